@@ -1,0 +1,119 @@
+use super::{Error, Value};
+use crate::runtime::with_state;
+use crate::types::Shape;
+use std::cell::Cell;
+
+/// Rust data that can become a MiniLisp value.
+///
+/// Integers become integers, `bool` a boolean, tuples (up to twelve parts) tuples, and vectors,
+/// arrays and slices lists. Implement it for your own type in terms of those:
+///
+/// ```
+/// use minilisp::{ToValue, Value, minilisp};
+///
+/// struct Point { x: i32, y: i32 }
+///
+/// impl ToValue for Point {
+///     fn to_value(&self) -> Value {
+///         (self.x, self.y).to_value()
+///     }
+/// }
+///
+/// let corner = Point { x: 3, y: 4 };
+/// assert_eq!(minilisp! { (let ((x, y) {corner}) (* x y)) }.eval_as::<i32>()?, 12);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot become a MiniLisp value",
+    note = "MiniLisp has integers, `bool`, tuples and lists; implement `minilisp::ToValue` in terms of those"
+)]
+pub trait ToValue {
+    /// Makes the value.
+    fn to_value(&self) -> Value;
+
+    /// `Shape` is not exported, so only the built-in conversions can vouch for a type.
+    #[doc(hidden)]
+    #[must_use]
+    fn shape() -> Shape {
+        Shape::Any
+    }
+}
+
+/// Rust data that can be made from a MiniLisp value. Nothing is ever truncated.
+///
+/// It is implemented for the integer types, `bool`, tuples, vectors, arrays, boxes and [`Value`].
+///
+/// ```
+/// use minilisp::{Error, FromValue, Value, minilisp};
+///
+/// #[derive(Debug, PartialEq)]
+/// struct Percent(u8);
+///
+/// impl FromValue for Percent {
+///     fn from_value(value: &Value) -> Result<Self, Error> {
+///         let number = value.to::<u8>().ok().filter(|&number| number <= 100);
+///         number.map(Percent).ok_or_else(|| Error::mismatch("a percentage", value))
+///     }
+/// }
+///
+/// assert_eq!(minilisp! { [15] }.eval_as::<Vec<Percent>>()?, [Percent(15)]);
+/// let error = minilisp! { [15, 150] }.eval_as::<Vec<Percent>>().unwrap_err();
+/// assert!(error.to_string().contains("expected a percentage, found `150`, in item 1"));
+/// # Ok::<(), Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be made from a MiniLisp value",
+    note = "use an owned type made of integers, `bool`, tuples, `Vec` and `minilisp::Value`, or implement `minilisp::FromValue`"
+)]
+pub trait FromValue: Sized {
+    /// Converts the value.
+    ///
+    /// # Errors
+    /// Usually [`Error::mismatch`], or the error of an inner conversion.
+    fn from_value(value: &Value) -> Result<Self, Error>;
+
+    #[doc(hidden)]
+    #[must_use]
+    fn shape() -> Shape {
+        Shape::Any
+    }
+}
+
+/// How deep tuples and lists may nest in one conversion. Only a recursive Rust type gets there.
+const MAX_DEPTH: usize = 256;
+
+thread_local! {
+    /// The depth of the conversion in progress, and the bytes that it may still make.
+    static PROGRESS: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
+/// One level of a conversion to Rust. Rust data shares nothing, so a small value can unfold to
+/// any size; the levels count it against the memory limit.
+pub(super) struct Level;
+
+impl Level {
+    pub fn enter(bytes: usize) -> Result<Self, Error> {
+        let (depth, left) = PROGRESS.get();
+        let left = if depth == 0 { with_state(|state| state.budget.max_memory) } else { left };
+        if depth == MAX_DEPTH {
+            let message =
+                format!("the value is nested more than {MAX_DEPTH} deep, too deep to convert");
+            return Err(Error::limit(
+                message,
+                "this limit guards Rust's stack and is fixed; walk the value with `Value::parts`",
+            ));
+        }
+        let left = left
+            .checked_sub(bytes)
+            .ok_or_else(|| with_state(|state| state.budget.out_of_memory()))?;
+        PROGRESS.set((depth + 1, left));
+        Ok(Self)
+    }
+}
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        let (depth, left) = PROGRESS.get();
+        PROGRESS.set((depth - 1, left));
+    }
+}

@@ -1,0 +1,269 @@
+use super::Value;
+use crate::ast::{Core, NodeId};
+use crate::diagnostic::{Refusal, printable};
+use crate::print::snippet;
+use crate::rule::Rule;
+use crate::source::{Source, Span};
+use std::fmt;
+use std::sync::Arc;
+
+/// Why a program was refused, or how its run ended without a value.
+///
+/// It displays as the rule, the offending values and the place; `Debug` says the same, so
+/// `unwrap()` prints something readable.
+///
+/// ```
+/// use minilisp::{ErrorKind, Rule, minilisp};
+///
+/// let error = minilisp! { (/ 1 0) }.eval().unwrap_err();
+/// assert_eq!((error.kind(), error.rule()), (ErrorKind::Error, Some(Rule::DivZero)));
+/// assert!(error.to_string().starts_with("Div-Zero: division by zero, in `(/ 1 0)` at "));
+/// ```
+#[derive(Clone)]
+pub struct Error(pub(crate) Box<Detail>);
+
+#[derive(Clone)]
+pub(crate) enum Detail {
+    Refused(Refusal),
+    Run {
+        rule: Rule,
+        message: String,
+        /// For a conversion, the way to the part that did not fit, from the inside out.
+        path: Vec<String>,
+        help: Option<String>,
+        place: Option<(Source, Span)>,
+        source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    },
+}
+
+/// The class of an [`Error`].
+///
+/// ```
+/// use minilisp::{ErrorKind, Program};
+///
+/// assert_eq!(Program::parse("(+ 1").unwrap_err().kind(), ErrorKind::Refused);
+/// assert_eq!(Program::parse("(+ 1 #t)")?.eval().unwrap_err().kind(), ErrorKind::TypeError);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The program did not run: it could not be read, has an unbound name or is ill typed.
+    Refused,
+    /// A value of the wrong kind was used. This never happens under `#![typed]`.
+    TypeError,
+    /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, or the program raised `error`.
+    Error,
+    /// Nothing caught a `fail`.
+    Fail,
+    /// A Rust function failed, or a value could not be converted.
+    Host,
+    /// The run passed a limit of its [`Options`](crate::Options), or was stopped.
+    Limit,
+}
+
+/// A place in a `.rs` file, a MiniLisp file or a text. It displays as `file:line:column`.
+///
+/// ```
+/// let error = minilisp::Program::parse_named("tax.lisp", "(+ 1\n   (head []))")?.eval().unwrap_err();
+/// let place = error.location().unwrap();
+/// assert_eq!((place.file(), place.line(), place.column()), ("tax.lisp", 2, 4));
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Location {
+    file: Arc<str>,
+    line: u32,
+    column: u32,
+}
+
+impl Location {
+    pub(crate) fn new(source: &Source, span: Span) -> Self {
+        Self { file: source.name.clone(), line: span.start.line, column: span.start.column }
+    }
+
+    pub(crate) fn of(core: &Core, node: NodeId) -> Self {
+        Self::new(core.source_of(node), core.span(node))
+    }
+
+    /// The name of the file, or `<text>` for a text that has none.
+    #[must_use]
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    #[must_use]
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// The column in characters, counted from 1.
+    #[must_use]
+    pub fn column(&self) -> u32 {
+        self.column
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}:{}:{}",
+            self.file.chars().map(printable).collect::<String>(),
+            self.line,
+            self.column
+        )
+    }
+}
+
+impl Error {
+    /// The class of the error.
+    #[must_use]
+    pub fn kind(&self) -> ErrorKind {
+        self.rule().map_or(ErrorKind::Refused, Rule::class)
+    }
+
+    /// The error rule that ended the run. A refusal has none.
+    #[must_use]
+    pub fn rule(&self) -> Option<Rule> {
+        match *self.0 {
+            Detail::Refused(_) => None,
+            Detail::Run { rule, .. } => Some(rule),
+        }
+    }
+
+    /// The expression that failed, or the first mistake of a refusal. An error inside the
+    /// prelude points at a call that led there. A conversion outside any program has no place.
+    #[must_use]
+    pub fn location(&self) -> Option<Location> {
+        match &*self.0 {
+            Detail::Refused(refusal) => refusal
+                .diagnostics
+                .first()
+                .map(|it| Location::new(refusal.source_of(it.span), it.span)),
+            Detail::Run { place, .. } => {
+                place.as_ref().map(|(source, span)| Location::new(source, *span))
+            }
+        }
+    }
+
+    /// The Host-Err for a value that is not what a [`FromValue`](crate::FromValue) wants.
+    ///
+    /// ```
+    /// use minilisp::{Error, Value};
+    ///
+    /// let error = Error::mismatch("a month from 1 to 12", &Value::new(13));
+    /// assert_eq!(error.to_string(), "Host-Err: expected a month from 1 to 12, found `13`");
+    /// ```
+    #[must_use]
+    #[cold]
+    pub fn mismatch(expected: &str, found: &Value) -> Self {
+        Self::of_rule(
+            Rule::HostErr,
+            format!("expected {expected}, found `{}`", found.abbreviated(80)),
+        )
+    }
+
+    #[cold]
+    pub(crate) fn of_rule(rule: Rule, message: impl Into<String>) -> Self {
+        Self(Box::new(Detail::Run {
+            rule,
+            message: message.into(),
+            path: Vec::new(),
+            help: None,
+            place: None,
+            source: None,
+        }))
+    }
+
+    #[cold]
+    pub(crate) fn limit(message: impl Into<String>, advice: impl Into<String>) -> Self {
+        let mut error = Self::of_rule(Rule::Limit, message);
+        if let Detail::Run { help, .. } = &mut *error.0 {
+            *help = Some(advice.into());
+        }
+        error
+    }
+
+    /// An error from Rust code. One of our own passes through unchanged.
+    #[cold]
+    pub(crate) fn from_host(
+        context: &str,
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    ) -> Self {
+        cause.downcast::<Self>().map_or_else(
+            |cause| {
+                let mut error = Self::of_rule(Rule::HostErr, format!("{context}: {cause}"));
+                if let Detail::Run { source, .. } = &mut *error.0 {
+                    *source = Some(cause.into());
+                }
+                error
+            },
+            |ours| *ours,
+        )
+    }
+
+    pub(crate) fn refused(refusal: Refusal) -> Self {
+        Self(Box::new(Detail::Refused(refusal)))
+    }
+
+    /// Gives the error a place, unless it has one.
+    #[cold]
+    pub(crate) fn or_at(mut self, core: &Core, node: NodeId) -> Self {
+        if let Detail::Run { place: place @ None, .. } = &mut *self.0 {
+            *place = Some((core.source_of(node).clone(), core.span(node)));
+        }
+        self
+    }
+
+    /// Notes that a conversion failed inside this part of a larger value.
+    #[cold]
+    pub(crate) fn inside(mut self, part: String) -> Self {
+        if let Detail::Run { rule: Rule::HostErr, path, place: None, .. } = &mut *self.0 {
+            path.push(part);
+        }
+        self
+    }
+}
+
+impl Detail {
+    /// What went wrong, without the rule or the place.
+    pub(crate) fn message(&self) -> String {
+        const LONGEST_PATH: usize = 8;
+        match self {
+            Self::Refused(refusal) => snippet::refusal(refusal),
+            Self::Run { message, path, .. } if path.is_empty() => message.clone(),
+            Self::Run { message, path, .. } => {
+                let more = if path.len() > LONGEST_PATH { " of …" } else { "" };
+                format!("{message}, in {}{more}", path[..path.len().min(LONGEST_PATH)].join(" of "))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Detail::Run { rule, help, .. } = &*self.0 else {
+            return f.write_str(&self.0.message());
+        };
+        write!(f, "{rule}: {}", self.0.message())?;
+        self.location().map_or(Ok(()), |location| write!(f, " at {location}"))?;
+        help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match &*self.0 {
+            Detail::Run { source: Some(source), .. } => Some(&**source),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Rust functions as MiniLisp functions.
+
+use super::{Error, FromValue, ToValue, Value};
+use crate::types::Shape;
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+/// What Rust can hand to MiniLisp: data that is [`ToValue`], or a function or closure of one to
+/// six [`FromValue`] parameters.
+///
+/// A function is curried like any other. It returns data, or a `Result` of data: an [`Error`]
+/// passes through unchanged, and any other error becomes Host-Err and is kept as its `source()`.
+///
+/// `Marker` is inferred; it only keeps the two kinds apart. This trait is sealed.
+///
+/// ```
+/// use minilisp::{ErrorKind, Interpreter};
+///
+/// let mut lisp = Interpreter::new();
+/// lisp.define("half", |n: i64| if n % 2 == 0 { Ok(n / 2) } else { Err(format!("{n} is odd")) })?;
+/// assert_eq!(lisp.eval("(map half [2, 8])")?.to_string(), "[1, 4]");
+/// assert_eq!(lisp.eval("(half 3)").unwrap_err().kind(), ErrorKind::Host);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be given to MiniLisp",
+    note = "it takes data that is `minilisp::ToValue`, and `Fn`s of one to six parameters whose types are written out"
+)]
+pub trait Embed<Marker>: sealed::Embed<Marker> {}
+
+/// The arguments of [`Value::call`]: a tuple of up to twelve [`ToValue`]s. This trait is sealed.
+///
+/// ```
+/// let subtract = minilisp::minilisp! { - }.eval()?;
+/// assert_eq!(subtract.call::<i64>((10, 3u8))?, 7);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "the arguments of a call are a tuple, such as `(3,)`, not `{Self}`"
+)]
+pub trait Arguments: sealed::Arguments {}
+
+pub(crate) mod sealed {
+    use super::{Shape, Value};
+
+    pub trait Embed<Marker> {
+        fn embed(self) -> Value;
+        fn shape() -> Shape;
+    }
+
+    pub trait Arguments {
+        fn with_values<T>(self, call: impl FnOnce(&[Value]) -> T) -> T;
+    }
+}
+
+/// The markers of [`Embed`].
+pub struct AsData;
+pub struct AsFunction<Parameters>(PhantomData<Parameters>);
+
+impl<T: ToValue> Embed<AsData> for T {}
+
+impl<T: ToValue> sealed::Embed<AsData> for T {
+    fn embed(self) -> Value {
+        self.to_value()
+    }
+
+    fn shape() -> Shape {
+        T::shape()
+    }
+}
+
+impl<P, F: Function<P>> Embed<AsFunction<P>> for F {}
+
+impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
+    fn embed(self) -> Value {
+        let function = Rc::new(move |arguments: &[Value]| self.invoke(arguments));
+        Value::make(|heap| heap.new_host(F::PARAMETERS, function))
+    }
+
+    fn shape() -> Shape {
+        F::function_shape()
+    }
+}
+
+/// What a Rust function may return.
+#[diagnostic::on_unimplemented(
+    message = "a function that returns `{Self}` cannot be given to MiniLisp",
+    note = "return data that is `minilisp::ToValue`, or a `Result` of it whose error converts into `Box<dyn Error + Send + Sync>`"
+)]
+pub trait Returned {
+    type Data: ToValue;
+
+    fn into_result(self) -> Result<Value, Error>;
+}
+
+impl<T: ToValue> Returned for T {
+    type Data = T;
+
+    #[inline]
+    fn into_result(self) -> Result<Value, Error> {
+        Ok(self.to_value())
+    }
+}
+
+impl<T: ToValue, E: Into<Box<dyn std::error::Error + Send + Sync>>> Returned for Result<T, E> {
+    type Data = T;
+
+    #[inline]
+    fn into_result(self) -> Result<Value, Error> {
+        self.map(|data| data.to_value())
+            .map_err(|error| Error::from_host("a Rust function failed", error.into()))
+    }
+}
+
+pub trait Function<Parameters>: 'static {
+    const PARAMETERS: usize;
+
+    /// `arguments` are as many as the parameters.
+    fn invoke(&self, arguments: &[Value]) -> Result<Value, Error>;
+    fn function_shape() -> Shape;
+}
+
+macro_rules! functions {
+    ($($count:literal: ($($parameter:ident $index:tt)*))*) => {$(
+        impl<Fun, R: Returned, $($parameter: FromValue),*> Function<($($parameter,)*)> for Fun
+        where
+            Fun: Fn($($parameter),*) -> R + 'static,
+        {
+            const PARAMETERS: usize = $count;
+
+            #[inline]
+            fn invoke(&self, arguments: &[Value]) -> Result<Value, Error> {
+                self($(argument::<$parameter>(arguments, $index)?),*).into_result()
+            }
+
+            fn function_shape() -> Shape {
+                let curry = |result, parameter| Shape::Function(Box::new(parameter), Box::new(result));
+                [$($parameter::shape()),*].into_iter().rfold(<R::Data as ToValue>::shape(), curry)
+            }
+        }
+    )*};
+}
+
+functions! {
+    1: (A 0)
+    2: (A 0 B 1)
+    3: (A 0 B 1 C 2)
+    4: (A 0 B 1 C 2 D 3)
+    5: (A 0 B 1 C 2 D 3 E 4)
+    6: (A 0 B 1 C 2 D 3 E 4 F 5)
+}
+
+#[inline]
+fn argument<T: FromValue>(arguments: &[Value], index: usize) -> Result<T, Error> {
+    arguments[index]
+        .to::<T>()
+        .map_err(|error| error.inside(format!("argument {} of a Rust function", index + 1)))
+}

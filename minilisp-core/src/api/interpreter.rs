@@ -1,0 +1,261 @@
+use super::{Embed, Error, Options, Trace, UNNAMED, Value, host};
+use crate::ast::Binder;
+use crate::desugar::{Ending, Globals, is_reserved};
+use crate::diagnostic::{Diagnostic, Refusal, excerpt};
+use crate::evaluate;
+use crate::front::{Checked, Front};
+use crate::machine::Machine;
+use crate::pragma::{EXCLUSION, Pragma};
+use crate::reader::as_name;
+use crate::runtime::budget::Budget;
+use crate::runtime::handle::Handle;
+use crate::runtime::{collect_now, release};
+use crate::source::{Position, Source, SourceId, Span};
+use crate::types::{Environment, Inference};
+use crate::unit::{UniqueId, Unit};
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+/// Definitions and references that last from one evaluation to the next, for scripts that are
+/// loaded at run time. It stays on its thread.
+///
+/// A new definition shadows the old one, which older closures keep. A refused evaluation
+/// changes nothing; one that fails adds no names, but keeps what it stored.
+///
+/// ```
+/// let mut lisp = minilisp::Interpreter::new();
+/// lisp.define("limit", 3)?;
+/// lisp.eval("(define (over? n) (> n limit))")?;
+/// assert_eq!(lisp.eval("(filter over? [2, 4])")?.to_string(), "[4]");
+/// assert!(lisp.eval("over?")?.call::<bool>((5,))?);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+pub struct Interpreter {
+    id: UniqueId,
+    pub(crate) pragmas: Vec<Pragma>,
+    pub(crate) globals: HashMap<Arc<str>, Value>,
+    types: Environment,
+    /// What they capture is dropped with the interpreter, not at some later collection.
+    has_rust_functions: bool,
+}
+
+/// A text that has been accepted among the definitions so far.
+pub(crate) struct Entry {
+    pub checked: Checked,
+    inference: Option<Inference>,
+    pub ending: Ending,
+}
+
+/// Whether an entry is to run and define its names, or only to be looked at.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Evaluate,
+    Inspect,
+}
+
+impl Interpreter {
+    /// An interpreter with eager order, no static types and no definitions.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            id: UniqueId::fresh(),
+            pragmas: Vec::new(),
+            globals: HashMap::new(),
+            types: Environment::default(),
+            has_rust_functions: false,
+        }
+    }
+
+    /// An interpreter whose every evaluation is under `pragmas`. A text may repeat them, but
+    /// not add to them.
+    ///
+    /// # Errors
+    /// A refusal, if they include both [`Pragma::Typed`] and [`Pragma::AllowUnbound`].
+    pub fn with_pragmas(pragmas: impl IntoIterator<Item = Pragma>) -> Result<Self, Error> {
+        let mut interpreter = Self::new();
+        interpreter.pragmas.extend(pragmas);
+        if interpreter.is_typed() && interpreter.pragmas.contains(&Pragma::AllowUnbound) {
+            return Err(refuse(
+                "#![typed] #![allow(unbound)]",
+                EXCLUSION,
+                "an unbound name has no type; leave one of them out",
+            ));
+        }
+        Ok(interpreter)
+    }
+
+    /// Binds a name to Rust data, a [`Value`] or a Rust function, which need not be `Send`.
+    ///
+    /// # Errors
+    /// A refusal, if `name` is reserved or is not a name. Under [`Pragma::Typed`] also if the
+    /// type cannot be known: for a `Value` that holds a function or a reference, and for a
+    /// function that returns `Value` or a type of your own.
+    pub fn define<Marker, T: Embed<Marker>>(
+        &mut self,
+        name: &str,
+        data_or_function: T,
+    ) -> Result<(), Error> {
+        let Some(normal) = as_name(name).filter(|name| !is_reserved(name) && name != "_") else {
+            let help = "a name starts with a letter, goes on with letters, digits and `_ - ? ! * + / < > =`, and is not reserved";
+            return Err(refuse(name, &format!("`{}` cannot be defined", excerpt(name)), help));
+        };
+        let (normal, value) = (Arc::<str>::from(normal), Value::new(data_or_function));
+        if self.is_typed() {
+            let shape = <T as host::sealed::Embed<Marker>>::shape();
+            if shape.is_vague() {
+                let help = "give data, or a function whose result is made of integers, `bool`, tuples and `Vec`";
+                let datum = value.export().map_err(|_| {
+                    refuse(name, &format!("the type of `{}` is not known", excerpt(name)), help)
+                })?;
+                self.types.define_as_datum(normal.clone(), &datum);
+            } else {
+                self.types.define(normal.clone(), &shape);
+            }
+        }
+        self.has_rust_functions |= value.kind() == super::ValueKind::Function;
+        self.bind(normal, &value);
+        Ok(())
+    }
+
+    /// Evaluates definitions, then an expression. Definitions alone give `()`.
+    ///
+    /// # Errors
+    /// A refusal, or the error rule that ends the run.
+    pub fn eval(&mut self, text: &str) -> Result<Value, Error> {
+        self.eval_with(text, Options::new())
+    }
+
+    /// As [`Interpreter::eval`], under `options`. The memory limit counts all the definitions.
+    ///
+    /// # Errors
+    /// As [`Interpreter::eval`].
+    pub fn eval_with(&mut self, text: &str, options: Options) -> Result<Value, Error> {
+        self.eval_named(UNNAMED, text, options)
+    }
+
+    /// As [`Interpreter::eval_with`], with the file name that errors give.
+    ///
+    /// # Errors
+    /// As [`Interpreter::eval`].
+    pub fn eval_named(&mut self, name: &str, text: &str, options: Options) -> Result<Value, Error> {
+        let entry = self.accept(Source::new(name, text), Purpose::Evaluate)?;
+        self.run(entry, options)
+    }
+
+    fn is_typed(&self) -> bool {
+        self.pragmas.contains(&Pragma::Typed)
+    }
+
+    fn bind(&mut self, name: Arc<str>, value: &Value) {
+        self.globals.insert(name, Value(Handle::owned_by(value.word(), Some(self.id))));
+    }
+
+    pub(crate) fn accept(&mut self, source: Source, purpose: Purpose) -> Result<Entry, Error> {
+        let mut front = Front::with_pragmas(&self.pragmas);
+        let forms = front.reader.read_text(source);
+        let ending = if purpose == Purpose::Inspect {
+            front.whole_program(&forms)
+        } else {
+            let body = front.read_pragmas(&forms.items);
+            let expression = front.read_definitions(body);
+            let defines_nothing = expression.filter(|_| front.items.is_empty());
+            defines_nothing.map_or(Ending::Exports(expression, forms.origin), Ending::Expression)
+        };
+        for (pragma, span) in
+            front.written_pragmas().into_iter().filter(|(pragma, _)| !self.pragmas.contains(pragma))
+        {
+            let mistake =
+                Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
+            front.reader.give_up(mistake.help("its pragmas are fixed: give them to `Interpreter::with_pragmas`, or as flags to the command"));
+        }
+        let (checked, inference) =
+            front.check_among(ending, &self.globals, &mut self.types).map_err(Error::refused)?;
+        Ok(Entry { checked, inference, ending })
+    }
+
+    /// The type of an entry that will not run, which therefore constrains nothing.
+    pub(crate) fn discard(&mut self, entry: &Entry) -> Option<String> {
+        let inference = entry.inference.as_ref()?;
+        let printed = self.types.print(inference);
+        self.types.undo(inference);
+        Some(printed)
+    }
+
+    fn load(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
+        let names = checked.core.names.iter().take(checked.core.imports as usize);
+        let imports = names.map(|name| self.globals[name].clone()).collect();
+        (Arc::new(Unit::new(checked.core, None, Some(self.id))), imports, checked.exports)
+    }
+
+    pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {
+        let (unit, imports, exports) = self.load(entry.checked);
+        let outcome = Budget::new(options, Some(self.id)).govern(|| {
+            if let Ending::Expression(_) = entry.ending {
+                return evaluate::program(&unit, &imports);
+            }
+            // Under normal order the definitions stay unforced: they may have no end.
+            let parts = evaluate::start(&unit, &imports)?.parts().unwrap_or_default();
+            let value = evaluate::complete(parts[0].clone())?;
+            exports
+                .iter()
+                .zip(&parts[1..])
+                .for_each(|(name, value)| self.bind(unit.core.names[name.index()].clone(), value));
+            entry.inference.into_iter().for_each(|inference| self.types.keep_exports(inference));
+            Ok(value)
+        });
+        release();
+        outcome.map_err(|error| error.or_at(&unit.core, unit.core.root))
+    }
+
+    pub(crate) fn trace(&mut self, entry: Entry, options: Options) -> Trace {
+        let (unit, imports, _) = self.load(entry.checked);
+        Trace::new(Budget::new(options, Some(self.id)), || Machine::start(&unit, &imports, true))
+    }
+}
+
+/// A refusal of something that Rust code passed, shown as `text`.
+fn refuse(text: &str, message: &str, help: &str) -> Error {
+    let span =
+        Span { end: Position { line: 2, column: 1 }, ..Span::point(SourceId(0), Position::START) };
+    Error::refused(Refusal::of(
+        Diagnostic::new(span, message).help(help),
+        vec![Source::new(UNNAMED, text)],
+    ))
+}
+
+impl Globals for HashMap<Arc<str>, Value> {
+    fn defines(&self, name: &str) -> bool {
+        self.contains_key(name)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let mut names: Vec<_> = self.keys().map(|name| &**name).collect();
+        names.sort_unstable();
+        names
+    }
+}
+
+impl Default for Interpreter {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Drop for Interpreter {
+    fn drop(&mut self) {
+        self.globals.clear();
+        if self.has_rust_functions {
+            collect_now();
+        }
+    }
+}
+
+impl fmt::Debug for Interpreter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Interpreter")
+            .field("pragmas", &self.pragmas)
+            .field("names", &self.globals.names())
+            .finish()
+    }
+}

@@ -1,0 +1,89 @@
+//! Where `input` comes from and where `output` goes.
+
+use super::{Error, Value};
+use crate::diagnostic::excerpt;
+use crate::rule::Rule;
+use crate::runtime::budget::integer_too_large;
+use crate::runtime::{integers, with_state};
+use dashu_int::IBig;
+use std::cell::RefCell;
+use std::io::{BufRead, ErrorKind};
+use std::rc::Rc;
+
+/// Takes the most bits that an integer may have.
+type Source = dyn FnMut(u64) -> Result<Option<Value>, Error>;
+type Sink = dyn FnMut(&str) -> Result<(), Error>;
+
+#[derive(Clone)]
+pub struct Input(pub Rc<RefCell<Source>>);
+
+#[derive(Clone)]
+pub struct Output(pub Rc<RefCell<Sink>>);
+
+impl Input {
+    pub fn read(&self, max_bits: u64) -> Result<Option<Value>, Error> {
+        self.0.try_borrow_mut().map_err(|_| reentered("input"))?(max_bits)
+    }
+}
+
+impl Output {
+    pub fn write(&self, text: &str) -> Result<(), Error> {
+        self.0.try_borrow_mut().map_err(|_| reentered("output"))?(text)
+    }
+}
+
+fn reentered(name: &str) -> Error {
+    Error::of_rule(
+        Rule::HostErr,
+        format!("the Rust code behind `{name}` ran a program that uses `{name}` itself"),
+    )
+}
+
+/// The next integer between white space. It reads no further than that, so it suits a terminal.
+pub fn read_integer(reader: &mut impl BufRead, max_bits: u64) -> Result<Option<Value>, Error> {
+    const QUOTED_LENGTH: usize = 256;
+    let (mut word, mut digits, mut is_number) = (Vec::new(), 0, true);
+    loop {
+        let byte = match reader.fill_buf() {
+            Ok(buffer) => buffer.first().copied(),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {
+                with_state(|state| state.budget.check_interrupts())?;
+                continue;
+            }
+            Err(error) => return Err(Error::from_host("cannot read the input", error.into())),
+        };
+        let Some(byte) = byte else { break };
+        reader.consume(1);
+        if byte.is_ascii_whitespace() {
+            if !word.is_empty() {
+                break;
+            }
+            with_state(|state| state.budget.check_interrupts())?;
+            continue;
+        }
+        word.push(byte);
+        digits += usize::from(byte.is_ascii_digit() && (digits > 0 || byte != b'0'));
+        is_number &= byte.is_ascii_digit() || word.len() == 1 || byte == b'_';
+        if word == "\u{feff}".as_bytes() {
+            (word, is_number) = (Vec::new(), true);
+        } else if integers::least_bits(digits) > max_bits
+            || (word.len() - digits) as u64 > max_bits.max(1 << 20)
+        {
+            return Err(integer_too_large(max_bits));
+        } else if !is_number && word.len() > QUOTED_LENGTH {
+            break;
+        }
+    }
+    if word.is_empty() {
+        return Ok(None);
+    }
+    let text = String::from_utf8_lossy(&word);
+    let starts_well = text.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
+    match text.parse::<IBig>() {
+        Ok(integer) if starts_well => Ok(Some(Value::integer(integer))),
+        _ => Err(Error::of_rule(
+            Rule::HostErr,
+            format!("expected an integer as input, found `{}`", excerpt(&text)),
+        )),
+    }
+}

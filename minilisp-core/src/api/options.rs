@@ -1,0 +1,155 @@
+use super::io::{Input, Output, read_integer};
+use super::{Error, ToValue};
+use crate::runtime::budget::Budget;
+use std::cell::RefCell;
+use std::fmt;
+use std::io::{BufRead, Write};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// The limits of a run, and its input and output. Passing a limit is the error rule Limit.
+///
+/// A run that a Rust function starts inside another shares that one's limits, input and
+/// output; options given to it can tighten a limit but not lift it. Clones share their input
+/// and output.
+///
+/// ```
+/// use minilisp::{ErrorKind, Options, minilisp};
+/// use std::time::Duration;
+///
+/// let options = Options::new().max_steps(10_000).max_memory(1 << 20).timeout(Duration::from_secs(1));
+/// let error = minilisp! { (while #t skip) }.eval_with(options).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Limit);
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) max_steps: Option<u64>,
+    pub(crate) max_depth: Option<usize>,
+    pub(crate) max_memory: Option<usize>,
+    pub(crate) max_integer_bits: Option<u64>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) stop_flag: Option<Arc<AtomicBool>>,
+    pub(crate) input: Option<Input>,
+    pub(crate) output: Option<Output>,
+}
+
+impl Options {
+    /// The default limits, no input, and output through `println!`, which `cargo test` captures.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Limits the steps; by default they are not. A trace counts every rule, and `eval` counts
+    /// at least every call and every turn of a loop.
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self { max_steps: Some(steps), ..self }
+    }
+
+    /// Limits the calls that are pending at once; by default to 10,000,000.
+    pub fn max_depth(self, calls: usize) -> Self {
+        Self { max_depth: Some(calls), ..self }
+    }
+
+    /// Limits the bytes that the run can reach; by default to 1 GiB. They are measured at each
+    /// collection, and while it copies them the process needs about twice as many.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Limits the size of one integer; by default to 2<sup>22</sup> bits. Less than 64 counts as 64.
+    pub fn max_integer_bits(self, bits: u64) -> Self {
+        Self { max_integer_bits: Some(bits.max(64)), ..self }
+    }
+
+    /// Limits the time from the start of the run. A Rust function is never interrupted.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Stops the run soon after any thread sets `flag`.
+    ///
+    /// ```
+    /// use minilisp::{ErrorKind, Options, minilisp};
+    /// use std::sync::Arc;
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    ///
+    /// let stop = Arc::new(AtomicBool::new(false));
+    /// let options = Options::new().stop_flag(stop.clone());
+    /// std::thread::spawn(move || stop.store(true, Ordering::Relaxed));
+    /// let error = minilisp! { (while #t skip) }.eval_with(options).unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::Limit);
+    /// ```
+    pub fn stop_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop_flag: Some(flag), ..self }
+    }
+
+    /// The integers that `input` reads, each taken when it is needed.
+    ///
+    /// ```
+    /// use minilisp::{Options, minilisp};
+    ///
+    /// let program = minilisp! { (newvar (n 0) (begin (input n) (* 2 (val n)))) };
+    /// assert_eq!(program.eval_with(Options::new().input([21]))?.to_string(), "42");
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    pub fn input(self, integers: impl IntoIterator<Item: ToValue, IntoIter: 'static>) -> Self {
+        let mut integers = integers.into_iter();
+        let next = move |_| Ok(integers.next().map(|integer| integer.to_value()));
+        Self { input: Some(Input(Rc::new(RefCell::new(next)))), ..self }
+    }
+
+    /// Has `input` read integers, separated by white space, from `reader`. Any other text, and
+    /// a failure to read, is Host-Err.
+    pub fn input_from(self, mut reader: impl BufRead + 'static) -> Self {
+        let next = move |max_bits| read_integer(&mut reader, max_bits);
+        Self { input: Some(Input(Rc::new(RefCell::new(next)))), ..self }
+    }
+
+    /// Passes the printed value of each `output` to `receive`, as it happens.
+    ///
+    /// ```
+    /// use minilisp::{Options, minilisp};
+    ///
+    /// let (sender, lines) = std::sync::mpsc::channel();
+    /// let options = Options::new().output(move |text| sender.send(text.to_owned()).unwrap());
+    /// assert!(minilisp! { (begin (output [1, 2]) fail) }.eval_with(options).is_err());
+    /// assert_eq!(lines.try_iter().collect::<Vec<_>>(), ["[1, 2]"]);
+    /// ```
+    pub fn output(self, mut receive: impl FnMut(&str) + 'static) -> Self {
+        let write = move |text: &str| {
+            receive(text);
+            Ok(())
+        };
+        Self { output: Some(Output(Rc::new(RefCell::new(write)))), ..self }
+    }
+
+    /// Writes the value of each `output` on a line, and flushes it. A failure to write is Host-Err.
+    pub fn output_to(self, mut writer: impl Write + 'static) -> Self {
+        let write = move |text: &str| {
+            let written = writeln!(writer, "{text}").and_then(|()| writer.flush());
+            written.map_err(|error| Error::from_host("cannot write the output", error.into()))
+        };
+        Self { output: Some(Output(Rc::new(RefCell::new(write)))), ..self }
+    }
+
+    /// Does `work` under these options.
+    pub(crate) fn govern<T>(self, work: impl FnOnce() -> T) -> T {
+        Budget::new(self, None).govern(work)
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Options"))
+            .field("max_steps", &self.max_steps)
+            .field("max_depth", &self.max_depth)
+            .field("max_memory", &self.max_memory)
+            .field("max_integer_bits", &self.max_integer_bits)
+            .field("timeout", &self.timeout)
+            .field("stop_flag", &self.stop_flag)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,158 @@
+use super::{Error, FromValue, Options, Trace, UNNAMED, Value};
+use crate::ast::{Binder, Node, NodeId};
+use crate::evaluate;
+use crate::expansion::{Image, Splice};
+use crate::front::{Checked, check_text};
+use crate::machine::Machine;
+use crate::runtime::budget::Budget;
+use crate::runtime::release;
+use crate::source::Source;
+use crate::unit::Unit;
+use std::fmt;
+use std::sync::Arc;
+
+/// A program that has been accepted, and can run any number of times on any thread.
+///
+/// Make one with `minilisp!` or `include_minilisp!`, or at run time with [`Program::parse`].
+/// It is compiled when it first runs, and is cheap to clone.
+///
+/// ```
+/// use minilisp::{Program, minilisp};
+///
+/// static ANSWER: Program = minilisp! { (let (n 6) (* n 7)) };
+/// assert_eq!(ANSWER.eval()?.to_string(), "42");
+/// assert_eq!(ANSWER.eval_as::<i64>()?, 42);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a program does nothing until it is evaluated or traced"]
+pub struct Program {
+    pub(crate) code: Code,
+    pub(crate) splices: Option<Arc<[Splice]>>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Code {
+    Static(&'static Image),
+    Shared(Arc<Unit>),
+}
+
+impl Program {
+    /// Reads and checks a program at run time.
+    ///
+    /// ```
+    /// let program = minilisp::Program::parse("(+ 1 2) ; any text")?;
+    /// assert_eq!(program.eval_as::<i64>()?, 3);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A refusal, which displays each mistake with its line.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::parse_named(UNNAMED, text)
+    }
+
+    /// As [`Program::parse`], with the file name that errors give.
+    ///
+    /// # Errors
+    /// As [`Program::parse`].
+    pub fn parse_named(name: &str, text: &str) -> Result<Self, Error> {
+        check_text(Source::new(name, text), &[]).map(Self::from_checked).map_err(Error::refused)
+    }
+
+    /// Runs the program with the default [`Options`].
+    ///
+    /// # Errors
+    /// The error rule that ends the run.
+    pub fn eval(&self) -> Result<Value, Error> {
+        let outcome = self.imports().and_then(|imports| evaluate::program(self.unit(), &imports));
+        release();
+        outcome
+    }
+
+    /// Runs the program under `options`.
+    ///
+    /// # Errors
+    /// The error rule that ends the run.
+    pub fn eval_with(&self, options: Options) -> Result<Value, Error> {
+        options.govern(|| self.eval())
+    }
+
+    /// Runs the program, and converts its value.
+    ///
+    /// # Errors
+    /// The error rule that ends the run, or as [`Value::to`].
+    pub fn eval_as<T: FromValue>(&self) -> Result<T, Error> {
+        let core = &self.unit().core;
+        self.eval()?.to::<T>().map_err(|error| error.or_at(core, core.root))
+    }
+
+    /// Runs the program on the CE machine, one step each time the iterator is asked.
+    pub fn trace(&self) -> Trace {
+        self.trace_with(Options::new())
+    }
+
+    /// As [`Program::trace`], under `options`.
+    pub fn trace_with(&self, options: Options) -> Trace {
+        Trace::new(Budget::new(options, None), || match self.imports() {
+            Ok(imports) => Machine::start(self.unit(), &imports, true),
+            Err(error) => Machine::failed(error),
+        })
+    }
+
+    /// The type of a program that starts with `#![typed]`.
+    ///
+    /// ```
+    /// let program = minilisp::minilisp! { #![typed] (map add1) };
+    /// assert_eq!(program.inferred_type(), Some("[Int] -> [Int]"));
+    /// ```
+    #[must_use]
+    pub fn inferred_type(&self) -> Option<&str> {
+        self.unit().inferred_type.as_deref()
+    }
+
+    pub(crate) fn from_checked(checked: Checked) -> Self {
+        Self {
+            code: Code::Shared(Arc::new(Unit::new(checked.core, checked.inferred_type, None))),
+            splices: None,
+        }
+    }
+
+    pub(crate) fn unit(&self) -> &Arc<Unit> {
+        match &self.code {
+            Code::Static(image) => image.unit(),
+            Code::Shared(unit) => unit,
+        }
+    }
+
+    pub(crate) fn imports(&self) -> Result<Vec<Value>, Error> {
+        let (Some(splices), core) = (&self.splices, &self.unit().core) else {
+            return Ok(Vec::new());
+        };
+        let place = |binder| {
+            core.nodes
+                .iter()
+                .position(|&node| node == Node::Var(binder))
+                .map_or(core.root, |at| NodeId(at as u32))
+        };
+        let import = |(splice, binder): (&Splice, _)| {
+            splice.to_value().map_err(|error| error.or_at(core, place(binder)))
+        };
+        splices.iter().zip(Binder(0).onwards()).map(import).collect()
+    }
+}
+
+impl std::str::FromStr for Program {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::parse(text)
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let core = &self.unit().core;
+        write!(f, "Program({})", super::Location::of(core, core.root))
+    }
+}

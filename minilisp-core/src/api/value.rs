@@ -1,0 +1,244 @@
+use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
+use crate::evaluate;
+use crate::print::value::{abbreviate_to, print_within};
+use crate::rule::Rule;
+use crate::runtime::budget::Budget;
+use crate::runtime::handle::Handle;
+use crate::runtime::heap::{Heap, Kind};
+use crate::runtime::with_state;
+use crate::runtime::word::Word;
+use dashu_int::IBig;
+use std::fmt;
+
+/// A MiniLisp value. It is cheap to clone, and stays on the thread that made it.
+///
+/// It displays as MiniLisp prints it, unless that text would pass 1 GiB; then it is
+/// abbreviated, as `Debug` always is. `==` compares data by structure, and functions and
+/// references by identity.
+///
+/// ```
+/// use minilisp::{Value, ValueKind, minilisp};
+///
+/// let value = minilisp! { (map (lambda (n) (n, (> n 1))) [1, 2]) }.eval()?;
+/// assert_eq!(value.to_string(), "[(1, #f), (2, #t)]");
+/// assert_eq!(value.to::<Vec<(u8, bool)>>()?, [(1, false), (2, true)]);
+/// assert_eq!(value, Value::new([(1, false), (2, true)]));
+/// assert_eq!(value.items().unwrap()[0].kind(), ValueKind::Tuple);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Value(pub(crate) Handle);
+
+/// What a [`Value`] is.
+///
+/// ```
+/// use minilisp::{Value, ValueKind};
+///
+/// assert_eq!(Value::new(7).kind(), ValueKind::Integer);
+/// assert_eq!(Value::new([7]).kind(), ValueKind::Tuple);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// An integer of any size.
+    Integer,
+    /// `#t` or `#f`.
+    Boolean,
+    /// `[]`.
+    EmptyList,
+    /// A tuple of any length. A list with items is a pair, so it is one too.
+    Tuple,
+    /// A MiniLisp or Rust function.
+    Function,
+    /// What `ref` makes.
+    Reference,
+}
+
+impl Value {
+    pub(crate) const UNIT: Self = Self(Handle::UNIT);
+
+    /// Makes a value of Rust data, or of a Rust function of one to six parameters.
+    ///
+    /// ```
+    /// use minilisp::{Value, minilisp};
+    ///
+    /// let twice = minilisp! { (lambda (f x) (f (f x))) }.eval()?;
+    /// assert_eq!(twice.call::<i64>((Value::new(|n: i64| n * 10), 4))?, 400);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn new<Marker>(data_or_function: impl Embed<Marker>) -> Self {
+        data_or_function.embed()
+    }
+
+    /// Makes a list.
+    ///
+    /// ```
+    /// assert_eq!(minilisp::Value::list(1..4).to_string(), "[1, 2, 3]");
+    /// ```
+    #[must_use]
+    pub fn list(items: impl IntoIterator<Item: ToValue>) -> Self {
+        let items: Vec<_> = items.into_iter().map(|item| item.to_value()).collect();
+        Self::make(|heap| items.iter().rfold(Word::NIL, |rest, item| heap.pair(item.word(), rest)))
+    }
+
+    /// Makes a tuple of any length.
+    ///
+    /// ```
+    /// assert_eq!(minilisp::Value::tuple(1..4).to_string(), "(1, 2, 3)");
+    /// ```
+    #[must_use]
+    pub fn tuple(parts: impl IntoIterator<Item: ToValue>) -> Self {
+        Self::from_parts(&parts.into_iter().map(|part| part.to_value()).collect::<Vec<_>>())
+    }
+
+    /// What the value is.
+    #[must_use]
+    pub fn kind(&self) -> ValueKind {
+        self.inspect(|heap, word| match word {
+            Word::NIL => ValueKind::EmptyList,
+            Word::TRUE | Word::FALSE => ValueKind::Boolean,
+            _ if heap.as_integer(word).is_some() => ValueKind::Integer,
+            _ if heap.parts(word).is_some() => ValueKind::Tuple,
+            _ if heap.is(word, Kind::Ref) => ValueKind::Reference,
+            _ => ValueKind::Function,
+        })
+    }
+
+    /// The parts of a tuple. Those of a list with items are its head and its tail.
+    #[must_use]
+    pub fn parts(&self) -> Option<Vec<Self>> {
+        self.inspect(|heap, word| Some(heap.parts(word)?.iter().copied().map(Self::hold).collect()))
+    }
+
+    /// The items of a list: `[]`, or a chain of pairs that ends in it.
+    #[must_use]
+    pub fn items(&self) -> Option<Vec<Self>> {
+        self.inspect(|heap, mut rest| {
+            let mut items = Vec::new();
+            while let Some((item, next)) = heap.unpair(rest) {
+                items.push(Self::hold(item));
+                rest = next;
+            }
+            (rest == Word::NIL).then_some(items)
+        })
+    }
+
+    /// Converts the value to Rust.
+    ///
+    /// # Errors
+    /// Host-Err, saying what was expected, what was found and where, if the value does not
+    /// fit. Limit if the result would pass the memory limit.
+    #[inline]
+    pub fn to<T: FromValue>(&self) -> Result<T, Error> {
+        T::from_value(self)
+    }
+
+    /// Applies a function to a tuple of arguments, and converts the result. Every function
+    /// takes at least one argument, so `()` passes `()`.
+    ///
+    /// ```
+    /// use minilisp::minilisp;
+    ///
+    /// let add = minilisp! { (newvar (sum 0) (lambda (n) (:= sum (+ (val sum) n)))) }.eval()?;
+    /// assert_eq!(add.call::<i64>((3,))?, 3);
+    /// assert_eq!(add.call::<i64>((4,))?, 7);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The error rule that ends the run, App-Err if this is no function, or as [`Value::to`].
+    #[inline]
+    pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
+        arguments.with_values(|arguments| self.apply(arguments))
+    }
+
+    /// As [`Value::call`], under `options`.
+    ///
+    /// # Errors
+    /// As [`Value::call`].
+    pub fn call_with<T: FromValue>(
+        &self,
+        arguments: impl Arguments,
+        options: Options,
+    ) -> Result<T, Error> {
+        options.govern(|| self.call(arguments))
+    }
+
+    #[inline]
+    pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
+        let result = evaluate::apply(self, arguments).and_then(evaluate::complete);
+        result.and_then(|value| value.to()).map_err(|error| evaluate::blame_function(error, self))
+    }
+
+    #[inline]
+    pub(crate) fn hold(word: Word) -> Self {
+        Self(Handle::new(word))
+    }
+
+    #[inline]
+    pub(crate) fn word(&self) -> Word {
+        self.0.word()
+    }
+
+    pub(crate) fn make(build: impl FnOnce(&mut Heap) -> Word) -> Self {
+        with_state(|state| {
+            let value = Self::hold(build(&mut state.heap));
+            state.collect_if_due();
+            value
+        })
+    }
+
+    pub(crate) fn inspect<T>(&self, look: impl FnOnce(&Heap, Word) -> T) -> T {
+        with_state(|state| look(&state.heap, self.word()))
+    }
+
+    pub(crate) fn integer(integer: IBig) -> Self {
+        Self::make(|heap| heap.integer(integer))
+    }
+
+    pub(crate) fn from_parts(parts: &[Self]) -> Self {
+        Self::make(|heap| match parts {
+            [first, second] => heap.pair(first.word(), second.word()),
+            _ => heap.tuple(&parts.iter().map(Self::word).collect::<Vec<_>>()),
+        })
+    }
+
+    pub(crate) fn abbreviated(&self, length: usize) -> String {
+        self.inspect(|heap, word| abbreviate_to(heap, word, length))
+    }
+
+    /// The value as data that can cross threads.
+    pub(crate) fn export(&self) -> Result<crate::datum::Datum, Error> {
+        let problem = || {
+            Error::of_rule(
+                Rule::HostErr,
+                "this data holds a function or a reference, which cannot leave its thread",
+            )
+        };
+        self.inspect(Heap::export).ok_or_else(problem)
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.inspect(|heap, word| print_within(heap, word, &Budget::DEFAULT)) {
+            Ok(text) => f.pad(&text),
+            Err(_) => fmt::Debug::fmt(self, f),
+        }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.abbreviated(400))
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        self.inspect(|heap, word| heap.equal(word, other.word()))
+    }
+}
+
+impl Eq for Value {}

@@ -1,0 +1,231 @@
+//! Guesses at what the user meant by an unbound name or an infix call.
+
+use super::builtins::{Builtin, Special};
+use super::expressions::Meaning;
+use super::{Desugarer, predefined_names};
+use crate::diagnostic::{Diagnostic, excerpt};
+use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
+use crate::source::Span;
+
+/// A binding that is written somewhere, remembered to explain why a use cannot see it.
+pub(super) struct Declaration {
+    pub pattern: SyntaxId,
+    pub binding: Span,
+    pub form: Span,
+    pub reach: Reach,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reach {
+    Parallel,
+    Sequential,
+    Definition,
+}
+
+/// What other Lisps call things, and what to write here.
+fn habit(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "car" | "first" => "the first item of a list is `(head l)`",
+        "cdr" | "rest" => "the rest of a list is `(tail l)`",
+        "cadr" | "second" => "the second item of a list is `(head (tail l))`",
+        "defun" | "defn" | "def" | "defvar" | "defparameter" | "defconstant" => {
+            "write `(define (name parameter ...) body)` or `(define name value)`"
+        }
+        "set!" | "setq" | "setf" => {
+            "make a variable with `(newvar (x 0) body)`, set it with `(:= x 1)` and read it with `(val x)`"
+        }
+        "fn" | "fun" => "a function is `(lambda (parameter ...) body)`",
+        "progn" | "do" => {
+            "run steps in turn with `(begin a b)`, and loop with `(while guard step ...)`"
+        }
+        "quote" => "there is no quotation; a list is written `[1, 2]`",
+        "when" | "unless" => "write `(if guard step ())`",
+        "display" | "print" | "println" | "write" => "print a value with `(output value)`",
+        "eq?" | "eqv?" | "equal?" | "eq" | "equal" => {
+            "compare integers with `=`, and test for the empty list with `null?`"
+        }
+        "zero?" | "zerop" => "write `(= n 0)`",
+        "empty?" | "nil?" => "test for the empty list with `null?`",
+        "null" => "the empty list is `[]`, and `null?` tests for it",
+        "modulo" | "remainder" | "rem" => "the remainder is `(mod a b)`",
+        "quotient" | "div" => "the quotient is `(/ a b)`",
+        "pow" => "the power is `(expt a b)`",
+        "reduce" | "fold" => "write `(foldl function start list)`",
+        "mapcar" => "write `(map function list)`",
+        _ => return None,
+    })
+}
+
+pub(super) fn resembles_define(name: &str) -> bool {
+    habit(name).is_some_and(|advice| advice.contains("(define"))
+        || closest(name, ["define"]).is_some()
+}
+
+impl Desugarer<'_> {
+    pub(super) fn unbound(&mut self, symbol: Symbol, span: Span) {
+        let mut mistakes = std::mem::take(self.mistakes);
+        mistakes.push_with(|| self.explain_unbound(symbol, span));
+        *self.mistakes = mistakes;
+        self.stand_in(span);
+    }
+
+    pub(super) fn resembles_special_form(&self, name: &str) -> bool {
+        let specials = Special::ALL.iter().map(|special| special.spelling());
+        matches!(name, "fn" | "fun" | "quote" | "do" | "set!" | "setq" | "setf")
+            || resembles_define(name)
+            || closest(name, specials).is_some()
+    }
+
+    fn explain_unbound(&self, symbol: Symbol, span: Span) -> Diagnostic {
+        let (name, shown) = (&**self.tree.spelling(symbol), excerpt(self.tree.spelling(symbol)));
+        let mistake = Diagnostic::new(span, format!("unbound name `{shown}`"));
+        if let Some((declaration, note, help)) = self.out_of_reach(symbol, span) {
+            return mistake
+                .related(self.tree.span(declaration.pattern), format!("`{shown}` {note}"))
+                .help(help);
+        }
+        let in_scope =
+            self.tree.symbols().filter(|(symbol, _)| !self.scope[symbol.0 as usize].is_empty());
+        let candidates = in_scope
+            .map(|(_, name)| &**name)
+            .chain(self.globals.names())
+            .chain(predefined_names().map(|name| -> &str { name }));
+        let help = (self.run_together(name))
+            .or_else(|| habit(name).map(str::to_owned))
+            .or_else(|| closest(name, candidates).map(|near| format!("did you mean `{near}`?")));
+        mistake.help(help.unwrap_or_else(|| {
+            "bind it with `let`, `lambda` or `define` before it is used".to_owned()
+        }))
+    }
+
+    fn out_of_reach(
+        &self,
+        symbol: Symbol,
+        span: Span,
+    ) -> Option<(&Declaration, &'static str, &'static str)> {
+        let could_explain = |it: &&Declaration| {
+            it.form.contains(span) || (it.reach == Reach::Definition && span < it.binding)
+        };
+        let binds_it = |it: &&Declaration| self.names_in(it.pattern).contains(&symbol);
+        let declarations = || self.declarations.iter().filter(could_explain);
+        let declaration = declarations()
+            .rfind(|it| it.binding.contains(span) && binds_it(it))
+            .or_else(|| declarations().find(binds_it))?;
+        let (note, help) = match declaration.reach {
+            _ if declaration.binding.contains(span) => (
+                "is bound here, but not inside its own value",
+                "a value that refers to itself needs `letrec`",
+            ),
+            Reach::Parallel if declaration.binding < span => (
+                "is bound here, but only for the body",
+                "use `let*`, whose bindings each see those before",
+            ),
+            Reach::Parallel | Reach::Sequential => (
+                "is bound later, here",
+                "use `let*` with this binding first, or `letrec` for functions that call one another",
+            ),
+            Reach::Definition => (
+                "is defined later, here",
+                "it is used before its definition: move that up. Only neighbouring functions see one another",
+            ),
+        };
+        Some((declaration, note, help))
+    }
+
+    /// `n-1` is one name, but was probably meant as `(- n 1)`.
+    fn run_together(&self, name: &str) -> Option<String> {
+        let is_operand = |word: &str| {
+            let is_variable = |symbol| matches!(self.meaning(symbol), Meaning::Variable(_));
+            word.parse::<u64>().is_ok() || self.tree.find_symbol(word).is_some_and(is_variable)
+        };
+        let is_operator = |c| "+-*/<>=!".contains(c);
+        name.match_indices(is_operator).take(8).find_map(|(at, _)| {
+            let (left, right) = (&name[..at], name[at..].trim_start_matches(is_operator));
+            let operator = &name[at..name.len() - right.len()];
+            let fits = is_operand(left) && is_operand(right) && Builtin::named(operator).is_some();
+            fits.then(|| {
+                format!(
+                    "`{operator}` can be part of a name; for the operation, write `{}`",
+                    excerpt(&format!("({operator} {left} {right})"))
+                )
+            })
+        })
+    }
+}
+
+/// The mistake in a call that has an operator at every second place.
+pub(super) fn infix(tree: &Tree, items: &[SyntaxId]) -> Option<Diagnostic> {
+    let is_operator = |&item: &SyntaxId| matches!(tree.get(item), Syntax::Operator(_));
+    if items.len() < 3
+        || items.len().is_multiple_of(2)
+        || !items.iter().skip(1).step_by(2).all(is_operator)
+    {
+        return None;
+    }
+    let [left, operator, right] = [0, 1, 2].map(|at| tree.quote(&[items[at]]));
+    let mut help = format!("write `({operator} {left} {right})`");
+    if tree.symbol(items[0]).is_some() {
+        help += &match tree.get(items[2]) {
+            Syntax::Int(0..) if operator == "-" => {
+                format!(", or `({left} -{right})` to pass a negative number")
+            }
+            _ => format!(", or `(({left} {operator}) {right})` to pass `{operator}` to a function"),
+        };
+        if operator == "-" {
+            help +=
+                ". If rustfmt added the spaces, call the macro with braces, `minilisp! { ... }`";
+        }
+    }
+    Some(
+        Diagnostic::new(
+            tree.span(items[1]),
+            format!("`{operator}` is written infix, but an operator goes first"),
+        )
+        .help(help),
+    )
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn closest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 48;
+    let fold = |text: &str| -> Vec<char> {
+        text.chars()
+            .take(LONGEST_COMPARED + 1)
+            .flat_map(char::to_lowercase)
+            .map(|c| if c == '_' { '-' } else { c })
+            .collect()
+    };
+    let letters = fold(name);
+    let tolerance = (letters.len() / 3).min(3);
+    if letters.len() > LONGEST_COMPARED {
+        return None;
+    }
+    let similar_length = |candidate: &&str| candidate.len().abs_diff(name.len()) <= 2 * tolerance;
+    let scored = candidates
+        .into_iter()
+        .filter(similar_length)
+        .map(|candidate| (edit_distance(&letters, &fold(candidate), tolerance), candidate));
+    scored
+        .filter_map(|(distance, candidate)| Some((distance?, candidate)))
+        .min_by_key(|it| it.0)
+        .map(|it| it.1)
+}
+
+/// Insertions, deletions, changes and swaps of neighbours, if there are at most `budget`.
+fn edit_distance(a: &[char], b: &[char], budget: usize) -> Option<usize> {
+    let shared = a.iter().zip(b).take_while(|(x, y)| x == y).count();
+    let (a, b) = (&a[shared..], &b[shared..]);
+    if a.is_empty() || b.is_empty() || a.len().abs_diff(b.len()) > budget {
+        return Some(a.len().max(b.len())).filter(|&distance| distance <= budget);
+    }
+    let budget = budget.checked_sub(1)?;
+    let swapped = a.len() > 1 && b.len() > 1 && a[0] == b[1] && a[1] == b[0];
+    let edits = [(1, 1), (1, 0), (0, 1)].into_iter().chain(swapped.then_some((2, 2)));
+    edits
+        .filter_map(|(i, j)| edit_distance(&a[i..], &b[j..], budget))
+        .min()
+        .map(|distance| distance + 1)
+}

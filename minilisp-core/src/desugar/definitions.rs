@@ -1,0 +1,157 @@
+//! The top of a program: definitions, then what they lead up to.
+
+use super::advice::{Reach, resembles_define};
+use super::bindings::{Binding, Bound, no_parameters};
+use super::builtins::Special;
+use super::patterns::{Closing, EXCUSED};
+use super::{Build, Desugarer, Task};
+use crate::ast::Node;
+use crate::diagnostic::Diagnostic;
+use crate::reader::{Syntax, SyntaxId, Tree};
+use crate::source::Span;
+use std::collections::HashMap;
+
+#[derive(Clone)]
+pub enum Item {
+    Definition(SyntaxId),
+    /// A definition made from a Rust signature, which may have no parameters.
+    RustFunction(SyntaxId),
+    /// Keeps the definitions on either side of it in separate groups.
+    Boundary,
+    /// Expressions that see the definitions above. They become a tuple whose last part is the
+    /// rest of the program, from which one path is chosen before it runs.
+    Fork(Vec<SyntaxId>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Expression(SyntaxId),
+    /// A tuple of the expression's value, or `()`, and the value of every defined name.
+    Exports(Option<SyntaxId>, Span),
+    /// The program is already refused, but its definitions may have more mistakes.
+    Missing(Span),
+}
+
+pub fn is_definition(tree: &Tree, id: SyntaxId) -> bool {
+    matches!(tree.form(id), Some(("define", _)))
+}
+
+impl Item {
+    /// A top-level form that is a definition, or is meant as one: `(defun ...)` before the end.
+    pub fn definition(tree: &Tree, id: SyntaxId, is_last: bool) -> Option<Self> {
+        let misspelt = !is_last && tree.form(id).is_some_and(|(head, _)| resembles_define(head));
+        (misspelt || is_definition(tree, id)).then_some(Self::Definition(id))
+    }
+}
+
+impl<'a> Desugarer<'a> {
+    pub(super) fn program(&mut self, items: &[Item], ending: Ending) {
+        let mut closing = Closing::default();
+        let mut functions = Vec::new();
+        for item in items {
+            let binding = match item {
+                Item::Definition(id) => self.definition(*id, false),
+                Item::RustFunction(id) => self.definition(*id, true),
+                Item::Boundary | Item::Fork(_) => None,
+            };
+            if let Some(binding) = &binding {
+                self.declare(binding, binding.span, Reach::Definition);
+                if self.is_function(binding)
+                    && self.tree.word(binding.pattern).is_some_and(|name| name != "_")
+                {
+                    functions.push(*binding);
+                    continue;
+                }
+            }
+            self.open_functions(&std::mem::take(&mut functions), &mut closing);
+            if let Some(binding) = binding {
+                self.open_let(&[binding], None, binding.span, &mut closing);
+            } else if let Item::Fork(expressions) = item {
+                self.each(expressions);
+                closing.then(Build::Fork(expressions.len() + 1), self.tree.span(expressions[0]));
+            }
+        }
+        self.open_functions(&functions, &mut closing);
+        match ending {
+            Ending::Expression(id) => self.each(&[id]),
+            Ending::Exports(expression, span) => self.exports(expression, span),
+            Ending::Missing(span) => self.stand_in(span),
+        }
+        self.close(closing);
+    }
+
+    /// Neighbouring definitions of functions are one `letrec`.
+    fn open_functions(&mut self, functions: &[Binding<'_>], closing: &mut Closing) {
+        let (Some(first), Some(last)) = (functions.first(), functions.last()) else { return };
+        for (function, binder) in functions.iter().zip(self.next_binder().onwards()) {
+            if matches!(function.value, Bound::Function { parameters: [], .. }) {
+                self.parameterless.insert(binder);
+            }
+        }
+        self.open_letrec(functions, first.span.to(last.span), closing);
+    }
+
+    /// The plan so far holds a `Bind` for each top-level name, and an `Unbind` after each name
+    /// that is only a parameter.
+    fn exports(&mut self, expression: Option<SyntaxId>, span: Span) {
+        let mut visible = HashMap::<_, Vec<_>>::new();
+        for task in &self.tasks {
+            match *task {
+                Task::Bind(symbol, binder) => visible.entry(symbol).or_default().push(binder),
+                Task::Unbind(symbol) => _ = visible.entry(symbol).or_default().pop(),
+                _ => {}
+            }
+        }
+        let mut exports: Vec<_> =
+            visible.into_values().filter_map(|mut binders| binders.pop()).collect();
+        exports.retain(|&binder| binder != EXCUSED);
+        exports.sort_unstable();
+        match expression {
+            Some(id) => self.each(&[id]),
+            None => self.then(Build::Tuple(0), span),
+        }
+        exports.iter().for_each(|&binder| self.leaf(Node::Var(binder), span));
+        self.then(Build::Tuple(exports.len() + 1), span);
+        self.out.exports = exports;
+    }
+
+    pub(super) fn value_of_definition(&mut self, id: SyntaxId) {
+        let binding =
+            self.definition(id, false).expect("the prelude's definitions are well formed");
+        self.bound_value(&binding);
+    }
+
+    fn definition(&mut self, id: SyntaxId, may_lack_parameters: bool) -> Option<Binding<'a>> {
+        let (tree, span) = (self.tree, self.tree.span(id));
+        let (&keyword, parts) = tree.spaced_items(id)?.split_first()?;
+        let header = parts.first().and_then(|&target| tree.spaced_items(target)?.split_first());
+        let pattern = header.map(|(name, _)| name).or(parts.first()).copied();
+        let usage = format!("write {}", Special::Define.usage());
+        let binding = |value| pattern.map(|pattern| Binding { pattern, value, span });
+        let mistake = match (header, parts) {
+            _ if !is_definition(tree, id) => Diagnostic::new(
+                tree.span(keyword),
+                format!("a definition starts with `define`, not `{}`", tree.quote(&[keyword])),
+            )
+            .help(usage),
+            (Some((&name, _)), _)
+                if tree.word(name) == Some("_") || matches!(tree.get(name), Syntax::Group(_)) =>
+            {
+                Diagnostic::new(tree.span(name), "a defined function needs a name").help(usage)
+            }
+            (Some((&name, [])), _) if !may_lack_parameters => {
+                let name = tree.quote(&[name]);
+                no_parameters(tree.span(parts[0])).help(format!(
+                    "write `(define ({name} _) body)`, or `(define {name} value)` for a constant"
+                ))
+            }
+            (Some((_, parameters)), _) => {
+                return binding(Bound::Function { parameters, body: &parts[1..] });
+            }
+            (None, &[_, value]) => return binding(Bound::Expression(value)),
+            (None, _) => Diagnostic::new(span, "`define` takes a name and one value").help(usage),
+        };
+        self.malformed(parts, mistake);
+        binding(Bound::Missing)
+    }
+}

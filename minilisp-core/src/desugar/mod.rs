@@ -1,0 +1,359 @@
+//! From the syntax tree to the core: checks each form's shape, resolves names, removes sugar.
+//!
+//! A form is desugared by *planning* it: appending, in postfix order, the tasks that build its
+//! core. So `(if0 a b c)` plans `a 0 = b c if`. The tasks run from an explicit stack, which is
+//! why neither depth nor width can overflow Rust's.
+
+mod advice;
+mod bindings;
+mod builtins;
+mod control;
+mod definitions;
+mod expressions;
+mod patterns;
+mod prelude;
+
+pub(crate) use advice::closest;
+pub(crate) use builtins::is_reserved;
+pub use definitions::{Ending, Item, is_definition};
+
+use crate::ast::{
+    Binary, Binder, Core, Node, NodeId, NodeList, Order, PreludeFunction, Raise, Unary,
+};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::reader::{Symbol, SyntaxId, Tree};
+use crate::source::Span;
+use advice::Declaration;
+use builtins::Builtin;
+use prelude::PRELUDE;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// Every built-in and prelude name.
+pub fn predefined_names() -> impl Iterator<Item = &'static str> {
+    Builtin::names().chain(PRELUDE.names())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Full {
+        order: Order,
+        allow_unbound: bool,
+    },
+    /// The pure λ-calculus: free names are allowed, and only reserved names are built in.
+    Pure,
+}
+
+/// The surface form behind a node, where a type error has to speak of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sugar {
+    /// An `if` with a constant branch, from `andalso` or `orelse`.
+    ShortCircuit,
+    /// A `proj` from a tuple pattern.
+    Pattern,
+    /// The `lambda` that `Z` ties, around a `letrec` value that is no `lambda`.
+    RecursiveValue,
+    /// Stands in for a mistake that is already reported.
+    Mistake,
+}
+
+pub struct Desugared {
+    pub core: Core,
+    pub sugar: HashMap<NodeId, Sugar>,
+    /// For [`Ending::Exports`], the binders in the result after its first part.
+    pub exports: Vec<Binder>,
+    /// The tuple made for each [`Item::Fork`], in source order.
+    pub forks: Vec<NodeId>,
+}
+
+/// The names that an interpreter's earlier entries have defined.
+pub trait Globals {
+    fn defines(&self, name: &str) -> bool;
+    fn names(&self) -> Vec<&str>;
+}
+
+impl Globals for () {
+    fn defines(&self, _: &str) -> bool {
+        false
+    }
+
+    fn names(&self) -> Vec<&str> {
+        Vec::new()
+    }
+}
+
+/// The imports of the result are the splices, then the globals that the tree mentions.
+pub fn desugar(
+    tree: &Tree,
+    dialect: Dialect,
+    globals: &dyn Globals,
+    items: &[Item],
+    ending: Ending,
+    mistakes: &mut Diagnostics,
+) -> Desugared {
+    let imported: Vec<_> = tree.symbols().filter(|(_, name)| globals.defines(name)).collect();
+    let core = Core {
+        nodes: Vec::new(),
+        spans: Vec::new(),
+        lists: Vec::new(),
+        names: tree.splices.clone(),
+        big_literals: tree.big_literals.clone(),
+        prelude: Vec::new(),
+        imports: (tree.splices.len() + imported.len()) as u32,
+        root: NodeId(0),
+        order: match dialect {
+            Dialect::Full { order, .. } => order,
+            Dialect::Pure => Order::Eager,
+        },
+        sources: Vec::new(),
+    };
+    let mut desugarer = Desugarer {
+        tree,
+        dialect,
+        globals,
+        mistakes,
+        out: Desugared { core, sugar: HashMap::new(), exports: Vec::new(), forks: Vec::new() },
+        tasks: Vec::new(),
+        built: Vec::new(),
+        scope: vec![Vec::new(); tree.symbols().len()],
+        declarations: Vec::new(),
+        parameterless: HashSet::new(),
+        prelude_used: Vec::new(),
+    };
+    for (symbol, name) in imported {
+        let binder = desugarer.new_binder(name.clone());
+        desugarer.scope[symbol.0 as usize].push(binder);
+    }
+    desugarer.out.core.root = desugarer.run(|it| it.program(items, ending));
+    desugarer.add_prelude();
+    desugarer.out.forks.reverse();
+    desugarer.out
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Expression(SyntaxId),
+    Bind(Symbol, Binder),
+    Unbind(Symbol),
+    Build(Build, Span),
+    /// Marks the node that was built last.
+    Mark(Sugar),
+}
+
+/// Makes a node from the nodes that were built last.
+#[derive(Clone, Copy)]
+enum Build {
+    Leaf(Node),
+    Lambda(Binder),
+    Apply,
+    If,
+    Tuple(usize),
+    Fork(usize),
+    Proj(u32),
+    Unary(Unary),
+    Binary(Binary),
+    /// `=` or `!=` of two operands, which test for `[]` if one of them is `[]`.
+    Equality(Binary),
+    Catch,
+    /// From so many values and a body, with consecutive binders.
+    Let(Binder, usize),
+    Letrec(Binder, usize),
+    /// Drops a node that was desugared only to find the mistakes in it.
+    Discard,
+}
+
+struct Desugarer<'a> {
+    tree: &'a Tree,
+    dialect: Dialect,
+    globals: &'a dyn Globals,
+    mistakes: &'a mut Diagnostics,
+    out: Desugared,
+    tasks: Vec<Task>,
+    built: Vec<NodeId>,
+    /// The bindings of each symbol that are in scope, the newest last.
+    scope: Vec<Vec<Binder>>,
+    declarations: Vec<Declaration>,
+    /// Rust functions without parameters: each mention of one calls it.
+    parameterless: HashSet<Binder>,
+    /// Indices into the prelude's definitions, in the order of `Core::prelude`.
+    prelude_used: Vec<usize>,
+}
+
+impl Desugarer<'_> {
+    fn run(&mut self, plan: impl FnOnce(&mut Self)) -> NodeId {
+        self.planning(plan);
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Expression(id) => self.planning(|it| it.expression(id)),
+                Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
+                Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
+                Task::Build(build, span) => self.build(build, span),
+                Task::Mark(sugar) => {
+                    _ = self.out.sugar.insert(self.built[self.built.len() - 1], sugar)
+                }
+            }
+        }
+        self.pop()
+    }
+
+    /// A plan is written first task first, and the stack wants the first task last.
+    fn planning(&mut self, plan: impl FnOnce(&mut Self)) {
+        let start = self.tasks.len();
+        plan(self);
+        self.tasks[start..].reverse();
+    }
+
+    fn then(&mut self, build: Build, span: Span) {
+        self.tasks.push(Task::Build(build, span));
+    }
+
+    fn leaf(&mut self, node: Node, span: Span) {
+        self.then(Build::Leaf(node), span);
+    }
+
+    fn each(&mut self, expressions: &[SyntaxId]) {
+        self.tasks.extend(expressions.iter().copied().map(Task::Expression));
+    }
+
+    fn stand_in(&mut self, span: Span) {
+        self.leaf(Node::Raise(Raise::Error), span);
+        self.tasks.push(Task::Mark(Sugar::Mistake));
+    }
+
+    /// Reports a mistake in an expression, and plans a stand-in for the expression.
+    fn refuse(&mut self, mistake: Diagnostic) {
+        self.stand_in(mistake.span);
+        self.mistakes.push(mistake);
+    }
+
+    /// Looks for mistakes in expressions that have no place in the core.
+    fn inspect(&mut self, expressions: &[SyntaxId]) {
+        for &id in expressions {
+            self.each(&[id]);
+            self.then(Build::Discard, self.tree.span(id));
+        }
+    }
+
+    /// Reports a mistake in the shape of a form, unless one of its `items` already explains it.
+    fn malformed(&mut self, items: &[SyntaxId], mistake: Diagnostic) {
+        if !items.iter().any(|&item| self.tree.is_invalid(item)) {
+            self.mistakes.push(mistake);
+        }
+    }
+
+    fn new_binder(&mut self, name: Arc<str>) -> Binder {
+        self.out.core.names.push(name);
+        Binder(self.out.core.names.len() as u32 - 1)
+    }
+
+    fn next_binder(&self) -> Binder {
+        Binder(self.out.core.names.len() as u32)
+    }
+
+    fn hidden_binder(&mut self, stem: &str) -> Binder {
+        self.new_binder(format!("{stem}{}'", self.next_binder().0).into())
+    }
+
+    fn is_lazy(&self) -> bool {
+        self.out.core.order == Order::Normal
+    }
+
+    fn prelude_function(&mut self, definition: usize) -> Node {
+        let known = self.prelude_used.iter().position(|&used| used == definition);
+        Node::Prelude(known.unwrap_or_else(|| {
+            self.prelude_used.push(definition);
+            self.prelude_used.len() - 1
+        }) as u32)
+    }
+
+    /// Desugars the prelude functions that are used, and those that they use.
+    fn add_prelude(&mut self) {
+        while let Some(&used) = self.prelude_used.get(self.out.core.prelude.len()) {
+            self.tree = &PRELUDE.tree;
+            self.scope = vec![Vec::new(); self.tree.symbols().len()];
+            let lambda = self.run(|it| it.value_of_definition(PRELUDE.definitions[used]));
+            let name = PRELUDE.names().nth(used).unwrap_or_default().into();
+            self.out.core.prelude.push(PreludeFunction { name, lambda });
+        }
+    }
+
+    fn pop(&mut self) -> NodeId {
+        self.built.pop().expect("a plan builds the operands of a node before the node")
+    }
+
+    fn pop_array<const N: usize>(&mut self) -> [NodeId; N] {
+        let mut ids = std::array::from_fn(|_| self.pop());
+        ids.reverse();
+        ids
+    }
+
+    fn pop_list(&mut self, count: usize) -> NodeList {
+        self.out.core.push_list(self.built.drain(self.built.len() - count..))
+    }
+
+    fn build(&mut self, build: Build, span: Span) {
+        let node = match build {
+            Build::Leaf(node) => node,
+            Build::Lambda(binder) => Node::Lambda(binder, self.pop()),
+            Build::Tuple(count) | Build::Fork(count) => Node::Tuple(self.pop_list(count)),
+            Build::Proj(index) => Node::Proj(index, self.pop()),
+            Build::Unary(op) => Node::Unary(op, self.pop()),
+            Build::Apply => {
+                let [function, argument] = self.pop_array();
+                Node::Apply(function, argument)
+            }
+            Build::If => {
+                let [guard, then, otherwise] = self.pop_array();
+                Node::If(guard, then, otherwise)
+            }
+            Build::Binary(op) => {
+                let [left, right] = self.pop_array();
+                Node::Binary(op, left, right)
+            }
+            Build::Catch => {
+                let [body, handler] = self.pop_array();
+                Node::Catch(body, handler)
+            }
+            Build::Letrec(first, count) => {
+                let body = self.pop();
+                Node::Letrec(first, self.pop_list(count), body)
+            }
+            Build::Equality(op) => self.equality(op, span),
+            Build::Let(first, count) => return self.build_let(first, count, span),
+            Build::Discard => {
+                self.pop();
+                return;
+            }
+        };
+        let id = self.out.core.push(node, span);
+        self.built.push(id);
+        if let Build::Fork(_) = build {
+            self.out.forks.push(id);
+        }
+    }
+
+    /// `(let ((x a) (y b)) e)` is `((lambda (x y) e) a b)`.
+    fn build_let(&mut self, first: Binder, count: usize, span: Span) {
+        let mut id = self.pop();
+        let core = &mut self.out.core;
+        for binder in (first.0..first.0 + count as u32).rev() {
+            id = core.push(Node::Lambda(Binder(binder), id), span);
+        }
+        for value in self.built.drain(self.built.len() - count..) {
+            id = core.push(Node::Apply(id, value), span);
+        }
+        self.built.push(id);
+    }
+
+    /// `(= a [])` is `(null? a)`, and `(!= a [])` is `(not (null? a))`.
+    fn equality(&mut self, op: Binary, span: Span) -> Node {
+        let [left, right] = self.pop_array();
+        let core = &mut self.out.core;
+        let test = match (core.node(left), core.node(right)) {
+            (_, Node::Nil) => Node::Unary(Unary::IsNull, left),
+            (Node::Nil, _) => Node::Unary(Unary::IsNull, right),
+            _ => return Node::Binary(op, left, right),
+        };
+        if op == Binary::Eq { test } else { Node::Unary(Unary::Not, core.push(test, span)) }
+    }
+}

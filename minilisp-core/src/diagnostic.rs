@@ -1,0 +1,124 @@
+//! Mistakes as data. The macros turn them into compiler errors, the command into snippets.
+
+use crate::source::{Source, Span};
+
+/// A refusal lists this many mistakes and counts the rest.
+const MAX_LISTED: usize = 100;
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub message: String,
+    pub span: Span,
+    /// The second place, such as the first binding of a duplicate.
+    pub related: Option<Label>,
+    pub help: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub span: Span,
+    pub message: String,
+}
+
+impl Diagnostic {
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { message: message.into(), span, related: None, help: None }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub fn related(self, span: Span, message: impl Into<String>) -> Self {
+        Self { related: Some(Label { span, message: message.into() }), ..self }
+    }
+}
+
+/// The mistakes found so far.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics {
+    listed: Vec<Diagnostic>,
+    omitted: usize,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.push_with(|| diagnostic);
+    }
+
+    /// Skips the work of explaining a mistake that will only be counted.
+    pub fn push_with(&mut self, explain: impl FnOnce() -> Diagnostic) {
+        if self.listed.len() < MAX_LISTED {
+            self.listed.push(explain());
+        } else {
+            self.omitted += 1;
+        }
+    }
+
+    /// As [`Self::push_with`], but one mistake for one place: sugar can repeat an expression.
+    pub fn push_once(&mut self, explain: impl FnOnce() -> Diagnostic) {
+        self.push_with(explain);
+        if let [earlier @ .., last] = &self.listed[..]
+            && earlier.iter().any(|it| it.span == last.span)
+        {
+            self.listed.pop();
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.listed.is_empty()
+    }
+
+    pub fn into_refusal(mut self, sources: Vec<Source>) -> Refusal {
+        self.listed.sort_by_key(|diagnostic| diagnostic.span);
+        Refusal { diagnostics: self.listed, omitted: self.omitted, sources }
+    }
+}
+
+/// Why a program does not run: at least one mistake, in source order.
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub diagnostics: Vec<Diagnostic>,
+    pub omitted: usize,
+    pub sources: Vec<Source>,
+}
+
+impl Refusal {
+    pub fn of(diagnostic: Diagnostic, sources: Vec<Source>) -> Self {
+        Self { diagnostics: vec![diagnostic], omitted: 0, sources }
+    }
+
+    pub fn source_of(&self, span: Span) -> &Source {
+        &self.sources[span.source.0 as usize]
+    }
+
+    /// The closing line that counts the mistakes which are not listed.
+    pub fn omitted_note(&self) -> Option<String> {
+        (self.omitted > 0).then(|| format!("and {}", count(self.omitted, "more mistake")))
+    }
+}
+
+/// `1 operand`, `2 operands`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Cuts program text to a length that suits a message.
+pub fn excerpt(text: &str) -> String {
+    const MAX_CHARS: usize = 60;
+    let mut short: String = text.chars().take(MAX_CHARS).map(printable).collect();
+    if text.chars().nth(MAX_CHARS).is_some() {
+        short.push('…');
+    }
+    short
+}
+
+/// Replaces a character that a terminal would obey instead of showing.
+pub fn printable(c: char) -> char {
+    match c {
+        '\t' | '\n' => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        c if c.is_control() => char::REPLACEMENT_CHARACTER,
+        c => c,
+    }
+}

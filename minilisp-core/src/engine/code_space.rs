@@ -1,0 +1,205 @@
+//! A thread's code: every unit that it runs, copied into one vector, so that a call or a return
+//! is the same jump whichever unit it leads to. The collector frees units too.
+
+use super::op::{MAX_ARGUMENTS, Op, Site, Target};
+use super::{CompiledFunction, Frame};
+use crate::ast::NodeId;
+use crate::hash::IndexedMap;
+use crate::runtime::functions::{Arity, Convention};
+use crate::runtime::heap::Heap;
+use crate::unit::{UniqueId, Unit};
+use std::collections::BTreeSet;
+use std::hash::BuildHasherDefault;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The driver's own code comes first: where a run's last return leads,
+pub const HALT: usize = 0;
+/// a function that completes the walk in its register 0,
+pub const COMPLETE: usize = 1;
+/// its last instruction,
+pub const COMPLETED: usize = 5;
+/// and a tail call for each arity.
+const APPLY: usize = 6;
+
+pub fn apply_entry(arity: Arity) -> usize {
+    APPLY + 4 * (arity.count() - 1) + 2 * usize::from(arity.convention() == Convention::Lazy)
+}
+
+struct Loaded {
+    unit: Arc<Unit>,
+    /// Empty until the engine runs the unit.
+    code: Range<usize>,
+    /// A program's unit survives one collection unused, since it may well be run again.
+    was_started: bool,
+}
+
+pub struct CodeSpace {
+    pub(super) ops: Vec<Op>,
+    pub(super) sites: Vec<Site>,
+    units: Vec<Option<Loaded>>,
+    slots: IndexedMap<UniqueId, u32>,
+    free_slots: Vec<u32>,
+    /// The length and the start of each gap in the code.
+    gaps: BTreeSet<(usize, usize)>,
+    frame_size: usize,
+}
+
+impl CodeSpace {
+    pub const fn new() -> Self {
+        Self {
+            ops: Vec::new(),
+            sites: Vec::new(),
+            units: Vec::new(),
+            slots: IndexedMap::with_hasher(BuildHasherDefault::new()),
+            free_slots: Vec::new(),
+            gaps: BTreeSet::new(),
+            frame_size: 0,
+        }
+    }
+
+    /// The registers that must exist above a function's first when it makes a call: its own,
+    /// and the callee's.
+    #[inline]
+    pub fn margin(&self) -> usize {
+        2 * (self.frame_size + MAX_ARGUMENTS + 4)
+    }
+
+    pub fn unit_slots(&self) -> usize {
+        self.units.len()
+    }
+
+    #[inline]
+    fn loaded(&self, slot: u32) -> &Loaded {
+        self.units[slot as usize].as_ref().expect("a unit lives as long as anything refers to it")
+    }
+
+    #[inline]
+    pub fn unit(&self, slot: u32) -> &Arc<Unit> {
+        &self.loaded(slot).unit
+    }
+
+    /// The function whose code starts at `entry`.
+    pub fn function(&self, slot: u32, entry: Target) -> Option<&CompiledFunction> {
+        let loaded = self.loaded(slot);
+        let functions = &loaded.unit.bytecode()?.functions;
+        let index = functions
+            .binary_search_by_key(&(entry as usize - loaded.code.start), |it| it.entry as usize);
+        functions.get(index.ok()?)
+    }
+
+    /// Gives a unit that is about to run a slot.
+    pub fn load(&mut self, unit: &Arc<Unit>, heap: &mut Heap) -> u32 {
+        let slot = *self.slots.entry(unit.id).or_insert_with(|| {
+            self.free_slots.pop().unwrap_or_else(|| {
+                self.units.push(None);
+                self.units.len() as u32 - 1
+            })
+        });
+        let loaded = self.units[slot as usize].get_or_insert_with(|| {
+            heap.add_pressure(unit.weight());
+            Loaded { unit: unit.clone(), code: 0..0, was_started: false }
+        });
+        loaded.was_started = unit.interpreter.is_none();
+        slot
+    }
+
+    /// The first instruction of a unit that has bytecode.
+    pub(super) fn link(&mut self, slot: u32) -> usize {
+        self.add_driver_code();
+        let Some(Loaded { unit, code, .. }) = &mut self.units[slot as usize] else { return HALT };
+        let Some(bytecode) = unit.bytecode().filter(|_| code.start == code.end) else {
+            return code.start;
+        };
+        let length = bytecode.ops.len();
+        let start = if let Some(&(size, start)) = self.gaps.range((length, 0)..).next() {
+            self.gaps.remove(&(size, start));
+            self.gaps.extend((size > length).then_some((size - length, start + length)));
+            start
+        } else {
+            self.ops.resize(self.ops.len() + length, Op::Halt);
+            self.sites.resize(self.ops.len(), Site::new(NodeId(0), 0));
+            self.ops.len() - length
+        };
+        *code = start..start + length;
+        self.ops[code.clone()].copy_from_slice(&bytecode.ops);
+        self.sites[code.clone()].copy_from_slice(&bytecode.sites);
+        self.ops[code.clone()]
+            .iter_mut()
+            .filter_map(Op::target_mut)
+            .for_each(|target| *target += start as Target);
+        self.sites[code.clone()].iter_mut().for_each(|site| site.unit = Some(slot));
+        self.frame_size = self.frame_size.max(bytecode.frame_size);
+        start
+    }
+
+    #[inline]
+    pub(super) fn add_driver_code(&mut self) {
+        if self.ops.is_empty() {
+            (self.ops, self.sites) =
+                driver_code().map(|(op, live)| (op, Site::new(NodeId(0), live))).unzip();
+        }
+    }
+
+    /// Frees the units that are not `live` and not running, and gives the weight of the rest.
+    pub fn sweep(&mut self, mut live: Vec<bool>, frames: &[Frame]) -> usize {
+        let sites = frames.iter().map(|frame| frame.site as usize);
+        sites
+            .filter_map(|site| self.sites.get(site)?.unit)
+            .for_each(|slot| live[slot as usize] = true);
+        let mut has_freed = false;
+        for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
+            if let Some(dead) =
+                entry.take_if(|loaded| !std::mem::take(&mut loaded.was_started) && !is_live)
+            {
+                self.sites[dead.code].iter_mut().for_each(|site| site.unit = None);
+                self.slots.remove(&dead.unit.id);
+                self.free_slots.push(slot);
+                has_freed = true;
+            }
+        }
+        if has_freed && !self.ops.is_empty() {
+            self.find_gaps();
+        }
+        self.units.iter().flatten().map(|loaded| loaded.unit.weight()).sum()
+    }
+
+    fn find_gaps(&mut self) {
+        let mut linked: Vec<_> =
+            self.units.iter().flatten().filter(|loaded| !loaded.code.is_empty()).collect();
+        linked.sort_unstable_by_key(|loaded| loaded.code.start);
+        let mut end = driver_code().count();
+        self.gaps.clear();
+        for loaded in &linked {
+            self.gaps.extend((loaded.code.start > end).then(|| (loaded.code.start - end, end)));
+            end = loaded.code.end;
+        }
+        self.frame_size = linked
+            .iter()
+            .filter_map(|loaded| Some(loaded.unit.bytecode()?.frame_size))
+            .max()
+            .unwrap_or(0);
+        self.ops.truncate(end);
+        self.sites.truncate(end);
+        self.ops.shrink_to(2 * end + 8192);
+        self.sites.shrink_to(2 * end + 8192);
+    }
+}
+
+/// Each instruction, with the number of its live registers.
+fn driver_code() -> impl Iterator<Item = (Op, u32)> {
+    let fixed = [
+        (Op::Halt, 1),
+        (Op::Complete, 1),
+        (Op::Force { to: 1, a: 1, scratch: 2 }, 4),
+        (Op::Update { to: 1, scratch: 2 }, 4),
+        (Op::Jump { target: COMPLETE as Target }, 1),
+        (Op::Return { from: 0 }, 1),
+    ];
+    let arities = (1..=MAX_ARGUMENTS)
+        .flat_map(|count| [Convention::Eager, Convention::Lazy].map(|it| Arity::new(count, it)));
+    let calls = arities.flat_map(|arity| {
+        [(Op::TailCall { window: 0, arity }, arity.count() as u32 + 1), (Op::Return { from: 0 }, 1)]
+    });
+    fixed.into_iter().chain(calls)
+}

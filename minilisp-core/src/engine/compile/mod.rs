@@ -1,0 +1,310 @@
+//! From the core to register code.
+//!
+//! Like desugaring, this plans a node as a sequence of tasks and runs those from an explicit
+//! stack. Registers are handed out from the top down: an expression gets `top`, the first one
+//! that is free, and may use all from there on. It writes its result last of all, so the result
+//! may go to a register that it reads, or to `top` itself.
+
+mod calls;
+mod primitives;
+
+use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
+use super::op::{Op, Register, Site, Target};
+use crate::ast::{Binder, Core, Node, NodeId};
+use crate::hash::IndexedMap;
+use crate::runtime::word::Word;
+
+/// The code of a unit. It starts with the program, which takes the imports as its arguments.
+pub struct Bytecode {
+    pub(super) ops: Vec<Op>,
+    pub(super) sites: Vec<Site>,
+    /// The most registers that one function uses.
+    pub(super) frame_size: usize,
+    /// In the order of their entries.
+    pub functions: Vec<CompiledFunction>,
+    /// The names that no closure captures, because their values are known.
+    pub known_values: IndexedMap<Binder, NodeId>,
+}
+
+/// What the machine needs to step into one of the engine's closures.
+pub struct CompiledFunction {
+    pub entry: Target,
+    pub node: NodeId,
+    pub captures: Vec<Binder>,
+    pub own_name: Option<Binder>,
+}
+
+/// Where the value of an expression goes.
+#[derive(Clone, Copy, PartialEq)]
+enum Dest {
+    Register(Register),
+    Discard,
+    Return,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Value {
+        node: NodeId,
+        dest: Dest,
+        top: Register,
+    },
+    /// Jumps if the node's value is `when`. `consumer` is the `if` or `not` that wants a boolean.
+    Branch {
+        node: NodeId,
+        when: bool,
+        target: Target,
+        consumer: NodeId,
+        top: Register,
+    },
+    Emit(Op, Site),
+    Label(Target),
+}
+
+struct Compiler<'a> {
+    core: &'a Core,
+    analysis: &'a Analysis,
+    function: FunctionId,
+    /// The register of each binder, in the function that binds it.
+    registers: Vec<Register>,
+    /// The place of each label. A function's label is its id.
+    labels: Vec<Target>,
+    tasks: Vec<Task>,
+    ops: Vec<Op>,
+    sites: Vec<Site>,
+}
+
+impl Bytecode {
+    pub fn compile(core: &Core) -> Option<Self> {
+        let analysis = Analysis::of(core)?;
+        let mut compiler = Compiler {
+            core,
+            analysis: &analysis,
+            function: MAIN,
+            registers: vec![0; core.names.len()],
+            labels: vec![0; analysis.functions.len()],
+            tasks: Vec::new(),
+            ops: Vec::new(),
+            sites: Vec::new(),
+        };
+        let mut functions = Vec::new();
+        for (id, function) in
+            analysis.functions.iter().enumerate().filter(|(_, function)| !function.is_loop)
+        {
+            let entry = compiler.ops.len() as Target;
+            functions.push(CompiledFunction {
+                entry,
+                node: function.node,
+                captures: function.captures.clone(),
+                own_name: function.own_name,
+            });
+            compiler.function(id);
+        }
+        let Compiler { mut ops, sites, labels, .. } = compiler;
+        ops.iter_mut()
+            .filter_map(Op::target_mut)
+            .for_each(|target| *target = labels[*target as usize]);
+        let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
+        let known =
+            bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
+        Some(Self {
+            // An instruction may write a register or two past those that are live.
+            frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
+            known_values: known
+                .filter_map(|(binder, (_, value))| Some((binder, (*value)?)))
+                .collect(),
+            ops,
+            sites,
+            functions,
+        })
+    }
+}
+
+impl Compiler<'_> {
+    fn function(&mut self, id: FunctionId) {
+        let function = &self.analysis.functions[id];
+        self.function = id;
+        self.labels[id] = self.ops.len() as Target;
+        for (register, binder) in (1..).zip(&function.parameters) {
+            self.registers[binder.index()] = register;
+        }
+        self.value(function.body, Dest::Return, function.parameters.len() as Register + 1);
+        while let Some(task) = self.tasks.pop() {
+            let planned_from = self.tasks.len();
+            match task {
+                Task::Value { node, dest, top } => self.plan_value(node, dest, top),
+                Task::Branch { node, when, target, consumer, top } => {
+                    self.plan_branch(node, when, target, consumer, top)
+                }
+                Task::Label(label) => self.labels[label as usize] = self.ops.len() as Target,
+                Task::Emit(op, site) => {
+                    self.ops.push(op);
+                    self.sites.push(site);
+                }
+            }
+            self.tasks[planned_from..].reverse();
+        }
+    }
+
+    fn value(&mut self, node: NodeId, dest: Dest, top: Register) {
+        self.tasks.push(Task::Value { node, dest, top });
+    }
+
+    /// Plans a value for the first free register.
+    fn value_at(&mut self, node: NodeId, top: Register) {
+        self.value(node, Dest::Register(top), top);
+    }
+
+    fn emit(&mut self, op: Op, node: NodeId, live: Register) {
+        self.tasks.push(Task::Emit(op, Site::new(node, live)));
+    }
+
+    fn new_label(&mut self) -> Target {
+        self.labels.push(0);
+        self.labels.len() as Target - 1
+    }
+
+    fn place(&mut self, label: Target) {
+        self.tasks.push(Task::Label(label));
+    }
+
+    /// Has `write` fill a register, and sends that to `dest`.
+    fn produce(
+        &mut self,
+        dest: Dest,
+        node: NodeId,
+        top: Register,
+        write: impl FnOnce(&mut Self, Register),
+    ) {
+        let to = if let Dest::Register(to) = dest { to } else { top };
+        write(self, to);
+        self.deliver(to, dest, node, top);
+    }
+
+    fn deliver(&mut self, from: Register, dest: Dest, node: NodeId, top: Register) {
+        match dest {
+            Dest::Register(to) if to != from => self.emit(Op::Move { to, from }, node, top),
+            Dest::Return => self.emit(Op::Return { from }, node, top),
+            _ => {}
+        }
+    }
+
+    fn constant(&self, node: NodeId) -> Option<Word> {
+        match self.core.node(node) {
+            Node::Var(binder) => match self.analysis.roles[binder.index()] {
+                Role::Constant(value) => Some(value),
+                _ => None,
+            },
+            node => Word::literal(node),
+        }
+    }
+
+    /// The register that a name has in this function, unless it is captured.
+    fn register_of(&self, binder: Binder) -> Option<Register> {
+        if self.analysis.is_local(binder, self.function) {
+            return Some(self.registers[binder.index()]);
+        }
+        (self.analysis.functions[self.function].own_name == Some(binder)).then_some(0)
+    }
+
+    /// The register that stands for the reference in `(val x)` or `(:= x e)`.
+    fn local_ref(&self, node: NodeId) -> Option<Register> {
+        let binder = accessed_name(self.core, self.core.node(node))?;
+        (self.analysis.roles[binder.index()] == Role::LocalRef)
+            .then(|| self.registers[binder.index()])
+    }
+
+    /// The register that already holds a node's value.
+    fn resident(&self, node: NodeId) -> Option<Register> {
+        match self.core.node(node) {
+            Node::Var(binder) if self.constant(node).is_none() => self.register_of(binder),
+            Node::Unary(..) => self.local_ref(node),
+            _ => None,
+        }
+    }
+
+    /// Gets a node's value into a register, taking one from `top` if it has to.
+    fn in_register(&mut self, node: NodeId, top: &mut Register) -> Register {
+        self.resident(node).unwrap_or_else(|| self.in_new_register(node, top))
+    }
+
+    fn in_new_register(&mut self, node: NodeId, top: &mut Register) -> Register {
+        self.value_at(node, *top);
+        *top += 1;
+        *top - 1
+    }
+
+    /// As [`Self::in_register`] for `first`, which is used only after `second` has run. That may
+    /// assign to the reference that `first` reads.
+    fn before(&mut self, first: NodeId, second: NodeId, top: &mut Register) -> Register {
+        if self.analysis.assigns[second.index()] && self.local_ref(first).is_some() {
+            self.in_new_register(first, top)
+        } else {
+            self.in_register(first, top)
+        }
+    }
+
+    fn plan_value(&mut self, id: NodeId, dest: Dest, top: Register) {
+        if let Some(value) = self.constant(id) {
+            return match dest {
+                Dest::Register(to) => self.emit(Op::Constant { to, value }, id, top),
+                Dest::Return => self.emit(Op::ReturnConstant { value }, id, top),
+                Dest::Discard => {}
+            };
+        }
+        if let Some(from) = self.resident(id) {
+            return self.deliver(from, dest, id, top);
+        }
+        match self.core.node(id) {
+            Node::Var(binder) => {
+                let index = self.analysis.capture_index[&(self.function, binder)];
+                self.produce(dest, id, top, |it, to| it.emit(Op::Captured { to, index }, id, top));
+            }
+            Node::Lambda(..) | Node::Delay(_) | Node::Prelude(_) => {
+                self.produce(dest, id, top, |it, to| it.closure(id, to, top))
+            }
+            Node::Apply(..) => self.application(id, dest, top),
+            Node::Letrec(first, values, body) => {
+                self.letrec(first, self.core.list(values), body, dest, top)
+            }
+            Node::If(guard, then, otherwise) => {
+                let target = self.new_label();
+                self.tasks.push(Task::Branch {
+                    node: guard,
+                    when: false,
+                    target,
+                    consumer: id,
+                    top,
+                });
+                self.value(then, dest, top);
+                self.or_else(target, otherwise, dest, top);
+            }
+            Node::Catch(body, handler) => {
+                let target = self.new_label();
+                self.emit(Op::PushHandler { target }, id, top);
+                self.produce(dest, id, top, |it, to| {
+                    it.value(body, Dest::Register(to), top);
+                    it.emit(Op::PopHandler, id, top);
+                });
+                self.or_else(target, handler, dest, top);
+            }
+            Node::Binary(_, _, value) if self.local_ref(id).is_some() => {
+                let reference = self.local_ref(id).unwrap_or_default();
+                self.value(value, Dest::Register(reference), top);
+                self.deliver(reference, dest, id, top);
+            }
+            _ => self.produce(dest, id, top, |it, to| it.primitive(id, to, top)),
+        }
+    }
+
+    /// Ends the first of two alternatives, and plans the second at `label`.
+    fn or_else(&mut self, label: Target, second: NodeId, dest: Dest, top: Register) {
+        let end = self.new_label();
+        if dest != Dest::Return && !(dest == Dest::Discard && self.constant(second).is_some()) {
+            self.emit(Op::Jump { target: end }, second, top);
+        }
+        self.place(label);
+        self.value(second, dest, top);
+        self.place(end);
+    }
+}

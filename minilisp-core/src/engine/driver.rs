@@ -1,0 +1,369 @@
+//! One run of the engine: starts the loop, and does what the loop stops for.
+
+use super::apply::{CallSite, Mode};
+use super::code_space::{COMPLETE, COMPLETED, HALT, apply_entry};
+use super::execute::{Stop, execute};
+use super::op::{Op, Operand, Sink};
+use super::{Cursor, Frame};
+use crate::api::{Error, ErrorKind, Value};
+use crate::ast::{Node, Raise};
+use crate::runtime::cells::RunId;
+use crate::runtime::completion::Progress;
+use crate::runtime::errand::Errand;
+use crate::runtime::functions::{Arity, Convention, Outgoing};
+use crate::runtime::primitives::{self, Effect};
+use crate::runtime::word::Word;
+use crate::runtime::{State, with_state};
+use crate::unit::Unit;
+use std::sync::Arc;
+
+#[derive(Clone, Copy)]
+pub enum Start<'a> {
+    /// A unit that has bytecode, and its imports.
+    Program(&'a Arc<Unit>, &'a [Value]),
+    /// A function, and from one to `MAX_ARGUMENTS` arguments.
+    Apply(&'a Value, &'a [Value]),
+    Complete(&'a Value),
+}
+
+/// How long the thread's stacks were when a run started. Its own entries lie above.
+#[derive(Clone, Copy)]
+struct Floor {
+    top: usize,
+    frames: usize,
+    handlers: usize,
+}
+
+struct Run {
+    id: RunId,
+    cursor: Cursor,
+    floor: Floor,
+    /// The errand to do, the place on the stack for its result, and the instruction after that.
+    errand: Option<(Errand, usize, usize)>,
+}
+
+/// Clears a run off the stacks if a Rust function panics in it.
+struct Unwinding(Floor);
+
+impl Drop for Unwinding {
+    fn drop(&mut self) {
+        with_state(|state| self.0.restore(state));
+    }
+}
+
+impl Floor {
+    #[inline]
+    fn restore(self, state: &mut State) {
+        state.top = self.top;
+        state.frames.truncate(self.frames);
+        state.handlers.truncate(self.handlers);
+    }
+}
+
+/// The result may have thunks in it, unless the run was to complete a value.
+pub fn run(start: Start<'_>) -> Result<Value, Error> {
+    let floor = Floor { top: 0, frames: 0, handlers: 0 };
+    let mut run = Run { id: RunId(0), cursor: Cursor { pc: HALT, base: 0 }, floor, errand: None };
+    let mut outcome = with_state(|state| {
+        let started = run.begin(state, start);
+        run.advance(state, started)
+    });
+    while let Some((errand, result_at, resume)) = &run.errand {
+        let unwinding = Unwinding(run.floor);
+        let (result, result_at, resume) = (errand.run(), *result_at, *resume);
+        run.errand = None;
+        std::mem::forget(unwinding);
+        outcome = with_state(|state| {
+            state.frames.pop();
+            let resumed = result.and_then(|value| {
+                state.budget.check_interrupts()?;
+                state.stack[result_at] = value.word();
+                run.cursor.pc = resume;
+                Ok(())
+            });
+            run.advance(state, resumed)
+        });
+    }
+    outcome
+}
+
+impl Run {
+    #[inline]
+    fn begin(&mut self, state: &mut State, start: Start<'_>) -> Result<(), Error> {
+        let base = state.top;
+        let (pc, first, arguments) = match start {
+            Start::Program(unit, imports) => {
+                let slot = state.code.load(unit, &mut state.heap);
+                (state.code.link(slot), Word::UNIT, imports)
+            }
+            Start::Apply(function, arguments) => {
+                let function = function.word();
+                let is_lazy = state
+                    .heap
+                    .signature(function)
+                    .is_some_and(|it| it.arity.convention() == Convention::Lazy);
+                (
+                    apply_entry(Arity::new(
+                        arguments.len(),
+                        if is_lazy { Convention::Lazy } else { Convention::Eager },
+                    )),
+                    function,
+                    arguments,
+                )
+            }
+            Start::Complete(value) => {
+                (COMPLETE, state.heap.start_completing(value.word()), &[][..])
+            }
+        };
+        state.code.add_driver_code();
+        grow_stack(state, base);
+        state.stack[base] = first;
+        state.stack[base + 1..]
+            .iter_mut()
+            .zip(arguments)
+            .for_each(|(register, argument)| *register = argument.word());
+        self.id = state.start_run();
+        self.cursor = Cursor { pc, base };
+        self.floor =
+            Floor { top: base, frames: state.frames.len(), handlers: state.handlers.len() };
+        state.frames.push(Frame::new(HALT, HALT, base, base));
+        // Runs that allocate nothing themselves still leave code and arguments behind.
+        if state.heap.is_full() {
+            self.collect_up_to(state, base + 1 + arguments.len())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs to the end, or until there is an errand, and then the value means nothing.
+    #[inline]
+    fn advance(&mut self, state: &mut State, mut last: Result<(), Error>) -> Result<Value, Error> {
+        loop {
+            if let Err(error) = last
+                && !(error.kind() == ErrorKind::Fail && self.catch(state))
+            {
+                let error = self.locate(state, error);
+                self.floor.restore(state);
+                return Err(error);
+            }
+            last = match execute(state, &mut self.cursor, self.id) {
+                Stop::Halt => {
+                    self.floor.restore(state);
+                    return Ok(Value::hold(state.stack[self.floor.top]));
+                }
+                Stop::Poll => self.poll(state),
+                Stop::Slow => self.slow(state),
+            };
+            if self.errand.is_some() {
+                // The frame keeps this code alive, and counts as a pending call.
+                let Cursor { pc, base } = self.cursor;
+                state.top = self.top(state);
+                state.frames.push(Frame::new(pc, pc, base, base));
+                return Ok(Value::UNIT);
+            }
+        }
+    }
+
+    #[inline]
+    fn top(&self, state: &State) -> usize {
+        self.cursor.base + state.code.sites[self.cursor.pc].live as usize
+    }
+
+    fn collect(&self, state: &mut State) -> Result<(), Error> {
+        self.collect_up_to(state, self.top(state))
+    }
+
+    fn collect_up_to(&self, state: &mut State, top: usize) -> Result<(), Error> {
+        // The frame keeps the running code alive.
+        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+        let outcome = state.collect_within_limit(top);
+        state.frames.pop();
+        outcome
+    }
+
+    fn poll(&self, state: &mut State) -> Result<(), Error> {
+        let top = self.top(state);
+        if state.heap.is_full()
+            || state.run_bytes + state.stack_bytes(top) > state.budget.max_memory
+        {
+            self.collect(state)?;
+        }
+        if top > Frame::MAX_STACK {
+            return Err(state.budget.out_of_memory());
+        }
+        grow_stack(state, self.cursor.base);
+        // A call takes a step and adds a frame at most, so the fuel can stand guard for the depth.
+        let room = state.budget.check_depth(state.frames.len().saturating_sub(1))?;
+        if state.budget.fuel == 0 && takes_step(state.code.ops[self.cursor.pc]) {
+            state.budget.refuel(room)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn slow(&mut self, state: &mut State) -> Result<(), Error> {
+        if state.heap.is_full() {
+            self.collect(state)?;
+        }
+        let Cursor { pc, base } = self.cursor;
+        match state.code.ops[pc] {
+            Op::Complete => self.complete(state),
+            Op::Force { scratch, .. } => {
+                let (at, closure) =
+                    (base + scratch as usize + 1, state.stack[base + scratch as usize + 1]);
+                if closure == Word::UNIT {
+                    return Err(primitives::needs_itself());
+                }
+                self.errand = Some((Errand::forcing(closure), at, pc + 1));
+                Ok(())
+            }
+            op => match CallSite::of(op) {
+                Some(site) => self.call_out(state, site),
+                None => self.primitive(state),
+            },
+        }
+    }
+
+    fn primitive(&mut self, state: &mut State) -> Result<(), Error> {
+        let Cursor { pc, base } = self.cursor;
+        let (site, heap, budget) = (&state.code.sites[pc], &mut state.heap, &state.budget);
+        let unit = state.code.unit(site.unit.expect("only a unit's code has primitives"));
+        let [a, b] = site.operands.map(|operand| match operand {
+            Operand::Register(register) => state.stack[base + register as usize],
+            Operand::Small(value) => Word::from_i32(value),
+        });
+        let effect = match unit.core.node(site.node) {
+            Node::Unary(op, _) => primitives::unary(heap, budget, op, a)?.1,
+            Node::Binary(op, ..) => Effect::Value(primitives::binary(heap, budget, op, a, b)?.1),
+            Node::Proj(index, _) => Effect::Value(primitives::project(heap, index, a)?.1),
+            Node::BigInt(index) => {
+                Effect::Value(primitives::big_literal(heap, budget, unit, index)?)
+            }
+            Node::Unbound(name) => return Err(primitives::unbound(unit.core.name(name))),
+            Node::Raise(raise) => {
+                return if raise == Raise::Fail && self.catch(state) {
+                    Ok(())
+                } else {
+                    Err(primitives::raise(raise))
+                };
+            }
+            _ => Effect::Value(Word::boolean(primitives::guard(heap, a)?)),
+        };
+        match (effect, site.sink) {
+            (Effect::Errand(errand), Sink::Register(to)) => {
+                self.errand = Some((errand, base + to as usize, pc + 1))
+            }
+            (Effect::Value(value), Sink::Register(to)) => {
+                (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
+            }
+            (effect, Sink::JumpWhen(when)) => {
+                let jumps = matches!(effect, Effect::Value(value) if value == Word::boolean(when));
+                self.cursor.pc = state.code.ops[pc]
+                    .target_mut()
+                    .filter(|_| jumps)
+                    .map_or(pc + 1, |target| *target as usize);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn call_out(&mut self, state: &mut State, site: CallSite) -> Result<(), Error> {
+        let Cursor { pc, base } = self.cursor;
+        let (window, pending) = (base + site.window, site.pending(&state.stack, base));
+        let function = state.stack[window];
+        let Some(signature) = state.heap.signature(function) else {
+            return Err(primitives::not_a_function(
+                &state.heap,
+                function,
+                state.stack[pending.start],
+            ));
+        };
+        let wanted = if signature.arity.convention() == Convention::Host {
+            signature.arity.count()
+        } else {
+            1
+        };
+        let taken = pending.start..pending.start + wanted;
+        match state.heap.call_out(
+            function,
+            signature,
+            &state.stack[taken.clone()],
+            site.arity.convention(),
+        ) {
+            Outgoing::Errand(errand) if taken == pending && site.mode != Mode::Settle => {
+                self.errand = Some((errand, base + site.result(), pc + 1))
+            }
+            Outgoing::Errand(errand) => {
+                state.stack[taken].fill(Word::TAKEN);
+                self.errand = Some((errand, window, pc));
+            }
+            Outgoing::Incomplete(argument) => {
+                state.stack[pending.end] = state.heap.start_completing(argument);
+                state.frames.push(Frame::new(pc, pc, base, pending.end));
+                self.cursor = Cursor { pc: COMPLETE, base: pending.end };
+            }
+            Outgoing::Partial(_) => unreachable!("the function was given all it wants"),
+        }
+        Ok(())
+    }
+
+    fn complete(&mut self, state: &mut State) -> Result<(), Error> {
+        let base = self.cursor.base;
+        match state.heap.complete(state.stack[base], self.id, &state.budget)? {
+            Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, COMPLETED),
+            Progress::Needs { thunk, walk } => {
+                (state.stack[base], state.stack[base + 1], self.cursor.pc) =
+                    (walk, thunk, COMPLETE + 1)
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes to the innermost handler of this run, if there is one.
+    fn catch(&mut self, state: &mut State) -> bool {
+        let is_ours = state.handlers.len() > self.floor.handlers;
+        let Some(handler) = state.handlers.pop_if(|_| is_ours) else { return false };
+        state.frames.truncate(handler.frames);
+        self.cursor = handler.at;
+        true
+    }
+
+    /// Points an error at the innermost of the user's expressions that is in progress.
+    #[cold]
+    fn locate(&self, state: &State, error: Error) -> Error {
+        let callers =
+            state.frames.iter().skip(self.floor.frames).rev().map(|frame| frame.site as usize);
+        let place = |pc: usize| {
+            let site = &state.code.sites[pc];
+            let core = &state.code.unit(site.unit?).core;
+            (!core.span(site.node).is_prelude()).then_some((core, site.node))
+        };
+        match [self.cursor.pc].into_iter().chain(callers).find_map(place) {
+            Some((core, node)) => error.or_at(core, node),
+            None => error,
+        }
+    }
+}
+
+fn takes_step(op: Op) -> bool {
+    CallSite::of(op).is_some()
+        || matches!(
+            op,
+            Op::Loop { .. }
+                | Op::MoveLoop { .. }
+                | Op::CallKnown { .. }
+                | Op::TailCallKnown { .. }
+                | Op::Force { .. }
+        )
+}
+
+/// Makes room for a function at `base` and for one that it calls.
+#[inline]
+fn grow_stack(state: &mut State, base: usize) {
+    let needed = base + state.code.margin();
+    if state.stack.len() < needed {
+        state.stack.resize(needed + (needed / 8).max(256), Word::ZERO);
+    }
+}

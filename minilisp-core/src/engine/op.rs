@@ -1,0 +1,354 @@
+//! The engine's instructions.
+//!
+//! A function's registers are a window on one stack: register 0 is its closure, if it needs
+//! one, and the arguments follow. A call puts both at the top of the caller's registers, which
+//! is where the callee's window starts.
+//!
+//! An instruction handles its common case alone. Anything else, from an overflow to an error,
+//! stops the loop, and the driver applies the primitive that the instruction's [`Site`] names.
+
+use crate::ast::{Binary, NodeId};
+use crate::runtime::functions::Arity;
+use crate::runtime::word::Word;
+
+pub type Register = u32;
+
+/// A label while compiling, then an index into the code.
+pub type Target = u32;
+
+/// The most arguments that one instruction passes to a function that is not known.
+pub const MAX_ARGUMENTS: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Op {
+    Move {
+        to: Register,
+        from: Register,
+    },
+    Constant {
+        to: Register,
+        value: Word,
+    },
+    Captured {
+        to: Register,
+        index: u32,
+    },
+
+    Add {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    Sub {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    Mul {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    Div {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    Mod {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    AddSmall {
+        to: Register,
+        a: Register,
+        b: i32,
+    },
+    MulSmall {
+        to: Register,
+        a: Register,
+        b: i32,
+    },
+    /// `b` is positive, here and in `ModSmall`.
+    DivSmall {
+        to: Register,
+        a: Register,
+        b: i32,
+    },
+    ModSmall {
+        to: Register,
+        a: Register,
+        b: i32,
+    },
+    /// A comparison or a connective whose result is needed as a value.
+    Test {
+        op: Binary,
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    TestSmall {
+        op: Binary,
+        to: Register,
+        a: Register,
+        b: i32,
+    },
+    Not {
+        to: Register,
+        a: Register,
+    },
+    IsNull {
+        to: Register,
+        a: Register,
+    },
+
+    Pair {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    Tuple {
+        to: Register,
+        first: Register,
+        count: u32,
+    },
+    Fst {
+        to: Register,
+        a: Register,
+    },
+    Snd {
+        to: Register,
+        a: Register,
+    },
+    Proj {
+        to: Register,
+        a: Register,
+        index: u32,
+    },
+    NewRef {
+        to: Register,
+        a: Register,
+    },
+    Get {
+        to: Register,
+        a: Register,
+    },
+    Set {
+        to: Register,
+        a: Register,
+        b: Register,
+    },
+    /// Has no common case: its site says what it is.
+    Slow,
+
+    Jump {
+        target: Target,
+    },
+    JumpIf {
+        when: bool,
+        a: Register,
+        target: Target,
+    },
+    JumpNull {
+        a: Register,
+        target: Target,
+    },
+    JumpPair {
+        a: Register,
+        target: Target,
+    },
+    JumpLess {
+        a: Register,
+        b: Register,
+        target: Target,
+    },
+    JumpLessEq {
+        a: Register,
+        b: Register,
+        target: Target,
+    },
+    JumpEq {
+        a: Register,
+        b: Register,
+        target: Target,
+    },
+    JumpNe {
+        a: Register,
+        b: Register,
+        target: Target,
+    },
+    JumpLessSmall {
+        a: Register,
+        b: i32,
+        target: Target,
+    },
+    JumpGreaterEqSmall {
+        a: Register,
+        b: i32,
+        target: Target,
+    },
+    JumpEqSmall {
+        a: Register,
+        b: i32,
+        target: Target,
+    },
+    JumpNeSmall {
+        a: Register,
+        b: i32,
+        target: Target,
+    },
+    /// A jump that counts as a step.
+    Loop {
+        target: Target,
+    },
+    MoveLoop {
+        to: Register,
+        from: Register,
+        target: Target,
+    },
+
+    /// Followed by one `Capture...` for each value that the closure holds.
+    Closure {
+        to: Register,
+        arity: Arity,
+        target: Target,
+    },
+    CaptureRegister {
+        from: Register,
+    },
+    CaptureCaptured {
+        index: u32,
+    },
+    /// Fills in a captured value that `letrec` had not made yet, in a closure or its thunk.
+    Tie {
+        closure: Register,
+        index: u32,
+        value: Register,
+    },
+    Delay {
+        to: Register,
+        closure: Register,
+    },
+    /// Followed by `Update`, which runs only after the thunk did, in the window above `scratch`.
+    Force {
+        to: Register,
+        a: Register,
+        scratch: Register,
+    },
+    Update {
+        to: Register,
+        scratch: Register,
+    },
+
+    CallKnown {
+        to: Register,
+        window: Register,
+        target: Target,
+    },
+    TailCallKnown {
+        window: Register,
+        count: u32,
+        target: Target,
+    },
+    Call {
+        to: Register,
+        window: Register,
+        arity: Arity,
+    },
+    /// Followed by a `Return` of `window`, for a function that gives its result at once.
+    TailCall {
+        window: Register,
+        arity: Arity,
+    },
+    /// Before an argument that may have an effect: applies the function to the arguments so
+    /// far, unless it needs more before it does anything.
+    Settle {
+        window: Register,
+        arity: Arity,
+    },
+    Return {
+        from: Register,
+    },
+    ReturnConstant {
+        value: Word,
+    },
+
+    PushHandler {
+        target: Target,
+    },
+    PopHandler,
+    /// Advances the walk in register 0 that forces a value completely.
+    Complete,
+    Halt,
+}
+
+impl Op {
+    pub fn target_mut(&mut self) -> Option<&mut Target> {
+        match self {
+            Self::Jump { target }
+            | Self::JumpIf { target, .. }
+            | Self::JumpNull { target, .. }
+            | Self::JumpPair { target, .. }
+            | Self::JumpLess { target, .. }
+            | Self::JumpLessEq { target, .. }
+            | Self::JumpEq { target, .. }
+            | Self::JumpNe { target, .. }
+            | Self::JumpLessSmall { target, .. }
+            | Self::JumpGreaterEqSmall { target, .. }
+            | Self::JumpEqSmall { target, .. }
+            | Self::JumpNeSmall { target, .. }
+            | Self::Loop { target }
+            | Self::MoveLoop { target, .. }
+            | Self::Closure { target, .. }
+            | Self::CallKnown { target, .. }
+            | Self::TailCallKnown { target, .. }
+            | Self::PushHandler { target } => Some(target),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operand {
+    Register(Register),
+    Small(i32),
+}
+
+/// What becomes of a primitive's result.
+#[derive(Clone, Copy, Debug)]
+pub enum Sink {
+    Register(Register),
+    /// The instruction jumps if the result is this.
+    JumpWhen(bool),
+}
+
+/// What the driver needs to know about an instruction, kept out of the loop's way.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    /// The slot of the unit, once it is linked. The driver's own code has none.
+    pub unit: Option<u32>,
+    pub node: NodeId,
+    /// The registers below this one may hold values that are needed.
+    pub live: Register,
+    /// The operands as the node has them, before the instruction rearranged them.
+    pub operands: [Operand; 2],
+    pub sink: Sink,
+}
+
+impl Site {
+    pub fn new(node: NodeId, live: Register) -> Self {
+        Self { unit: None, node, live, operands: [Operand::Small(0); 2], sink: Sink::Register(0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hot_types_stay_small() {
+        assert_eq!(size_of::<Word>(), 8);
+        assert_eq!(size_of::<Op>(), 16);
+        assert_eq!(size_of::<crate::engine::Frame>(), 16);
+    }
+}

@@ -1,0 +1,45 @@
+//! What the code that the macros generate refers to.
+
+mod image;
+mod splice;
+mod suite;
+
+pub use crate::api::impls::shapes;
+pub use crate::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Raise, Unary};
+pub use image::{Image, Tables};
+pub use splice::{Splice, claims};
+pub use suite::{Expected, Suite, Test};
+
+use crate::api::program::Code;
+use crate::api::{Error, FromValue, Program, Value};
+use crate::evaluate;
+
+pub const fn program(image: &'static Image) -> Program {
+    Program { code: Code::Static(image), splices: None }
+}
+
+pub fn program_with<const N: usize>(image: &'static Image, splices: [Splice; N]) -> Program {
+    Program { code: Code::Static(image), splices: Some(std::sync::Arc::new(splices)) }
+}
+
+/// Stands in for a program that is refused, or that an editor cannot expand. The expansion
+/// holds an error beside it, so it never runs.
+pub const fn stand_in() -> Program {
+    static EMPTY: Image = Image::new(Tables::EMPTY);
+    program(&EMPTY)
+}
+
+/// Calls the function that a `minilisp_fn!` block exports at `index`.
+///
+/// # Errors
+/// As [`Value::call`].
+pub fn call_export<T: FromValue>(
+    program: &Program,
+    index: usize,
+    arguments: &[Value],
+) -> Result<T, Error> {
+    let exports = evaluate::start(program.unit(), &program.imports()?)?;
+    let function =
+        exports.inspect(|heap, word| Value::hold(heap.parts(word).unwrap_or_default()[index + 1]));
+    if arguments.is_empty() { function.call(()) } else { function.apply(arguments) }
+}

@@ -1,0 +1,83 @@
+//! The value of a `{rust_expression}`, in a form that can cross threads with its program.
+
+use crate::api::host::{AsData, AsFunction, Function};
+use crate::api::{Error, ToValue, Value};
+use crate::datum::Datum;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub struct Splice(Content);
+
+type SharedFunction = Arc<dyn Fn(&[Value]) -> Result<Value, Error> + Send + Sync>;
+
+enum Content {
+    Data(Result<Datum, Error>),
+    Function(usize, SharedFunction),
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be spliced into a MiniLisp program",
+    label = "expected data or a function here",
+    note = "a splice is data that is `minilisp::ToValue`, or an `Fn + Send + Sync + 'static` of one to six parameters whose types are written out",
+    note = "a `minilisp::Value` stays on its thread: pass it with `Value::call` or `Interpreter::define`"
+)]
+pub trait Spliceable<Marker> {
+    fn into_splice(self) -> Splice;
+}
+
+impl<T: ToValue + Send> Spliceable<AsData> for T {
+    fn into_splice(self) -> Splice {
+        Splice(Content::Data(self.to_value().export()))
+    }
+}
+
+impl<P, F: Function<P> + Send + Sync> Spliceable<AsFunction<P>> for F {
+    fn into_splice(self) -> Splice {
+        Splice(Content::Function(F::PARAMETERS, Arc::new(move |arguments| self.invoke(arguments))))
+    }
+}
+
+impl Splice {
+    pub fn new<Marker>(data_or_function: impl Spliceable<Marker>) -> Self {
+        data_or_function.into_splice()
+    }
+
+    pub(crate) fn to_value(&self) -> Result<Value, Error> {
+        Ok(match &self.0 {
+            Content::Data(datum) => {
+                let datum = datum.as_ref().map_err(Error::clone)?;
+                Value::make(|heap| heap.import(datum))
+            }
+            Content::Function(parameters, function) => {
+                let function = function.clone();
+                Value::make(|heap| {
+                    heap.new_host(*parameters, Rc::new(move |arguments| function(arguments)))
+                })
+            }
+        })
+    }
+}
+
+/// Identity functions whose bounds are the claim in `{expression: Type}`.
+pub mod claims {
+    use crate::api::host::Returned;
+    use crate::api::impls::shapes::HasShape;
+
+    /// The type's name means what the type checker took it to mean.
+    pub const fn shape<T: HasShape<Shape> + ?Sized, Shape>() {}
+
+    pub fn data<T>(data: T) -> T {
+        data
+    }
+
+    macro_rules! functions {
+        ($($name:ident($($parameter:ident)*))*) => {$(
+            /// The function may also return a `Result` of `Data`.
+            pub fn $name<$($parameter,)* Data, R: Returned<Data = Data>, Fun: Fn($($parameter),*) -> R>(function: Fun) -> Fun {
+                function
+            }
+        )*};
+    }
+
+    functions!(function1(A) function2(A B) function3(A B C) function4(A B C D) function5(A B C D E) function6(A B C D E F));
+}

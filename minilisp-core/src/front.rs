@@ -1,0 +1,330 @@
+//! The front end from end to end: forms in, a checked core or a refusal out.
+
+use crate::ast::{Binder, Core, NodeId, Order};
+use crate::desugar::{self, Desugared, Dialect, Ending, Globals, Item, is_definition};
+use crate::diagnostic::{Diagnostic, Refusal, excerpt};
+use crate::pragma::{EXCLUSION, Pragma};
+use crate::reader::{Forms, Reader, Syntax, SyntaxId};
+use crate::source::{Source, Span};
+use crate::types::{Claim, Environment, Inference};
+
+/// Gives the file that `#![include("path")]` names, or `None` if it is already included.
+pub type Loader = Box<dyn FnMut(&str) -> Result<Option<Source>, String>>;
+
+/// What a macro knows about the Rust type of a splice.
+pub struct SpliceType {
+    pub span: Span,
+    pub claim: Option<Claim>,
+}
+
+/// A program that may run.
+pub struct Checked {
+    pub core: Core,
+    pub inferred_type: Option<String>,
+    pub exports: Vec<Binder>,
+    pub forks: Vec<NodeId>,
+}
+
+/// One program on its way through the front end.
+#[derive(Default)]
+pub struct Front {
+    pub reader: Reader,
+    pub splices: Vec<SpliceType>,
+    /// The signature of each [`Item::RustFunction`], by its name.
+    pub signatures: Vec<(String, Claim)>,
+    /// Only the macros read files.
+    pub loader: Option<Loader>,
+    /// Each pragma in force, and where it is written unless it was given from outside.
+    pragmas: Vec<(Pragma, Option<Span>)>,
+    pub items: Vec<Item>,
+}
+
+/// Checks a whole program given as text.
+pub fn check_text(source: Source, pragmas: &[Pragma]) -> Result<Checked, Refusal> {
+    let mut front = Front::with_pragmas(pragmas);
+    let forms = front.reader.read_text(source);
+    front.program(&forms)
+}
+
+impl Front {
+    pub fn with_pragmas(pragmas: &[Pragma]) -> Self {
+        let mut front = Self::default();
+        pragmas.iter().for_each(|&pragma| front.assume(pragma));
+        front
+    }
+
+    /// Puts a pragma in force that the source does not state.
+    pub fn assume(&mut self, pragma: Pragma) {
+        self.pragmas.push((pragma, None));
+    }
+
+    /// `pragma* definition* expr`.
+    pub fn program(mut self, forms: &Forms) -> Result<Checked, Refusal> {
+        let ending = self.whole_program(forms);
+        self.check(ending)
+    }
+
+    pub(crate) fn whole_program(&mut self, forms: &Forms) -> Ending {
+        let body = self.read_pragmas(&forms.items);
+        if let Some(expression) = self.read_definitions(body) {
+            return Ending::Expression(expression);
+        }
+        let place = body.last().map_or(forms.origin, |&last| self.reader.tree.span(last));
+        if !self.reader.is_broken() {
+            let help = if body.is_empty() {
+                "write one, such as `(+ 1 2)`"
+            } else {
+                "end it with the expression to evaluate, after the definitions"
+            };
+            self.reader
+                .mistakes
+                .push(Diagnostic::new(place, "the program has no expression").help(help));
+        }
+        Ending::Missing(place)
+    }
+
+    /// Takes in the pragmas at the start of `forms`, and gives the rest.
+    pub fn read_pragmas<'f>(&mut self, forms: &'f [SyntaxId]) -> &'f [SyntaxId] {
+        let (written, body) = self.split_pragmas(forms);
+        let mut includes = Vec::new();
+        for (pragma, span) in written {
+            match pragma {
+                Written::Pragma(pragma) => self.pragmas.push((pragma, Some(span))),
+                Written::Include(path) => includes.push((path, span)),
+            }
+        }
+        includes.into_iter().for_each(|(path, span)| self.include(&path, span, 0));
+        body
+    }
+
+    /// Adds the definitions at the start of `forms`, and gives the expression after them.
+    pub(crate) fn read_definitions(&mut self, forms: &[SyntaxId]) -> Option<SyntaxId> {
+        let (tree, mut expressions) = (&self.reader.tree, Vec::new());
+        for (index, &form) in forms.iter().enumerate() {
+            let is_last = index + 1 == forms.len();
+            match Item::definition(tree, form, is_last) {
+                Some(definition) => self.items.push(definition),
+                None if matches!(tree.get(form), Syntax::Pragma(_)) => {
+                    self.items.push(Item::Fork(vec![form]))
+                }
+                None => expressions.push((form, forms.get(index + 1).copied())),
+            }
+        }
+        let mut valid = expressions.iter().filter(|(form, _)| !tree.is_invalid(*form));
+        let Some(&(first, Some(next))) = valid.next() else {
+            return expressions.last().map(|it| it.0);
+        };
+        let span = tree.span(next);
+        let mistake = match tree.get(next) {
+            Syntax::Invalid | Syntax::Pragma(_) => return Some(first),
+            _ if is_definition(tree, next) => Diagnostic::new(span, "a definition comes after the program's expression")
+                .related(tree.span(first), "the expression is here")
+                .help("definitions go first, and the one expression last"),
+            _ if tree.symbol(first).is_some() => {
+                let call: Vec<_> = expressions.iter().map(|it| it.0).collect();
+                Diagnostic::new(span, "more than one expression").help(format!("a call needs parentheses: `({})`", tree.quote(&call)))
+            }
+            _ => Diagnostic::new(span, "more than one expression")
+                .related(tree.span(first), "the first ends here")
+                .help("a program is one expression: check the parentheses, or run several in turn with `(begin a b)`"),
+        };
+        self.reader.mistakes.push(mistake);
+        // A lone word is part of the same mistake. Whole forms may have their own.
+        let mut forms: Vec<_> =
+            expressions.iter().map(|it| it.0).filter(|&form| tree.symbol(form).is_none()).collect();
+        let last = forms.pop().unwrap_or(first);
+        self.items.extend((!forms.is_empty()).then_some(Item::Fork(forms)));
+        Some(last)
+    }
+
+    fn split_pragmas<'f>(
+        &mut self,
+        mut forms: &'f [SyntaxId],
+    ) -> (Vec<(Written, Span)>, &'f [SyntaxId]) {
+        let (tree, mut written) = (&self.reader.tree, Vec::new());
+        while let [form, rest @ ..] = forms
+            && let Syntax::Pragma(group) = tree.get(*form)
+        {
+            let items = tree.spaced_items(group).unwrap_or_default();
+            let name = items.first().and_then(|&name| tree.word(name));
+            let argument = items.get(1).and_then(|&list| tree.spaced_items(list));
+            let pragma = match (name, items.len(), argument) {
+                (Some("typed"), 1, _) => Some(Written::Pragma(Pragma::Typed)),
+                (Some("normal_order"), 1, _) => Some(Written::Pragma(Pragma::NormalOrder)),
+                (Some("allow"), 2, Some(&[word])) if tree.word(word) == Some("unbound") => {
+                    Some(Written::Pragma(Pragma::AllowUnbound))
+                }
+                (Some("include"), 2, Some(&[path])) => match tree.get(path) {
+                    Syntax::String(path) => Some(Written::Include(tree.spelling(path).to_string())),
+                    _ => None,
+                },
+                _ => None,
+            };
+            if let Some(pragma) = pragma {
+                written.push((pragma, tree.span(*form)));
+            } else {
+                let place = tree.span(items.first().copied().unwrap_or(group));
+                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]` and, in a macro, `#![include(\"file.lisp\")]`";
+                self.reader.mistakes.push(
+                    Diagnostic::new(place, format!("unknown pragma `#![{}]`", tree.quote(items)))
+                        .help(help),
+                );
+            }
+            forms = rest;
+        }
+        (written, forms)
+    }
+
+    /// Adds a file's definitions. Its expression, if it has one, is left out.
+    fn include(&mut self, path: &str, span: Span, depth: usize) {
+        const MAX_DEPTH: usize = 64;
+        let loaded = match &mut self.loader {
+            _ if depth == MAX_DEPTH => {
+                Err(format!("includes are nested more than {MAX_DEPTH} deep"))
+            }
+            Some(load) => load(path),
+            None => {
+                Err("`#![include]` works only in the macros, which read the file at compile time"
+                    .to_owned())
+            }
+        };
+        let source = match loaded {
+            Ok(Some(source)) => source,
+            Ok(None) => return,
+            Err(problem) => return self.reader.give_up(Diagnostic::new(span, problem)),
+        };
+        let forms = self.reader.read_text(source);
+        let (written, body) = self.split_pragmas(&forms.items);
+        for (pragma, place) in written {
+            match pragma {
+                Written::Include(path) => self.include(&path, place, depth + 1),
+                Written::Pragma(Pragma::NormalOrder) if !self.has(Pragma::NormalOrder) => {
+                    let mistake = Diagnostic::new(
+                        span,
+                        format!("`{}` is written for normal order", excerpt(path)),
+                    );
+                    self.reader.mistakes.push(mistake.help("add `#![normal_order]` here too"));
+                }
+                Written::Pragma(_) => {}
+            }
+        }
+        self.read_definitions(body);
+        self.items.push(Item::Boundary);
+    }
+
+    pub fn has(&self, pragma: Pragma) -> bool {
+        self.pragmas.iter().any(|&(it, _)| it == pragma)
+    }
+
+    /// Each pragma that the source itself states.
+    pub(crate) fn written_pragmas(&self) -> Vec<(Pragma, Span)> {
+        self.pragmas.iter().filter_map(|&(pragma, span)| Some((pragma, span?))).collect()
+    }
+
+    /// Desugars [`Self::items`] and `ending`, and infers types if the program asks for it.
+    pub fn check(self, ending: Ending) -> Result<Checked, Refusal> {
+        let mut types = Environment::default();
+        let (checked, inference) = self.check_among(ending, &(), &mut types)?;
+        Ok(Checked { inferred_type: inference.map(|it| types.print(&it)), ..checked })
+    }
+
+    /// As [`Self::check`], among the definitions of an interpreter. A refusal leaves `types`
+    /// as they were.
+    pub(crate) fn check_among(
+        mut self,
+        ending: Ending,
+        globals: &dyn Globals,
+        types: &mut Environment,
+    ) -> Result<(Checked, Option<Inference>), Refusal> {
+        let order = if self.has(Pragma::NormalOrder) { Order::Normal } else { Order::Eager };
+        let dialect = Dialect::Full { order, allow_unbound: self.has(Pragma::AllowUnbound) };
+        let Some(program) = self.desugar(dialect, globals, ending) else {
+            return Err(self.refusal());
+        };
+        let inference = self.has(Pragma::Typed).then(|| self.infer(&program, types));
+        let checked = self.finish(program);
+        if let (Err(_), Some(inference)) = (&checked, &inference) {
+            types.undo(inference);
+        }
+        Ok((checked?, inference))
+    }
+
+    /// Checks a term of the pure λ-calculus.
+    pub(crate) fn pure_term(mut self, forms: &Forms) -> Result<Core, Refusal> {
+        let ending = self.whole_program(forms);
+        let Some(program) = self.desugar(Dialect::Pure, &(), ending) else {
+            return Err(self.refusal());
+        };
+        Ok(self.finish(program)?.core)
+    }
+
+    fn desugar(
+        &mut self,
+        dialect: Dialect,
+        globals: &dyn Globals,
+        ending: Ending,
+    ) -> Option<Desugared> {
+        let is_whole = !self.reader.is_broken();
+        is_whole.then(|| {
+            desugar::desugar(
+                &self.reader.tree,
+                dialect,
+                globals,
+                &self.items,
+                ending,
+                &mut self.reader.mistakes,
+            )
+        })
+    }
+
+    fn infer(&mut self, program: &Desugared, types: &mut Environment) -> Inference {
+        let (core, mistakes) = (&program.core, &mut self.reader.mistakes);
+        if self.pragmas.iter().any(|it| it.0 == Pragma::AllowUnbound) {
+            let mut places =
+                self.pragmas.iter().filter(|it| it.0 != Pragma::NormalOrder).filter_map(|it| it.1);
+            let mut mistake =
+                Diagnostic::new(places.next_back().unwrap_or(core.span(core.root)), EXCLUSION);
+            if let Some(other) = places.next() {
+                mistake = mistake.related(other, "the other one is here");
+            }
+            mistakes.push(mistake.help("an unbound name has no type; remove one of the two"));
+        }
+        let mut claims = Vec::new();
+        for (splice, binder) in self.splices.iter().zip(Binder(0).onwards()) {
+            if let Some(claim) = &splice.claim {
+                claims.push((binder, claim.clone()));
+            } else {
+                let mistake = Diagnostic::new(
+                    splice.span,
+                    "the type of this splice is not known, and `#![typed]` needs it",
+                );
+                mistakes.push(mistake.help("state it, as in `{limit: i64}` or `{gcd: fn(i64, i64) -> i64}`; it is made of integers, `bool`, tuples, `Vec`, arrays and slices"));
+            }
+        }
+        let exports: std::collections::HashMap<_, _> =
+            program.exports.iter().map(|&binder| (core.name(binder), binder)).collect();
+        claims.extend(
+            self.signatures
+                .iter()
+                .filter_map(|(name, claim)| Some((*exports.get(&**name)?, claim.clone()))),
+        );
+        types.check(program, &claims, mistakes)
+    }
+
+    fn finish(self, program: Desugared) -> Result<Checked, Refusal> {
+        if !self.reader.mistakes.is_empty() {
+            return Err(self.refusal());
+        }
+        let core = Core { sources: self.reader.sources, ..program.core };
+        Ok(Checked { core, inferred_type: None, exports: program.exports, forks: program.forks })
+    }
+
+    fn refusal(self) -> Refusal {
+        self.reader.mistakes.into_refusal(self.reader.sources)
+    }
+}
+
+enum Written {
+    Pragma(Pragma),
+    Include(String),
+}

@@ -1,0 +1,96 @@
+//! The pure λ-calculus. A term is its items in prefix order, with de Bruijn indices, so
+//! α-equivalence is a comparison, and no operation recurses.
+
+pub mod normalize;
+pub mod print;
+pub mod reduce;
+
+use crate::ast::{Core, Node, NodeId};
+use crate::components::components;
+use crate::diagnostic::{Diagnostic, excerpt};
+
+/// The numbers in `Lambda` and `Free` index the term's names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    Lambda(u32),
+    Apply,
+    /// How many `lambda`s lie between the name and its own.
+    Bound(u32),
+    Free(u32),
+}
+
+impl Item {
+    fn children(self) -> usize {
+        match self {
+            Self::Apply => 2,
+            Self::Lambda(_) => 1,
+            Self::Bound(_) | Self::Free(_) => 0,
+        }
+    }
+}
+
+/// Each item of a term, with the number of the term's `lambda`s around it.
+fn with_depths(term: &[Item]) -> impl Iterator<Item = (Item, u32)> {
+    let mut pending = vec![0];
+    term.iter().map(move |&item| {
+        let depth = pending.pop().unwrap_or_default();
+        pending.extend(std::iter::repeat_n(
+            depth + u32::from(matches!(item, Item::Lambda(_))),
+            item.children(),
+        ));
+        (item, depth)
+    })
+}
+
+/// For each item, the index after the subterm that it starts.
+fn ends(term: &[Item]) -> Vec<u32> {
+    let mut ends = vec![0; term.len()];
+    for at in (0..term.len()).rev() {
+        ends[at] = (0..term[at].children()).fold(at as u32 + 1, |child, _| ends[child as usize]);
+    }
+    ends
+}
+
+/// The term of a core that the pure dialect accepted. Its names are the core's.
+pub fn from_core(core: &Core) -> Result<Vec<Item>, Box<Diagnostic>> {
+    let (mut term, mut levels) = (Vec::new(), vec![0; core.names.len()]);
+    let mut pending: Vec<(NodeId, u32)> = vec![(core.root, 0)];
+    while let Some((id, mut depth)) = pending.pop() {
+        match core.node(id) {
+            Node::Var(binder) => term.push(Item::Bound(depth - 1 - levels[binder.index()])),
+            Node::Unbound(name) => term.push(Item::Free(name.0)),
+            Node::Lambda(binder, body) => {
+                term.push(Item::Lambda(binder.0));
+                levels[binder.index()] = depth;
+                pending.push((body, depth + 1));
+            }
+            Node::Apply(function, argument) => {
+                term.push(Item::Apply);
+                pending.extend([(argument, depth), (function, depth)]);
+            }
+            // Neighbouring definitions, which become `let`s in the order that they need one another.
+            Node::Letrec(first, values, body) => {
+                for component in components(core, first, core.list(values)) {
+                    let (binder, value) = component.members[0];
+                    if component.is_recursive {
+                        let mistake = Diagnostic::new(
+                            core.span(value),
+                            format!(
+                                "`{}` is recursive, and the pure λ-calculus has no recursive definitions",
+                                excerpt(core.name(binder))
+                            ),
+                        );
+                        return Err(Box::new(mistake.help("take the function itself as a first parameter, and apply a fixed-point combinator")));
+                    }
+                    term.extend([Item::Apply, Item::Lambda(binder.0)]);
+                    levels[binder.index()] = depth;
+                    pending.push((value, depth));
+                    depth += 1;
+                }
+                pending.push((body, depth));
+            }
+            other => unreachable!("the pure dialect has no {other:?}"),
+        }
+    }
+    Ok(term)
+}

@@ -1,0 +1,133 @@
+//! An expression in the middle of being evaluated.
+//!
+//! Frames live in the heap and never change, each linked to the one outside it. So one word
+//! holds a whole configuration, and a step keeps its configuration by keeping that word.
+
+use crate::ast::{Core, Node, NodeId};
+use crate::rule::Rule;
+use crate::runtime::heap::{Heap, Kind};
+use crate::runtime::word::Word;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    /// Evaluates the node's operands, and then applies its rule.
+    Node,
+    /// Applies the function to the argument, which are its operands.
+    Apply,
+    /// Forces its operand.
+    Force,
+    /// Waits for the value of the thunk that is its operand.
+    Update,
+    /// Goes on with the walk that is its operand, or starts one on the value that it waits for.
+    Complete,
+}
+
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub task: Task,
+    /// The slot of the node's unit.
+    pub unit: u32,
+    pub node: NodeId,
+    pub environment: Word,
+    /// A list of the values of the operands so far, the last first.
+    pub operands: Word,
+    pub operand_count: u32,
+    /// The calls that are pending, this one's included.
+    pub calls: u32,
+    /// In the prelude, the user's call that led here.
+    pub blame: Word,
+    /// The next frame out, or `[]`.
+    pub outer: Word,
+}
+
+impl Frame {
+    pub fn store(&self, heap: &mut Heap) -> Word {
+        let place = u64::from(self.node.0) | (self.task as u64) << 32;
+        let counts = u64::from(self.calls) | u64::from(self.operand_count) << 32;
+        let fields = [
+            Word::from_bits(place),
+            Word::from_bits(counts),
+            self.environment,
+            self.operands,
+            self.blame,
+            self.outer,
+        ];
+        heap.object(Kind::CodeRecord, self.unit, &fields)
+    }
+
+    pub fn load(heap: &Heap, stored: Word) -> Option<Self> {
+        let header = heap.header(stored)?;
+        let [place, counts, environment, operands, blame, outer] = heap.first_fields(stored);
+        Some(Self {
+            task: [Task::Node, Task::Apply, Task::Force, Task::Update, Task::Complete]
+                [(place.bits() >> 32) as usize],
+            unit: header.extra(),
+            node: NodeId(place.bits() as u32),
+            environment,
+            operands,
+            operand_count: (counts.bits() >> 32) as u32,
+            calls: counts.bits() as u32,
+            blame,
+            outer,
+        })
+    }
+
+    /// This frame and those around it, from the inside out.
+    pub fn outwards(self, heap: &Heap) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |frame| Self::load(heap, frame.outer))
+    }
+
+    /// Another node of the same unit, in this one's place.
+    pub fn at(self, node: NodeId) -> Self {
+        Self { node, ..self.doing(Task::Node) }
+    }
+
+    pub fn doing(self, task: Task) -> Self {
+        Self { task, operands: Word::NIL, operand_count: 0, ..self }
+    }
+
+    /// A frame inside this one.
+    pub fn inner(self, heap: &mut Heap) -> Self {
+        Self { outer: self.store(heap), ..self }
+    }
+
+    pub fn with_operand(self, heap: &mut Heap, value: Word) -> Self {
+        Self {
+            operands: heap.pair(value, self.operands),
+            operand_count: self.operand_count + 1,
+            ..self
+        }
+    }
+
+    /// The values of the last `N` operands, from left to right.
+    pub fn last_operands<const N: usize>(&self, heap: &Heap) -> [Word; N] {
+        let mut items = heap.items(self.operands);
+        let mut values = std::array::from_fn(|_| items.next().unwrap_or(Word::UNIT));
+        values.reverse();
+        values
+    }
+
+    /// The contextual rules: the next operand to evaluate, and the rule that leads into it.
+    pub fn next_operand(&self, core: &Core) -> Option<(NodeId, Rule)> {
+        if self.task != Task::Node {
+            return None;
+        }
+        Some(match (core.node(self.node), self.operand_count) {
+            (Node::Binary(_, left, _), 0) => (left, Rule::BinLeft),
+            (Node::Binary(_, _, right), 1) => (right, Rule::BinRight),
+            (Node::Unary(_, operand), 0) => (operand, Rule::UnArg),
+            (Node::If(guard, ..), 0) => (guard, Rule::IfGuard),
+            (Node::Apply(function, _), 0) => (function, Rule::AppFun),
+            (Node::Apply(_, argument), 1) => (argument, Rule::AppArg),
+            (Node::Proj(_, tuple), 0) => (tuple, Rule::ProjArg),
+            (Node::Catch(body, _), 0) => (body, Rule::CatchBody),
+            (Node::Force(operand), 0) => (operand, Rule::Force),
+            (Node::Tuple(parts), index) => match (core.list(parts), index) {
+                (&[first, _], 0) => (first, Rule::PairLeft),
+                (&[_, second], 1) => (second, Rule::PairRight),
+                (parts, _) => (*parts.get(index as usize)?, Rule::TuplePart),
+            },
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! The CE machine, one named rule a step. [`rules`] says what a step does; this takes them.
+
+mod closure;
+pub(crate) mod environment;
+mod frame;
+mod rules;
+mod view;
+
+pub use view::{Configuration, Snapshot};
+
+use crate::api::{Error, ErrorKind, Value};
+use crate::ast::{Binder, NodeId, Order};
+use crate::rule::Rule;
+use crate::runtime::cells::RunId;
+use crate::runtime::errand::Errand;
+use crate::runtime::handle::Handle;
+use crate::runtime::word::Word;
+use crate::runtime::{State, with_state};
+use crate::unit::Unit;
+use environment::EMPTY;
+use frame::{Frame, Task};
+use rules::{Control, Focus, Reduction};
+use std::rc::Rc;
+use std::sync::Arc;
+use view::Labels;
+
+pub struct Machine {
+    status: Status,
+    run: RunId,
+    labels: Rc<Labels>,
+    references_made: u64,
+    /// The first few references, which a trace shows whether or not they are in sight.
+    early_references: Handle,
+}
+
+enum Status {
+    /// A stored [`Frame`].
+    AtRedex(Handle),
+    Ended(Result<Value, Error>),
+}
+
+enum Turn {
+    Stepped(Rule),
+    Silent,
+    Errand(Rule, Errand, Handle),
+}
+
+impl Machine {
+    /// With `completes`, the result of a program in normal order is forced completely.
+    pub fn start(unit: &Arc<Unit>, imports: &[Value], completes: bool) -> Self {
+        with_state(|state| {
+            let slot = state.code.load(unit, &mut state.heap);
+            let mut frame = outermost(slot, unit.core.root);
+            if completes && unit.core.order == Order::Normal {
+                frame.outer = frame.doing(Task::Complete).store(&mut state.heap);
+            }
+            for (name, value) in Binder(0).onwards().zip(imports) {
+                frame.environment =
+                    environment::extend(&mut state.heap, frame.environment, name, value.word());
+            }
+            Self::new(state, Control::Evaluate(frame))
+        })
+    }
+
+    /// `function` is one of the machine's closures.
+    pub fn apply(function: &Value, argument: &Value) -> Self {
+        with_state(|state| {
+            let (heap, function) = (&mut state.heap, function.word());
+            let node = NodeId(heap.signature(function).map_or(0, |signature| signature.entry));
+            let frame = outermost(heap.extra(function), node).doing(Task::Apply);
+            let frame = frame.with_operand(heap, function).with_operand(heap, argument.word());
+            Self::new(state, Control::Evaluate(frame))
+        })
+    }
+
+    /// A machine that could not start.
+    pub fn failed(error: Error) -> Self {
+        Self {
+            status: Status::Ended(Err(error)),
+            ..with_state(|state| Self::new(state, Control::Return(Word::UNIT, Word::NIL)))
+        }
+    }
+
+    fn new(state: &mut State, control: Control) -> Self {
+        let labels = Rc::new(Labels::reserve(&mut state.heap));
+        Self {
+            status: advance(state, control),
+            run: state.start_run(),
+            labels,
+            references_made: 0,
+            early_references: Handle::new(Word::NIL),
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Value, Error> {
+        loop {
+            match self.status {
+                Status::Ended(outcome) => return outcome,
+                Status::AtRedex(_) => _ = self.turn(),
+            }
+        }
+    }
+
+    /// Takes a step, and gives its rule and the configuration that the rule applied to.
+    pub fn step(&mut self) -> Option<(Rule, Snapshot)> {
+        while let Status::AtRedex(redex) = &self.status {
+            let before = with_state(|state| {
+                Snapshot::take(
+                    &mut state.heap,
+                    redex.word(),
+                    self.early_references.word(),
+                    &self.labels,
+                )
+            });
+            if let Some(rule) = self.turn() {
+                return Some((rule, before));
+            }
+        }
+        None
+    }
+
+    fn turn(&mut self) -> Option<Rule> {
+        match with_state(|state| {
+            self.reduce(state).unwrap_or_else(|error| Turn::Stepped(self.raise(state, error)))
+        }) {
+            Turn::Stepped(rule) => Some(rule),
+            Turn::Silent => None,
+            Turn::Errand(rule, errand, outer) => {
+                let result = errand.run();
+                Some(with_state(|state| {
+                    match result.and_then(|value| state.budget.check_interrupts().map(|()| value)) {
+                        Ok(value) => {
+                            self.status =
+                                advance(state, Control::Return(value.word(), outer.word()));
+                            rule
+                        }
+                        Err(error) => self.raise(state, error),
+                    }
+                }))
+            }
+        }
+    }
+
+    fn redex(&self) -> Word {
+        if let Status::AtRedex(redex) = &self.status { redex.word() } else { Word::NIL }
+    }
+
+    fn frame(&self, state: &State) -> Frame {
+        Frame::load(&state.heap, self.redex()).expect("a machine that has not ended is at a redex")
+    }
+
+    fn reduce(&mut self, state: &mut State) -> Result<Turn, Error> {
+        if state.heap.is_full() {
+            state.stack.truncate(state.top);
+            state.stack.push(self.redex());
+            state.collect_within_limit(state.top + 1)?;
+        }
+        let frame = self.frame(state);
+        if frame.task != Task::Complete {
+            state.budget.take_step()?;
+        }
+        let (turn, control) = match rules::reduce(state, frame, self.run)? {
+            Reduction::Errand(rule, errand, outer) => {
+                return Ok(Turn::Errand(rule, errand, Handle::new(outer)));
+            }
+            Reduction::Step(rule, control) => (Turn::Stepped(rule), control),
+            Reduction::Silent(control) => (Turn::Silent, control),
+        };
+        if let (Turn::Stepped(Rule::RefNew), Control::Return(reference, _)) = (&turn, control) {
+            self.name_reference(state, reference);
+        }
+        self.status = advance(state, control);
+        Ok(turn)
+    }
+
+    fn name_reference(&mut self, state: &mut State, reference: Word) {
+        const ALWAYS_SHOWN: u64 = 8;
+        state.heap.renumber(reference, self.labels.serial(self.references_made));
+        if self.references_made < ALWAYS_SHOWN {
+            self.early_references =
+                Handle::new(state.heap.pair(reference, self.early_references.word()));
+        }
+        self.references_made += 1;
+    }
+
+    /// An error ends the run, unless it is a `fail` that something catches.
+    fn raise(&mut self, state: &mut State, error: Error) -> Rule {
+        let frame = self.frame(state);
+        if error.kind() == ErrorKind::Fail
+            && let Some(handler) = rules::catch(state, frame)
+        {
+            self.status = advance(state, handler);
+            return Rule::CatchFail;
+        }
+        let ((unit, node), rule) =
+            (rules::place(state, frame), error.rule().unwrap_or(Rule::HostErr));
+        self.status = Status::Ended(Err(error.or_at(&state.code.unit(unit).core, node)));
+        rule
+    }
+}
+
+fn outermost(unit: u32, node: NodeId) -> Frame {
+    Frame {
+        task: Task::Node,
+        unit,
+        node,
+        environment: EMPTY,
+        operands: Word::NIL,
+        operand_count: 0,
+        calls: 0,
+        blame: Word::NIL,
+        outer: Word::NIL,
+    }
+}
+
+fn advance(state: &mut State, control: Control) -> Status {
+    match rules::focus(state, control) {
+        Focus::Redex(frame) => Status::AtRedex(Handle::new(frame.store(&mut state.heap))),
+        Focus::Result(value) => Status::Ended(Ok(Value::hold(value))),
+    }
+}

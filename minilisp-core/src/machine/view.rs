@@ -1,0 +1,397 @@
+//! A configuration as a student would write it. Showing one takes bounded time and space,
+//! however large it is.
+
+use super::environment::{self, EMPTY};
+use super::frame::{Frame, Task};
+use super::rules;
+use crate::api::Location;
+use crate::ast::{Core, Node, NodeId};
+use crate::diagnostic::excerpt;
+use crate::print::notation::{Piece, pieces};
+use crate::print::value::{Style, write_value};
+use crate::rule::Rule;
+use crate::runtime::cells::{Moment, Status};
+use crate::runtime::handle::Handle;
+use crate::runtime::heap::{Heap, Kind};
+use crate::runtime::word::Word;
+use crate::runtime::{State, with_state};
+use crate::source::{Source, Span};
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+const MAX_FRAMES: usize = 24;
+const MAX_BINDINGS: usize = 24;
+const MAX_REFERENCES: usize = 24;
+/// In bytes, roughly: the redex, all that stands to its right, and one value.
+const REDEX_LENGTH: usize = 200;
+const CONTEXT_LENGTH: usize = 160;
+const VALUE_LENGTH: usize = 60;
+
+/// The parts of a configuration, as text.
+pub struct Configuration {
+    pub control: String,
+    /// The bytes of `control` that the rule applies to.
+    pub redex: Range<usize>,
+    /// The bindings in sight at the redex, oldest first.
+    pub environment: Vec<(String, String)>,
+    pub has_more_bindings: bool,
+    pub store: Vec<(String, String)>,
+    /// The user's expression that the step belongs to.
+    pub span: Span,
+    pub source: Source,
+}
+
+/// Names references: `ℓ0` onwards for a machine's own, `ℓ'0` onwards for any others.
+pub struct Labels {
+    first_serial: u64,
+    others: RefCell<Vec<Word>>,
+}
+
+impl Labels {
+    const OWN: u64 = 1 << 32;
+
+    pub fn reserve(heap: &mut Heap) -> Self {
+        Self {
+            first_serial: Word::from_bits(heap.reserve_serials(Self::OWN)).bits(),
+            others: RefCell::default(),
+        }
+    }
+
+    pub fn serial(&self, number: u64) -> u64 {
+        self.first_serial + number % Self::OWN
+    }
+
+    /// Whether the reference is another's, and its number.
+    fn of(&self, serial: Word) -> (bool, u64) {
+        if let Some(number) =
+            serial.bits().checked_sub(self.first_serial).filter(|&number| number < Self::OWN)
+        {
+            return (false, number);
+        }
+        let mut others = self.others.borrow_mut();
+        let known = others.iter().position(|&other| other == serial);
+        others.extend(known.is_none().then_some(serial));
+        (true, known.unwrap_or(others.len() - 1) as u64)
+    }
+}
+
+fn label((is_other, number): (bool, u64)) -> String {
+    format!("ℓ{}{number}", if is_other { "'" } else { "" })
+}
+
+/// A configuration, kept by reference, and the moment of its store.
+#[derive(Clone)]
+pub struct Snapshot {
+    record: Handle,
+    labels: Rc<Labels>,
+}
+
+impl Snapshot {
+    pub(super) fn take(
+        heap: &mut Heap,
+        redex: Word,
+        references: Word,
+        labels: &Rc<Labels>,
+    ) -> Self {
+        let Moment { log, epoch } = heap.moment();
+        Self {
+            record: Handle::new(heap.object(Kind::Record, 0, &[redex, references, log, epoch])),
+            labels: labels.clone(),
+        }
+    }
+
+    fn redex(&self, heap: &Heap) -> Frame {
+        Frame::load(heap, heap.field(self.record.word(), 0))
+            .expect("a snapshot is taken at a redex")
+    }
+
+    /// The contextual rules, from the outside in.
+    pub fn context(&self) -> Vec<Rule> {
+        let mut rules: Vec<_> = with_state(|state| {
+            let frames = self.redex(&state.heap).outwards(&state.heap).skip(1);
+            let rules =
+                frames.filter_map(|frame| frame.next_operand(&state.code.unit(frame.unit).core));
+            rules.map(|(_, rule)| rule).filter(|&rule| rule != Rule::Force).collect()
+        });
+        rules.reverse();
+        rules
+    }
+
+    pub fn location(&self) -> Location {
+        with_state(|state| {
+            let (unit, node) = rules::place(state, self.redex(&state.heap));
+            Location::of(&state.code.unit(unit).core, node)
+        })
+    }
+
+    pub fn configuration(&self) -> Configuration {
+        with_state(|state| {
+            let (heap, redex) = (&state.heap, self.redex(&state.heap));
+            let [_, references, log, epoch] = heap.first_fields(self.record.word());
+            let references = heap.items(references).collect();
+            let mut viewer = Viewer {
+                state,
+                labels: &self.labels,
+                moment: Moment { log, epoch },
+                references,
+                depth: 0,
+            };
+            let (control, marked) = viewer.control(redex);
+            let (environment, has_more_bindings) =
+                viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS);
+            let (unit, node) = rules::place(state, redex);
+            let (core, store) = (viewer.core(unit), viewer.store());
+            let span = core.span(node);
+            Configuration {
+                control,
+                redex: marked,
+                environment,
+                has_more_bindings,
+                store,
+                span,
+                source: core.source_of(node).clone(),
+            }
+        })
+    }
+}
+
+struct Viewer<'a> {
+    state: &'a State,
+    labels: &'a Labels,
+    moment: Moment,
+    /// The references to list in the store.
+    references: Vec<Word>,
+    /// How many closures are being written around this value.
+    depth: usize,
+}
+
+impl<'a> Viewer<'a> {
+    fn core(&self, unit: u32) -> &'a Core {
+        &self.state.code.unit(unit).core
+    }
+
+    /// The whole expression, with the redex plugged into the frames around it.
+    fn control(&mut self, redex: Frame) -> (String, Range<usize>) {
+        let mut frames = redex.outwards(&self.state.heap).skip(1);
+        let (mut before, mut after) = (String::new(), String::new());
+        for frame in frames.by_ref().take(MAX_FRAMES) {
+            if frame.task == Task::Node {
+                let (left, right) =
+                    self.around_hole(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
+                before.insert_str(0, &left);
+                after += &right;
+            }
+            if before.len() > CONTEXT_LENGTH {
+                break;
+            }
+        }
+        if frames.next().is_some() {
+            before.insert_str(0, "… ");
+            after += " …";
+        }
+        let (text, _) = self.around_hole(redex, REDEX_LENGTH);
+        (format!("{before}{text}{after}"), before.len()..before.len() + text.len())
+    }
+
+    /// A frame's text before and after the operand in progress. A redex has none, and is all before.
+    fn around_hole(&mut self, frame: Frame, room: usize) -> (String, String) {
+        const MAX_VALUES: usize = 8;
+        let (heap, core) = (&self.state.heap, self.core(frame.unit));
+        let mut values: Vec<_> = heap.items(frame.operands).take(MAX_VALUES).collect();
+        match frame.task {
+            Task::Node => {}
+            Task::Complete => return ("…".to_owned(), String::new()),
+            Task::Force | Task::Update => return (self.value(values[0]), String::new()),
+            Task::Apply => {
+                return (
+                    format!("({} {})", self.value(values[1]), self.value(values[0])),
+                    String::new(),
+                );
+            }
+        }
+        let (mut sides, mut side) = ([String::new(), String::new()], 0);
+        let (mut hidden, mut has_hole) =
+            (frame.operand_count as usize - values.len(), frame.next_operand(core).is_some());
+        let (mut all, closing) = split_closing(pieces(core, frame.node));
+        if hidden > 0 {
+            sides[0] += "(…";
+            all.retain(|piece| {
+                let is_skipped = hidden > 0;
+                hidden -= usize::from(is_skipped && matches!(piece, Piece::Child(_)));
+                !is_skipped
+            });
+        }
+        for piece in all {
+            let is_child = matches!(piece, Piece::Child(_));
+            if let Some(value) = values.pop_if(|_| is_child) {
+                sides[0] += &self.value(value);
+            } else if is_child && std::mem::take(&mut has_hole) {
+                side = 1;
+            } else if !write_piece(
+                core,
+                piece,
+                if has_hole { usize::MAX } else { room },
+                &mut sides[side],
+            ) {
+                if let Node::Letrec(..) = core.node(frame.node) {
+                    close_brackets(0, &mut sides[0]);
+                    return sides.into();
+                }
+                break;
+            }
+        }
+        sides[side] += &closing;
+        sides.into()
+    }
+
+    fn value(&mut self, word: Word) -> String {
+        let mut text = String::new();
+        write_value(&self.state.heap, word, VALUE_LENGTH >> self.depth, self, &mut text);
+        text
+    }
+
+    /// The newest bindings that no newer one hides, oldest first, and whether there are more.
+    fn bindings(
+        &mut self,
+        core: &Core,
+        environment: Word,
+        at_most: usize,
+    ) -> (Vec<(String, String)>, bool) {
+        let (mut all, mut shown) =
+            (environment::bindings(&self.state.heap, environment), Vec::<(&str, Word)>::new());
+        for (binder, value) in all.by_ref().take(8 * at_most) {
+            let name = core.name(binder);
+            if name != "_" && shown.iter().all(|&(newer, _)| newer != name) {
+                shown.push((name, value));
+            }
+            if shown.len() == at_most {
+                break;
+            }
+        }
+        (
+            shown
+                .into_iter()
+                .rev()
+                .map(|(name, value)| (excerpt(name), self.value(value)))
+                .collect(),
+            all.next().is_some(),
+        )
+    }
+
+    fn store(&mut self) -> Vec<(String, String)> {
+        let mut cells = Vec::new();
+        while let Some(&reference) = self.references.get(cells.len()) {
+            let (content, serial) = self.state.heap.cell_at(reference, self.moment);
+            cells.push((self.labels.of(serial), self.value(content)));
+        }
+        cells.sort();
+        cells.into_iter().map(|(key, value)| (label(key), value)).collect()
+    }
+
+    /// `⟨x, body, ε⟩`, or `⟨expression, ε⟩` for one that is delayed.
+    fn closure(&mut self, core: &Core, node: NodeId, environment: Option<Word>, out: &mut String) {
+        let (parameter, body) = match core.node(node) {
+            Node::Lambda(parameter, body) => (format!("{}, ", excerpt(core.name(parameter))), body),
+            _ => (String::new(), node),
+        };
+        *out += &format!("⟨{parameter}");
+        write_piece(
+            core,
+            Piece::Child(body),
+            out.len() + if self.depth == 0 { VALUE_LENGTH / 2 } else { 0 },
+            out,
+        );
+        self.depth += 1;
+        let environment = match environment {
+            Some(EMPTY) => "∅".to_owned(),
+            Some(environment) if self.depth == 1 => {
+                let (bindings, has_more) = self.bindings(core, environment, 2);
+                mapping(&bindings, has_more)
+            }
+            _ => "…".to_owned(),
+        };
+        self.depth -= 1;
+        *out += &format!(", {environment}⟩");
+    }
+}
+
+impl Style for Viewer<'_> {
+    fn resolve(&self, heap: &Heap, word: Word) -> Word {
+        let then = heap.is(word, Kind::Thunk).then(|| heap.cell_at(word, self.moment));
+        then.filter(|&(_, status)| Status::decode(status).has_value())
+            .map_or(word, |(value, _)| value)
+    }
+
+    fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
+        if heap.is(word, Kind::Ref) {
+            if self.references.len() < MAX_REFERENCES && !self.references.contains(&word) {
+                self.references.push(word);
+            }
+            return *out += &label(self.labels.of(heap.cell_at(word, self.moment).1));
+        }
+        let function =
+            if heap.is(word, Kind::Thunk) { heap.cell_at(word, self.moment).0 } else { word };
+        let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
+        match self.state.definition_of(function).filter(|_| !heap.is(function, Kind::Partial)) {
+            Some((core, node)) => self.closure(core, node, environment, out),
+            None => *out += "#<procedure>",
+        }
+    }
+}
+
+/// `{x ↦ 1, y ↦ 2}`.
+fn mapping(entries: &[(String, String)], has_more: bool) -> String {
+    let entries = entries.iter().map(|(name, value)| format!("{name} ↦ {value}"));
+    let entries: Vec<_> = has_more.then(|| "…".to_owned()).into_iter().chain(entries).collect();
+    if entries.is_empty() { "∅".to_owned() } else { format!("{{{}}}", entries.join(", ")) }
+}
+
+impl Configuration {
+    pub fn environment_text(&self) -> String {
+        mapping(&self.environment, self.has_more_bindings)
+    }
+
+    pub fn store_text(&self) -> Option<String> {
+        (!self.store.is_empty()).then(|| mapping(&self.store, false))
+    }
+}
+
+/// Parts a form's closing bracket from the rest, so that it survives an abbreviation.
+fn split_closing(mut pieces: Vec<Piece<'_>>) -> (Vec<Piece<'_>>, String) {
+    let is_form = pieces.len() > 1;
+    match pieces.pop_if(|_| is_form) {
+        Some(Piece::Text(closing)) => (pieces, closing.into_owned()),
+        _ => (pieces, String::new()),
+    }
+}
+
+/// Writes a piece, and says whether to go on. Past `end`, a form shrinks to `…`. Each level of
+/// recursion writes a bracket, so `end` bounds the depth too.
+fn write_piece(core: &Core, piece: Piece<'_>, end: usize, out: &mut String) -> bool {
+    match piece {
+        Piece::Text(text) => *out += &excerpt(&text),
+        Piece::Space => out.push(' '),
+        Piece::Name(binder) => *out += &excerpt(core.name(binder)),
+        Piece::Child(_) if out.len() >= end => {
+            out.push('…');
+            return false;
+        }
+        Piece::Child(id) => {
+            let (inner, closing) = split_closing(pieces(core, id));
+            let start = out.len();
+            if inner.into_iter().all(|piece| write_piece(core, piece, end, out)) {
+                *out += &closing;
+            } else {
+                close_brackets(start, out);
+            }
+        }
+    }
+    true
+}
+
+/// Closes the parentheses that were opened from `start` on.
+fn close_brackets(start: usize, out: &mut String) {
+    let open = out[start..].matches('(').count().saturating_sub(out[start..].matches(')').count());
+    out.extend(std::iter::repeat_n(')', open));
+}

@@ -1,0 +1,171 @@
+//! Values as text, whole or abbreviated. Nothing here recurses.
+
+use crate::api::Error;
+use crate::runtime::budget::Budget;
+use crate::runtime::heap::{Heap, Kind};
+use crate::runtime::integers;
+use crate::runtime::word::Word;
+use dashu_int::IBig;
+use std::fmt::Write;
+
+/// How to show what is not data.
+pub trait Style {
+    /// The value that a forced thunk stands for.
+    fn resolve(&self, heap: &Heap, word: Word) -> Word {
+        heap.thunk(word).filter(|(_, status)| status.has_value()).map_or(word, |(value, _)| value)
+    }
+
+    fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
+        *out += match word {
+            _ if heap.is(word, Kind::Ref) => "#<ref>",
+            _ if heap.is(word, Kind::Thunk) => "#<delayed>",
+            _ => "#<procedure>",
+        };
+    }
+}
+
+struct Plain;
+
+impl Style for Plain {}
+
+/// A value as a message shows it.
+pub fn abbreviate(heap: &Heap, word: Word) -> String {
+    abbreviate_to(heap, word, 80)
+}
+
+pub fn abbreviate_to(heap: &Heap, word: Word, length: usize) -> String {
+    let mut text = String::new();
+    write_value(heap, word, length, &mut Plain, &mut text);
+    text
+}
+
+/// The whole value, or Limit if its text would pass the memory limit.
+pub fn print_within(heap: &Heap, word: Word, budget: &Budget) -> Result<String, Error> {
+    const WORTH_MEASURING: usize = 1 << 14;
+    let mut text = String::new();
+    if write_value(heap, word, WORTH_MEASURING, &mut Plain, &mut text) {
+        return budget.check_memory(text.len()).map(|()| text);
+    }
+    let least_length = heap.fold(word, |word, parts: &[usize]| match heap.as_integer(word) {
+        Some(integer) => digits(&integer).max(1),
+        None => parts.iter().fold(2, |sum: usize, &part| sum.saturating_add(part)),
+    });
+    budget.check_memory(least_length)?;
+    text.clear();
+    if write_value(heap, word, budget.max_memory, &mut Plain, &mut text) {
+        Ok(text)
+    } else {
+        Err(budget.out_of_memory())
+    }
+}
+
+fn digits(integer: &IBig) -> usize {
+    (integers::bits(integer) as f64 * std::f64::consts::LOG10_2) as usize
+}
+
+enum Pending {
+    Value(Word),
+    /// The rest of a list, after an item.
+    Items(Word),
+    /// The rest of a chain of pairs that is no list, after so many opening parentheses.
+    Chain(Word, usize),
+    /// A tuple, from this part on.
+    Parts(Word, usize),
+    Close(usize),
+}
+
+/// Adds about `length` bytes to `out` at most, and says whether that was the whole value.
+pub fn write_value(
+    heap: &Heap,
+    root: Word,
+    length: usize,
+    style: &mut dyn Style,
+    out: &mut String,
+) -> bool {
+    let end = out.len().saturating_add(length);
+    let (mut next, mut stack, mut is_whole) = (Some(Pending::Value(root)), Vec::new(), true);
+    while let Some(pending) = next {
+        let is_full = out.len() > end;
+        let mut cut = |out: &mut String, text: &str| {
+            *out += text;
+            is_whole = false;
+        };
+        match pending {
+            Pending::Value(_) if is_full => cut(out, "…"),
+            Pending::Value(word) => {
+                let word = style.resolve(heap, word);
+                if let Some((first, rest)) = heap.unpair(word) {
+                    let is_list = looks_like_list(heap, rest, length, style);
+                    out.push(if is_list { '[' } else { '(' });
+                    stack.extend([
+                        if is_list { Pending::Items(rest) } else { Pending::Chain(rest, 1) },
+                        Pending::Value(first),
+                    ]);
+                } else if let Some(&[first, ..]) = heap.parts(word) {
+                    out.push('(');
+                    stack.extend([Pending::Parts(word, 1), Pending::Value(first)]);
+                } else if let Some(integer) =
+                    heap.as_big(word).filter(|integer| digits(integer) > length)
+                {
+                    let sign = if integers::is_negative(integer) { "negative " } else { "" };
+                    cut(out, &format!("#<{sign}integer of about {} digits>", digits(integer)));
+                } else {
+                    write_atom(heap, word, style, out);
+                }
+            }
+            Pending::Items(rest) => match heap.unpair(style.resolve(heap, rest)) {
+                None => out.push(']'),
+                Some(_) if is_full => cut(out, ", …]"),
+                Some((item, rest)) => {
+                    *out += ", ";
+                    stack.extend([Pending::Items(rest), Pending::Value(item)]);
+                }
+            },
+            Pending::Chain(rest, open) => match heap.unpair(style.resolve(heap, rest)) {
+                Some((first, rest)) if !is_full => {
+                    *out += ", (";
+                    stack.extend([Pending::Chain(rest, open + 1), Pending::Value(first)]);
+                }
+                _ => {
+                    *out += ", ";
+                    stack.extend([Pending::Close(open), Pending::Value(rest)]);
+                }
+            },
+            Pending::Parts(tuple, index) => match heap.fields(tuple).get(index) {
+                None => *out += if index == 1 { ",)" } else { ")" },
+                Some(_) if is_full => cut(out, ", …)"),
+                Some(&part) => {
+                    *out += ", ";
+                    stack.extend([Pending::Parts(tuple, index + 1), Pending::Value(part)]);
+                }
+            },
+            Pending::Close(open) => out.extend(std::iter::repeat_n(')', open)),
+        }
+        next = stack.pop();
+    }
+    is_whole
+}
+
+/// Whether a chain ends in `[]`. One that is far too long to be shown anyway is taken for a list.
+fn looks_like_list(heap: &Heap, mut rest: Word, length: usize, style: &dyn Style) -> bool {
+    for _ in 0..length.max(1000) {
+        rest = style.resolve(heap, rest);
+        match heap.unpair(rest) {
+            Some((_, next)) => rest = next,
+            None => return rest == Word::NIL,
+        }
+    }
+    true
+}
+
+fn write_atom(heap: &Heap, word: Word, style: &mut dyn Style, out: &mut String) {
+    match (word, word.as_small(), heap.as_big(word)) {
+        (_, Some(small), _) => _ = write!(out, "{small}"),
+        (_, _, Some(big)) => _ = write!(out, "{big}"),
+        (Word::TRUE, ..) => *out += "#t",
+        (Word::FALSE, ..) => *out += "#f",
+        (Word::NIL, ..) => *out += "[]",
+        (Word::UNIT, ..) => *out += "()",
+        _ => style.write_opaque(heap, word, out),
+    }
+}

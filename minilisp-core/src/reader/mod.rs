@@ -1,0 +1,322 @@
+//! The reader, where text and Rust tokens meet: tokens in, a syntax tree out.
+
+mod characters;
+mod lexer;
+pub mod outline;
+mod syntax;
+
+pub use syntax::{Bracket, Group, Symbol, Syntax, SyntaxId, Tree};
+
+use crate::ast::BigLiteral;
+use crate::diagnostic::{Diagnostic, Diagnostics, excerpt};
+use crate::source::{MAX_SOURCE_BYTES, Position, Source, SourceId, Span};
+use lexer::{Lexer, Token};
+use unicode_normalization::UnicodeNormalization;
+
+pub const MAX_NESTING: usize = 1000;
+
+pub const DATA_HELP: &str = "the data are integers, booleans, tuples and lists";
+
+/// The top-level forms of one source.
+pub struct Forms {
+    pub items: Vec<SyntaxId>,
+    /// Where to point when there is nothing to point at.
+    pub origin: Span,
+}
+
+/// Builds one syntax tree from any number of sources.
+#[derive(Default)]
+pub struct Reader {
+    pub tree: Tree,
+    pub sources: Vec<Source>,
+    pub mistakes: Diagnostics,
+    /// The finished items of the top level and of every open group, outermost first.
+    items: Vec<SyntaxId>,
+    open: Vec<OpenGroup>,
+    prefix: Option<(Prefix, Span)>,
+    /// The brackets do not balance, so the tree says nothing about what was meant.
+    broken: bool,
+}
+
+struct OpenGroup {
+    bracket: Bracket,
+    span: Span,
+    first_item: usize,
+    /// The first item after the last comma.
+    segment: Option<usize>,
+    prefix: Option<(Prefix, Span)>,
+    spoiled: bool,
+}
+
+/// A token that changes the item after it.
+#[derive(Clone, Copy)]
+enum Prefix {
+    Pragma,
+    Invalid,
+}
+
+impl Reader {
+    pub fn add_source(&mut self, source: Source) -> SourceId {
+        self.sources.push(source);
+        SourceId(self.sources.len() as u32 - 1)
+    }
+
+    /// Reads a whole text.
+    pub fn read_text(&mut self, source: Source) -> Forms {
+        let text = source.text.clone().unwrap_or_default();
+        let id = self.add_source(source);
+        self.read_as(&text, id)
+    }
+
+    pub(crate) fn read_as(&mut self, text: &str, id: SourceId) -> Forms {
+        let origin = Span::point(id, Position::START);
+        if text.len() > MAX_SOURCE_BYTES {
+            let message = format!("the source is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
+            self.give_up(
+                Diagnostic::new(origin, message)
+                    .help("pass large data in from Rust, or through `input`"),
+            );
+        } else {
+            let mut lexer = Lexer::new(text, id, Position::START);
+            if text.starts_with("#!/") {
+                lexer.skip_line();
+            }
+            self.drain(lexer);
+        }
+        self.finish(origin)
+    }
+
+    /// Reads a run of Rust tokens that touch one another, and start at `span`.
+    pub fn word(&mut self, text: &str, span: Span) {
+        self.drain(Lexer::new(text, span.source, span.start));
+    }
+
+    pub fn splice(&mut self, written: &str, span: Span) {
+        self.tree.splices.push(written.into());
+        self.atom(Syntax::Splice(self.tree.splices.len() as u32 - 1), span);
+    }
+
+    pub fn string(&mut self, value: &str, span: Span) {
+        let symbol = self.tree.intern(value);
+        self.atom(Syntax::String(symbol), span);
+    }
+
+    /// Reports a token that can be no part of a program.
+    pub fn invalid(&mut self, mistake: Diagnostic) {
+        self.atom(Syntax::Invalid, mistake.span);
+        self.mistakes.push(mistake);
+    }
+
+    /// Reports a mistake after which nothing else can be trusted.
+    pub fn give_up(&mut self, mistake: Diagnostic) {
+        if !self.broken {
+            self.mistakes.push(mistake);
+        }
+        self.broken = true;
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.broken
+    }
+
+    pub fn open(&mut self, bracket: Bracket, span: Span) {
+        if self.open.len() == MAX_NESTING {
+            let mistake =
+                Diagnostic::new(span, format!("brackets are nested more than {MAX_NESTING} deep"));
+            return self.give_up(mistake.help("name the inner parts with `define` or `let*`"));
+        }
+        let (first_item, prefix) = (self.items.len(), self.prefix.take());
+        self.open.push(OpenGroup {
+            bracket,
+            span,
+            first_item,
+            segment: None,
+            prefix,
+            spoiled: false,
+        });
+    }
+
+    pub fn close(&mut self, bracket: Bracket, span: Span) {
+        self.end_prefix();
+        let Some(mut group) = self.open.pop() else {
+            let mistake = Diagnostic::new(span, format!("unexpected `{}`", bracket.close()));
+            return self
+                .give_up(mistake.help("every bracket before it is already closed; delete it"));
+        };
+        if group.bracket != bracket {
+            let (opened, expected) = (group.bracket.open(), group.bracket.close());
+            let mistake =
+                Diagnostic::new(span, format!("`{opened}` is closed by `{}`", bracket.close()))
+                    .related(group.span, format!("the `{opened}` is here"));
+            return self.give_up(mistake.help(format!("close it with `{expected}`")));
+        }
+        if group.segment.is_some() {
+            self.check_segment(&mut group, "after");
+        }
+        let syntax = if group.spoiled {
+            Syntax::Invalid
+        } else {
+            self.tree.group(bracket, group.segment.is_some(), &self.items[group.first_item..])
+        };
+        self.items.truncate(group.first_item);
+        self.prefix = group.prefix;
+        self.atom(syntax, group.span.to(span));
+    }
+
+    /// Ends a source, and gives its top-level forms.
+    pub fn finish(&mut self, origin: Span) -> Forms {
+        self.end_prefix();
+        if let Some(group) = self.open.pop() {
+            let mistake =
+                Diagnostic::new(group.span, format!("unclosed `{}`", group.bracket.open()));
+            self.give_up(mistake.help(format!("close it with `{}`", group.bracket.close())));
+            self.open.clear();
+        }
+        Forms { items: std::mem::take(&mut self.items), origin }
+    }
+
+    fn drain(&mut self, mut lexer: Lexer<'_>) {
+        while !self.broken
+            && let Some((token, span)) = lexer.next(&mut self.mistakes)
+        {
+            match token {
+                Token::Open(bracket) => self.open(bracket, span),
+                Token::Close(bracket) => self.close(bracket, span),
+                Token::Comma => self.comma(span),
+                Token::Integer(text) => self.integer(text, span),
+                Token::Bool(value) => self.atom(Syntax::Bool(value), span),
+                Token::Name(name) => {
+                    let symbol = self.tree.intern(&normalize_name(name));
+                    self.atom(Syntax::Name(symbol), span);
+                }
+                Token::Operator { spelling, touched } => self.operator(spelling, touched, span),
+                Token::String(content) => self.string(content, span),
+                Token::PragmaMark => self.start_prefix(Prefix::Pragma, span),
+                Token::InvalidPrefix => self.start_prefix(Prefix::Invalid, span),
+                Token::Invalid => self.atom(Syntax::Invalid, span),
+                Token::UnclosedComment => self.broken = true,
+            }
+        }
+    }
+
+    fn integer(&mut self, text: &str, span: Span) {
+        let negative = text.starts_with('-');
+        let digits = text.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+        let syntax = if digits.clone().count() <= BigLiteral::GROUP_DIGITS {
+            let size = digits.fold(0, |n, digit| n * 10 + i64::from(digit - b'0'));
+            Syntax::Int(if negative { -size } else { size })
+        } else {
+            self.tree
+                .big_literals
+                .push(BigLiteral::from_digits(negative, &digits.collect::<Vec<_>>()));
+            Syntax::BigInt(self.tree.big_literals.len() as u32 - 1)
+        };
+        self.atom(syntax, span);
+    }
+
+    fn operator(&mut self, spelling: &str, touched: Option<&str>, span: Span) {
+        let at_head = |group: &OpenGroup| {
+            group.bracket == Bracket::Round && group.first_item == self.items.len()
+        };
+        if let Some(next) = touched.map(excerpt)
+            && !self.open.last().is_some_and(at_head)
+        {
+            let help = match spelling {
+                "-" => format!("to negate it, write `(- {next})`"),
+                "+" if next.starts_with(|c: char| c.is_ascii_digit()) => {
+                    format!("write `{next}`, without a sign")
+                }
+                _ => format!("put a space between `{spelling}` and `{next}`"),
+            };
+            self.mistakes.push(
+                Diagnostic::new(span, format!("the operator `{spelling}` touches `{next}`"))
+                    .help(help),
+            );
+            return self.start_prefix(Prefix::Invalid, span);
+        }
+        let symbol = self.tree.intern(spelling);
+        self.atom(Syntax::Operator(symbol), span);
+    }
+
+    fn comma(&mut self, span: Span) {
+        self.end_prefix();
+        let Some(mut group) = self.open.pop() else {
+            let mistake = Diagnostic::new(span, "a comma outside brackets");
+            return self.give_up(mistake.help("a tuple is written `(a, b)`, and a list `[a, b]`"));
+        };
+        if group.segment.unwrap_or(group.first_item) == self.items.len() {
+            let mistake = Diagnostic::new(span, "missing item before this comma");
+            self.mistakes.push(mistake.help("put an expression here, or delete the comma"));
+        }
+        self.check_segment(&mut group, "before");
+        group.segment = Some(self.items.len());
+        self.open.push(group);
+    }
+
+    fn check_segment(&mut self, group: &mut OpenGroup, side: &str) {
+        let items = &self.items[group.segment.unwrap_or(group.first_item)..];
+        if items.len() < 2 {
+            return;
+        }
+        group.spoiled = true;
+        if !items.iter().any(|&item| self.tree.is_invalid(item)) {
+            let mistake = Diagnostic::new(
+                self.tree.span_of_all(items),
+                format!("more than one expression {side} a comma"),
+            );
+            let call = self.tree.quote(items);
+            self.mistakes.push(mistake.help(format!(
+                "a call inside a tuple or a list needs its own parentheses, `({call})`; operands take no commas"
+            )));
+        }
+    }
+
+    fn start_prefix(&mut self, prefix: Prefix, span: Span) {
+        if matches!(self.prefix, Some((Prefix::Pragma, _))) {
+            self.end_prefix();
+        }
+        self.prefix = Some((prefix, span));
+    }
+
+    /// Ends a prefix that nothing follows.
+    fn end_prefix(&mut self) {
+        if let Some((_, span)) = self.prefix {
+            self.atom(Syntax::Invalid, span);
+        }
+    }
+
+    fn atom(&mut self, syntax: Syntax, span: Span) {
+        let mut id = self.tree.push(syntax, span);
+        if let Some((prefix, start)) = self.prefix.take() {
+            let syntax = match (prefix, syntax) {
+                (Prefix::Pragma, Syntax::Group(Group { bracket: Bracket::Square, .. })) => {
+                    Syntax::Pragma(id)
+                }
+                (Prefix::Pragma, _) => {
+                    self.mistakes.push(
+                        Diagnostic::new(start, "expected `[` after `#!`")
+                            .help("a pragma is written `#![typed]`"),
+                    );
+                    Syntax::Invalid
+                }
+                (Prefix::Invalid, _) => Syntax::Invalid,
+            };
+            id = self.tree.push(syntax, start.to(span));
+        }
+        self.items.push(id);
+    }
+}
+
+/// Names are compared in NFC.
+fn normalize_name(name: &str) -> std::borrow::Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+/// The name that `text` is, if it is exactly one name.
+pub(crate) fn as_name(text: &str) -> Option<std::borrow::Cow<'_, str>> {
+    let mut lexer = Lexer::new(text, SourceId(0), Position::START);
+    match lexer.next(&mut Diagnostics::default())? {
+        (Token::Name(name), _) if name == text => Some(normalize_name(name)),
+        _ => None,
+    }
+}

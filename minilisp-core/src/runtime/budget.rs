@@ -1,0 +1,196 @@
+//! The limits, input and output of the run in progress.
+
+use super::{State, with_state};
+use crate::api::io::{Input, Output};
+use crate::api::{Error, Options};
+use crate::unit::UniqueId;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// The steps between two looks at the clock and the stop flag.
+const SLICE: u64 = 2048;
+
+#[derive(Clone)]
+pub struct Budget {
+    /// Steps that may be taken before [`Budget::refuel`] must be asked again.
+    pub fuel: u64,
+    reserve: u64,
+    /// The limit that `reserve` counts down from.
+    max_steps: u64,
+    max_depth: usize,
+    pub max_memory: usize,
+    pub max_integer_bits: u64,
+    deadline: Option<(Instant, Duration)>,
+    stop_flags: Vec<Arc<AtomicBool>>,
+    pub input: Option<Input>,
+    pub output: Option<Output>,
+    /// The interpreter whose definitions count as this run's memory.
+    pub owner: Option<UniqueId>,
+}
+
+impl Budget {
+    pub const DEFAULT: Self = Self {
+        fuel: 0,
+        reserve: u64::MAX,
+        max_steps: u64::MAX,
+        max_depth: 10_000_000,
+        max_memory: 1 << 30,
+        max_integer_bits: 1 << 22,
+        deadline: None,
+        stop_flags: Vec::new(),
+        input: None,
+        output: None,
+        owner: None,
+    };
+
+    /// The budget for a run that starts now. Inside another run, `options` can only tighten
+    /// that run's limits.
+    pub fn new(options: Options, owner: Option<UniqueId>) -> Self {
+        fn limit<T: Ord + Copy>(limit: &mut T, wanted: Option<T>, is_nested: bool) {
+            *limit =
+                wanted.map_or(*limit, |wanted| if is_nested { wanted.min(*limit) } else { wanted });
+        }
+        let is_nested = super::is_nested();
+        let mut budget =
+            if is_nested { with_state(|state| state.budget.clone()) } else { Self::DEFAULT };
+        (budget.fuel, budget.reserve) = (0, budget.steps_left());
+        if let Some(steps) = options.max_steps.filter(|&steps| steps < budget.reserve) {
+            (budget.reserve, budget.max_steps) = (steps, steps);
+        }
+        limit(&mut budget.max_depth, options.max_depth, is_nested);
+        limit(&mut budget.max_memory, options.max_memory, is_nested);
+        limit(&mut budget.max_integer_bits, options.max_integer_bits, is_nested);
+        let deadline = options
+            .timeout
+            .and_then(|timeout| Some((Instant::now().checked_add(timeout)?, timeout)));
+        budget.deadline = budget.deadline.into_iter().chain(deadline).min();
+        budget.stop_flags.extend(options.stop_flag);
+        Self {
+            input: options.input.or(budget.input),
+            output: options.output.or(budget.output),
+            owner: owner.or(budget.owner),
+            ..budget
+        }
+    }
+
+    fn steps_left(&self) -> u64 {
+        self.fuel + self.reserve
+    }
+
+    /// Grants the next slice of steps, of at most `at_most`.
+    pub fn refuel(&mut self, at_most: u64) -> Result<(), Error> {
+        self.check_interrupts()?;
+        let left = self.steps_left();
+        if left == 0 {
+            return Err(exceeded(
+                &crate::diagnostic::count(self.max_steps as usize, "step"),
+                "max_steps",
+            ));
+        }
+        self.fuel = left.min(SLICE).min(at_most);
+        self.reserve = left - self.fuel;
+        Ok(())
+    }
+
+    pub fn take_step(&mut self) -> Result<(), Error> {
+        if self.fuel == 0 {
+            self.refuel(SLICE)?;
+        }
+        self.fuel -= 1;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn check_interrupts(&self) -> Result<(), Error> {
+        if self.deadline.is_none() && self.stop_flags.is_empty() {
+            Ok(())
+        } else {
+            self.interrupt().map_or(Ok(()), Err)
+        }
+    }
+
+    fn interrupt(&self) -> Option<Error> {
+        if self.stop_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Error::limit(
+                "the run was stopped",
+                "Ctrl-C, or the flag given to `Options::stop_flag`, stops a run",
+            ));
+        }
+        let (_, timeout) = self.deadline.filter(|&(deadline, _)| Instant::now() >= deadline)?;
+        Some(exceeded(&format!("{timeout:?} of time"), "timeout"))
+    }
+
+    /// How many more calls may become pending before the limit has to be looked at again.
+    pub fn check_depth(&self, pending: usize) -> Result<u64, Error> {
+        let room = self.max_depth.checked_sub(pending).map(|room| (room as u64).saturating_add(1));
+        room.ok_or_else(|| {
+            exceeded(&format!("{} pending calls (depth)", self.max_depth), "max_depth")
+        })
+    }
+
+    pub fn check_memory(&self, bytes: usize) -> Result<(), Error> {
+        if bytes <= self.max_memory { Ok(()) } else { Err(self.out_of_memory()) }
+    }
+
+    pub fn out_of_memory(&self) -> Error {
+        let size = match self.max_memory {
+            bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
+            bytes => format!("{bytes} bytes"),
+        };
+        exceeded(&format!("{size} of memory"), "max_memory")
+    }
+
+    pub fn check_integer(&self, bits: u64) -> Result<(), Error> {
+        if bits > self.max_integer_bits {
+            return Err(integer_too_large(self.max_integer_bits));
+        }
+        self.check_memory(usize::try_from(bits / 8).unwrap_or(usize::MAX))
+    }
+
+    /// Runs `work` with this as the thread's budget, and charges its steps to the run outside.
+    pub fn govern<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let steps_before = self.steps_left();
+        with_state(|state| state.swap_budget(self));
+        let _restore = Restore { outer: self, steps_before };
+        work()
+    }
+}
+
+impl State {
+    fn swap_budget(&mut self, other: &mut Budget) {
+        std::mem::swap(&mut self.budget, other);
+        self.expect_memory_limit();
+    }
+}
+
+struct Restore<'a> {
+    outer: &'a mut Budget,
+    steps_before: u64,
+}
+
+impl Drop for Restore<'_> {
+    fn drop(&mut self) {
+        with_state(|state| {
+            let left = self
+                .outer
+                .steps_left()
+                .saturating_sub(self.steps_before - state.budget.steps_left());
+            (self.outer.fuel, self.outer.reserve) = (0, left);
+            state.swap_budget(self.outer);
+        });
+    }
+}
+
+pub fn integer_too_large(max_bits: u64) -> Error {
+    exceeded(&format!("{max_bits} bits in one integer"), "max_integer_bits")
+}
+
+#[cold]
+fn exceeded(limit: &str, option: &str) -> Error {
+    let help = format!(
+        "raise it with `Options::{option}`, or `--{}` on the command line",
+        option.replace('_', "-")
+    );
+    Error::limit(format!("the run passed its limit of {limit}"), help)
+}

@@ -1,0 +1,193 @@
+//! References and thunks, the only objects that change, and the history that lets a kept step
+//! show them as they were.
+//!
+//! A cell's fields are its content, its status, and the epoch in which it was last written. A
+//! reference's status is its serial number.
+
+use super::heap::{Heap, Kind};
+use super::word::Word;
+
+const CONTENT: usize = 0;
+const STATUS: usize = 1;
+const EPOCH: usize = 2;
+
+/// A log of overwritten cells, linked forwards. The heap holds only its blank end, so an entry
+/// lives only as long as an earlier [`Moment`]. A cell is logged once an epoch, and only taking
+/// a moment starts one, so a run that nobody watches logs nothing.
+pub(super) struct History {
+    pub(super) end: Word,
+    epoch: Word,
+    next_serial: u64,
+}
+
+impl History {
+    pub(super) const fn new() -> Self {
+        Self { end: Word::NIL, epoch: Word::ZERO, next_serial: 0 }
+    }
+}
+
+/// A point in the history.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub log: Word,
+    pub epoch: Word,
+}
+
+/// Tells one run of an evaluator from the others, which may have failed halfway through a thunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct RunId(pub u64);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// The content is the closure to run, as it is while `Running`.
+    Delayed,
+    Running(RunId),
+    /// The content is the value, as it is from here on.
+    Forced,
+    Completing(RunId),
+    /// The value has no thunk inside.
+    Complete,
+}
+
+impl Status {
+    #[inline]
+    fn encode(self) -> Word {
+        Word::from_bits(match self {
+            Self::Delayed => 0,
+            Self::Running(run) => 1 | run.0 << 3,
+            Self::Forced => 2,
+            Self::Completing(run) => 3 | run.0 << 3,
+            Self::Complete => 4,
+        })
+    }
+
+    #[inline]
+    pub fn decode(word: Word) -> Self {
+        let run = RunId(word.bits() >> 3);
+        match word.bits() & 7 {
+            0 => Self::Delayed,
+            1 => Self::Running(run),
+            2 => Self::Forced,
+            3 => Self::Completing(run),
+            _ => Self::Complete,
+        }
+    }
+
+    #[inline]
+    pub fn has_value(self) -> bool {
+        !matches!(self, Self::Delayed | Self::Running(_))
+    }
+}
+
+pub enum Forcing {
+    Value(Word),
+    /// Run this closure, and pass its value to [`Heap::fulfil`].
+    Run(Word),
+    NeedsItself,
+}
+
+impl Heap {
+    #[inline]
+    pub fn new_ref(&mut self, content: Word) -> Word {
+        let serial = self.reserve_serials(1);
+        self.object(Kind::Ref, 0, &[content, Word::from_bits(serial), self.history.epoch])
+    }
+
+    /// The first of `count` serial numbers that no other reference will get.
+    #[inline]
+    pub fn reserve_serials(&mut self, count: u64) -> u64 {
+        let first = self.history.next_serial;
+        self.history.next_serial = first.wrapping_add(count);
+        first
+    }
+
+    pub fn renumber(&mut self, new_ref: Word, serial: u64) {
+        self.set_field(new_ref, STATUS, Word::from_bits(serial));
+    }
+
+    #[inline]
+    pub fn content(&self, cell: Word) -> Word {
+        self.field(cell, CONTENT)
+    }
+
+    #[inline]
+    pub fn store(&mut self, cell: Word, content: Word) {
+        if self.field(cell, EPOCH) != self.history.epoch {
+            self.log(cell);
+        }
+        self.set_field(cell, CONTENT, content);
+    }
+
+    #[inline]
+    pub fn new_thunk(&mut self, content: Word, status: Status) -> Word {
+        self.object(Kind::Thunk, 0, &[content, status.encode(), self.history.epoch])
+    }
+
+    #[inline]
+    pub fn thunk(&self, word: Word) -> Option<(Word, Status)> {
+        self.is(word, Kind::Thunk)
+            .then(|| (self.content(word), Status::decode(self.field(word, STATUS))))
+    }
+
+    #[inline]
+    pub(super) fn set_thunk(&mut self, thunk: Word, content: Word, status: Status) {
+        self.store(thunk, content);
+        self.set_field(thunk, STATUS, status.encode());
+    }
+
+    /// The rule Force, on any word.
+    #[inline]
+    pub fn force(&mut self, word: Word, run: RunId) -> Forcing {
+        match self.thunk(word) {
+            None => Forcing::Value(word),
+            Some((value, status)) if status.has_value() => Forcing::Value(value),
+            Some((_, status)) if status == Status::Running(run) => Forcing::NeedsItself,
+            Some((closure, _)) => {
+                self.set_thunk(word, closure, Status::Running(run));
+                Forcing::Run(closure)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn fulfil(&mut self, thunk: Word, value: Word) {
+        self.set_thunk(thunk, value, Status::Forced);
+    }
+
+    pub fn moment(&mut self) -> Moment {
+        if self.history.end == Word::NIL {
+            self.history.end = self.blank_entry();
+        }
+        self.history.epoch = Word::from_bits(self.history.epoch.bits() + 1);
+        Moment { log: self.history.end, epoch: self.history.epoch }
+    }
+
+    /// The content and the status that a cell had.
+    pub fn cell_at(&self, cell: Word, moment: Moment) -> (Word, Word) {
+        let mut entry = moment.log;
+        while self.field(cell, EPOCH).bits() >= moment.epoch.bits() && entry != self.history.end {
+            let [logged, content, status, next] = self.first_fields(entry);
+            if logged == cell {
+                return (content, status);
+            }
+            entry = next;
+        }
+        (self.content(cell), self.field(cell, STATUS))
+    }
+
+    #[cold]
+    fn log(&mut self, cell: Word) {
+        let (entry, next) = (self.history.end, self.blank_entry());
+        for (index, field) in
+            [cell, self.content(cell), self.field(cell, STATUS), next].into_iter().enumerate()
+        {
+            self.set_field(entry, index, field);
+        }
+        self.history.end = next;
+        self.set_field(cell, EPOCH, self.history.epoch);
+    }
+
+    fn blank_entry(&mut self) -> Word {
+        self.object(Kind::Record, 0, &[Word::NIL; 4])
+    }
+}

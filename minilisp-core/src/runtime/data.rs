@@ -1,0 +1,76 @@
+//! Walks over data that take time in proportion to its size in the heap, however much of it is
+//! shared, and that never recurse.
+
+use super::heap::Heap;
+use super::word::Word;
+use crate::datum::{Datum, Piece};
+use crate::hash::{IndexedMap, IndexedSet};
+
+impl Heap {
+    /// Data by structure; functions and references by identity.
+    pub fn equal(&self, a: Word, b: Word) -> bool {
+        let (mut next, mut pending, mut seen) = (Some((a, b)), Vec::new(), IndexedSet::default());
+        while let Some((a, b)) = next {
+            match (self.parts(a), self.parts(b)) {
+                _ if a == b => {}
+                (Some(x), Some(y)) if x.len() == y.len() => {
+                    if seen.insert((a, b)) {
+                        pending.extend(x.iter().copied().zip(y.iter().copied()).rev());
+                    }
+                }
+                _ if self.as_big(a).is_some_and(|big| self.as_big(b) == Some(big)) => {}
+                _ => return false,
+            }
+            next = pending.pop();
+        }
+        true
+    }
+
+    /// Calls `combine` on each value after its parts, and once for a shared tuple.
+    pub fn fold<T: Copy>(&self, root: Word, mut combine: impl FnMut(Word, &[T]) -> T) -> T {
+        let (mut pending, mut results, mut known) =
+            (vec![(root, false)], Vec::new(), IndexedMap::default());
+        while let Some((word, has_parts_done)) = pending.pop() {
+            let parts = self.parts(word).unwrap_or_default();
+            if parts.is_empty() {
+                results.push(combine(word, &[]));
+            } else if has_parts_done {
+                let first = results.len() - parts.len();
+                let result = combine(word, &results[first..]);
+                results.truncate(first);
+                results.push(result);
+                known.insert(word, result);
+            } else if let Some(&result) = known.get(&word) {
+                results.push(result);
+            } else {
+                pending.push((word, true));
+                pending.extend(parts.iter().rev().map(|&part| (part, false)));
+            }
+        }
+        results[0]
+    }
+
+    /// `None` if there is a function or a reference in the value.
+    pub fn export(&self, root: Word) -> Option<Datum> {
+        let (mut datum, mut is_data) = (Datum::default(), true);
+        self.fold(root, |word, parts| match (self.as_integer(word), word.as_bool()) {
+            (Some(integer), _) => datum.push(Piece::Integer(&integer)),
+            (_, Some(value)) => datum.push(Piece::Bool(value)),
+            _ if word == Word::NIL => datum.push(Piece::Nil),
+            _ => {
+                is_data &= self.parts(word).is_some();
+                datum.push(Piece::Tuple(parts))
+            }
+        });
+        is_data.then_some(datum)
+    }
+
+    pub fn import(&mut self, datum: &Datum) -> Word {
+        datum.fold(|piece| match piece {
+            Piece::Integer(integer) => self.integer(integer.clone()),
+            Piece::Bool(value) => Word::boolean(value),
+            Piece::Nil => Word::NIL,
+            Piece::Tuple(parts) => self.tuple(parts),
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! What all functions have in common, and the calls that leave an evaluator.
+
+use super::State;
+use super::errand::{Arguments, Errand};
+use super::heap::{External, Header, Heap, Kind};
+use super::word::Word;
+use crate::api::{Error, Value};
+use crate::ast::{Core, NodeId, Order};
+use std::rc::Rc;
+
+pub type HostFunction = Rc<dyn Fn(&[Value]) -> Result<Value, Error>>;
+
+/// Whether arguments and results may hold thunks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convention {
+    Eager,
+    Lazy,
+    /// A Rust function, called from either order, takes complete values.
+    Host,
+}
+
+impl From<Order> for Convention {
+    fn from(order: Order) -> Self {
+        if order == Order::Normal { Self::Lazy } else { Self::Eager }
+    }
+}
+
+/// A number of arguments and a convention, packed so that one comparison matches a call
+/// with a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arity(u32);
+
+impl Arity {
+    #[inline]
+    pub fn new(count: usize, convention: Convention) -> Self {
+        Self((count as u32) << 2 | convention as u32)
+    }
+
+    #[inline]
+    pub fn count(self) -> usize {
+        self.0 as usize >> 2
+    }
+
+    #[inline]
+    pub fn convention(self) -> Convention {
+        match self.0 & 3 {
+            0 => Convention::Eager,
+            1 => Convention::Lazy,
+            _ => Convention::Host,
+        }
+    }
+}
+
+/// The first field of every function.
+#[derive(Clone, Copy)]
+pub struct Signature {
+    /// The arguments that it still needs before it does anything.
+    pub arity: Arity,
+    /// The engine's first instruction, or the machine's node.
+    pub entry: u32,
+}
+
+impl Signature {
+    #[inline]
+    pub fn encode(self) -> Word {
+        Word::from_bits(u64::from(self.arity.0) | u64::from(self.entry) << 31)
+    }
+
+    #[inline]
+    pub fn decode(word: Word) -> Self {
+        Self {
+            arity: Arity(word.bits() as u32 & (u32::MAX >> 1)),
+            entry: (word.bits() >> 31) as u32,
+        }
+    }
+}
+
+pub enum Outgoing {
+    /// A Rust function that needs still more arguments.
+    Partial(Word),
+    /// This argument must be completed first.
+    Incomplete(Word),
+    Errand(Errand),
+}
+
+impl Heap {
+    pub fn new_host(&mut self, parameters: usize, function: HostFunction) -> Word {
+        let signature = Signature { arity: Arity::new(parameters, Convention::Host), entry: 0 };
+        let index = self.own(External::Host(function));
+        self.object(Kind::Host, 0, &[signature.encode(), index])
+    }
+
+    #[inline]
+    pub fn signature(&self, word: Word) -> Option<Signature> {
+        self.header(word)?.is_function().then(|| Signature::decode(self.field(word, 0)))
+    }
+
+    /// Applies a function to fewer arguments than it needs. The result links to the function
+    /// and copies none of its arguments, so a long run of these stays linear.
+    #[inline]
+    pub fn partial(&mut self, function: Word, signature: Signature, arguments: &[Word]) -> Word {
+        let arity =
+            Arity::new(signature.arity.count() - arguments.len(), signature.arity.convention());
+        let held = self.held(function) + arguments.len();
+        let partial = self.begin(Header::new(Kind::Partial, 2 + arguments.len(), held as u32));
+        self.words.extend([Signature { arity, ..signature }.encode(), function]);
+        arguments.iter().for_each(|&argument| self.push_field(argument));
+        partial
+    }
+
+    /// How many arguments a function has been given already.
+    #[inline]
+    pub fn held(&self, function: Word) -> usize {
+        if self.is(function, Kind::Partial) { self.extra(function) as usize } else { 0 }
+    }
+
+    /// Writes the held arguments into `slots`, which are as many, and gives the bare function.
+    #[inline]
+    pub fn unpack(&self, mut function: Word, slots: &mut [Word]) -> Word {
+        let mut unfilled = slots.len();
+        while unfilled > 0 {
+            let fields = self.fields(function);
+            for &argument in fields[2..].iter().rev() {
+                unfilled -= 1;
+                slots[unfilled] = argument;
+            }
+            function = fields[1];
+        }
+        function
+    }
+
+    /// The function under any partial applications.
+    pub fn bare(&self, mut function: Word) -> Word {
+        while self.is(function, Kind::Partial) {
+            function = self.field(function, 1);
+        }
+        function
+    }
+
+    /// The rule Host-Call. A Rust function takes up to as many `arguments` as it needs; a
+    /// function of another evaluator, program or order takes exactly one.
+    #[inline]
+    pub fn call_out(
+        &mut self,
+        function: Word,
+        signature: Signature,
+        arguments: &[Word],
+        caller: Convention,
+    ) -> Outgoing {
+        let convention = signature.arity.convention();
+        if convention != Convention::Host {
+            let (is_strict, given) = (convention != caller, arguments[0]);
+            let Some(argument) = (if is_strict { self.completed(given) } else { Some(given) })
+            else {
+                return Outgoing::Incomplete(given);
+            };
+            return Outgoing::Errand(Errand::Foreign {
+                function: Value::hold(function),
+                argument: Value::hold(argument),
+                is_strict,
+            });
+        }
+        if arguments.len() < signature.arity.count() {
+            return Outgoing::Partial(self.partial(function, signature, arguments));
+        }
+        let (mut words, held) = ([Word::UNIT; Arguments::MAX], self.held(function));
+        let host = self.unpack(function, &mut words[..held]);
+        let mut values = Arguments::default();
+        for &word in words[..held].iter().chain(arguments) {
+            let Some(argument) = self.completed(word) else { return Outgoing::Incomplete(word) };
+            values.push(Value::hold(argument));
+        }
+        let External::Host(host) = &self.externals[self.field(host, 1).bits() as usize] else {
+            unreachable!("a host object owns a host function")
+        };
+        Outgoing::Errand(Errand::Host(host.clone(), values))
+    }
+}
+
+impl State {
+    /// The `lambda` or `Delay` that a function, of either evaluator, was made from.
+    pub fn definition_of(&self, function: Word) -> Option<(&Core, NodeId)> {
+        let (heap, function) = (&self.heap, self.heap.bare(function));
+        let (Signature { entry, .. }, slot) = (heap.signature(function)?, heap.extra(function));
+        let node = match function {
+            _ if heap.is(function, Kind::Closure) => self.code.function(slot, entry)?.node,
+            _ if heap.is(function, Kind::MachineClosure) => NodeId(entry),
+            _ => return None,
+        };
+        Some((&self.code.unit(slot).core, node))
+    }
+}

@@ -1,0 +1,269 @@
+//! The heap: one vector of words, filled from the front.
+
+use super::cells::History;
+use super::collector::LEAST_ALLOWANCE;
+use super::functions::HostFunction;
+use super::word::Word;
+use dashu_int::IBig;
+use std::borrow::Cow;
+
+/// What an object is, and so what its fields are. A pair is no object: it is two words with no
+/// header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Any number of parts but none or two.
+    Tuple,
+    /// The index of an external.
+    BigInt,
+    /// A signature, and the index of an external.
+    Host,
+    /// A signature, the function, and more arguments. The header has the number held in all.
+    Partial,
+    /// A cell: see [`super::cells`].
+    Ref,
+    Thunk,
+    /// An evaluator's own data.
+    Record,
+    /// The engine's: a signature and the captured values. This and the kinds after it have the
+    /// slot of a unit in their header, and keep that unit alive.
+    Closure,
+    /// The machine's: a signature and an environment.
+    MachineClosure,
+    /// An evaluator's own data that refers to a node.
+    CodeRecord,
+}
+
+/// The first word of an object: 7 bits of kind, 28 of length, 28 whose use the kind decides.
+#[derive(Clone, Copy)]
+pub struct Header(Word);
+
+impl Header {
+    pub const MAX_FIELDS: usize = (1 << 28) - 1;
+
+    #[inline]
+    pub fn new(kind: Kind, fields: usize, extra: u32) -> Self {
+        debug_assert!(fields.max(extra as usize) <= Self::MAX_FIELDS);
+        Self(Word::from_bits(kind as u64 | (fields as u64) << 7 | u64::from(extra) << 35))
+    }
+
+    #[inline]
+    pub(super) fn from_word(word: Word) -> Self {
+        Self(word)
+    }
+
+    #[inline]
+    pub fn is(self, kind: Kind) -> bool {
+        self.0.bits() & 0x7f == kind as u64
+    }
+
+    #[inline]
+    pub fn fields(self) -> usize {
+        (self.0.bits() >> 7) as usize & Self::MAX_FIELDS
+    }
+
+    #[inline]
+    pub fn extra(self) -> u32 {
+        (self.0.bits() >> 35) as u32
+    }
+
+    #[inline]
+    pub fn is_function(self) -> bool {
+        self.is(Kind::Closure)
+            || self.is(Kind::Partial)
+            || self.is(Kind::Host)
+            || self.is(Kind::MachineClosure)
+    }
+
+    #[inline]
+    pub(super) fn refers_to_unit(self) -> bool {
+        self.0.bits() & 0x7f >= Kind::Closure as u64
+    }
+}
+
+/// Rust data that an object owns.
+pub(super) enum External {
+    BigInt(IBig),
+    Host(HostFunction),
+    /// The collector has taken it to the new heap.
+    Moved,
+}
+
+impl External {
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + if let Self::BigInt(integer) = self {
+                size_of_val(integer.as_sign_words().1)
+            } else {
+                32
+            }
+    }
+}
+
+/// Allocation always succeeds and never moves anything. An evaluator asks [`Heap::is_full`] at
+/// points where it knows its roots, and collects there. A [`Word`] that points into the heap is
+/// good until then.
+pub struct Heap {
+    pub(super) words: Vec<Word>,
+    pub(super) externals: Vec<External>,
+    /// The length of `words` from which a collection is due.
+    pub(super) threshold: usize,
+    pub(super) history: History,
+}
+
+impl Heap {
+    pub(super) const fn new() -> Self {
+        Self {
+            words: Vec::new(),
+            externals: Vec::new(),
+            threshold: LEAST_ALLOWANCE,
+            history: History::new(),
+        }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.words.len() >= self.threshold
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + self.externals.iter().map(External::bytes).sum::<usize>()
+    }
+
+    /// Brings the next collection nearer, for memory outside `words` that it may free.
+    pub fn add_pressure(&mut self, bytes: usize) {
+        self.threshold = self.threshold.saturating_sub(bytes / size_of::<Word>());
+    }
+
+    #[inline]
+    pub fn pair(&mut self, first: Word, second: Word) -> Word {
+        let at = self.words.len();
+        self.words.extend([first, second]);
+        Word::pair_at(at)
+    }
+
+    #[inline]
+    pub fn unpair(&self, word: Word) -> Option<(Word, Word)> {
+        let at = word.as_pair()?;
+        Some((self.words[at], self.words[at + 1]))
+    }
+
+    #[inline]
+    pub fn word_at(&self, index: usize) -> Word {
+        self.words[index]
+    }
+
+    /// The items of a chain of pairs.
+    pub fn items(&self, list: Word) -> impl Iterator<Item = Word> {
+        std::iter::successors(self.unpair(list), |&(_, rest)| self.unpair(rest))
+            .map(|(item, _)| item)
+    }
+
+    /// Starts an object. The caller pushes exactly as many fields as the header says.
+    #[inline]
+    pub fn begin(&mut self, header: Header) -> Word {
+        self.words.push(header.0);
+        Word::object_at(self.words.len() - 1)
+    }
+
+    #[inline]
+    pub fn push_field(&mut self, field: Word) {
+        self.words.push(field);
+    }
+
+    #[inline]
+    pub fn object(&mut self, kind: Kind, extra: u32, fields: &[Word]) -> Word {
+        let object = self.begin(Header::new(kind, fields.len(), extra));
+        self.words.extend_from_slice(fields);
+        object
+    }
+
+    pub fn tuple(&mut self, parts: &[Word]) -> Word {
+        match *parts {
+            [] => Word::UNIT,
+            [first, second] => self.pair(first, second),
+            _ => self.object(Kind::Tuple, 0, parts),
+        }
+    }
+
+    /// The parts of a tuple of any length.
+    #[inline]
+    pub fn parts(&self, word: Word) -> Option<&[Word]> {
+        match word.as_pair() {
+            Some(at) => Some(&self.words[at..at + 2]),
+            None if word == Word::UNIT => Some(&[]),
+            None => self.is(word, Kind::Tuple).then(|| self.fields(word)),
+        }
+    }
+
+    #[inline]
+    pub fn header(&self, word: Word) -> Option<Header> {
+        word.as_object().map(|at| Header(self.words[at]))
+    }
+
+    #[inline]
+    pub fn is(&self, word: Word, kind: Kind) -> bool {
+        self.header(word).is_some_and(|header| header.is(kind))
+    }
+
+    /// What the header of an object holds besides its kind and length.
+    #[inline]
+    pub fn extra(&self, object: Word) -> u32 {
+        Header(self.words[object.address()]).extra()
+    }
+
+    #[inline]
+    pub fn fields(&self, object: Word) -> &[Word] {
+        let at = object.address();
+        &self.words[at + 1..][..Header(self.words[at]).fields()]
+    }
+
+    /// The first `N` fields of an object.
+    #[inline]
+    pub fn first_fields<const N: usize>(&self, object: Word) -> [Word; N] {
+        std::array::from_fn(|index| self.field(object, index))
+    }
+
+    #[inline]
+    pub fn field(&self, object: Word, index: usize) -> Word {
+        self.words[object.address() + 1 + index]
+    }
+
+    /// For finishing an object that no program has seen yet. Cells change through
+    /// [`Heap::store`].
+    #[inline]
+    pub fn set_field(&mut self, object: Word, index: usize, value: Word) {
+        self.words[object.address() + 1 + index] = value;
+    }
+
+    /// The word for an object's last field, which is where it keeps an external.
+    pub(super) fn own(&mut self, external: External) -> Word {
+        self.add_pressure(external.bytes());
+        self.externals.push(external);
+        Word::from_bits(self.externals.len() as u64 - 1)
+    }
+
+    pub fn integer(&mut self, value: IBig) -> Word {
+        i64::try_from(&value).ok().and_then(Word::small).unwrap_or_else(|| {
+            let index = self.own(External::BigInt(value));
+            self.object(Kind::BigInt, 0, &[index])
+        })
+    }
+
+    pub fn as_big(&self, word: Word) -> Option<&IBig> {
+        match self
+            .is(word, Kind::BigInt)
+            .then(|| &self.externals[self.field(word, 0).bits() as usize])?
+        {
+            External::BigInt(integer) => Some(integer),
+            _ => None,
+        }
+    }
+
+    /// An integer of either size.
+    pub fn as_integer(&self, word: Word) -> Option<Cow<'_, IBig>> {
+        match word.as_small() {
+            Some(small) => Some(Cow::Owned(small.into())),
+            None => self.as_big(word).map(Cow::Borrowed),
+        }
+    }
+}

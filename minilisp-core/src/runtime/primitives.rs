@@ -1,0 +1,281 @@
+//! The meaning of each primitive and each error rule. Both evaluators use it.
+
+use super::budget::Budget;
+use super::errand::Errand;
+use super::heap::{Heap, Kind};
+use super::word::Word;
+use super::{State, integers};
+use crate::api::{Error, Value};
+use crate::ast::{BigLiteral, Binary, Raise, Unary};
+use crate::diagnostic::{count, excerpt};
+use crate::print::value::{abbreviate, print_within};
+use crate::rule::Rule;
+use crate::unit::Unit;
+use dashu_int::IBig;
+use dashu_int::ops::SquareRoot;
+
+/// The base rule that applies, and its result.
+pub type Applied = Result<(Rule, Word), Error>;
+
+pub enum Effect {
+    Value(Word),
+    Errand(Errand),
+}
+
+pub fn unary(
+    heap: &mut Heap,
+    budget: &Budget,
+    op: Unary,
+    a: Word,
+) -> Result<(Rule, Effect), Error> {
+    let wrong = |heap: &Heap, rule, expected| wrong(heap, rule, expected, a, op.spelling(), &[a]);
+    let (rule, value) = match op {
+        // (- a), (add1 a), (sub1 a), (sqrt a)
+        Unary::Neg | Unary::Add1 | Unary::Sub1 | Unary::Sqrt => {
+            let n = heap.as_integer(a).ok_or_else(|| wrong(heap, Rule::ArithErr, "an integer"))?;
+            let (rule, result) = match op {
+                Unary::Neg => (Rule::NegNum, -&*n),
+                Unary::Add1 => (Rule::Add1Num, &*n + IBig::ONE),
+                Unary::Sub1 => (Rule::Sub1Num, &*n - IBig::ONE),
+                _ if integers::is_negative(&n) => {
+                    return Err(wrong(heap, Rule::SqrtNeg, "an integer that is not negative"));
+                }
+                _ => (Rule::SqrtNum, n.sqrt().into()),
+            };
+            (rule, integer(heap, budget, result)?)
+        }
+        // (not a)
+        Unary::Not => (
+            Rule::NotBase,
+            Word::boolean(!a.as_bool().ok_or_else(|| wrong(heap, Rule::NotErr, "a boolean"))?),
+        ),
+        // (fst a), (snd a)
+        Unary::Fst | Unary::Snd => match (heap.unpair(a), op) {
+            (Some((first, _)), Unary::Fst) => (Rule::FstPair, first),
+            (Some((_, second)), _) => (Rule::SndPair, second),
+            (None, _) if a == Word::NIL => return Err(empty_list(op == Unary::Fst)),
+            (None, Unary::Fst) => return Err(wrong(heap, Rule::FstErr, "a pair")),
+            (None, _) => return Err(wrong(heap, Rule::SndErr, "a pair")),
+        },
+        // (null? a)
+        Unary::IsNull => (
+            Rule::NullList,
+            Word::boolean(a.is_null().ok_or_else(|| wrong(heap, Rule::NullErr, "a list"))?),
+        ),
+        // (ref a), (val a), (input a)
+        Unary::Ref => (Rule::RefNew, heap.new_ref(a)),
+        Unary::Val | Unary::Input if !heap.is(a, Kind::Ref) => {
+            return Err(wrong(heap, Rule::RefErr, "a reference"));
+        }
+        Unary::Val => (Rule::RefGet, heap.content(a)),
+        Unary::Input => return Ok((Rule::Input, Effect::Errand(Errand::Input(Value::hold(a))))),
+        // (output a)
+        Unary::Output => {
+            return Ok((
+                Rule::Output,
+                Effect::Errand(Errand::Output(print_within(heap, a, budget)?)),
+            ));
+        }
+    };
+    Ok((rule, Effect::Value(value)))
+}
+
+pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) -> Applied {
+    let (rule, otherwise, expected) = match op {
+        Binary::Add => (Rule::AddNum, Rule::ArithErr, "an integer"),
+        Binary::Sub => (Rule::SubNum, Rule::ArithErr, "an integer"),
+        Binary::Mul => (Rule::MultNum, Rule::ArithErr, "an integer"),
+        Binary::Div => (Rule::DivNum, Rule::ArithErr, "an integer"),
+        Binary::Mod => (Rule::ModNum, Rule::ArithErr, "an integer"),
+        Binary::Expt => (Rule::ExptNum, Rule::ArithErr, "an integer"),
+        Binary::Eq => (Rule::EqNum, Rule::CmpErr, "an integer"),
+        Binary::Ne => (Rule::NeNum, Rule::CmpErr, "an integer"),
+        Binary::Lt => (Rule::LtNum, Rule::CmpErr, "an integer"),
+        Binary::Le => (Rule::LeNum, Rule::CmpErr, "an integer"),
+        Binary::Gt => (Rule::GtNum, Rule::CmpErr, "an integer"),
+        Binary::Ge => (Rule::GeNum, Rule::CmpErr, "an integer"),
+        Binary::And => (Rule::AndBool, Rule::LogicErr, "a boolean"),
+        Binary::Or => (Rule::OrBool, Rule::LogicErr, "a boolean"),
+        Binary::Assign => (Rule::RefSet, Rule::RefErr, "a reference"),
+        Binary::SameRef => (Rule::RefEq, Rule::RefErr, "a reference"),
+    };
+    if let Some(result) = a.immediate(op, b) {
+        return Ok((rule, result));
+    }
+    let wrong = |heap: &Heap, rule, expected, found| {
+        wrong(heap, rule, expected, found, op.spelling(), &[a, b])
+    };
+    match op {
+        // (and a b), (or a b): on two booleans they are immediate.
+        Binary::And | Binary::Or => {
+            return Err(wrong(heap, otherwise, expected, if a.as_bool().is_none() { a } else { b }));
+        }
+        // (:= a b), (ref=? a b)
+        Binary::Assign | Binary::SameRef if !heap.is(a, Kind::Ref) => {
+            return Err(wrong(heap, otherwise, expected, a));
+        }
+        Binary::SameRef if !heap.is(b, Kind::Ref) => {
+            return Err(wrong(heap, otherwise, expected, b));
+        }
+        Binary::SameRef => return Ok((rule, Word::boolean(a == b))),
+        Binary::Assign => {
+            heap.store(a, b);
+            return Ok((rule, b));
+        }
+        _ => {}
+    }
+    let operand =
+        |word| heap.as_integer(word).ok_or_else(|| wrong(heap, otherwise, expected, word));
+    let (x, y) = (operand(a)?, operand(b)?);
+    let result = match op {
+        Binary::Add => &*x + &*y,
+        Binary::Sub => &*x - &*y,
+        Binary::Mul => integers::multiply(&x, &y, budget)?,
+        Binary::Div | Binary::Mod if y.is_zero() => {
+            return Err(Error::of_rule(
+                Rule::DivZero,
+                format!("division by zero, in `{}`", call(heap, op.spelling(), &[a, b])),
+            ));
+        }
+        Binary::Div => integers::divide(&x, &y),
+        Binary::Mod => integers::modulo(&x, &y),
+        Binary::Expt if y.is_zero() => return Ok((Rule::ExptZero, Word::from_i32(1))),
+        Binary::Expt if integers::is_negative(&y) => {
+            return Err(wrong(heap, Rule::ExptNeg, "an exponent that is not negative", b));
+        }
+        Binary::Expt => integers::power(&x, &y, budget)?,
+        // Two integers compare as the sign of their difference does with zero.
+        _ => return binary(heap, budget, op, Word::from_i32(x.cmp(&y) as i32), Word::ZERO),
+    };
+    let was_slow = integers::bits(&x) > SLOW_BITS;
+    let result = integer(heap, budget, result)?;
+    if was_slow {
+        budget.check_interrupts()?;
+    }
+    Ok((rule, result))
+}
+
+/// From this size on, one operation can take as long as a whole slice of steps.
+const SLOW_BITS: u64 = 1 << 13;
+
+fn integer(heap: &mut Heap, budget: &Budget, result: IBig) -> Result<Word, Error> {
+    let bits = integers::bits(&result);
+    budget.check_integer(bits)?;
+    if bits > SLOW_BITS {
+        budget.check_interrupts()?;
+    }
+    Ok(heap.integer(result))
+}
+
+/// (proj index a)
+pub fn project(heap: &Heap, index: u32, a: Word) -> Applied {
+    match heap.parts(a).and_then(|parts| parts.get(index as usize)) {
+        Some(&part) => Ok((Rule::ProjTuple, part)),
+        None if a == Word::NIL && index < 2 => Err(empty_list(index == 0)),
+        None => {
+            let expected = format!(
+                "a tuple of at least {}",
+                count((index as usize).saturating_add(1), "part")
+            );
+            Err(wrong(heap, Rule::ProjErr, &expected, a, &format!("proj {index}"), &[a]))
+        }
+    }
+}
+
+/// (if a ...)
+pub fn guard(heap: &Heap, a: Word) -> Result<bool, Error> {
+    a.as_bool().ok_or_else(|| {
+        Error::of_rule(
+            Rule::IfErr,
+            format!("expected a boolean as the guard, found `{}`", abbreviate(heap, a)),
+        )
+    })
+}
+
+pub fn big_literal(
+    heap: &mut Heap,
+    budget: &Budget,
+    unit: &Unit,
+    index: u32,
+) -> Result<Word, Error> {
+    let literal = &unit.core.big_literals[index as usize];
+    budget.check_integer(integers::least_bits(
+        (literal.groups.len() - 1) * BigLiteral::GROUP_DIGITS,
+    ))?;
+    let value = unit.big_literals[index as usize].get_or_init(|| integers::from_literal(literal));
+    integer(heap, budget, value.clone())
+}
+
+/// The second half of `(input reference)`, once the next input is known.
+pub fn store_input(state: &mut State, reference: Word, next: Option<Word>) -> Result<(), Error> {
+    let next = next.ok_or_else(|| Error::of_rule(Rule::InputEnd, "there is no more input"))?;
+    let Some(integer) = state.heap.as_integer(next) else {
+        return Err(Error::of_rule(
+            Rule::HostErr,
+            format!("expected an integer as input, found `{}`", abbreviate(&state.heap, next)),
+        ));
+    };
+    state.budget.check_integer(integers::bits(&integer))?;
+    state.heap.store(reference, next);
+    Ok(())
+}
+
+pub fn raise(raise: Raise) -> Error {
+    match raise {
+        Raise::Error => Error::of_rule(Rule::Error, "the program raised `error`"),
+        Raise::TypeError => Error::of_rule(Rule::TypeError, "the program raised `typeerror`"),
+        Raise::Fail => {
+            Error::of_rule(Rule::Fail, "the program raised `fail`, and no `catchin` caught it")
+        }
+    }
+}
+
+pub fn unbound(name: &str) -> Error {
+    Error::of_rule(Rule::LookupMiss, format!("unbound name `{}`", excerpt(name)))
+}
+
+pub fn not_a_function(heap: &Heap, function: Word, argument: Word) -> Error {
+    let (function, argument) = (abbreviate(heap, function), abbreviate(heap, argument));
+    Error::of_rule(
+        Rule::AppErr,
+        format!("expected a function to apply to `{argument}`, found `{function}`"),
+    )
+}
+
+pub fn needs_itself() -> Error {
+    Error::limit(
+        "this value needs itself, so it has none",
+        "a recursive value must put a pair or a `lambda` before its use of itself",
+    )
+}
+
+fn empty_list(is_head: bool) -> Error {
+    Error::of_rule(
+        Rule::EmptyList,
+        format!("the empty list `[]` has no {}", if is_head { "head" } else { "tail" }),
+    )
+}
+
+#[cold]
+fn wrong(
+    heap: &Heap,
+    rule: Rule,
+    expected: &str,
+    found: Word,
+    head: &str,
+    operands: &[Word],
+) -> Error {
+    Error::of_rule(
+        rule,
+        format!(
+            "expected {expected}, found `{}`, in `{}`",
+            abbreviate(heap, found),
+            call(heap, head, operands)
+        ),
+    )
+}
+
+fn call(heap: &Heap, head: &str, operands: &[Word]) -> String {
+    let operands: Vec<_> = operands.iter().map(|&operand| abbreviate(heap, operand)).collect();
+    format!("({head} {})", operands.join(" "))
+}

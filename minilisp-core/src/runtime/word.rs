@@ -1,0 +1,179 @@
+//! A value in one machine word.
+
+use crate::ast::{Binary, Node};
+
+/// The low bits say what the rest is:
+///
+/// | Bits | Meaning |
+/// | --- | --- |
+/// | `..0` | an integer of 63 bits |
+/// | `001` | the index of a pair in the heap |
+/// | `011` | the index of an object's header in the heap |
+/// | `101` | a constant |
+/// | `111` | not a value: where the collector moved something, or a slot among the roots |
+///
+/// An integer that fits is never stored as a big integer, so equal small integers are equal words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Word(i64);
+
+const TAG: i64 = 0b111;
+const PAIR: i64 = 0b001;
+const OBJECT: i64 = 0b011;
+const CONSTANT: i64 = 0b101;
+const INDIRECT: i64 = 0b111;
+
+impl Word {
+    pub const ZERO: Self = Self(0);
+    pub const FALSE: Self = Self::tagged(0, CONSTANT);
+    pub const TRUE: Self = Self::tagged(1, CONSTANT);
+    pub const NIL: Self = Self::tagged(2, CONSTANT);
+    pub const UNIT: Self = Self::tagged(3, CONSTANT);
+    /// Marks an argument of a pending call that the function has already taken.
+    pub const TAKEN: Self = Self::tagged(4, CONSTANT);
+
+    #[inline]
+    const fn tagged(index: usize, tag: i64) -> Self {
+        Self((index as i64) << 3 | tag)
+    }
+
+    #[inline]
+    fn index_if(self, tag: i64) -> Option<usize> {
+        if self.0 & TAG == tag { Some(self.0 as usize >> 3) } else { None }
+    }
+
+    /// The value of a node that is one already, and needs no heap.
+    pub fn literal(node: Node) -> Option<Self> {
+        match node {
+            Node::Int(value) => Self::small(value),
+            Node::Bool(value) => Some(Self::boolean(value)),
+            Node::Nil => Some(Self::NIL),
+            Node::Tuple(parts) if parts.1 == 0 => Some(Self::UNIT),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn small(value: i64) -> Option<Self> {
+        value.checked_mul(2).map(Self)
+    }
+
+    #[inline]
+    pub fn from_i32(value: i32) -> Self {
+        Self(i64::from(value) << 1)
+    }
+
+    #[inline]
+    pub fn as_small(self) -> Option<i64> {
+        if self.0 & 1 == 0 { Some(self.0 >> 1) } else { None }
+    }
+
+    /// 63 bits of the evaluators' own data, which the collector takes for an integer.
+    #[inline]
+    pub const fn from_bits(bits: u64) -> Self {
+        Self((bits << 1) as i64)
+    }
+
+    #[inline]
+    pub const fn bits(self) -> u64 {
+        self.0 as u64 >> 1
+    }
+
+    #[inline]
+    pub fn boolean(value: bool) -> Self {
+        Self::tagged(value as usize, CONSTANT)
+    }
+
+    #[inline]
+    pub fn as_bool(self) -> Option<bool> {
+        if self == Self::TRUE || self == Self::FALSE { Some(self == Self::TRUE) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn pair_at(index: usize) -> Self {
+        Self::tagged(index, PAIR)
+    }
+
+    #[inline]
+    pub fn as_pair(self) -> Option<usize> {
+        self.index_if(PAIR)
+    }
+
+    #[inline]
+    pub(super) fn object_at(index: usize) -> Self {
+        Self::tagged(index, OBJECT)
+    }
+
+    #[inline]
+    pub fn as_object(self) -> Option<usize> {
+        self.index_if(OBJECT)
+    }
+
+    /// The index that a pair or an object points at.
+    #[inline]
+    pub(super) fn address(self) -> usize {
+        self.0 as usize >> 3
+    }
+
+    #[inline]
+    pub(super) fn moved_to(self, index: usize) -> Self {
+        Self::tagged(index, self.0 & TAG)
+    }
+
+    #[inline]
+    pub(super) fn indirect(index: usize) -> Self {
+        Self::tagged(index, INDIRECT)
+    }
+
+    #[inline]
+    pub(super) fn as_indirect(self) -> Option<usize> {
+        self.index_if(INDIRECT)
+    }
+
+    #[inline]
+    pub fn is_in_heap(self) -> bool {
+        self.0 & 0b101 == 0b001
+    }
+
+    /// Whether a list is empty. `None` for what is neither `[]` nor a pair.
+    #[inline]
+    pub fn is_null(self) -> Option<bool> {
+        if self.as_pair().is_some() { Some(false) } else { (self == Self::NIL).then_some(true) }
+    }
+
+    /// Both words if both are small integers. They order as the integers do.
+    #[inline]
+    fn both_small(self, other: Self) -> Option<(i64, i64)> {
+        if (self.0 | other.0) & 1 == 0 { Some((self.0, other.0)) } else { None }
+    }
+
+    /// The meaning of a primitive where the operands and the result need no heap. `None` leaves
+    /// the rest, errors included, to [`super::primitives`]. With a constant `op` this folds to
+    /// a few instructions.
+    #[inline(always)]
+    pub fn immediate(self, op: Binary, other: Self) -> Option<Self> {
+        match op {
+            Binary::And => return Some(Self::boolean(self.as_bool()? & other.as_bool()?)),
+            Binary::Or => return Some(Self::boolean(self.as_bool()? | other.as_bool()?)),
+            _ => {}
+        }
+        // Both are twice their integer.
+        let (a, b) = self.both_small(other)?;
+        let rounds_up = |remainder: i64| remainder != 0 && (remainder ^ b) < 0;
+        match op {
+            Binary::Add => a.checked_add(b).map(Self),
+            Binary::Sub => a.checked_sub(b).map(Self),
+            Binary::Mul => a.checked_mul(b >> 1).map(Self),
+            Binary::Div => Self::small(a.checked_div(b)? - i64::from(rounds_up(a % b))),
+            Binary::Mod => {
+                a.checked_rem(b).map(|rest| Self(if rounds_up(rest) { rest + b } else { rest }))
+            }
+            Binary::Eq => Some(Self::boolean(a == b)),
+            Binary::Ne => Some(Self::boolean(a != b)),
+            Binary::Lt => Some(Self::boolean(a < b)),
+            Binary::Le => Some(Self::boolean(a <= b)),
+            Binary::Gt => Some(Self::boolean(a > b)),
+            Binary::Ge => Some(Self::boolean(a >= b)),
+            _ => None,
+        }
+    }
+}

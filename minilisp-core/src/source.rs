@@ -1,0 +1,115 @@
+//! Program text, and places in it.
+
+use std::sync::Arc;
+
+/// The most bytes that one source may have.
+pub const MAX_SOURCE_BYTES: usize = 16 << 20;
+
+/// A line and a column, both counted from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub const START: Self = Self { line: 1, column: 1 };
+}
+
+/// An index into a program's list of sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SourceId(pub u32);
+
+impl SourceId {
+    /// The prelude is in no list of sources, because no message points into it.
+    pub const PRELUDE: Self = Self(u32::MAX);
+}
+
+/// The characters from `start` up to, but not including, `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub source: SourceId,
+    pub start: Position,
+    pub end: Position,
+}
+
+impl Span {
+    pub const fn point(source: SourceId, at: Position) -> Self {
+        Self { source, start: at, end: at }
+    }
+
+    /// From the start of `self` to the end of `last`. Tokens that a `macro_rules!` brought
+    /// together from two places have no such span, and keep the first.
+    pub fn to(self, last: Self) -> Self {
+        if last.source == self.source && last.end >= self.end {
+            Self { end: last.end, ..self }
+        } else {
+            self
+        }
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.source == other.source && self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn is_prelude(self) -> bool {
+        self.source == SourceId::PRELUDE
+    }
+}
+
+/// A named piece of program. Rust tokens have a name but no text.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: Arc<str>,
+    /// Every line ends in `\n`, whatever it ended in when it was saved.
+    pub text: Option<Arc<str>>,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        const OTHER_LINE_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+        const DOS_END_OF_FILE: char = '\u{1a}';
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches(DOS_END_OF_FILE);
+        let text = if text.contains(OTHER_LINE_ENDS) {
+            text.replace("\r\n", "\n").replace(OTHER_LINE_ENDS, "\n").into()
+        } else {
+            text.into()
+        };
+        Self { name: name.into(), text: Some(text) }
+    }
+
+    pub fn without_text(name: &str) -> Self {
+        Self { name: name.into(), text: None }
+    }
+}
+
+/// Finds lines in a text without scanning it again for each one.
+pub struct Lines<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+        Self { text, starts: std::iter::once(0).chain(after_breaks).collect() }
+    }
+
+    fn start(&self, line: u32) -> usize {
+        let index = line.saturating_sub(1) as usize;
+        self.starts.get(index).copied().unwrap_or(self.text.len())
+    }
+
+    /// The text of a line, without its line end.
+    pub fn line(&self, line: u32) -> &'a str {
+        let text = &self.text[self.start(line)..self.start(line + 1)];
+        text.strip_suffix('\n').unwrap_or(text)
+    }
+
+    /// The byte offset of a position.
+    pub fn offset(&self, at: Position) -> usize {
+        let line = self.line(at.line);
+        let column = line.char_indices().nth(at.column.saturating_sub(1) as usize);
+        self.start(at.line) + column.map_or(line.len(), |(offset, _)| offset)
+    }
+}

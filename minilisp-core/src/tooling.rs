@@ -1,0 +1,148 @@
+//! What the command line and our own tests need from the public types, beyond their promise.
+
+use crate::api::interpreter::Purpose;
+use crate::api::{Detail, Error, Interpreter, Options, Program, Step, Term, Trace, Value};
+use crate::ast::Core;
+use crate::desugar::{Ending, is_definition};
+use crate::diagnostic::Refusal;
+use crate::front::Checked;
+use crate::pragma::Pragma;
+use crate::print::value::print_within;
+use crate::reader::{Reader, Syntax};
+use crate::rule::Rule;
+use crate::runtime::with_state;
+use crate::source::{Lines, Source, Span};
+
+pub use crate::machine::Configuration;
+
+/// An error, taken apart.
+pub enum Report<'a> {
+    Refused(&'a Refusal),
+    Run { rule: Rule, message: String, help: Option<&'a str>, place: Option<&'a (Source, Span)> },
+}
+
+pub fn report(error: &Error) -> Report<'_> {
+    match &*error.0 {
+        Detail::Refused(refusal) => Report::Refused(refusal),
+        Detail::Run { rule, help, place, .. } => Report::Run {
+            rule: *rule,
+            message: error.0.message(),
+            help: help.as_deref(),
+            place: place.as_ref(),
+        },
+    }
+}
+
+pub fn refused(refusal: Refusal) -> Error {
+    Error::refused(refusal)
+}
+
+pub fn program(checked: Checked) -> Program {
+    Program::from_checked(checked)
+}
+
+pub fn term(source: Source) -> Result<Term, Error> {
+    Term::from_source(source)
+}
+
+pub fn configuration(step: &Step) -> Configuration {
+    step.snapshot.configuration()
+}
+
+/// The whole text of a value, or Limit.
+pub fn print(value: &Value, options: Options) -> Result<String, Error> {
+    options.govern(|| with_state(|state| print_within(&state.heap, value.word(), &state.budget)))
+}
+
+/// Makes this thread collect after every few words, to shake out a missing root.
+pub fn collect_often(is_on: bool) {
+    with_state(|state| {
+        state.collects_often = is_on;
+        state.collect(state.top);
+    });
+}
+
+/// The bytes of this thread's heap that are in use, after a collection.
+pub fn live_bytes() -> usize {
+    with_state(|state| {
+        state.collect(state.top);
+        state.heap.bytes()
+    })
+}
+
+/// Cuts a text after each expression, so that a REPL can give a result for each. Every piece is
+/// padded to keep its lines and columns.
+pub fn entries(source: &Source) -> Vec<Source> {
+    let (mut reader, text) = (Reader::default(), source.text.as_deref().unwrap_or_default());
+    let forms = reader.read_text(source.clone()).items;
+    let is_expression = |&&form: &&_| {
+        !is_definition(&reader.tree, form) && !matches!(reader.tree.get(form), Syntax::Pragma(_))
+    };
+    let cuts: Vec<_> = forms
+        .split_last()
+        .map_or(&[][..], |(_, earlier)| earlier)
+        .iter()
+        .filter(is_expression)
+        .collect();
+    // Words without brackets around them are more likely one mistake than several entries.
+    if !reader.mistakes.is_empty()
+        || reader.is_broken()
+        || forms.iter().skip(1).any(|&form| matches!(reader.tree.get(form), Syntax::Operator(_)))
+    {
+        return vec![source.clone()];
+    }
+    let (lines, mut start, mut padding) = (Lines::new(text), 0, String::new());
+    let ends = cuts
+        .into_iter()
+        .map(|&form| Some(reader.tree.span(form).end))
+        .chain(forms.last().map(|_| None));
+    let piece = |end: Option<crate::source::Position>| {
+        let offset = end.map_or(text.len(), |end| lines.offset(end));
+        let piece = Source::new(&source.name, &format!("{padding}{}", &text[start..offset]));
+        start = offset;
+        padding = end
+            .map(|end| "\n".repeat(end.line as usize - 1) + &" ".repeat(end.column as usize - 1))
+            .unwrap_or_default();
+        piece
+    };
+    ends.map(piece).collect()
+}
+
+/// Evaluates an entry, and gives the value of its expression if it has one.
+pub fn enter(
+    interpreter: &mut Interpreter,
+    source: Source,
+    options: Options,
+) -> Result<Option<Value>, Error> {
+    let entry = interpreter.accept(source, Purpose::Evaluate)?;
+    let has_expression = !matches!(entry.ending, Ending::Exports(None, _));
+    Ok(Some(interpreter.run(entry, options)?).filter(|_| has_expression))
+}
+
+/// Traces a program among an interpreter's definitions, and steps into them.
+pub fn trace(
+    interpreter: &mut Interpreter,
+    source: Source,
+    options: Options,
+) -> Result<Trace, Error> {
+    let entry = interpreter.accept(source, Purpose::Inspect)?;
+    Ok(interpreter.trace(entry, options))
+}
+
+/// The core of a program among an interpreter's definitions, and its type if that one is typed.
+pub fn inspect(
+    interpreter: &mut Interpreter,
+    source: Source,
+) -> Result<(Core, Option<String>), Error> {
+    let entry = interpreter.accept(source, Purpose::Inspect)?;
+    let inferred_type = interpreter.discard(&entry);
+    Ok((entry.checked.core, inferred_type))
+}
+
+pub fn defined_names(interpreter: &Interpreter) -> impl Iterator<Item = &str> {
+    interpreter.globals.keys().map(|name| &**name)
+}
+
+pub fn pragmas(interpreter: &Interpreter) -> &[Pragma] {
+    &interpreter.pragmas
+}

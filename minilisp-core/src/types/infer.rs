@@ -1,0 +1,478 @@
+//! Hindley-Milner inference over the core. The expected type is passed down, so a mismatch is
+//! found at the smallest expression that is wrong.
+
+use super::explain::Reason;
+use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
+use super::{Claim, Shape};
+use crate::ast::{Binary, Binder, Core, Node, NodeId, Raise, Unary};
+use crate::components::components;
+use crate::desugar::{Desugared, Sugar};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::hash::IndexedSet;
+use crate::source::Span;
+use std::collections::HashMap;
+
+/// The size that one type may have, and all types together, besides an allowance for each node.
+const MAX_TYPE_SIZE: usize = 200_000;
+const MAX_TOTAL_SIZE: usize = 4_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Expectation {
+    pub ty: Type,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Check(NodeId, Expectation),
+    /// The node turned out to have this type.
+    Found(NodeId, Type, Expectation),
+    /// `function` has type `ty` after `given` arguments; after `argument` it has type `result`.
+    Argument {
+        function: NodeId,
+        given: usize,
+        ty: Type,
+        argument: NodeId,
+        result: Type,
+    },
+    SetLevel(Level),
+    Generalize(Type),
+}
+
+pub struct Checker<'a> {
+    pub(super) core: &'a Core,
+    pub(super) store: &'a mut Store,
+    /// The binders of functions that are not applied on the spot.
+    pub(super) parameters: IndexedSet<Binder>,
+    pub(super) binders: Vec<Option<Type>>,
+    sugar: &'a HashMap<NodeId, Sugar>,
+    mistakes: &'a mut Diagnostics,
+    prelude: Vec<Type>,
+    /// The nodes that may be generalised: literals, names, `lambda`s and tuples of these.
+    is_value: Vec<bool>,
+    /// The places of claims; origins number them after the nodes.
+    claim_spans: Vec<Span>,
+    start: Mark,
+    size_allowed: usize,
+    level: Level,
+    tasks: Vec<Task>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(
+        program: &'a Desugared,
+        store: &'a mut Store,
+        mistakes: &'a mut Diagnostics,
+    ) -> Self {
+        let core = &program.core;
+        let mut is_value: Vec<bool> = Vec::with_capacity(core.nodes.len());
+        for (id, node) in (0..).map(NodeId).zip(&core.nodes) {
+            is_value.push(match *node {
+                Node::Int(_)
+                | Node::BigInt(_)
+                | Node::Bool(_)
+                | Node::Nil
+                | Node::Var(_)
+                | Node::Prelude(_)
+                | Node::Lambda(..) => true,
+                Node::Tuple(parts) => core.list(parts).iter().all(|part| is_value[part.index()]),
+                Node::Raise(_) => program.sugar.get(&id) == Some(&Sugar::Mistake),
+                _ => false,
+            });
+        }
+        Self {
+            core,
+            start: store.mark(),
+            size_allowed: store.size() + MAX_TOTAL_SIZE + 32 * core.nodes.len(),
+            store,
+            parameters: IndexedSet::default(),
+            binders: vec![None; core.names.len()],
+            sugar: &program.sugar,
+            mistakes,
+            prelude: Vec::new(),
+            is_value,
+            claim_spans: Vec::new(),
+            level: 0,
+            tasks: Vec::new(),
+        }
+    }
+
+    /// Gives a binder the type that Rust claims for it.
+    pub fn assume(&mut self, binder: Binder, claim: &Claim) {
+        let mut build = |(shape, span): &(Shape, Span)| {
+            self.claim_spans.push(*span);
+            let origin = (self.core.nodes.len() + self.claim_spans.len() - 1) as u32;
+            (shape.build(self.store, 0, origin), origin)
+        };
+        let (result, _) = build(&claim.result);
+        let parameters: Vec<_> = claim.parameters.iter().map(build).collect();
+        let curry = |result, (parameter, origin)| {
+            self.store.add(Kind::Function(parameter, result), 0, origin)
+        };
+        self.binders[binder.index()] = Some(parameters.into_iter().rev().fold(result, curry));
+    }
+
+    /// The type of the program.
+    pub fn run(&mut self) -> Type {
+        let core = self.core;
+        self.prelude =
+            core.prelude.iter().map(|it| self.store.add(Kind::Variable, 1, it.lambda.0)).collect();
+        let mut functions: Vec<_> =
+            core.prelude.iter().map(|it| it.lambda).zip(self.prelude.clone()).collect();
+        // In the order of the prelude's text, each uses only itself and those before it.
+        functions.sort_by_key(|&(lambda, _)| core.span(lambda));
+        functions.into_iter().for_each(|function| self.generalized(&[function]));
+        let program = self.variable(core.root);
+        self.check(core.root, program, Reason::Inferred);
+        self.tasks.reverse();
+        while let Some(task) = self.tasks.pop() {
+            let planned_from = self.tasks.len();
+            self.perform(task);
+            self.tasks.get_mut(planned_from..).unwrap_or_default().reverse();
+        }
+        program
+    }
+
+    /// Where in the user's program a type came from.
+    pub(super) fn origin(&self, ty: Type) -> Option<Span> {
+        let origin = self.store.entry(ty).origin as usize;
+        let mut places = self.core.spans.iter().chain(&self.claim_spans);
+        places
+            .nth(origin)
+            .copied()
+            .filter(|span| self.start.precedes(self.store.resolve(ty)) && !span.is_prelude())
+    }
+
+    fn perform(&mut self, task: Task) {
+        match task {
+            Task::Check(id, expectation) => self.infer(id, expectation),
+            Task::Found(id, found, expectation) => self.found(id, found, expectation),
+            Task::SetLevel(level) => self.level = level,
+            Task::Generalize(ty) => self.store.generalize(ty, self.level),
+            Task::Argument { function, given, ty, argument, result } => {
+                let parameter = self.variable(argument);
+                let called = self.make(Kind::Function(parameter, result), function);
+                if self.store.unify(ty, called).is_err() {
+                    self.report(|it| it.not_callable(function, given, argument, ty));
+                }
+                self.check(argument, parameter, Reason::Argument(function));
+            }
+        }
+    }
+
+    fn infer(&mut self, id: NodeId, expectation: Expectation) {
+        let (core, sugar) = (self.core, self.sugar.get(&id).copied());
+        match core.node(id) {
+            Node::Int(_) | Node::BigInt(_) => self.is(id, Kind::Int, expectation),
+            Node::Bool(_) => self.is(id, Kind::Bool, expectation),
+            Node::Nil => {
+                let (pair, _) = self.any_pair(id);
+                self.found(id, pair, expectation);
+            }
+            Node::Var(binder) => {
+                if let Some(scheme) = self.binders[binder.index()] {
+                    self.instantiate(id, scheme, expectation);
+                }
+            }
+            Node::Prelude(index) => self.instantiate(id, self.prelude[index as usize], expectation),
+            Node::Lambda(binder, body) => {
+                let (parameter, result) = (self.variable(id), self.variable(body));
+                self.binders[binder.index()] = Some(parameter);
+                self.parameters.insert(binder);
+                self.constructed(
+                    id,
+                    Kind::Function(parameter, result),
+                    &[(body, result)],
+                    expectation,
+                );
+            }
+            Node::Tuple(parts) => {
+                let parts: Vec<_> =
+                    core.list(parts).iter().map(|&part| (part, self.variable(part))).collect();
+                let kind = self.store.tuple(&parts.iter().map(|part| part.1).collect::<Vec<_>>());
+                self.constructed(id, kind, &parts, expectation);
+            }
+            Node::Apply(_, value) if self.sugar.get(&value) == Some(&Sugar::RecursiveValue) => {
+                self.recursive_value(id, value, expectation)
+            }
+            Node::Apply(..) => self.application(id, expectation),
+            Node::If(a, b, c) if sugar == Some(Sugar::ShortCircuit) => {
+                let boolean = self.make(Kind::Bool, id);
+                self.operation(
+                    id,
+                    &[(a, boolean), (b, boolean), (c, boolean)],
+                    boolean,
+                    expectation,
+                );
+            }
+            Node::If(guard, then, otherwise) => {
+                let boolean = self.make(Kind::Bool, guard);
+                self.check(guard, boolean, Reason::Guard);
+                self.alternatives(then, otherwise, Reason::Branch(then), expectation);
+            }
+            Node::Catch(body, handler) => {
+                self.alternatives(body, handler, Reason::Handler(body), expectation)
+            }
+            Node::Letrec(first, values, body) => {
+                self.letrec(first, core.list(values));
+                self.tasks.push(Task::Check(body, expectation));
+            }
+            Node::Proj(index, tuple) => {
+                let part = self.variable(id);
+                let kind = self.store.open([(index, part)].into());
+                let ty = self.make(kind, id);
+                self.check(
+                    tuple,
+                    ty,
+                    if sugar.is_some() { Reason::Pattern } else { Reason::Operand(id) },
+                );
+                self.tasks.push(Task::Found(id, part, expectation));
+            }
+            Node::Unary(op, operand) => {
+                let (takes, gives) = self.unary(op, id);
+                self.operation(id, &[(operand, takes)], gives, expectation);
+            }
+            Node::Binary(op, left, right) => {
+                let (takes, gives) = self.binary(op, id);
+                self.operation(id, &[(left, takes[0]), (right, takes[1])], gives, expectation);
+            }
+            Node::Raise(Raise::TypeError) => {
+                let mistake = Diagnostic::new(
+                    core.span(id),
+                    "`typeerror` has no type: a typed program never ends in a type error",
+                );
+                self.mistakes.push(mistake.help("raise `error` instead"));
+            }
+            Node::Raise(_) | Node::Unbound(_) | Node::Delay(_) | Node::Force(_) => {}
+        }
+    }
+
+    fn unary(&mut self, op: Unary, id: NodeId) -> (Type, Type) {
+        match op {
+            Unary::Neg | Unary::Add1 | Unary::Sub1 | Unary::Sqrt => {
+                (self.make(Kind::Int, id), self.make(Kind::Int, id))
+            }
+            Unary::Not => (self.make(Kind::Bool, id), self.make(Kind::Bool, id)),
+            Unary::Fst | Unary::Snd => {
+                let (pair, parts) = self.any_pair(id);
+                (pair, parts[usize::from(op == Unary::Snd)])
+            }
+            Unary::IsNull => (self.any_pair(id).0, self.make(Kind::Bool, id)),
+            Unary::Ref | Unary::Val => {
+                let content = self.variable(id);
+                let reference = self.make(Kind::Ref(content), id);
+                if op == Unary::Ref { (content, reference) } else { (reference, content) }
+            }
+            Unary::Output => (self.variable(id), self.unit(id)),
+            Unary::Input => {
+                let integer = self.make(Kind::Int, id);
+                (self.make(Kind::Ref(integer), id), self.unit(id))
+            }
+        }
+    }
+
+    fn binary(&mut self, op: Binary, id: NodeId) -> ([Type; 2], Type) {
+        let (operand, result) = match op {
+            Binary::Assign => {
+                let (reference, content) = self.unary(Unary::Val, id);
+                return ([reference, content], content);
+            }
+            // No value passes between the two, so their contents may differ.
+            Binary::SameRef => {
+                return ([(); 2].map(|()| self.unary(Unary::Val, id).0), self.make(Kind::Bool, id));
+            }
+            Binary::And | Binary::Or => (Kind::Bool, Kind::Bool),
+            _ if op.is_comparison() => (Kind::Int, Kind::Bool),
+            _ => (Kind::Int, Kind::Int),
+        };
+        ([self.make(operand, id); 2], self.make(result, id))
+    }
+
+    /// The parameters of a directly applied `lambda` are the names of a `let`.
+    fn application(&mut self, id: NodeId, expectation: Expectation) {
+        let (mut function, mut arguments) = (id, Vec::new());
+        while let Node::Apply(inner, argument) = self.core.node(function) {
+            arguments.push(argument);
+            function = inner;
+        }
+        let (head, total) = (function, arguments.len());
+        while let Node::Lambda(binder, body) = self.core.node(function)
+            && let Some(value) = arguments.pop()
+        {
+            let is_value = self.is_value[value.index()];
+            let ty = self.store.add(Kind::Variable, self.level + Level::from(is_value), value.0);
+            self.binders[binder.index()] = Some(ty);
+            if is_value {
+                self.generalized(&[(value, ty)]);
+            } else {
+                self.check(value, ty, Reason::Inferred);
+            }
+            function = body;
+        }
+        if arguments.is_empty() {
+            return self.tasks.push(Task::Check(function, expectation));
+        }
+        let mut ty = self.variable(function);
+        self.check(function, ty, Reason::Inferred);
+        for (given, argument) in (total - arguments.len()..).zip(arguments.into_iter().rev()) {
+            let result = self.variable(id);
+            self.tasks.push(Task::Argument { function: head, given, ty, argument, result });
+            ty = result;
+        }
+        self.tasks.push(Task::Found(id, ty, expectation));
+    }
+
+    /// `(Z (lambda (f) value))`, typed as `Z` types it but explained as the `letrec` it was.
+    fn recursive_value(&mut self, id: NodeId, lambda: NodeId, expectation: Expectation) {
+        let Node::Lambda(binder, value) = self.core.node(lambda) else { return };
+        let (ty, parameter, result) = (self.variable(id), self.variable(id), self.variable(id));
+        let function = self.make(Kind::Function(parameter, result), id);
+        self.binders[binder.index()] = Some(ty);
+        self.check(value, ty, Reason::Inferred);
+        self.tasks.push(Task::Found(
+            value,
+            ty,
+            Expectation { ty: function, reason: Reason::RecursiveValue },
+        ));
+        self.tasks.push(Task::Found(id, ty, expectation));
+    }
+
+    fn letrec(&mut self, first: Binder, values: &[NodeId]) {
+        for component in components(self.core, first, values) {
+            let are_functions = component
+                .members
+                .iter()
+                .all(|&(_, value)| matches!(self.core.node(value), Node::Lambda(..)));
+            let level = self.level + Level::from(are_functions);
+            let mut members = Vec::new();
+            for (binder, value) in component.members {
+                let claimed = &mut self.binders[binder.index()];
+                members.push((
+                    value,
+                    *claimed.get_or_insert_with(|| self.store.add(Kind::Variable, level, value.0)),
+                ));
+            }
+            if are_functions {
+                self.generalized(&members);
+            } else {
+                members.into_iter().for_each(|(value, ty)| self.check(value, ty, Reason::Inferred));
+            }
+        }
+    }
+
+    /// Plans values whose types are one level deeper, and are generalised together.
+    fn generalized(&mut self, values: &[(NodeId, Type)]) {
+        self.tasks.push(Task::SetLevel(self.level + 1));
+        values.iter().for_each(|&(value, ty)| self.check(value, ty, Reason::Inferred));
+        self.tasks.push(Task::SetLevel(self.level));
+        self.tasks.extend(values.iter().map(|&(_, ty)| Task::Generalize(ty)));
+    }
+
+    fn instantiate(&mut self, id: NodeId, scheme: Type, expectation: Expectation) {
+        let (before, level, spans) = (self.store.size(), self.level, &self.core.spans);
+        let mut ty = [scheme];
+        // A type from the prelude, or from an earlier entry, is blamed on this use of it.
+        let is_ours = self.start.precedes(self.store.resolve(scheme))
+            && !matches!(self.core.node(id), Node::Prelude(_));
+        let origin =
+            |old: u32| if is_ours && spans.get(old as usize).is_some() { old } else { id.0 };
+        self.store
+            .copy(&mut ty, |entry| (entry.level == GENERIC).then(|| (level, origin(entry.origin))));
+        let problem = if self.store.size() - before > MAX_TYPE_SIZE + 4 * spans.len() {
+            "the type of this expression is too large to check"
+        } else if self.store.size() > self.size_allowed {
+            "the types of this program are too large to check, counting every use of each name"
+        } else {
+            return self.found(id, ty[0], expectation);
+        };
+        let place =
+            Some(id).filter(|&id| !self.core.span(id).is_prelude()).unwrap_or(self.core.root);
+        let help = "each use of a polymorphic name copies its type, so a chain of them can double it at every step; share less, or remove `#![typed]`";
+        self.mistakes.push(Diagnostic::new(self.core.span(place), problem).help(help));
+        self.tasks.clear();
+    }
+
+    /// A `lambda` or a tuple. If it cannot be what is expected, its parts go first, so that the
+    /// message can say what it is.
+    fn constructed(
+        &mut self,
+        id: NodeId,
+        kind: Kind,
+        parts: &[(NodeId, Type)],
+        expectation: Expectation,
+    ) {
+        let ty = self.make(kind, id);
+        let fits = self.store.unify(expectation.ty, ty).is_ok();
+        let reason = match expectation.reason {
+            Reason::Argument(function) if fits => Reason::Argument(function),
+            _ => Reason::Inferred,
+        };
+        parts.iter().for_each(|&(part, ty)| self.check(part, ty, reason));
+        if !fits {
+            self.tasks.push(Task::Found(id, ty, expectation));
+        }
+    }
+
+    fn operation(
+        &mut self,
+        id: NodeId,
+        operands: &[(NodeId, Type)],
+        result: Type,
+        expectation: Expectation,
+    ) {
+        operands.iter().for_each(|&(operand, ty)| self.check(operand, ty, Reason::Operand(id)));
+        self.tasks.push(Task::Found(id, result, expectation));
+    }
+
+    fn alternatives(
+        &mut self,
+        first: NodeId,
+        second: NodeId,
+        agreement: Reason,
+        expectation: Expectation,
+    ) {
+        let is_free = matches!(self.store.kind(expectation.ty), Kind::Variable);
+        self.tasks.push(Task::Check(first, expectation));
+        self.check(second, expectation.ty, if is_free { agreement } else { expectation.reason });
+    }
+
+    fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
+        self.tasks.push(Task::Check(id, Expectation { ty, reason }));
+    }
+
+    fn is(&mut self, id: NodeId, kind: Kind, expectation: Expectation) {
+        let ty = self.make(kind, id);
+        self.found(id, ty, expectation);
+    }
+
+    fn found(&mut self, id: NodeId, found: Type, expectation: Expectation) {
+        if let Err(conflict) = self.store.unify(expectation.ty, found) {
+            self.report(|it| it.mismatch(id, expectation, found, conflict));
+        }
+    }
+
+    fn report(&mut self, explain: impl FnOnce(&Self) -> Diagnostic) {
+        let mut mistakes = std::mem::take(self.mistakes);
+        mistakes.push_once(|| explain(self));
+        *self.mistakes = mistakes;
+    }
+
+    fn make(&mut self, kind: Kind, origin: NodeId) -> Type {
+        self.store.add(kind, self.level, origin.0)
+    }
+
+    fn variable(&mut self, origin: NodeId) -> Type {
+        self.make(Kind::Variable, origin)
+    }
+
+    fn unit(&mut self, origin: NodeId) -> Type {
+        let kind = self.store.tuple(&[]);
+        self.make(kind, origin)
+    }
+
+    fn any_pair(&mut self, origin: NodeId) -> (Type, [Type; 2]) {
+        let parts = [self.variable(origin), self.variable(origin)];
+        let kind = self.store.tuple(&parts);
+        (self.make(kind, origin), parts)
+    }
+}

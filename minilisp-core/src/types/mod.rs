@@ -1,0 +1,161 @@
+//! Static types, for `#![typed]`.
+
+mod explain;
+mod infer;
+mod print;
+mod store;
+mod unify;
+
+use crate::ast::Binder;
+use crate::datum::{Datum, Piece};
+use crate::desugar::Desugared;
+use crate::diagnostic::Diagnostics;
+use crate::source::Span;
+use infer::Checker;
+use print::Printer;
+use std::collections::HashMap;
+use std::sync::Arc;
+use store::{Kind, Level, Store, Type};
+
+/// The MiniLisp type of a Rust type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Int,
+    Bool,
+    Tuple(Vec<Shape>),
+    List(Box<Shape>),
+    Function(Box<Shape>, Box<Shape>),
+    /// Not known. That is harmless in a parameter of a Rust function, which checks its argument.
+    Any,
+}
+
+impl Shape {
+    /// Whether a value of this shape could be of any type.
+    pub fn is_vague(&self) -> bool {
+        match self {
+            Self::Int | Self::Bool => false,
+            Self::Tuple(parts) => parts.iter().any(Self::is_vague),
+            Self::List(inner) | Self::Function(_, inner) => inner.is_vague(),
+            Self::Any => true,
+        }
+    }
+
+    fn build(&self, store: &mut Store, level: Level, origin: u32) -> Type {
+        let ty = store.add(Kind::Variable, level, origin);
+        let mut build = |shape: &Self| shape.build(store, level, origin);
+        let kind = match self {
+            Self::Int => Kind::Int,
+            Self::Bool => Kind::Bool,
+            Self::Any => Kind::Variable,
+            Self::Function(parameter, result) => Kind::Function(build(parameter), build(result)),
+            Self::List(item) => {
+                let item = build(item);
+                store.tuple(&[item, ty])
+            }
+            Self::Tuple(parts) => {
+                let parts: Vec<_> = parts.iter().map(build).collect();
+                store.tuple(&parts)
+            }
+        };
+        store.update(ty, |entry| entry.kind = kind);
+        ty
+    }
+}
+
+/// A type that Rust code states, with the place of each piece. Data has no parameters.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub parameters: Vec<(Shape, Span)>,
+    pub result: (Shape, Span),
+}
+
+/// The types of the names that are bound outside a program.
+#[derive(Default)]
+pub struct Environment {
+    store: Store,
+    globals: HashMap<Arc<str>, Type>,
+    size_when_compacted: usize,
+}
+
+/// What a check found out. Its constraints hold in the environment until it is undone.
+pub struct Inference {
+    program: Type,
+    exports: Vec<(Arc<str>, Type)>,
+    before: store::Mark,
+}
+
+impl Environment {
+    pub fn check(
+        &mut self,
+        program: &Desugared,
+        claims: &[(Binder, Claim)],
+        mistakes: &mut Diagnostics,
+    ) -> Inference {
+        self.tidy();
+        let (core, before) = (&program.core, self.store.mark());
+        let mut checker = Checker::new(program, &mut self.store, mistakes);
+        for (ty, name) in checker.binders.iter_mut().zip(&core.names).take(core.imports as usize) {
+            *ty = self.globals.get(name).copied();
+        }
+        claims.iter().for_each(|(binder, claim)| checker.assume(*binder, claim));
+        let ty = checker.run();
+        let typed = |binder: &Binder| {
+            Some((core.names[binder.index()].clone(), checker.binders[binder.index()]?))
+        };
+        Inference {
+            program: ty,
+            exports: program.exports.iter().filter_map(typed).collect(),
+            before,
+        }
+    }
+
+    pub fn print(&self, inference: &Inference) -> String {
+        const MAX_LENGTH: usize = 2000;
+        Printer::new(&self.store, MAX_LENGTH).print(inference.program)
+    }
+
+    pub fn undo(&mut self, inference: &Inference) {
+        self.store.roll_back(inference.before);
+    }
+
+    /// Adds the names that a checked program defined.
+    pub fn keep_exports(&mut self, inference: Inference) {
+        self.globals.extend(inference.exports);
+    }
+
+    pub fn define(&mut self, name: Arc<str>, shape: &Shape) {
+        let ty = shape.build(&mut self.store, 1, 0);
+        self.define_generalized(name, ty);
+    }
+
+    pub fn define_as_datum(&mut self, name: Arc<str>, datum: &Datum) {
+        let store = &mut self.store;
+        let ty = datum.fold(|piece| {
+            let kind = match piece {
+                Piece::Integer(_) => Kind::Int,
+                Piece::Bool(_) => Kind::Bool,
+                Piece::Tuple(parts) => store.tuple(parts),
+                Piece::Nil => return Shape::Tuple(vec![Shape::Any; 2]).build(store, 1, 0),
+            };
+            store.add(kind, 1, 0)
+        });
+        self.define_generalized(name, ty);
+    }
+
+    fn define_generalized(&mut self, name: Arc<str>, ty: Type) {
+        self.store.generalize(ty, 0);
+        self.globals.insert(name, ty);
+        self.tidy();
+    }
+
+    /// Frees the types of past programs, once they outweigh those that are still needed.
+    fn tidy(&mut self) {
+        self.store.commit();
+        if self.store.size() > 2 * (self.size_when_compacted + self.globals.len()) + 4096 {
+            let mut types: Vec<_> = self.globals.values().copied().collect();
+            self.store.compact(&mut types);
+            self.globals.values_mut().zip(types).for_each(|(global, moved)| *global = moved);
+            self.size_when_compacted = self.store.size();
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Types as text, in bounded time and space.
+
+use super::store::{Kind, Store, Type};
+use crate::hash::{IndexedMap, IndexedSet};
+
+const MAX_DEPTH: usize = 100;
+/// So many nested pairs with one item type print as `(Int × 5, rest)`.
+const SHORTEST_RUN: usize = 4;
+
+/// Gives a variable the same name in every type that it prints.
+pub struct Printer<'a> {
+    store: &'a Store,
+    names: IndexedMap<Type, String>,
+    max_length: usize,
+    text: String,
+    /// The types being printed, and whether each has been met inside itself.
+    path: Vec<(Type, bool)>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(store: &'a Store, max_length: usize) -> Self {
+        Self {
+            store,
+            names: IndexedMap::default(),
+            max_length,
+            text: String::new(),
+            path: Vec::new(),
+        }
+    }
+
+    pub fn print(&mut self, ty: Type) -> String {
+        self.write(ty, false);
+        std::mem::take(&mut self.text)
+    }
+
+    fn name(&mut self, ty: Type) -> String {
+        let count = self.names.len();
+        let letter = char::from(b'a' + (count % 26) as u8);
+        let fresh =
+            || if count < 26 { letter.to_string() } else { format!("{letter}{}", count / 26) };
+        self.names.entry(ty).or_insert_with(fresh).clone()
+    }
+
+    /// `tight` is a place where `a -> b` needs parentheses.
+    fn write(&mut self, ty: Type, tight: bool) {
+        let (store, ty, start) = (self.store, self.store.resolve(ty), self.text.len());
+        let kind = store.kind(ty);
+        let outer = self.path.iter_mut().find(|(outer, _)| *outer == ty);
+        if outer.map(|(_, recurs)| *recurs = true).is_some() || matches!(kind, Kind::Variable) {
+            let name = self.name(ty);
+            return self.text.push_str(&name);
+        }
+        if self.path.len() > MAX_DEPTH || start > self.max_length {
+            return self.text.push('…');
+        }
+        self.path.push((ty, false));
+        match kind {
+            Kind::Int => self.text += "Int",
+            Kind::Bool => self.text += "Bool",
+            Kind::Function(parameter, result) => {
+                self.write(parameter, true);
+                self.text += " -> ";
+                self.write(result, false);
+            }
+            Kind::Ref(content) => {
+                let is_ref = matches!(store.kind(content), Kind::Ref(_));
+                self.text += if is_ref { "Ref (" } else { "Ref " };
+                self.write(content, !is_ref);
+                self.text += if is_ref { ")" } else { "" };
+            }
+            Kind::Tuple(parts) => self.tuple(ty, store.parts(parts)),
+            Kind::Open(known) => {
+                let mut next = 0;
+                self.text.push('(');
+                for (&at, &part) in store.known(known) {
+                    match (at - next) as usize {
+                        gap @ ..SHORTEST_RUN => (0..gap).for_each(|_| self.text += "_, "),
+                        gap => self.text += &format!("_ × {gap}, "),
+                    }
+                    self.write(part, false);
+                    self.text += ", ";
+                    next = at.saturating_add(1);
+                    if self.text.len() > self.max_length {
+                        break;
+                    }
+                }
+                self.text += "..)";
+            }
+            Kind::Variable | Kind::Link(_) => {}
+        }
+        let recurs = self.path.pop().is_some_and(|(_, recurs)| recurs);
+        if recurs {
+            let binder = format!("μ{}. ", self.name(ty));
+            self.text.insert_str(start, &binder);
+        }
+        if tight && (recurs || matches!(kind, Kind::Function(..))) {
+            self.text.insert(start, '(');
+            self.text.push(')');
+        }
+    }
+
+    fn tuple(&mut self, ty: Type, parts: &[Type]) {
+        match run_from(self.store, ty) {
+            Some(Run::Endless) => {
+                self.text.push('[');
+                self.write(parts[0], false);
+                return self.text.push(']');
+            }
+            Some(Run::Ends(length, rest)) if length >= SHORTEST_RUN => {
+                self.text.push('(');
+                self.write(parts[0], true);
+                self.text += &format!(" × {length}, ");
+                self.write(rest, false);
+            }
+            _ => {
+                self.text.push('(');
+                for (index, &part) in parts.iter().enumerate() {
+                    self.text += if index == 0 { "" } else { ", " };
+                    let is_cut = self.text.len() > self.max_length;
+                    self.write(part, false);
+                    if is_cut {
+                        break;
+                    }
+                }
+                self.text += if parts.len() == 1 { "," } else { "" };
+            }
+        }
+        self.text.push(')');
+    }
+}
+
+/// Nested pairs whose first parts have one type.
+enum Run {
+    Endless,
+    Ends(usize, Type),
+}
+
+pub fn is_list(store: &Store, ty: Type) -> bool {
+    matches!(run_from(store, ty), Some(Run::Endless))
+}
+
+fn run_from(store: &Store, mut ty: Type) -> Option<Run> {
+    let as_pair = |ty| match store.kind(ty) {
+        Kind::Tuple(parts) => <[Type; 2]>::try_from(store.parts(parts)).ok(),
+        _ => None,
+    };
+    let [item, _] = as_pair(ty)?;
+    // A tree, whose first part is the pair itself, reads better with `μ`.
+    if store.resolve(item) == store.resolve(ty) {
+        return None;
+    }
+    let mut seen = IndexedSet::default();
+    while let Some([next, rest]) = as_pair(ty)
+        && look_alike(store, item, next, &mut 64)
+    {
+        if !seen.insert(store.resolve(ty)) {
+            return Some(Run::Endless);
+        }
+        ty = rest;
+    }
+    Some(Run::Ends(seen.len(), ty))
+}
+
+/// Whether two types are equal, as far as `fuel` comparisons can tell.
+fn look_alike(store: &Store, a: Type, b: Type, fuel: &mut u32) -> bool {
+    let Some(left) = fuel.checked_sub(1) else { return false };
+    *fuel = left;
+    store.resolve(a) == store.resolve(b)
+        || match (store.kind(a), store.kind(b)) {
+            (Kind::Int, Kind::Int) | (Kind::Bool, Kind::Bool) => true,
+            (Kind::Ref(a), Kind::Ref(b)) => look_alike(store, a, b, fuel),
+            (Kind::Function(a, b), Kind::Function(c, d)) => {
+                look_alike(store, a, c, fuel) && look_alike(store, b, d, fuel)
+            }
+            (Kind::Tuple(a), Kind::Tuple(b)) => {
+                let (a, b) = (store.parts(a), store.parts(b));
+                a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| look_alike(store, a, b, fuel))
+            }
+            _ => false,
+        }
+}

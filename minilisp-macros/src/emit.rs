@@ -1,0 +1,97 @@
+//! The core as a flat table of constructors. Nested constructor calls would crash rustc on a
+//! deep program, and take minutes on a large one.
+
+use minilisp_core::ast::{Binder, Node, NodeId, NodeList};
+use minilisp_core::front::Checked;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+/// An expression of type `Tables`.
+pub fn tables(krate: &TokenStream, checked: &Checked) -> TokenStream {
+    let core = &checked.core;
+    let nodes = core.nodes.iter().map(|&it| node(it));
+    let places = core
+        .spans
+        .iter()
+        .flat_map(|span| [span.source.0, span.start.line, span.start.column])
+        .map(number);
+    let lists = core.lists.iter().map(|id| number(id.0));
+    let names = core.names.iter().map(|name| &**name);
+    let big_literals = core.big_literals.iter().map(|literal| {
+        let (negative, groups) = (literal.negative, &literal.groups);
+        quote!((#negative, &[#(#groups),*]))
+    });
+    let prelude = core.prelude.iter().map(|function| {
+        let (name, lambda) = (&*function.name, function.lambda.0);
+        quote!((#name, #lambda))
+    });
+    let files = core.sources.iter().map(|source| &*source.name);
+    let (imports, root, order) = (core.imports, core.root.0, variant(core.order));
+    let inferred_type = option(checked.inferred_type.as_ref());
+    quote! {{
+        use #krate::__private::{Binary, Binder, Node, NodeId, NodeList, Order, Raise, Tables, Unary};
+        Tables {
+            nodes: &[#(#nodes),*],
+            places: &[#(#places),*],
+            lists: &[#(#lists),*],
+            names: &[#(#names),*],
+            big_literals: &[#(#big_literals),*],
+            prelude: &[#(#prelude),*],
+            files: &[#(#files),*],
+            imports: #imports,
+            root: #root,
+            order: Order::#order,
+            inferred_type: #inferred_type,
+        }
+    }}
+}
+
+fn node(node: Node) -> TokenStream {
+    let id = |NodeId(index)| quote!(NodeId(#index));
+    let binder = |Binder(index)| quote!(Binder(#index));
+    let list = |NodeList(start, length)| quote!(NodeList(#start, #length));
+    let path = |kind: &str, name: Ident| {
+        let kind = format_ident!("{kind}");
+        quote!(#kind::#name)
+    };
+    let (name, fields) = match node {
+        Node::Nil => return quote!(Node::Nil),
+        Node::Int(value) => (quote!(Int), vec![quote!(#value)]),
+        Node::BigInt(index) => (quote!(BigInt), vec![quote!(#index)]),
+        Node::Bool(value) => (quote!(Bool), vec![quote!(#value)]),
+        Node::Var(name) => (quote!(Var), vec![binder(name)]),
+        Node::Unbound(name) => (quote!(Unbound), vec![binder(name)]),
+        Node::Prelude(index) => (quote!(Prelude), vec![quote!(#index)]),
+        Node::Lambda(name, body) => (quote!(Lambda), vec![binder(name), id(body)]),
+        Node::Apply(a, b) => (quote!(Apply), vec![id(a), id(b)]),
+        Node::If(a, b, c) => (quote!(If), vec![id(a), id(b), id(c)]),
+        Node::Letrec(first, values, body) => {
+            (quote!(Letrec), vec![binder(first), list(values), id(body)])
+        }
+        Node::Tuple(parts) => (quote!(Tuple), vec![list(parts)]),
+        Node::Proj(index, a) => (quote!(Proj), vec![quote!(#index), id(a)]),
+        Node::Unary(op, a) => (quote!(Unary), vec![path("Unary", variant(op)), id(a)]),
+        Node::Binary(op, a, b) => (quote!(Binary), vec![path("Binary", variant(op)), id(a), id(b)]),
+        Node::Raise(raise) => (quote!(Raise), vec![path("Raise", variant(raise))]),
+        Node::Catch(a, b) => (quote!(Catch), vec![id(a), id(b)]),
+        Node::Delay(a) => (quote!(Delay), vec![id(a)]),
+        Node::Force(a) => (quote!(Force), vec![id(a)]),
+    };
+    quote!(Node::#name(#(#fields),*))
+}
+
+fn number(value: u32) -> Literal {
+    Literal::u32_suffixed(value)
+}
+
+/// The name of a variant without fields.
+pub fn variant(value: impl std::fmt::Debug) -> Ident {
+    format_ident!("{}", format!("{value:?}"))
+}
+
+pub fn option(value: Option<impl quote::ToTokens>) -> TokenStream {
+    value.map_or_else(
+        || quote!(::core::option::Option::None),
+        |value| quote!(::core::option::Option::Some(#value)),
+    )
+}

@@ -1,0 +1,108 @@
+//! What every macro does: read tokens, run the front end, and emit a program or errors.
+
+use crate::files::Files;
+use crate::splice::Splice;
+use crate::tokens::{Tokens, lack_positions};
+use crate::{emit, report};
+use minilisp_core::diagnostic::Refusal;
+use minilisp_core::front::{Checked, Front, SpliceType};
+use minilisp_core::reader::Forms;
+use minilisp_core::source::Span;
+use proc_macro2::TokenStream;
+use quote::quote;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub struct Expansion {
+    /// The path of the `minilisp` crate, whatever the user calls it.
+    pub krate: TokenStream,
+    pub front: Front,
+    pub tokens: Tokens,
+    pub files: Rc<RefCell<Files>>,
+    /// The tokens cannot be read. Expand to something of the right type.
+    pub is_in_editor: bool,
+}
+
+/// What the front end made of the input.
+pub struct Outcome {
+    pub krate: TokenStream,
+    pub checked: Option<Checked>,
+    pub splices: Vec<Splice>,
+    /// The errors, and what makes cargo watch the included files.
+    pub items: TokenStream,
+}
+
+impl Expansion {
+    pub fn new(krate: TokenStream, body: &TokenStream) -> Self {
+        let (files, mut front) = (Rc::new(RefCell::new(Files::default())), Front::default());
+        let loader = files.clone();
+        front.loader = Some(Box::new(move |path| loader.borrow_mut().load(path)));
+        Self { krate, front, tokens: Tokens::default(), files, is_in_editor: lack_positions(body) }
+    }
+
+    pub fn read_forms(&mut self, stream: TokenStream) -> Forms {
+        self.tokens.read_forms(&mut self.front.reader, stream)
+    }
+
+    pub fn place(&mut self, span: proc_macro2::Span) -> Span {
+        self.tokens.place(&mut self.front.reader, span)
+    }
+
+    pub fn check(mut self, check: impl FnOnce(Front) -> Result<Checked, Refusal>) -> Outcome {
+        let splices: Vec<_> =
+            self.tokens.splices.iter().map(|(group, _)| Splice::parse(group)).collect();
+        let types = splices
+            .iter()
+            .zip(&self.tokens.splices)
+            .map(|(splice, &(_, span))| SpliceType { span, claim: splice.claim(span) });
+        self.front.splices = types.collect();
+        let checked = check(self.front);
+        let mut items = self.files.borrow().tracking();
+        items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
+        Outcome { krate: self.krate, checked: checked.ok(), splices, items }
+    }
+
+    /// rustc evaluates the constant and rust-analyzer does not, so this can never be built.
+    pub fn placeholder(self, splices: Vec<Splice>) -> Outcome {
+        let items = quote! {
+            const _: () = ::core::panic!("these tokens have no positions, so MiniLisp cannot read them; pass the program as one string literal");
+        };
+        Outcome { krate: self.krate, checked: None, splices, items }
+    }
+}
+
+impl Outcome {
+    /// An expression of type `Program`. A refused one keeps its splices, so that rustc checks
+    /// them and finds their variables used.
+    pub fn program(&self) -> TokenStream {
+        let (krate, items) = (&self.krate, &self.items);
+        let splices = self.splices.iter().map(|splice| splice.emit(krate));
+        let Some(checked) = &self.checked else {
+            return quote! {{ #items #(let _ = #splices;)* #krate::__private::stand_in() }};
+        };
+        let tables = emit::tables(krate, checked);
+        let image = quote! {{
+            #items
+            static IMAGE: #krate::__private::Image = #krate::__private::Image::new(#tables);
+            &IMAGE
+        }};
+        if self.splices.is_empty() {
+            quote!(#krate::__private::program(#image))
+        } else {
+            quote!(#krate::__private::program_with(#image, [#(#splices),*]))
+        }
+    }
+}
+
+/// A name for a hidden item that no other expansion in the module has.
+pub fn hidden_name(near: &proc_macro2::Ident) -> proc_macro2::Ident {
+    let (start, name) =
+        (near.span().start(), syn::ext::IdentExt::unraw(near).to_string().to_uppercase());
+    let name: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
+    quote::format_ident!(
+        "__MINILISP_{name}_{}_{}",
+        start.line,
+        start.column,
+        span = proc_macro2::Span::call_site()
+    )
+}

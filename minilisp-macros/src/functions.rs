@@ -1,0 +1,180 @@
+//! `minilisp_fn!`: Rust functions whose bodies are MiniLisp.
+//!
+//! The block becomes one typed program that defines all its functions and exports them.
+
+use crate::expansion::{Expansion, Outcome, hidden_name};
+use crate::rust_types::{confirm_shape, shape};
+use crate::splice;
+use minilisp_core::Pragma;
+use minilisp_core::desugar::{Ending, Item};
+use minilisp_core::diagnostic::Diagnostic;
+use minilisp_core::reader::Bracket;
+use minilisp_core::source::Span;
+use minilisp_core::types::{Claim, Shape};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, ReturnType, Token, Type, Visibility};
+
+struct Block {
+    pragmas: TokenStream,
+    functions: Vec<Function>,
+}
+
+struct Function {
+    attributes: Vec<Attribute>,
+    visibility: Visibility,
+    name: Ident,
+    parameters: Vec<(Ident, Type)>,
+    result: Option<Type>,
+    body: Group,
+}
+
+impl Parse for Block {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let (mut pragmas, mut functions) = (TokenStream::new(), Vec::new());
+        while input.peek(Token![#]) && input.peek2(Token![!]) {
+            for _ in 0..3 {
+                pragmas.extend([input.parse::<TokenTree>()?]);
+            }
+        }
+        while !input.is_empty() {
+            functions.push(input.parse()?);
+        }
+        Ok(Self { pragmas, functions })
+    }
+}
+
+impl Parse for Function {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let (_, name) = (input.parse::<Token![fn]>()?, input.parse()?);
+        if input.peek(Token![<]) {
+            return Err(input.error("a function in `minilisp_fn!` cannot be generic"));
+        }
+        let list;
+        syn::parenthesized!(list in input);
+        let parameter = |input: ParseStream<'_>| {
+            let (name, _) = (input.parse()?, input.parse::<Token![:]>()?);
+            Ok((name, input.parse()?))
+        };
+        let parameters = list.parse_terminated(parameter, Token![,])?.into_iter().collect();
+        let result = match input.parse()? {
+            ReturnType::Default => None,
+            ReturnType::Type(_, ty) => Some(*ty),
+        };
+        let missing_body = input.error("expected the function's body, in braces");
+        match input.parse() {
+            Ok(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => {
+                Ok(Self { attributes, visibility, name, parameters, result, body })
+            }
+            _ => Err(missing_body),
+        }
+    }
+}
+
+pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {
+    let block = match syn::parse2::<Block>(body) {
+        Ok(block) => block,
+        Err(error) => return error.into_compile_error(),
+    };
+    let Some(first) = block.functions.first() else { return TokenStream::new() };
+    let outcome = if expansion.is_in_editor {
+        expansion.placeholder(
+            block
+                .functions
+                .iter()
+                .flat_map(|function| splice::find_all(function.body.stream()))
+                .collect(),
+        )
+    } else {
+        check(expansion, &block)
+    };
+    let (krate, name, program) = (&outcome.krate, hidden_name(&first.name), outcome.program());
+    let functions = block.functions.iter().map(|function| function.emit(&outcome, &name));
+    quote! {
+        static #name: ::std::sync::LazyLock<#krate::Program> = ::std::sync::LazyLock::new(|| #program);
+        #(#functions)*
+    }
+}
+
+fn check(mut expansion: Expansion, block: &Block) -> Outcome {
+    expansion.front.assume(Pragma::Typed);
+    let pragmas = expansion.read_forms(block.pragmas.clone());
+    expansion.front.read_pragmas(&pragmas.items);
+    block.functions.iter().for_each(|function| function.read(&mut expansion));
+    expansion.check(|front| front.check(Ending::Exports(None, pragmas.origin)))
+}
+
+impl Function {
+    /// Reads the function as `(define (name parameter ...) body)`.
+    fn read(&self, expansion: &mut Expansion) {
+        let (name, end) =
+            (expansion.place(self.name.span()), expansion.place(self.body.span_close()));
+        let names = self.parameters.iter().map(|(name, _)| name);
+        let Expansion { front, tokens, .. } = expansion;
+        front.reader.open(Bracket::Round, name);
+        front.reader.word("define", name);
+        front.reader.open(Bracket::Round, name);
+        for name in [&self.name].into_iter().chain(names) {
+            tokens.feed(&mut front.reader, name.to_token_stream());
+        }
+        front.reader.close(Bracket::Round, name);
+        tokens.feed(&mut front.reader, self.body.stream());
+        front.reader.close(Bracket::Round, end);
+        front
+            .items
+            .extend(tokens.finish(&mut front.reader).items.into_iter().map(Item::RustFunction));
+
+        let unit = || (Shape::Tuple(Vec::new()), name);
+        let mut parameters: Vec<_> =
+            self.parameters.iter().map(|(_, ty)| stated(expansion, ty)).collect();
+        parameters.extend(parameters.is_empty().then(unit));
+        let result = self.result.as_ref().map_or_else(unit, |ty| stated(expansion, ty));
+        expansion
+            .front
+            .signatures
+            .push((self.name.unraw().to_string(), Claim { parameters, result }));
+    }
+
+    fn emit(&self, outcome: &Outcome, program: &Ident) -> TokenStream {
+        let Self { attributes, visibility, name, parameters, result, .. } = self;
+        let (krate, lisp_name) = (&outcome.krate, name.unraw().to_string());
+        let export = outcome
+            .checked
+            .as_ref()
+            .and_then(|it| it.exports.iter().position(|&binder| it.core.name(binder) == lisp_name));
+        let export = export.unwrap_or_default();
+        let (names, types): (Vec<_>, Vec<_>) =
+            parameters.iter().map(|(name, ty)| (name, ty)).unzip();
+        let checks = types.iter().copied().chain(result).filter_map(|ty| confirm_shape(krate, ty));
+        let result = result.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
+        // A type that MiniLisp does not know is reported already, and would draw more errors here.
+        let call = match outcome.checked {
+            Some(_) => {
+                quote!(#krate::__private::call_export(&#program, #export, &[#(#krate::Value::new(#names)),*]))
+            }
+            None => quote! { let _ = (#(#names,)*); ::core::unreachable!() },
+        };
+        quote! {
+            #(#attributes)*
+            #visibility fn #name(#(#names: #types),*) -> ::core::result::Result<#result, #krate::Error> {
+                #(#checks)*
+                #call
+            }
+        }
+    }
+}
+
+fn stated(expansion: &mut Expansion, ty: &Type) -> (Shape, Span) {
+    let places: Vec<_> =
+        ty.to_token_stream().into_iter().map(|token| expansion.place(token.span())).collect();
+    let (shape, span) = (shape(ty), places[0].to(places[places.len() - 1]));
+    if shape.is_vague() {
+        let mistake = Diagnostic::new(span, "MiniLisp cannot check a body against this type");
+        let help = "a signature is made of integers, `bool`, tuples, `Vec`, arrays and slices, written out; the macro adds the `Result`";
+        expansion.front.reader.mistakes.push(mistake.help(help));
+    }
+    (shape, span)
+}

@@ -1,0 +1,81 @@
+//! `minilisp!` and `include_minilisp!`.
+
+use crate::expansion::Expansion;
+use crate::splice;
+use minilisp_core::diagnostic::Diagnostic;
+use minilisp_core::front::Checked;
+use minilisp_core::source::{Position, Source, Span};
+use proc_macro2::TokenStream;
+use syn::LitStr;
+
+pub fn inline(mut expansion: Expansion, body: TokenStream) -> TokenStream {
+    if let Some(literal) = only_string(body.clone()) {
+        return string(expansion, literal);
+    }
+    if expansion.is_in_editor {
+        return expansion.placeholder(splice::find_all(body)).program();
+    }
+    let forms = expansion.read_forms(body);
+    expansion.check(|front| front.program(&forms)).program()
+}
+
+pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
+    let path = only_string(body);
+    let place =
+        expansion.place(path.as_ref().map_or_else(proc_macro2::Span::call_site, LitStr::span));
+    let loaded = match &path {
+        Some(path) => expansion.files.borrow_mut().load(&path.value()),
+        None => Err("expected the path of a file, as one string literal".to_owned()),
+    };
+    let reader = &mut expansion.front.reader;
+    let forms = match loaded.map_err(|problem| reader.give_up(Diagnostic::new(place, problem))) {
+        Ok(Some(source)) => reader.read_text(source),
+        _ => reader.finish(place),
+    };
+    expansion.tokens.strings.extend(path);
+    expansion.check(|front| front.program(&forms)).program()
+}
+
+/// Parsing copies every token, so a program that starts otherwise is not tried.
+fn only_string(body: TokenStream) -> Option<LitStr> {
+    let mut tokens = body.into_iter();
+    let first = tokens.next()?;
+    let is_bracketed = matches!(&first, proc_macro2::TokenTree::Group(group) if group.delimiter() != proc_macro2::Delimiter::None);
+    if is_bracketed
+        || !tokens
+            .enumerate()
+            .all(|(index, token)| index == 0 && crate::tokens::is_punct(&token, ','))
+    {
+        return None;
+    }
+    syn::parse2(first.into()).ok()
+}
+
+fn string(mut expansion: Expansion, literal: LitStr) -> TokenStream {
+    let place = expansion.place(literal.span());
+    let forms = expansion.front.reader.read_text(Source::new("the string", &literal.value()));
+    let written = literal.token().to_string();
+    expansion.tokens.strings.push(literal);
+    let mut outcome = expansion.check(|front| front.program(&forms));
+    if let Some(checked) = &mut outcome.checked {
+        relocate(checked, forms.origin, place, &written);
+    }
+    outcome.program()
+}
+
+/// Makes run-time errors in a string point into the `.rs` file. Escapes shift the text, so a
+/// string that has any is pointed at as a whole.
+fn relocate(checked: &mut Checked, text: Span, literal: Span, written: &str) {
+    let is_verbatim = written.starts_with('r') || !written.contains('\\');
+    let first_column = literal.start.column + written.find('"').unwrap_or_default() as u32 + 1;
+    for span in checked.core.spans.iter_mut().filter(|span| span.source == text.source) {
+        let at = match span.start {
+            _ if !is_verbatim => literal.start,
+            Position { line: 1, column } => {
+                Position { line: literal.start.line, column: first_column + column - 1 }
+            }
+            Position { line, column } => Position { line: literal.start.line + line - 1, column },
+        };
+        *span = Span::point(literal.source, at);
+    }
+}

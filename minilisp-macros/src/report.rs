@@ -1,0 +1,70 @@
+//! Turns a refusal into compiler errors.
+
+use crate::tokens::Tokens;
+use minilisp_core::diagnostic::Refusal;
+use minilisp_core::print::snippet::Snippets;
+use minilisp_core::source::Span;
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+
+/// A span cannot point into a string literal or another file, so a mistake in text is shown in
+/// the message, at the literal that holds or names the text.
+pub fn errors(refusal: &Refusal, tokens: &Tokens) -> TokenStream {
+    let mut read: Vec<_> = tokens.read.iter().collect();
+    read.sort_by_key(|(place, _)| (place.source, place.start));
+    let snippets = Snippets::new(&refusal.sources);
+    let error = |span: Span, message: &str, help: Option<&String>| {
+        let (source, help) = (
+            refusal.source_of(span),
+            help.map(|help| format!("\nhelp: {help}")).unwrap_or_default(),
+        );
+        if source.text.is_some() {
+            let literal = tokens
+                .strings
+                .iter()
+                .find(|string| string.value() == *source.name)
+                .or(tokens.strings.first());
+            let anchor = literal.map_or_else(proc_macro2::Span::call_site, syn::LitStr::span);
+            return compile_error(
+                anchor,
+                anchor,
+                &format!("{message}\n{}{help}", snippets.place(span)),
+            );
+        }
+        let token_before = |limit: &dyn Fn(&Span) -> bool| {
+            let count = read.partition_point(|(place, _)| {
+                place.source < span.source || (place.source == span.source && limit(place))
+            });
+            count.checked_sub(1).map_or_else(proc_macro2::Span::call_site, |last| read[last].1)
+        };
+        let (first, last) = (
+            token_before(&|place| place.start <= span.start),
+            token_before(&|place| place.start < span.end),
+        );
+        compile_error(first, last, &format!("{message}{help}"))
+    };
+    let mut errors = TokenStream::new();
+    for mistake in &refusal.diagnostics {
+        errors.extend(error(mistake.span, &mistake.message, mistake.help.as_ref()));
+        // A procedural macro has no way to attach a second place to an error.
+        errors.extend(
+            mistake
+                .related
+                .iter()
+                .map(|related| error(related.span, &format!("note: {}", related.message), None)),
+        );
+    }
+    let omitted = refusal.omitted_note().into_iter();
+    quote! { #errors #(::core::compile_error! { #omitted })* }
+}
+
+/// rustc underlines from the first token of the call to its last.
+pub fn compile_error(
+    first: proc_macro2::Span,
+    last: proc_macro2::Span,
+    message: &str,
+) -> TokenStream {
+    let (name, arguments) =
+        (quote_spanned!(first=> compile_error!), quote_spanned!(last=> { #message }));
+    quote! { #name #arguments }
+}

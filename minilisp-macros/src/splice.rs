@@ -1,0 +1,110 @@
+//! `{rust_expression}` and `{rust_expression: Type}`.
+
+use crate::rust_types::{self, confirm_shape, generated_at, shape};
+use crate::tokens::is_punct;
+use minilisp_core::diagnostic::excerpt;
+use minilisp_core::source::Span;
+use minilisp_core::types::{Claim, Shape};
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
+use syn::Type;
+
+const MAX_PARAMETERS: usize = 6;
+
+pub struct Splice {
+    expression: Vec<TokenTree>,
+    stated_type: Option<Type>,
+    span: proc_macro2::Span,
+}
+
+/// How a trace shows the splice.
+pub fn name(group: &Group) -> String {
+    let expression: TokenStream = Splice::parse(group).expression.into_iter().collect();
+    format!("{{{}}}", excerpt(&expression.to_string()))
+}
+
+impl Splice {
+    /// The type is what follows the last lone `:`, if that is one; in `|n: i64| n` it is not.
+    pub fn parse(group: &Group) -> Self {
+        let mut expression: Vec<_> = group.stream().into_iter().collect();
+        let is_joint_colon = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ':' && punct.spacing() == Spacing::Joint);
+        let is_in_path = |at: usize| {
+            is_joint_colon(&expression[at - 1])
+                || (is_joint_colon(&expression[at])
+                    && expression.get(at + 1).is_some_and(|next| is_punct(next, ':')))
+        };
+        let colon =
+            (1..expression.len()).rfind(|&at| is_punct(&expression[at], ':') && !is_in_path(at));
+        let typed = colon.and_then(|colon| Some((colon, parse_type(&expression[colon + 1..])?)));
+        expression.truncate(typed.as_ref().map_or(usize::MAX, |(colon, _)| *colon));
+        Self { expression, stated_type: typed.map(|(_, ty)| ty), span: group.span() }
+    }
+
+    /// What the stated type means to MiniLisp, if that is known.
+    pub fn claim(&self, place: Span) -> Option<Claim> {
+        let ty = self.stated_type.as_ref()?;
+        let (parameters, result) = match rust_types::function(ty) {
+            Some(function) => (function.parameters, function.result),
+            None => (Vec::new(), Some(ty)),
+        };
+        let result = result.map_or(Shape::Tuple(Vec::new()), shape);
+        let parameters =
+            parameters.into_iter().map(|parameter| (shape(parameter), place)).collect();
+        (!result.is_vague()).then_some(Claim { parameters, result: (result, place) })
+    }
+
+    /// An expression of type `Splice`.
+    pub fn emit(&self, krate: &TokenStream) -> TokenStream {
+        let (span, mut value) =
+            (generated_at(self.span), self.expression.iter().cloned().collect::<TokenStream>());
+        // Braces would end the life of a temporary that the value borrows, so only statements get them.
+        if self.expression.is_empty() || self.expression.iter().any(|token| is_punct(token, ';')) {
+            value = quote_spanned!(span=> { #value });
+        }
+        let Some(ty) = &self.stated_type else {
+            return quote_spanned!(span=> #krate::__private::Splice::new(#value));
+        };
+        let (claim, stated) = match rust_types::function(ty) {
+            Some(function) if (1..=MAX_PARAMETERS).contains(&function.parameters.len()) => {
+                let (name, parameters) =
+                    (format_ident!("function{}", function.parameters.len()), &function.parameters);
+                let result = function.result.map_or(quote!(()), |result| quote!(#result));
+                (
+                    quote!(#name::<#(#parameters,)* #result, _, _>),
+                    function.parameters.iter().copied().chain(function.result).collect(),
+                )
+            }
+            Some(_) => {
+                return crate::report::compile_error(
+                    self.span,
+                    self.span,
+                    "a spliced function takes from one to six parameters",
+                );
+            }
+            None => (quote!(data::<#ty>), vec![ty]),
+        };
+        let checks = stated.into_iter().filter_map(|ty| confirm_shape(krate, ty));
+        quote_spanned!(span=> { #(#checks)* #krate::__private::Splice::new(#krate::__private::claims::#claim(#value)) })
+    }
+}
+
+/// `Fn(A) -> R` alone is no type to syn.
+fn parse_type(tokens: &[TokenTree]) -> Option<Type> {
+    syn::parse2(quote!(#(#tokens)*)).or_else(|_| syn::parse2(quote!(impl #(#tokens)*))).ok()
+}
+
+/// The splices anywhere in a stream that cannot be read.
+pub fn find_all(stream: TokenStream) -> Vec<Splice> {
+    let (mut found, mut pending) = (Vec::new(), vec![stream.into_iter()]);
+    while let Some(tokens) = pending.last_mut() {
+        match tokens.next() {
+            Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
+                found.push(Splice::parse(&group))
+            }
+            Some(TokenTree::Group(group)) => pending.push(group.stream().into_iter()),
+            Some(_) => {}
+            None => _ = pending.pop(),
+        }
+    }
+    found
+}

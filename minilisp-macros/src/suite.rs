@@ -1,0 +1,223 @@
+//! `minilisp_tests!`: each `test` and `test-error` becomes a `#[test]` function.
+
+use crate::emit::{self, option, variant};
+use crate::expansion::{Expansion, Outcome, hidden_name};
+use crate::tokens::{is_one_column, is_punct, starts_with_name};
+use minilisp_core::desugar::{Ending, Item};
+use minilisp_core::diagnostic::{Diagnostic, excerpt};
+use minilisp_core::reader::{Syntax, SyntaxId, Tree};
+use minilisp_core::rule::{Rule, error_rule};
+use minilisp_core::source::Span;
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use quote::quote;
+use std::collections::HashMap;
+
+/// A top-level form, with the attributes before it and the numbers of the splices in it.
+struct Form {
+    id: SyntaxId,
+    attributes: Vec<Group>,
+    splices: std::ops::Range<usize>,
+}
+
+struct Test {
+    name: String,
+    function: Ident,
+    error: Option<Rule>,
+    attributes: Vec<Group>,
+    splices: Vec<usize>,
+}
+
+pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
+    if expansion.is_in_editor {
+        return expansion.placeholder(Vec::new()).items;
+    }
+    let forms = read(&mut expansion, body);
+    let ids: Vec<_> = forms.iter().map(|form| form.id).collect();
+    let pragmas = ids.len() - expansion.front.read_pragmas(&ids).len();
+    let (mut tests, mut shared_splices, mut functions) = (Vec::new(), Vec::new(), HashMap::new());
+    for form in forms.into_iter().skip(pragmas) {
+        let reader = &mut expansion.front.reader;
+        if let Some(definition) = Item::definition(&reader.tree, form.id, false) {
+            if !form.attributes.is_empty() {
+                reader.mistakes.push(
+                    Diagnostic::new(reader.tree.span(form.id), "only a test can have attributes")
+                        .help("move them to a test"),
+                );
+            }
+            expansion.front.items.push(definition);
+            shared_splices.extend(form.splices);
+            continue;
+        }
+        match parse_test(&reader.tree, form.id, &mut functions) {
+            Ok((test, expressions)) => {
+                expansion.front.items.push(Item::Fork(expressions));
+                tests.push(Test {
+                    attributes: form.attributes,
+                    splices: shared_splices.iter().copied().chain(form.splices).collect(),
+                    ..test
+                });
+            }
+            Err(_) if reader.tree.is_invalid(form.id) => {}
+            Err(mistake) => reader.mistakes.push(*mistake),
+        }
+    }
+    let origin = expansion.place(proc_macro2::Span::call_site());
+    emit(&expansion.check(|front| front.check(Ending::Exports(None, origin))), &tests)
+}
+
+/// Attributes are Rust's, so they are taken out before the reader sees them.
+fn read(expansion: &mut Expansion, body: TokenStream) -> Vec<Form> {
+    let (mut forms, mut attributes, mut chunk) = (Vec::new(), Vec::new(), TokenStream::new());
+    let mut tokens = body.into_iter().peekable();
+    while let Some(token) = tokens.next() {
+        let is_group = |token: &TokenTree, delimiter| matches!(token, TokenTree::Group(group) if group.delimiter() == delimiter);
+        let starts_attribute = is_punct(&token, '#') && is_one_column(token.span());
+        if let Some(TokenTree::Group(attribute)) =
+            tokens.next_if(|next| starts_attribute && is_group(next, Delimiter::Bracket))
+        {
+            attributes.push(attribute);
+            continue;
+        }
+        let ends_form = is_group(&token, Delimiter::Parenthesis) || tokens.peek().is_none();
+        chunk.extend([token]);
+        if ends_form {
+            let first_splice = expansion.tokens.splices.len();
+            let ids = expansion.read_forms(std::mem::take(&mut chunk)).items;
+            let splices = first_splice..expansion.tokens.splices.len();
+            forms.extend(ids.iter().map(|&id| Form {
+                id,
+                attributes: Vec::new(),
+                splices: splices.clone(),
+            }));
+            if let Some(last) = forms.last_mut() {
+                last.attributes.append(&mut attributes);
+            }
+        }
+    }
+    forms
+}
+
+/// `functions` has the place of each test so far, by the name of its function.
+fn parse_test(
+    tree: &Tree,
+    form: SyntaxId,
+    functions: &mut HashMap<String, Span>,
+) -> Result<(Test, Vec<SyntaxId>), Box<Diagnostic>> {
+    let refuse = |id, message: &str, help: &str| {
+        Box::new(Diagnostic::new(tree.span(id), message).help(help))
+    };
+    let usage = "write `(test name expression expected)` or `(test-error name expression Rule)`";
+    let (name, expressions, error) = match tree.form(form) {
+        Some(("test", &[name, actual, expected])) => (name, vec![actual, expected], None),
+        Some(("test-error", &[name, actual, rule])) => {
+            let known = error_rule(tree.word(rule).unwrap_or_default()).map_err(|near| {
+                let help = near.map_or(
+                    "write one such as `Div-Zero`, `Arith-Err` or `Limit`".to_owned(),
+                    |near| format!("did you mean `{near}`?"),
+                );
+                refuse(rule, &format!("`{}` is not an error rule", tree.quote(&[rule])), &help)
+            })?;
+            (name, vec![actual], Some(known))
+        }
+        Some(("test" | "test-error", _)) => {
+            return Err(refuse(
+                form,
+                "a test is a name, an expression and what is expected of it",
+                usage,
+            ));
+        }
+        _ if matches!(tree.get(form), Syntax::Pragma(_)) => {
+            return Err(refuse(
+                form,
+                "a pragma must come before the first form",
+                "move it to the start of the block",
+            ));
+        }
+        _ => return Err(refuse(form, "expected a definition or a test", usage)),
+    };
+    let (Syntax::Name(_), Some(written)) = (tree.get(name), tree.word(name)) else {
+        return Err(refuse(name, "expected the name of the test", usage));
+    };
+    let function = function_name(written);
+    if let Some(first) = functions.insert(function.to_string(), tree.span(name)) {
+        let mistake = refuse(
+            name,
+            &format!("two tests are named `{}`", excerpt(&function.to_string())),
+            "give one another name; `-` and `_` count as the same",
+        );
+        return Err(Box::new(mistake.related(first, "the first is here")));
+    }
+    Ok((
+        Test {
+            name: written.to_owned(),
+            function,
+            error,
+            attributes: Vec::new(),
+            splices: Vec::new(),
+        },
+        expressions,
+    ))
+}
+
+fn function_name(name: &str) -> Ident {
+    let (name, span) =
+        (name.replace(|c: char| c.is_ascii_punctuation(), "_"), proc_macro2::Span::call_site());
+    match &*name {
+        "_" | "self" | "Self" | "super" | "crate" => Ident::new(&format!("{name}_"), span),
+        _ if syn::parse_str::<Ident>(&name).is_err() || name == "gen" => {
+            Ident::new_raw(&name, span)
+        }
+        _ => Ident::new(&name, span),
+    }
+}
+
+fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
+    let (krate, items) = (&outcome.krate, &outcome.items);
+    let (Some(checked), Some(first)) = (&outcome.checked, tests.first()) else {
+        return items.clone();
+    };
+    let (suite, tables) = (hidden_name(&first.function), emit::tables(krate, checked));
+    let forks = checked.forks.iter().map(|fork| fork.0);
+    let functions = tests.iter().enumerate().map(
+        |(fork, Test { name, function, error, attributes, splices })| {
+            let (limits, attributes): (Vec<_>, Vec<_>) =
+                attributes.iter().partition(|attribute| starts_with_name(attribute, "max_steps"));
+            let max_steps =
+                option(limits.last().map(|limit| match limit.stream().into_iter().nth(1) {
+                    Some(TokenTree::Group(argument)) => argument.stream(),
+                    _ => crate::report::compile_error(
+                        limit.span(),
+                        limit.span(),
+                        "write `#[max_steps(1_000)]`",
+                    ),
+                }));
+            let attributes = attributes
+                .iter()
+                .map(|attribute| attribute.stream())
+                .map(|inside| quote!(#[#inside]));
+            let expected =
+                error.map(variant).map_or(quote!(Value), |rule| quote!(Error(#krate::Rule::#rule)));
+            let values = splices.iter().map(|&index| outcome.splices[index].emit(krate));
+            quote! {
+                #[test]
+                #(#attributes)*
+                fn #function() {
+                    #suite.run(
+                        &#krate::__private::Test {
+                            name: #name,
+                            fork: #fork,
+                            expected: #krate::__private::Expected::#expected,
+                            max_steps: #max_steps,
+                        },
+                        [#((#splices, #values)),*],
+                    );
+                }
+            }
+        },
+    );
+    quote! {
+        #items
+        static #suite: #krate::__private::Suite = #krate::__private::Suite { tables: #tables, forks: &[#(#forks),*] };
+        #(#functions)*
+    }
+}

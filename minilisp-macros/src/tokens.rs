@@ -1,0 +1,193 @@
+//! Feeds Rust tokens to the reader.
+//!
+//! Rust splits `x-1` and `-3` into several tokens, and `Spacing` cannot tell them from `x - 1`
+//! and `- 3`. Positions can: tokens that touch are joined again, and the text lexer reads the run.
+
+use minilisp_core::diagnostic::Diagnostic;
+use minilisp_core::reader::{Bracket, DATA_HELP, Forms, Reader};
+use minilisp_core::source::{Position, Source, SourceId, Span};
+use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
+use std::iter::Peekable;
+
+type Stream = Peekable<proc_macro2::token_stream::IntoIter>;
+
+#[derive(Default)]
+pub struct Tokens {
+    /// Every token that was read, by its place.
+    pub read: Vec<(Span, proc_macro2::Span)>,
+    pub splices: Vec<(Group, Span)>,
+    pub strings: Vec<syn::LitStr>,
+    /// The touching tokens that have not gone to the reader yet.
+    run: Option<(String, Span)>,
+}
+
+impl Tokens {
+    /// The place of a token, remembered so that a mistake there can point at it.
+    pub fn place(&mut self, reader: &mut Reader, span: proc_macro2::Span) -> Span {
+        let file = span.file();
+        let known =
+            reader.sources.iter().position(|source| source.text.is_none() && *source.name == *file);
+        let source = known.map_or_else(
+            || reader.add_source(Source::without_text(&file)),
+            |index| SourceId(index as u32),
+        );
+        let position =
+            |LineColumn { line, column }| Position { line: line as u32, column: column as u32 + 1 };
+        let place = Span { source, start: position(span.start()), end: position(span.end()) };
+        self.read.push((place, span));
+        place
+    }
+
+    pub fn read_forms(&mut self, reader: &mut Reader, stream: TokenStream) -> Forms {
+        self.feed(reader, stream);
+        self.finish(reader)
+    }
+
+    pub fn finish(&mut self, reader: &mut Reader) -> Forms {
+        let origin = self.place(reader, proc_macro2::Span::call_site());
+        reader.finish(origin)
+    }
+
+    pub fn feed(&mut self, reader: &mut Reader, stream: TokenStream) {
+        let mut open: Vec<(Stream, _)> = vec![(stream.into_iter().peekable(), None)];
+        while !reader.is_broken()
+            && let Some((stream, closing)) = open.last_mut()
+        {
+            match stream.next() {
+                Some(TokenTree::Group(group)) => open.extend(self.group(reader, group)),
+                Some(leaf) => self.leaf(reader, &leaf, stream),
+                None => {
+                    if let Some((bracket, span)) = *closing {
+                        self.end_run(reader);
+                        let place = self.place(reader, span);
+                        reader.close(bracket, place);
+                    }
+                    open.pop();
+                }
+            }
+        }
+        self.end_run(reader);
+    }
+
+    fn group(
+        &mut self,
+        reader: &mut Reader,
+        group: Group,
+    ) -> Option<(Stream, Option<(Bracket, proc_macro2::Span)>)> {
+        let bracket = match group.delimiter() {
+            // What `macro_rules!` forwards as `$e:expr`.
+            Delimiter::None => return Some((group.stream().into_iter().peekable(), None)),
+            Delimiter::Parenthesis => Bracket::Round,
+            Delimiter::Bracket => Bracket::Square,
+            Delimiter::Brace => {
+                self.end_run(reader);
+                let place = self.place(reader, group.span());
+                reader.splice(&crate::splice::name(&group), place);
+                self.splices.push((group, place));
+                return None;
+            }
+        };
+        self.end_run(reader);
+        let place = self.place(reader, group.span_open());
+        reader.open(bracket, place);
+        Some((group.stream().into_iter().peekable(), Some((bracket, group.span_close()))))
+    }
+
+    fn leaf(&mut self, reader: &mut Reader, token: &TokenTree, rest: &mut Stream) {
+        let (place, mut text) = (self.place(reader, token.span()), token.to_string());
+        match token {
+            TokenTree::Punct(_) if text == ";" => {
+                let mistake =
+                    Diagnostic::new(place, "`;` does not start a comment among Rust tokens");
+                reader.mistakes.push(
+                    mistake.help(
+                        "write `//`, or give the program as one string: `minilisp!(r\"...\")`",
+                    ),
+                );
+                while rest
+                    .next_if(|next| next.span().start().line == token.span().start().line)
+                    .is_some()
+                {}
+                return;
+            }
+            TokenTree::Punct(_) if text == "'" => {
+                text.extend(rest.next().map(|name| name.to_string()))
+            }
+            TokenTree::Punct(_) if !is_one_column(token.span()) => {
+                if !(text == "#" && skip_doc_comment(rest)) {
+                    let mistake = Diagnostic::new(
+                        place,
+                        format!(
+                            "this `{text}` has no position of its own, so MiniLisp cannot tell what it touches"
+                        ),
+                    );
+                    reader.give_up(mistake.help(
+                        "a macro that generates MiniLisp should pass it as one string literal",
+                    ));
+                }
+                return;
+            }
+            TokenTree::Literal(_)
+                if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') =>
+            {
+                self.end_run(reader);
+                return match syn::parse2::<syn::LitStr>(token.clone().into()) {
+                    Ok(string) => {
+                        reader.string(&string.value(), place);
+                        self.strings.push(string);
+                    }
+                    Err(_) => reader.invalid(
+                        Diagnostic::new(place, "MiniLisp has no strings or characters")
+                            .help(DATA_HELP),
+                    ),
+                };
+            }
+            _ => {}
+        }
+        let text = text.strip_prefix("r#").unwrap_or(&text);
+        match &mut self.run {
+            Some((run, span)) if (span.source, span.end) == (place.source, place.start) => {
+                *run += text;
+                span.end = place.end;
+            }
+            _ => {
+                self.end_run(reader);
+                self.run = Some((text.to_owned(), place));
+            }
+        }
+    }
+
+    fn end_run(&mut self, reader: &mut Reader) {
+        if let Some((run, span)) = self.run.take() {
+            reader.word(&run, span);
+        }
+    }
+}
+
+/// A `#` that is wider stands for a doc comment, or was made by another macro.
+pub fn is_one_column(span: proc_macro2::Span) -> bool {
+    span.start().line == span.end().line && span.start().column + 1 == span.end().column
+}
+
+/// A doc comment arrives as `#[doc = "..."]` or `#![doc = "..."]`.
+fn skip_doc_comment(rest: &mut Stream) -> bool {
+    rest.next_if(|next| is_punct(next, '!'));
+    rest.next_if(|next| matches!(next, TokenTree::Group(group) if starts_with_name(group, "doc")))
+        .is_some()
+}
+
+pub fn is_punct(token: &TokenTree, symbol: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol)
+}
+
+pub fn starts_with_name(group: &Group, name: &str) -> bool {
+    matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(first)) if first == name)
+}
+
+/// By default rust-analyzer gives every token an empty span at the start of the file.
+pub fn lack_positions(stream: &TokenStream) -> bool {
+    let is_empty = |token: TokenTree| {
+        token.span().start() == token.span().end() && token.span().start().line <= 1
+    };
+    !stream.is_empty() && stream.clone().into_iter().all(is_empty)
+}

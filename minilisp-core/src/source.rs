@@ -100,9 +100,14 @@ impl<'a> Lines<'a> {
         self.starts.get(index).copied().unwrap_or(self.text.len())
     }
 
+    /// The bytes of the lines from `first` to `last`.
+    pub fn range(&self, first: u32, last: u32) -> std::ops::Range<usize> {
+        self.start(first)..self.start(last + 1)
+    }
+
     /// The text of a line, without its line end.
     pub fn line(&self, line: u32) -> &'a str {
-        let text = &self.text[self.start(line)..self.start(line + 1)];
+        let text = &self.text[self.range(line, line)];
         text.strip_suffix('\n').unwrap_or(text)
     }
 

@@ -6,12 +6,12 @@ use crate::ast::Core;
 use crate::desugar::{Ending, is_definition};
 use crate::diagnostic::Refusal;
 use crate::front::Checked;
-use crate::pragma::Pragma;
 use crate::print::value::print_within;
 use crate::reader::{Reader, Syntax};
 use crate::rule::Rule;
 use crate::runtime::with_state;
-use crate::source::{Lines, Source, Span};
+use crate::source::{Lines, Position, Source, Span};
+use std::sync::Arc;
 
 pub use crate::machine::Configuration;
 
@@ -47,6 +47,10 @@ pub fn term(source: Source) -> Result<Term, Error> {
 
 pub fn configuration(step: &Step) -> Configuration {
     step.snapshot.configuration()
+}
+
+pub fn innermost_context(step: &Step, at_most: usize) -> Vec<Rule> {
+    step.snapshot.context(at_most)
 }
 
 /// The whole text of a value, or Limit.
@@ -96,7 +100,7 @@ pub fn entries(source: &Source) -> Vec<Source> {
         .into_iter()
         .map(|&form| Some(reader.tree.span(form).end))
         .chain(forms.last().map(|_| None));
-    let piece = |end: Option<crate::source::Position>| {
+    let piece = |end: Option<Position>| {
         let offset = end.map_or(text.len(), |end| lines.offset(end));
         let piece = Source::new(&source.name, &format!("{padding}{}", &text[start..offset]));
         start = offset;
@@ -108,15 +112,43 @@ pub fn entries(source: &Source) -> Vec<Source> {
     ends.map(piece).collect()
 }
 
-/// Evaluates an entry, and gives the value of its expression if it has one.
+pub struct Entered {
+    /// That of the entry's expression, if it has one.
+    pub value: Option<Value>,
+    pub defined: Vec<Arc<str>>,
+}
+
 pub fn enter(
     interpreter: &mut Interpreter,
     source: Source,
     options: Options,
-) -> Result<Option<Value>, Error> {
+) -> Result<Entered, Error> {
     let entry = interpreter.accept(source, Purpose::Evaluate)?;
     let has_expression = !matches!(entry.ending, Ending::Exports(None, _));
-    Ok(Some(interpreter.run(entry, options)?).filter(|_| has_expression))
+    let defined = entry
+        .checked
+        .exports
+        .iter()
+        .map(|name| entry.checked.core.names[name.index()].clone())
+        .collect();
+    Ok(Entered {
+        value: Some(interpreter.run(entry, options)?).filter(|_| has_expression),
+        defined,
+    })
+}
+
+/// Gives the names that an entry `defined` their types in a typed interpreter that is only
+/// asked for types, or takes them away if the entry is ill typed.
+pub fn declare(interpreter: &mut Interpreter, source: Source, defined: &[Arc<str>]) {
+    let entry = interpreter.accept(source, Purpose::Evaluate);
+    let is_typed = entry.map(|entry| interpreter.keep_types(entry.inference)).is_ok();
+    for name in defined {
+        if is_typed {
+            interpreter.globals.insert(name.clone(), Value::UNIT);
+        } else {
+            interpreter.globals.remove(name);
+        }
+    }
 }
 
 /// Traces a program among an interpreter's definitions, and steps into them.
@@ -141,8 +173,4 @@ pub fn inspect(
 
 pub fn defined_names(interpreter: &Interpreter) -> impl Iterator<Item = &str> {
     interpreter.globals.keys().map(|name| &**name)
-}
-
-pub fn pragmas(interpreter: &Interpreter) -> &[Pragma] {
-    &interpreter.pragmas
 }

@@ -191,3 +191,37 @@ pub fn lack_positions(stream: &TokenStream) -> bool {
     };
     !stream.is_empty() && stream.clone().into_iter().all(is_empty)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use minilisp_core::front::{Front, check_text};
+    use minilisp_test_support::generate::{Style, program};
+
+    /// Outside a macro, `proc_macro2` lexes as rustc does and gives real positions.
+    #[test]
+    fn tokens_and_text_give_the_same_core() {
+        minilisp_test_support::for_each_tape(500, |tape| {
+            let text = format!(
+                "#![allow(unbound)]\n{}",
+                program(tape, Style { has_effects: true, mistakes: 4, ..Style::default() })
+            );
+            let mut front = Front::default();
+            let forms = Tokens::default().read_forms(&mut front.reader, text.parse().unwrap());
+            let (inline, read) = (
+                front.program(&forms).unwrap().core,
+                check_text(Source::new("", &text), &[]).unwrap().core,
+            );
+            assert_eq!(
+                (inline.nodes, inline.lists, inline.names),
+                (read.nodes, read.lists, read.names),
+                "{text}"
+            );
+            assert_eq!(
+                (inline.spans, inline.big_literals),
+                (read.spans, read.big_literals),
+                "{text}"
+            );
+        });
+    }
+}

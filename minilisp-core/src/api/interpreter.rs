@@ -33,7 +33,7 @@ use std::sync::Arc;
 /// ```
 pub struct Interpreter {
     id: UniqueId,
-    pub(crate) pragmas: Vec<Pragma>,
+    pragmas: Vec<Pragma>,
     pub(crate) globals: HashMap<Arc<str>, Value>,
     types: Environment,
     /// What they capture is dropped with the interpreter, not at some later collection.
@@ -43,7 +43,7 @@ pub struct Interpreter {
 /// A text that has been accepted among the definitions so far.
 pub(crate) struct Entry {
     pub checked: Checked,
-    inference: Option<Inference>,
+    pub inference: Option<Inference>,
     pub ending: Ending,
 }
 
@@ -182,6 +182,10 @@ impl Interpreter {
         Some(printed)
     }
 
+    pub(crate) fn keep_types(&mut self, inference: Option<Inference>) {
+        inference.into_iter().for_each(|inference| self.types.keep_exports(inference));
+    }
+
     fn load(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
         let names = checked.core.names.iter().take(checked.core.imports as usize);
         let imports = names.map(|name| self.globals[name].clone()).collect();
@@ -201,7 +205,7 @@ impl Interpreter {
                 .iter()
                 .zip(&parts[1..])
                 .for_each(|(name, value)| self.bind(unit.core.names[name.index()].clone(), value));
-            entry.inference.into_iter().for_each(|inference| self.types.keep_exports(inference));
+            self.keep_types(entry.inference);
             Ok(value)
         });
         release();

@@ -82,7 +82,7 @@ impl Step {
     /// The contextual rules that lead to the place of the step, from the outside in.
     #[must_use]
     pub fn context(&self) -> Vec<Rule> {
-        self.snapshot.context()
+        self.snapshot.context(usize::MAX)
     }
 
     /// The expression in the source, or for a step in the prelude the call that led there.

@@ -94,8 +94,10 @@ pub fn reduce(state: &mut State, frame: Frame, run: RunId) -> Result<Reduction, 
     let [a, b] = frame.last_operands(heap);
     let (rule, value) = match (frame.task, unit.core.node(frame.node)) {
         (Task::Complete, _) => return complete(state, frame, b, run),
+        (Task::Force, _) | (Task::Node | Task::Update, Node::Force(_)) => {
+            return force(state, frame, b, run);
+        }
         (Task::Apply, _) | (_, Node::Apply(..)) => return apply(state, frame, a, b),
-        (Task::Force, _) | (_, Node::Force(_)) => return force(state, frame, b, run),
         (_, Node::Letrec(first, values, body)) => {
             return Ok(letrec(state, frame, first, values, body));
         }

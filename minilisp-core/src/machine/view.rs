@@ -106,13 +106,13 @@ impl Snapshot {
             .expect("a snapshot is taken at a redex")
     }
 
-    /// The contextual rules, from the outside in.
-    pub fn context(&self) -> Vec<Rule> {
+    /// The innermost contextual rules, from the outside in.
+    pub fn context(&self, at_most: usize) -> Vec<Rule> {
         let mut rules: Vec<_> = with_state(|state| {
             let frames = self.redex(&state.heap).outwards(&state.heap).skip(1);
             let rules =
                 frames.filter_map(|frame| frame.next_operand(&state.code.unit(frame.unit).core));
-            rules.map(|(_, rule)| rule).filter(|&rule| rule != Rule::Force).collect()
+            rules.map(|(_, rule)| rule).filter(|&rule| rule != Rule::Force).take(at_most).collect()
         });
         rules.reverse();
         rules

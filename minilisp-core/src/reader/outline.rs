@@ -1,8 +1,9 @@
 //! What a line editor needs to know about text that is still being typed.
 
+use super::Bracket;
 use super::lexer::{Lexer, Token};
 use crate::diagnostic::Diagnostics;
-use crate::source::{Position, SourceId, Span};
+use crate::source::{Lines, Position, SourceId, Span};
 
 pub use super::characters::continues_name;
 
@@ -11,32 +12,42 @@ pub use super::characters::continues_name;
 pub struct Outline {
     /// Each opening bracket with the one that closes it.
     pub pairs: Vec<(Position, Position)>,
-    /// How many brackets are still open at the end.
-    pub depth: usize,
-    pub ends_in_comment: bool,
+    open: Vec<(Bracket, Position)>,
+    /// The text of a block comment that is still open.
+    comment: String,
     /// A bracket closes nothing, or the wrong kind, so more text cannot mend it.
-    pub mismatched: bool,
+    is_mismatched: bool,
 }
 
 impl Outline {
     pub fn of(text: &str) -> Self {
-        let (mut outline, mut open) = (Self::default(), Vec::new());
-        let mut lexer = Lexer::new(text, SourceId(0), Position::START);
+        let mut outline = Self::default();
+        outline.extend(text);
+        outline
+    }
+
+    /// Reads more whole lines. Their positions count from the first of them.
+    pub fn extend(&mut self, lines: &str) {
+        self.comment += lines;
+        if self.comment.len() > lines.len() && !lines.contains("*/") {
+            return;
+        }
+        let text = std::mem::take(&mut self.comment);
+        let mut lexer = Lexer::new(&text, SourceId(0), Position::START);
         while let Some((token, Span { start, .. })) = lexer.next(&mut Diagnostics::default()) {
             match token {
-                Token::Open(bracket) => open.push((bracket, start)),
-                Token::Close(bracket) => match open.pop() {
-                    Some((opened, at)) if opened == bracket => outline.pairs.push((at, start)),
-                    _ => outline.mismatched = true,
+                Token::Open(bracket) => self.open.push((bracket, start)),
+                Token::Close(bracket) => match self.open.pop() {
+                    Some((opened, at)) if opened == bracket => self.pairs.push((at, start)),
+                    _ => self.is_mismatched = true,
                 },
-                Token::UnclosedComment => outline.ends_in_comment = true,
+                Token::UnclosedComment => self.comment += &text[Lines::new(&text).offset(start)..],
                 _ => {}
             }
         }
-        Self { depth: open.len(), ..outline }
     }
 
     pub fn needs_more(&self) -> bool {
-        !self.mismatched && (self.depth > 0 || self.ends_in_comment)
+        !self.is_mismatched && (!self.open.is_empty() || !self.comment.is_empty())
     }
 }

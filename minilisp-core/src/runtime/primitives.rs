@@ -108,7 +108,12 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
     match op {
         // (and a b), (or a b): on two booleans they are immediate.
         Binary::And | Binary::Or => {
-            return Err(wrong(heap, otherwise, expected, if a.as_bool().is_none() { a } else { b }));
+            return Err(wrong(
+                heap,
+                otherwise,
+                expected,
+                if a.as_bool().is_none() { a } else { b },
+            ));
         }
         // (:= a b), (ref=? a b)
         Binary::Assign | Binary::SameRef if !heap.is(a, Kind::Ref) => {

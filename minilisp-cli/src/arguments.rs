@@ -1,0 +1,186 @@
+//! The command line's grammar.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use minilisp_core::{Options, Pragma};
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  minilisp                                   start the REPL
+  minilisp eval '(map add1 [1, 2, 3])'
+  echo 7 2 0 | minilisp run sum.lisp
+  minilisp trace -e '(let (n 6) (* n 7))'
+  minilisp trace --format html fib.lisp > fib.html
+  minilisp type -e '(lambda (f x) (f (f x)))'
+  minilisp normalize --steps -e '((lambda (x) (x x)) y)'
+
+Exit status: 0 a value, 1 an error rule, 2 bad usage or an unreadable file, 3 refused.";
+
+/// Runs, checks and explains MiniLisp programs. Without a command, starts the REPL.
+#[derive(Parser)]
+#[command(name = "minilisp", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a file, and print its output and its result
+    Run {
+        /// The program, or `-` for standard input
+        file: PathBuf,
+    },
+    /// Run a program that is given here
+    Eval {
+        /// The text of the program
+        #[arg(allow_hyphen_values = true)]
+        program: String,
+    },
+    /// Accept or refuse files, without running them
+    Check {
+        /// The programs, or `-` for standard input
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Show each step of the CE machine, up to --max-steps (10000 unless given)
+    Trace {
+        #[command(flatten)]
+        program: Program,
+        /// How to write the steps
+        #[arg(long, value_enum, default_value_t = Format::Text)]
+        format: Format,
+    },
+    /// Show a program without its sugar
+    Core(Program),
+    /// Show the inferred type of a program
+    Type(Program),
+    /// Reduce a term of the pure λ-calculus to its normal form
+    Normalize {
+        #[command(flatten)]
+        program: Program,
+        /// Give the βη-normal form
+        #[arg(long)]
+        eta: bool,
+        /// Show the term after each leftmost-outermost reduction, up to --max-steps (10000 unless given)
+        #[arg(long)]
+        steps: bool,
+    },
+    /// Print the script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Program {
+    /// The program, or `-` for standard input
+    pub file: Option<PathBuf>,
+    /// The text of the program, instead of a file
+    #[arg(short = 'e', value_name = "PROGRAM", allow_hyphen_values = true)]
+    pub text: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// Aligned configurations
+    Text,
+    /// One object a line
+    Json,
+    /// A document for pdflatex
+    Latex,
+    /// One page that steps forwards and backwards
+    Html,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Language and limits")]
+pub struct Settings {
+    /// As #![typed]: infer types, and refuse an ill-typed program
+    #[arg(long, global = true, conflicts_with = "allow_unbound")]
+    typed: bool,
+    /// As #![normal_order]: evaluate arguments when they are needed
+    #[arg(long, global = true)]
+    normal_order: bool,
+    /// As #![allow(unbound)]: an unbound name fails only if it is reached
+    #[arg(long, global = true)]
+    allow_unbound: bool,
+    /// Stop after so many steps
+    #[arg(long, global = true, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Stop at so many pending calls [default: 10000000]
+    #[arg(long, global = true, value_name = "N")]
+    max_depth: Option<usize>,
+    /// Stop at so much live memory, in bytes or as 512K, 64M or 2G [default: 1G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Stop at an integer of more bits [default: 4194304]
+    #[arg(long, global = true, value_name = "N")]
+    max_integer_bits: Option<u64>,
+    /// Stop after so long, in seconds or as 500ms, 2s or 1m
+    #[arg(long, global = true, value_name = "TIME", value_parser = duration)]
+    timeout: Option<Duration>,
+    /// Print results and diagnostics as JSON lines
+    #[arg(long, global = true, help_heading = "Options")]
+    pub json: bool,
+}
+
+impl Settings {
+    pub fn pragmas(&self) -> Vec<Pragma> {
+        let flags = [
+            (self.typed, Pragma::Typed),
+            (self.normal_order, Pragma::NormalOrder),
+            (self.allow_unbound, Pragma::AllowUnbound),
+        ];
+        flags.into_iter().filter_map(|(is_set, pragma)| is_set.then_some(pragma)).collect()
+    }
+
+    pub fn limits(&self) -> Options {
+        fn set<T>(
+            options: Options,
+            value: Option<T>,
+            setter: fn(Options, T) -> Options,
+        ) -> Options {
+            value.into_iter().fold(options, setter)
+        }
+        let options = set(Options::new(), self.max_steps, Options::max_steps);
+        let options = set(options, self.max_depth, Options::max_depth);
+        let options = set(options, self.max_memory, Options::max_memory);
+        let options = set(options, self.max_integer_bits, Options::max_integer_bits);
+        set(options, self.timeout, Options::timeout)
+    }
+
+    /// The limit on steps where each one is printed.
+    pub fn shown_steps(&self) -> u64 {
+        self.max_steps.unwrap_or(10_000)
+    }
+}
+
+/// A number, times the factor of the unit after it.
+fn quantity(text: &str, factor: impl Fn(&str) -> Option<f64>) -> Option<f64> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    Some(
+        number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0)?
+            * factor(&unit.to_lowercase())?,
+    )
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let power = |unit: &str| {
+        ["", "k", "m", "g"]
+            .iter()
+            .position(|&it| it == unit.trim_end_matches('b').trim_end_matches('i'))
+    };
+    let bytes = quantity(text, |unit| power(unit).map(|power| 1024f64.powi(power as i32)));
+    bytes.map(|bytes| bytes as usize).ok_or("expected a number of bytes, or a size such as 64M")
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units = [("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0)];
+    let seconds = quantity(text, |unit| units.iter().find(|it| it.0 == unit).map(|it| it.1));
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, or a time such as 500ms")
+}

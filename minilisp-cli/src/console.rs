@@ -1,0 +1,74 @@
+//! Standard input and output, and reading programs.
+
+use crate::arguments::{Program, Settings};
+use crate::failure::Failure;
+use minilisp_core::encoding::{DecodeError, decode};
+use minilisp_core::source::Source;
+use minilisp_core::{Options, Value, tooling};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+pub fn read_file(path: &Path) -> Result<Source, Failure> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+    let source = if is_stdin {
+        decode(&name, io::stdin())
+    } else {
+        File::open(path).map_err(DecodeError::Io).and_then(|file| decode(&name, file))
+    };
+    source.map_err(|cause| Failure::Unreadable { name, cause })
+}
+
+pub fn read_argument(text: &str) -> Source {
+    Source::new("<argument>", text)
+}
+
+pub fn read_program(program: &Program) -> Result<Source, Failure> {
+    program
+        .file
+        .as_deref()
+        .map_or_else(|| Ok(read_argument(program.text.as_deref().unwrap_or_default())), read_file)
+}
+
+/// Prints a result: as it is, or under `key` in a JSON line.
+pub fn print(settings: &Settings, key: &str, text: &str) -> io::Result<()> {
+    if settings.json {
+        writeln!(io::stdout(), "{}", serde_json::json!({ key: text }))
+    } else {
+        writeln!(io::stdout(), "{text}")
+    }
+}
+
+/// The whole text of a value.
+pub fn printed(settings: &Settings, value: &Value) -> Result<String, Failure> {
+    Ok(tooling::print(value, settings.limits())?)
+}
+
+/// The limits, with `input` and `output` connected. They hold standard input until dropped.
+pub fn options(settings: &Settings) -> Options {
+    let options = settings.limits().input_from(io::stdin().lock());
+    if settings.json {
+        options.output_to(JsonOutput(Vec::new()))
+    } else {
+        options.output_to(io::stdout())
+    }
+}
+
+/// Turns each line, which is flushed when it is whole, into a JSON line.
+struct JsonOutput(Vec<u8>);
+
+impl Write for JsonOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let line = std::mem::take(&mut self.0);
+        writeln!(
+            io::stdout(),
+            "{}",
+            serde_json::json!({ "output": String::from_utf8_lossy(&line).trim_end() })
+        )
+    }
+}

@@ -1,0 +1,68 @@
+//! The ways a command fails, and the exit status of each.
+
+use minilisp_core::diagnostic::Refusal;
+use minilisp_core::encoding::DecodeError;
+use minilisp_core::{Error, ErrorKind, tooling};
+use std::io;
+
+pub enum Failure {
+    Program(Error),
+    Unreadable {
+        name: String,
+        cause: DecodeError,
+    },
+    /// A command of the REPL that makes no sense.
+    Usage(String),
+    Io(io::Error),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    ErrorRule = 1,
+    BadUsage = 2,
+    Refused = 3,
+}
+
+impl Failure {
+    pub fn status(&self) -> Status {
+        match self {
+            _ if self.is_closed_pipe() => Status::Success,
+            Self::Program(error) if error.kind() != ErrorKind::Refused => Status::ErrorRule,
+            Self::Program(_) | Self::Unreadable { cause: DecodeError::TooLarge, .. } => {
+                Status::Refused
+            }
+            Self::Unreadable { .. } | Self::Usage(_) | Self::Io(_) => Status::BadUsage,
+        }
+    }
+
+    /// Whoever reads the output has seen enough, as `head` does. That is no error.
+    pub fn is_closed_pipe(&self) -> bool {
+        let cause = match self {
+            Self::Io(error) => Some(error),
+            Self::Program(error) => {
+                std::error::Error::source(error).and_then(|cause| cause.downcast_ref())
+            }
+            Self::Unreadable { .. } | Self::Usage(_) => None,
+        };
+        cause.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Program(error)
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::Program(tooling::refused(refusal))
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}

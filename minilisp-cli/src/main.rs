@@ -1,0 +1,103 @@
+//! The `minilisp` command.
+
+mod arguments;
+mod console;
+mod failure;
+mod repl;
+mod report;
+mod trace;
+
+use arguments::{Arguments, Command, Settings};
+use clap::{CommandFactory, Parser};
+use console::{print, read_file, read_program};
+use failure::{Failure, Status};
+use minilisp_core::front::check_text;
+use minilisp_core::source::Source;
+use minilisp_core::{Pragma, Program, Term, tooling};
+use std::io::Write;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let Arguments { command, settings } = Arguments::parse();
+    let outcome =
+        command.map_or_else(|| repl::run(&settings), |command| perform(command, &settings));
+    ExitCode::from(outcome.unwrap_or_else(|failure| conclude(&failure, &settings)) as u8)
+}
+
+fn conclude(failure: &Failure, settings: &Settings) -> Status {
+    report::report(failure, settings.json);
+    failure.status()
+}
+
+fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
+    match command {
+        Command::Check { files } => {
+            let failures = files.iter().filter_map(|file| {
+                read_file(file).and_then(|source| accept(source, settings)).err()
+            });
+            // A file that could not be read matters more than one that was refused.
+            return Ok(failures
+                .map(|failure| conclude(&failure, settings))
+                .min()
+                .unwrap_or(Status::Success));
+        }
+        Command::Run { file } => run(read_file(&file)?, settings)?,
+        Command::Eval { program } => run(console::read_argument(&program), settings)?,
+        Command::Trace { program, format } => {
+            let source = read_program(&program)?;
+            let program = accept(source.clone(), settings)?;
+            trace::show(format, &source, settings, console::options(settings), |options| {
+                Ok(program.trace_with(options))
+            })?;
+        }
+        Command::Core(program) => {
+            let checked = check_text(read_program(&program)?, &settings.pragmas())?;
+            print(settings, "core", &minilisp_core::print::core::program(&checked.core))?;
+        }
+        Command::Type(program) => {
+            let checked = check_text(
+                read_program(&program)?,
+                &[&settings.pragmas()[..], &[Pragma::Typed]].concat(),
+            )?;
+            print(settings, "type", &checked.inferred_type.unwrap_or_default())?;
+        }
+        Command::Normalize { program, eta, steps } => {
+            normalize(&tooling::term(read_program(&program)?)?, eta, steps, settings)?
+        }
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "minilisp", &mut script);
+            std::io::stdout().write_all(&script)?;
+        }
+    }
+    Ok(Status::Success)
+}
+
+fn accept(source: Source, settings: &Settings) -> Result<Program, Failure> {
+    Ok(tooling::program(check_text(source, &settings.pragmas())?))
+}
+
+fn run(source: Source, settings: &Settings) -> Result<(), Failure> {
+    let value = accept(source, settings)?.eval_with(console::options(settings))?;
+    Ok(print(settings, "value", &console::printed(settings, &value)?)?)
+}
+
+fn normalize(term: &Term, eta: bool, steps: bool, settings: &Settings) -> Result<(), Failure> {
+    let show = |term: &Term| print(settings, "term", &term.to_string());
+    if !steps {
+        let normal = term.normalize_with(settings.limits())?;
+        return Ok(show(&if eta { normal.eta_reduce() } else { normal })?);
+    }
+    show(term)?;
+    let mut last = term.clone();
+    for next in term.reductions_with(settings.limits().max_steps(settings.shown_steps())) {
+        last = next?;
+        show(&last)?;
+    }
+    Ok(eta
+        .then(|| last.eta_reduce())
+        .filter(|reduced| *reduced != last)
+        .iter()
+        .try_for_each(show)?)
+}

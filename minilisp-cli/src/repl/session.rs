@@ -1,0 +1,226 @@
+//! What the REPL does with an entry: its commands, and definitions that last.
+
+use super::examples::EXAMPLES;
+use crate::arguments::{Format, Settings};
+use crate::failure::{Failure, Status};
+use crate::{console, report, trace};
+use minilisp_core::desugar::predefined_names;
+use minilisp_core::diagnostic::excerpt;
+use minilisp_core::source::Source;
+use minilisp_core::{Interpreter, Options, Pragma, Program, tooling};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+const NAME: &str = "<repl>";
+
+const HELP: &str = "\
+Type an expression to evaluate it, or a definition to keep it. An entry goes on
+until its brackets close. Tab completes a name, and Ctrl-C stops a program.
+
+  :help               this text
+  :examples           some programs to try (also :ejemplos)
+  :test               run those programs, and report each
+  :load FILE          evaluate a file, and keep its definitions
+  :trace EXPRESSION   show each step of the machine
+  :core EXPRESSION    show it without its sugar
+  :type EXPRESSION    show its inferred type
+  :clear              forget the definitions, and clear the screen
+  (exit) or Ctrl-D    leave";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Terminal,
+    Pipe,
+}
+
+#[derive(PartialEq)]
+pub enum Flow {
+    Continue,
+    Exit,
+}
+
+pub struct Session<'a> {
+    settings: &'a Settings,
+    mode: Mode,
+    interpreter: Interpreter,
+    /// Each entry that defined names, with those names, for `:type` to check when it is asked.
+    definitions: Vec<(Source, Vec<Arc<str>>)>,
+    pub stop: Arc<AtomicBool>,
+    /// That of the first failure.
+    pub status: Status,
+    flow: Flow,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(settings: &'a Settings, mode: Mode) -> Result<Self, Failure> {
+        let interpreter = Interpreter::with_pragmas(settings.pragmas())?;
+        Ok(Self {
+            settings,
+            mode,
+            interpreter,
+            definitions: Vec::new(),
+            stop: Arc::default(),
+            status: Status::Success,
+            flow: Flow::Continue,
+        })
+    }
+
+    /// Whatever can be completed.
+    pub fn names(&self) -> Vec<String> {
+        let commands = HELP.split([' ', ')']).filter(|word| word.starts_with(':'));
+        let fixed = predefined_names().chain(commands).map(str::to_owned);
+        fixed.chain(tooling::defined_names(&self.interpreter).map(str::to_owned)).collect()
+    }
+
+    pub fn enter(&mut self, entry: &str) -> Flow {
+        self.stop.store(false, Ordering::Relaxed);
+        let text = entry.trim();
+        if text.starts_with(':') && !text.starts_with(":=") {
+            let (command, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+            let outcome = self.command(command, argument.trim());
+            self.conclude(outcome);
+        } else {
+            for source in tooling::entries(&Source::new(NAME, entry)) {
+                if self.flow == Flow::Continue && !self.stop.load(Ordering::Relaxed) {
+                    let outcome = self.evaluate(source);
+                    self.conclude(outcome);
+                }
+            }
+        }
+        std::mem::replace(&mut self.flow, Flow::Continue)
+    }
+
+    fn conclude(&mut self, outcome: Result<(), Failure>) {
+        let Err(failure) = outcome else { return };
+        report::report(&failure, self.settings.json);
+        if failure.is_closed_pipe() {
+            self.flow = Flow::Exit;
+        }
+        if self.status == Status::Success {
+            self.status = failure.status();
+        }
+    }
+
+    fn options(&self) -> Options {
+        console::options(self.settings).stop_flag(self.stop.clone())
+    }
+
+    fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
+        let squeezed =
+            source.text.as_deref().unwrap_or_default().chars().filter(|c| !c.is_whitespace());
+        if squeezed.take(6).eq("(exit)".chars()) {
+            self.flow = Flow::Exit;
+            return Ok(());
+        }
+        let options = self.options();
+        let entered = tooling::enter(&mut self.interpreter, source.clone(), options)?;
+        self.definitions.extend((!entered.defined.is_empty()).then_some((source, entered.defined)));
+        let Some(value) = entered.value else { return Ok(()) };
+        let arrow = if self.mode == Mode::Terminal && !self.settings.json { "=> " } else { "" };
+        Ok(console::print(
+            self.settings,
+            "value",
+            &format!("{arrow}{}", console::printed(self.settings, &value)?),
+        )?)
+    }
+
+    fn command(&mut self, command: &str, argument: &str) -> Result<(), Failure> {
+        let source = Source::new(NAME, argument);
+        match (command, argument) {
+            (":help", _) => writeln!(io::stdout(), "{HELP}")?,
+            (":examples" | ":ejemplos", _) => EXAMPLES
+                .iter()
+                .try_for_each(|it| writeln!(io::stdout(), "; {}\n{}", it.title, it.program))?,
+            (":test", _) => test_examples()?,
+            (":clear", _) => self.clear()?,
+            (":quit" | ":q" | ":exit", _) => self.flow = Flow::Exit,
+            (":load", "") => {
+                return Err(Failure::Usage(
+                    "`:load` needs a file, as in `:load sort.lisp`".to_owned(),
+                ));
+            }
+            (":trace" | ":core" | ":type", "") => {
+                return Err(Failure::Usage(format!(
+                    "`{command}` needs an expression, as in `{command} (+ 1 2)`"
+                )));
+            }
+            (":load", path) => {
+                self.evaluate(console::read_file(path.trim_matches('"').as_ref())?)?
+            }
+            (":trace", _) => {
+                let options = self.options();
+                trace::show(Format::Text, &source, self.settings, options, |options| {
+                    tooling::trace(&mut self.interpreter, source.clone(), options)
+                })?;
+            }
+            (":core", _) => {
+                let (core, _) = tooling::inspect(&mut self.interpreter, source)?;
+                console::print(self.settings, "core", &minilisp_core::print::core::program(&core))?;
+            }
+            (":type", _) => console::print(self.settings, "type", &self.infer(source)?)?,
+            _ => {
+                return Err(Failure::Usage(format!(
+                    "there is no command `{}`; `:help` lists them",
+                    excerpt(command)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn clear(&mut self) -> Result<(), Failure> {
+        self.interpreter = Interpreter::with_pragmas(self.settings.pragmas())?;
+        self.definitions.clear();
+        if self.mode == Mode::Terminal {
+            writeln!(io::stdout(), "\x1b[2J\x1b[HThe definitions are forgotten.")?;
+        }
+        Ok(())
+    }
+
+    /// An untyped session has its definitions checked now, without running them again.
+    fn infer(&mut self, source: Source) -> Result<String, Failure> {
+        let pragmas = self.settings.pragmas();
+        if pragmas.contains(&Pragma::Typed) {
+            return Ok(tooling::inspect(&mut self.interpreter, source)?.1.unwrap_or_default());
+        }
+        let order = pragmas.into_iter().filter(|&pragma| pragma == Pragma::NormalOrder);
+        let mut checker = Interpreter::with_pragmas(order.chain([Pragma::Typed]))?;
+        for (definition, names) in &self.definitions {
+            tooling::declare(&mut checker, definition.clone(), names);
+        }
+        let (core, _) = tooling::inspect(&mut self.interpreter, source.clone())?;
+        let mut used = core.names.iter().take(core.imports as usize);
+        match (
+            tooling::inspect(&mut checker, source),
+            used.find(|name| !tooling::defined_names(&checker).any(|it| it == &***name)),
+        ) {
+            (Err(_), Some(name)) => Err(Failure::Usage(format!(
+                "`{}` has no type: its definition, or one that it uses, is ill typed",
+                excerpt(name)
+            ))),
+            (outcome, _) => Ok(outcome?.1.unwrap_or_default()),
+        }
+    }
+}
+
+fn test_examples() -> Result<(), Failure> {
+    let mut failed = 0;
+    for example in &EXAMPLES {
+        let actual = Program::parse(example.program).and_then(|program| program.eval());
+        let actual = actual.map_or_else(|error| error.to_string(), |value| value.to_string());
+        failed += usize::from(actual != example.value);
+        writeln!(
+            io::stdout(),
+            "{:<7}{} => {actual}",
+            if actual == example.value { "ok" } else { "FAILED" },
+            example.title
+        )?;
+    }
+    writeln!(io::stdout(), "{} of {} examples pass", EXAMPLES.len() - failed, EXAMPLES.len())?;
+    if failed == 0 {
+        Ok(())
+    } else {
+        Err(Failure::Usage("an example gave the wrong value".to_owned()))
+    }
+}

@@ -1,0 +1,27 @@
+//! Each configuration on a line, with the place of the step marked under it.
+
+use super::{Ending, Row, Style};
+use std::io::{self, Write};
+use unicode_width::UnicodeWidthStr;
+
+pub struct Text;
+
+impl Style for Text {
+    fn step(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
+        let ([before, redex, after], context) = (row.control(), row.context());
+        let heading = format!("{:>5}  {:<11}  ", row.number, row.step.rule());
+        writeln!(out, "{heading}⟨{before}{redex}{after}, {}⟩", row.bindings())?;
+        let (margin, marks) = (heading.len(), "^".repeat(redex.width()));
+        let context = if context.is_empty() { context } else { format!(" {context}") };
+        writeln!(out, "{}{marks}{context}", " ".repeat(margin + 1 + before.width()))?;
+        row.output.iter().try_for_each(|text| writeln!(out, "{:margin$}output: {text}", ""))
+    }
+
+    fn end(&self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
+        match ending {
+            Ending::Value(value) => writeln!(out, "{value}"),
+            // It goes to standard error, with its snippet.
+            Ending::Error(_) => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Writes each case that is not refused as a call of the real macro.
+
+use minilisp_test_support::cases;
+
+fn main() -> std::io::Result<()> {
+    let inline = |(index, case): (usize, &cases::Case)| {
+        let can_build = case.can_be_tokens() && case.refusal().is_none();
+        can_build.then(|| format!("({index}, minilisp::minilisp! {{ {} }}),\n", case.program))
+    };
+    let calls: String = cases::all().iter().enumerate().filter_map(inline).collect();
+    let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
+    println!("cargo::rerun-if-changed=cases");
+    std::fs::write(folder.join("inline.rs"), format!("&[{calls}]"))
+}

@@ -1,0 +1,274 @@
+//! A denotational semantics of the core, for both orders. It shares no evaluation code with the
+//! product, not even its integers: each arm of [`World::eval`] is one semantic equation.
+
+use crate::observe::{INPUT, MAX_INTEGER_BITS, Observation, halve};
+use minilisp_core::Rule;
+use minilisp_core::ast::{Binary, Binder, Core, Node, NodeId, Order, Raise, Unary};
+use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+#[derive(Clone)]
+enum Value {
+    Int(BigInt),
+    Bool(bool),
+    Nil,
+    Tuple(Vec<Denoted>),
+    Function(Binder, NodeId, Environment),
+    Halve,
+    Ref(usize),
+}
+
+/// What a name or a part denotes: an expression in its environment, and its value once known.
+/// These and the environments are indices into the world, so that `letrec` makes no cycle.
+type Denoted = usize;
+type Environment = Rc<BTreeMap<Binder, Denoted>>;
+
+enum Stop {
+    Raised(Rule, NodeId),
+    /// ⊥, as far as a test cares to look.
+    Diverges,
+}
+
+struct World<'a> {
+    core: &'a Core,
+    denoted: Vec<(NodeId, Environment, OnceCell<Value>)>,
+    store: Vec<Value>,
+    input: &'a [i64],
+    output: Vec<String>,
+    fuel: u32,
+    depth: u32,
+}
+
+/// `None` if the program runs too long or too deep.
+pub fn meaning(core: &Core) -> Option<Observation> {
+    let mut world = World {
+        core,
+        denoted: Vec::new(),
+        store: Vec::new(),
+        input: &INPUT,
+        output: Vec::new(),
+        fuel: 20_000,
+        depth: 0,
+    };
+    let (outcome, span) =
+        match world.value(core.root, &Rc::default()).and_then(|value| world.print(&value)) {
+            Ok(printed) => (printed, None),
+            Err(Stop::Raised(rule, at)) => {
+                (format!("error {rule}"), Some(core.span(at)).filter(|span| !span.is_prelude()))
+            }
+            Err(Stop::Diverges) => return None,
+        };
+    Some(Observation {
+        outcome,
+        output: world.output,
+        place: span.map(|span| (span.start.line, span.start.column)),
+    })
+}
+
+impl World<'_> {
+    fn eval(&mut self, e: NodeId, env: &Environment) -> Result<Value, Stop> {
+        let raise = |rule| Stop::Raised(rule, e);
+        Ok(match self.core.node(e) {
+            Node::Int(n) => Value::Int(n.into()),
+            Node::BigInt(index) => {
+                bounded(self.core.big_literals[index as usize].to_string().parse().expect("digits"))
+                    .map_err(raise)?
+            }
+            Node::Bool(b) => Value::Bool(b),
+            Node::Nil => Value::Nil,
+            Node::Var(x) => self.force(env[&x])?,
+            Node::Unbound(x) if self.core.name(x) == "halve" => Value::Halve,
+            Node::Unbound(_) => return Err(raise(Rule::LookupMiss)),
+            Node::Prelude(index) => self.value(self.core.prelude[index as usize].lambda, env)?,
+            Node::Lambda(x, body) => Value::Function(x, body, env.clone()),
+            Node::Apply(f, a) => match (self.value(f, env)?, self.denote(a, env)?) {
+                (Value::Function(x, body, env), a) => self.value(body, &extend(&env, [(x, a)]))?,
+                (Value::Halve, a) => {
+                    let a = self.force(a)?;
+                    let half = self.print(&a)?.parse().ok().and_then(|n| halve(n).ok());
+                    Value::Int(half.ok_or(raise(Rule::HostErr))?.into())
+                }
+                _ => return Err(raise(Rule::AppErr)),
+            },
+            Node::If(guard, then, otherwise) => match self.value(guard, env)? {
+                Value::Bool(holds) => self.value(if holds { then } else { otherwise }, env)?,
+                _ => return Err(raise(Rule::IfErr)),
+            },
+            Node::Letrec(first, values, body) => {
+                let values = self.core.list(values);
+                let env = extend(env, first.onwards().zip(self.denoted.len()..).take(values.len()));
+                self.denoted
+                    .extend(values.iter().map(|&value| (value, env.clone(), OnceCell::new())));
+                self.value(body, &env)?
+            }
+            Node::Tuple(parts) => Value::Tuple(
+                self.core
+                    .list(parts)
+                    .iter()
+                    .map(|&part| self.denote(part, env))
+                    .collect::<Result<_, _>>()?,
+            ),
+            Node::Proj(index, tuple) => match self.value(tuple, env)? {
+                Value::Tuple(parts) if (index as usize) < parts.len() => {
+                    self.force(parts[index as usize])?
+                }
+                Value::Nil if index < 2 => return Err(raise(Rule::EmptyList)),
+                _ => return Err(raise(Rule::ProjErr)),
+            },
+            Node::Unary(op, a) => match (op, self.value(a, env)?) {
+                (Unary::Fst | Unary::Snd, Value::Tuple(parts)) if parts.len() == 2 => {
+                    self.force(parts[usize::from(op == Unary::Snd)])?
+                }
+                (Unary::Output, a) => {
+                    let printed = self.print(&a)?;
+                    self.output.push(printed);
+                    Value::Tuple(Vec::new())
+                }
+                (_, a) => self.unary(op, a).map_err(raise)?,
+            },
+            Node::Binary(op, a, b) => {
+                let (a, b) = (self.value(a, env)?, self.value(b, env)?);
+                self.binary(op, a, b).map_err(raise)?
+            }
+            Node::Raise(Raise::Error) => return Err(raise(Rule::Error)),
+            Node::Raise(Raise::TypeError) => return Err(raise(Rule::TypeError)),
+            Node::Raise(Raise::Fail) => return Err(raise(Rule::Fail)),
+            Node::Catch(body, handler) => match self.value(body, env) {
+                Err(Stop::Raised(Rule::Fail, _)) => self.value(handler, env)?,
+                outcome => outcome?,
+            },
+            Node::Delay(_) | Node::Force(_) => unreachable!("the product adds these later"),
+        })
+    }
+
+    /// The one difference between the orders.
+    fn denote(&mut self, e: NodeId, env: &Environment) -> Result<Denoted, Stop> {
+        let value = if self.core.order == Order::Eager {
+            self.value(e, env)?.into()
+        } else {
+            OnceCell::new()
+        };
+        self.denoted.push((e, env.clone(), value));
+        Ok(self.denoted.len() - 1)
+    }
+
+    fn force(&mut self, denoted: Denoted) -> Result<Value, Stop> {
+        let (e, env, known) = self.denoted[denoted].clone();
+        let value = known.into_inner().map_or_else(|| self.value(e, &env), Ok)?;
+        Ok(self.denoted[denoted].2.get_or_init(|| value).clone())
+    }
+
+    fn unary(&mut self, op: Unary, a: Value) -> Result<Value, Rule> {
+        match (op, a) {
+            (Unary::Neg, Value::Int(n)) => bounded(-n),
+            (Unary::Add1, Value::Int(n)) => bounded(n + 1),
+            (Unary::Sub1, Value::Int(n)) => bounded(n - 1),
+            (Unary::Sqrt, Value::Int(n)) if n.sign() == Sign::Minus => Err(Rule::SqrtNeg),
+            (Unary::Sqrt, Value::Int(n)) => bounded(n.sqrt()),
+            (Unary::Neg | Unary::Add1 | Unary::Sub1 | Unary::Sqrt, _) => Err(Rule::ArithErr),
+            (Unary::Not, Value::Bool(b)) => Ok(Value::Bool(!b)),
+            (Unary::Not, _) => Err(Rule::NotErr),
+            (Unary::Fst | Unary::Snd, Value::Nil) => Err(Rule::EmptyList),
+            (Unary::Fst, _) => Err(Rule::FstErr),
+            (Unary::Snd, _) => Err(Rule::SndErr),
+            (Unary::IsNull, Value::Nil) => Ok(Value::Bool(true)),
+            (Unary::IsNull, Value::Tuple(parts)) if parts.len() == 2 => Ok(Value::Bool(false)),
+            (Unary::IsNull, _) => Err(Rule::NullErr),
+            (Unary::Ref, a) => {
+                self.store.push(a);
+                Ok(Value::Ref(self.store.len() - 1))
+            }
+            (Unary::Val, Value::Ref(at)) => Ok(self.store[at].clone()),
+            (Unary::Input, Value::Ref(at)) => {
+                self.store[at] =
+                    Value::Int((*self.input.split_off_first().ok_or(Rule::InputEnd)?).into());
+                Ok(Value::Tuple(Vec::new()))
+            }
+            (Unary::Val | Unary::Input | Unary::Output, _) => Err(Rule::RefErr),
+        }
+    }
+
+    fn binary(&mut self, op: Binary, a: Value, b: Value) -> Result<Value, Rule> {
+        match (op, a, b) {
+            (Binary::And, Value::Bool(a), Value::Bool(b)) => Ok(Value::Bool(a && b)),
+            (Binary::Or, Value::Bool(a), Value::Bool(b)) => Ok(Value::Bool(a || b)),
+            (Binary::And | Binary::Or, ..) => Err(Rule::LogicErr),
+            (Binary::Assign, Value::Ref(at), b) => {
+                self.store[at] = b.clone();
+                Ok(b)
+            }
+            (Binary::SameRef, Value::Ref(a), Value::Ref(b)) => Ok(Value::Bool(a == b)),
+            (Binary::Assign | Binary::SameRef, ..) => Err(Rule::RefErr),
+            (_, Value::Int(a), Value::Int(b)) => match op {
+                Binary::Add => bounded(a + b),
+                Binary::Sub => bounded(a - b),
+                Binary::Mul => bounded(a * b),
+                Binary::Div | Binary::Mod if b.sign() == Sign::NoSign => Err(Rule::DivZero),
+                Binary::Div => bounded(a.div_floor(&b)),
+                Binary::Mod => bounded(a.mod_floor(&b)),
+                Binary::Expt if b.sign() == Sign::Minus => Err(Rule::ExptNeg),
+                // Past this exponent only its parity matters, or the result is too large anyway.
+                Binary::Expt => bounded(
+                    a.pow(
+                        u32::try_from(&b)
+                            .ok()
+                            .filter(|&b| b < 1000)
+                            .unwrap_or(1000 + u32::from(b.is_odd())),
+                    ),
+                ),
+                Binary::Eq => Ok(Value::Bool(a == b)),
+                Binary::Ne => Ok(Value::Bool(a != b)),
+                Binary::Lt => Ok(Value::Bool(a < b)),
+                Binary::Le => Ok(Value::Bool(a <= b)),
+                Binary::Gt => Ok(Value::Bool(a > b)),
+                _ => Ok(Value::Bool(a >= b)),
+            },
+            _ => Err(if op.is_comparison() { Rule::CmpErr } else { Rule::ArithErr }),
+        }
+    }
+
+    /// Forces the value completely, from left to right.
+    fn print(&mut self, value: &Value) -> Result<String, Stop> {
+        Ok(match value {
+            Value::Int(n) => n.to_string(),
+            Value::Bool(b) => if *b { "#t" } else { "#f" }.to_owned(),
+            Value::Nil => "[]".to_owned(),
+            Value::Function(..) | Value::Halve => "#<procedure>".to_owned(),
+            Value::Ref(_) => "#<ref>".to_owned(),
+            Value::Tuple(parts) => {
+                let print = |&part| {
+                    self.nested(|world| world.force(part).and_then(|part| world.print(&part)))
+                };
+                match &parts.iter().map(print).collect::<Result<Vec<_>, _>>()?[..] {
+                    [first, rest] if rest == "[]" => format!("[{first}]"),
+                    [first, rest] if rest.starts_with('[') => format!("[{first}, {}", &rest[1..]),
+                    [only] => format!("({only},)"),
+                    parts => format!("({})", parts.join(", ")),
+                }
+            }
+        })
+    }
+
+    fn value(&mut self, e: NodeId, env: &Environment) -> Result<Value, Stop> {
+        self.nested(|world| world.eval(e, env))
+    }
+
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Result<T, Stop> {
+        self.fuel = self.fuel.checked_sub(1).filter(|_| self.depth < 150).ok_or(Stop::Diverges)?;
+        self.depth += 1;
+        let outcome = work(self);
+        self.depth -= 1;
+        outcome
+    }
+}
+
+fn extend(env: &Environment, bindings: impl IntoIterator<Item = (Binder, Denoted)>) -> Environment {
+    Rc::new(env.iter().map(|(&name, &denoted)| (name, denoted)).chain(bindings).collect())
+}
+
+fn bounded(n: BigInt) -> Result<Value, Rule> {
+    if n.bits() > MAX_INTEGER_BITS { Err(Rule::Limit) } else { Ok(Value::Int(n)) }
+}

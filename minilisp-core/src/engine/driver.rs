@@ -9,8 +9,8 @@ use crate::api::{Error, ErrorKind, Value};
 use crate::ast::{Node, Raise};
 use crate::runtime::cells::RunId;
 use crate::runtime::completion::Progress;
-use crate::runtime::errand::Errand;
-use crate::runtime::functions::{Arity, Convention, Outgoing};
+use crate::runtime::errand::{Arguments, Errand, call_host};
+use crate::runtime::functions::{Arity, Convention, HostFunction, Outgoing};
 use crate::runtime::primitives::{self, Effect};
 use crate::runtime::word::Word;
 use crate::runtime::{State, with_state};
@@ -38,8 +38,11 @@ struct Run {
     id: RunId,
     cursor: Cursor,
     floor: Floor,
-    /// The errand to do, the place on the stack for its result, and the instruction after that.
-    errand: Option<(Errand, usize, usize)>,
+    /// The errand that the run has stopped for.
+    errand: Option<Errand>,
+    outgoing: Arguments,
+    /// The place on the stack for the errand's result, and the instruction after that.
+    resumption: (usize, usize),
 }
 
 /// Clears a run off the stacks if a Rust function panics in it.
@@ -63,28 +66,43 @@ impl Floor {
 /// The result may have thunks in it, unless the run was to complete a value.
 pub fn run(start: Start<'_>) -> Result<Value, Error> {
     let floor = Floor { top: 0, frames: 0, handlers: 0 };
-    let mut run = Run { id: RunId(0), cursor: Cursor { pc: HALT, base: 0 }, floor, errand: None };
-    let mut outcome = with_state(|state| {
-        let started = run.begin(state, start);
-        run.advance(state, started)
-    });
-    while let Some((errand, result_at, resume)) = &run.errand {
+    let mut run = Run {
+        id: RunId(0),
+        cursor: Cursor { pc: HALT, base: 0 },
+        floor,
+        errand: None,
+        outgoing: Arguments::default(),
+        resumption: (0, 0),
+    };
+    let (mut start, mut returned) = (Some(start), Ok(Value::UNIT));
+    loop {
+        let pause = with_state(|state| {
+            let last = match start.take() {
+                Some(start) => run.begin(state, start),
+                None => run.resume(state, returned),
+            };
+            run.advance(state, last)
+        })?;
         let unwinding = Unwinding(run.floor);
-        let (result, result_at, resume) = (errand.run(), *result_at, *resume);
-        run.errand = None;
+        returned = match pause {
+            Pause::Host(function) => call_host(&function, &mut run.outgoing),
+            Pause::Errand => {
+                run.errand.take().map_or(Ok(Value::UNIT), |errand| errand.run(&mut run.outgoing))
+            }
+            Pause::Finished(value) => {
+                std::mem::forget(unwinding);
+                return Ok(value);
+            }
+        };
         std::mem::forget(unwinding);
-        outcome = with_state(|state| {
-            state.frames.pop();
-            let resumed = result.and_then(|value| {
-                state.budget.check_interrupts()?;
-                state.stack[result_at] = value.word();
-                run.cursor.pc = resume;
-                Ok(())
-            });
-            run.advance(state, resumed)
-        });
     }
-    outcome
+}
+
+/// Why a run lets go of the thread's state.
+enum Pause {
+    Finished(Value),
+    Host(HostFunction),
+    Errand,
 }
 
 impl Run {
@@ -135,9 +153,28 @@ impl Run {
         }
     }
 
-    /// Runs to the end, or until there is an errand, and then the value means nothing.
-    #[inline]
-    fn advance(&mut self, state: &mut State, mut last: Result<(), Error>) -> Result<Value, Error> {
+    #[inline(always)]
+    fn resume(&mut self, state: &mut State, returned: Result<Value, Error>) -> Result<(), Error> {
+        state.frames.pop();
+        let (value, (result, pc)) = (returned?, self.resumption);
+        state.budget.check_interrupts()?;
+        (state.stack[result], self.cursor.pc) = (value.word(), pc);
+        Ok(())
+    }
+
+    /// The frame keeps this code alive, and counts as a pending call.
+    #[inline(always)]
+    fn pause(&self, state: &mut State, top: usize) {
+        state.top = top;
+        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+    }
+
+    fn send(&mut self, errand: Errand, result: usize, next: usize) {
+        (self.errand, self.resumption) = (Some(errand), (result, next));
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, state: &mut State, mut last: Result<(), Error>) -> Result<Pause, Error> {
         loop {
             if let Err(error) = last
                 && !(error.kind() == ErrorKind::Fail && self.catch(state))
@@ -149,17 +186,25 @@ impl Run {
             last = match execute(state, &mut self.cursor, self.id) {
                 Stop::Halt => {
                     self.floor.restore(state);
-                    return Ok(Value::hold(state.stack[self.floor.top]));
+                    return Ok(Pause::Finished(Value::hold(state.stack[self.floor.top])));
+                }
+                Stop::Host { window, count, result } if !state.heap.is_full() => {
+                    let Cursor { pc, base } = self.cursor;
+                    let (window, top) =
+                        (base + window as usize, base + (window + 1 + count) as usize);
+                    state.stack[window + 1..top]
+                        .iter()
+                        .for_each(|&argument| self.outgoing.push(Value::hold(argument)));
+                    self.resumption = (base + result as usize, pc + 1);
+                    self.pause(state, top);
+                    return Ok(Pause::Host(state.heap.host_function(state.stack[window])));
                 }
                 Stop::Poll => self.poll(state),
-                Stop::Slow => self.slow(state),
+                Stop::Slow | Stop::Host { .. } => self.slow(state),
             };
             if self.errand.is_some() {
-                // The frame keeps this code alive, and counts as a pending call.
-                let Cursor { pc, base } = self.cursor;
-                state.top = self.top(state);
-                state.frames.push(Frame::new(pc, pc, base, base));
-                return Ok(Value::UNIT);
+                self.pause(state, self.top(state));
+                return Ok(Pause::Errand);
             }
         }
     }
@@ -201,7 +246,7 @@ impl Run {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn slow(&mut self, state: &mut State) -> Result<(), Error> {
         if state.heap.is_full() {
             self.collect(state)?;
@@ -215,7 +260,7 @@ impl Run {
                 if closure == Word::UNIT {
                     return Err(primitives::needs_itself());
                 }
-                self.errand = Some((Errand::forcing(closure), at, pc + 1));
+                self.send(Errand::forcing(closure), at, pc + 1);
                 Ok(())
             }
             op => match CallSite::of(op) {
@@ -231,8 +276,12 @@ impl Run {
         let unit = state.code.unit(site.unit.expect("only a unit's code has primitives"));
         let [a, b] = site.operands.map(|operand| match operand {
             Operand::Register(register) => state.stack[base + register as usize],
-            Operand::Small(value) => Word::from_i32(value),
+            Operand::Small(value) => value.word(),
         });
+        let b = match state.code.ops[pc] {
+            Op::Shift { bits, .. } | Op::Mask { bits, .. } => Word::from_bits(1 << bits),
+            _ => b,
+        };
         let effect = match unit.core.node(site.node) {
             Node::Unary(op, _) => primitives::unary(heap, budget, op, a)?.1,
             Node::Binary(op, ..) => Effect::Value(primitives::binary(heap, budget, op, a, b)?.1),
@@ -252,7 +301,7 @@ impl Run {
         };
         match (effect, site.sink) {
             (Effect::Errand(errand), Sink::Register(to)) => {
-                self.errand = Some((errand, base + to as usize, pc + 1))
+                self.send(errand, base + to as usize, pc + 1)
             }
             (Effect::Value(value), Sink::Register(to)) => {
                 (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
@@ -291,13 +340,14 @@ impl Run {
             signature,
             &state.stack[taken.clone()],
             site.arity.convention(),
+            &mut self.outgoing,
         ) {
             Outgoing::Errand(errand) if taken == pending && site.mode != Mode::Settle => {
-                self.errand = Some((errand, base + site.result(), pc + 1))
+                self.send(errand, base + site.result(), pc + 1)
             }
             Outgoing::Errand(errand) => {
                 state.stack[taken].fill(Word::TAKEN);
-                self.errand = Some((errand, window, pc));
+                self.send(errand, window, pc);
             }
             Outgoing::Incomplete(argument) => {
                 state.stack[pending.end] = state.heap.start_completing(argument);

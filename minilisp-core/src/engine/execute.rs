@@ -1,12 +1,12 @@
 //! The loop that runs instructions for as long as each meets its common case.
 
 use super::apply::{CallSite, Mode, Next, apply};
-use super::op::Op;
+use super::op::{Op, Register};
 use super::{Cursor, Frame, Handler};
 use crate::ast::Binary;
 use crate::runtime::State;
 use crate::runtime::cells::{Forcing, RunId, Status};
-use crate::runtime::functions::{Arity, Signature};
+use crate::runtime::functions::{Arity, Convention, Signature};
 use crate::runtime::heap::{Header, Heap, Kind};
 use crate::runtime::word::Word;
 
@@ -17,6 +17,12 @@ pub enum Stop {
     Poll,
     /// It met something other than its common case.
     Slow,
+    /// It gives a Rust function exactly its arguments. It has taken its step.
+    Host {
+        window: Register,
+        count: u32,
+        result: Register,
+    },
 }
 
 /// The entry of a closure that takes exactly these arguments, none of which it has taken yet.
@@ -27,14 +33,35 @@ fn exact_entry(heap: &Heap, function: Word, first_argument: Word, arity: Arity) 
     (signature.arity == arity && first_argument != Word::TAKEN).then_some(signature.entry as usize)
 }
 
+/// Whether this is a Rust function whose call needs none of [`apply`].
+#[inline(always)]
+fn takes_exactly(heap: &Heap, function: Word, first_argument: Word, site: CallSite) -> bool {
+    heap.is(function, Kind::Host)
+        && first_argument != Word::TAKEN
+        && site.mode != Mode::Settle
+        && site.arity.convention() == Convention::Eager
+        && Signature::decode(heap.field(function, 0)).arity.count() == site.arity.count()
+}
+
 pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
     let State { heap, code: space, stack, frames, handlers, budget, .. } = state;
     let (code, stack, margin) = (&space.ops[..], &mut stack[..], space.margin());
-    let Cursor { mut pc, mut base } = *cursor;
-    let mut fuel = budget.fuel;
-    let mut registers = &mut stack[base..];
+    // Where the loop is follows from these two, so that the processor has registers to spare.
+    let (stack_length, fuel) = (stack.len(), &mut budget.fuel);
+    let (mut next, mut registers) = (code[cursor.pc..].iter(), &mut stack[cursor.base..]);
+    macro_rules! here {
+        () => {
+            Cursor { pc: code.len() - next.len() - 1, base: stack_length - registers.len() }
+        };
+    }
 
-    let stop = 'run: loop {
+    macro_rules! stop {
+        ($stop:expr) => {
+            return stop_at(cursor, here!(), $stop)
+        };
+    }
+
+    'run: loop {
         macro_rules! r {
             ($register:expr) => {
                 registers[$register as usize]
@@ -44,7 +71,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             ($value:expr) => {
                 match $value {
                     Some(value) => value,
-                    None => break 'run Stop::Slow,
+                    None => stop!(Stop::Slow),
                 }
             };
         }
@@ -55,28 +82,21 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
         }
         macro_rules! goto {
             ($target:expr) => {{
-                pc = $target as usize;
+                next = code[$target as usize..].iter();
                 continue 'run;
             }};
-        }
-        macro_rules! jump_if {
-            ($op:ident, $a:expr, $b:expr, $target:expr) => {
-                if common!(r![$a].immediate(Binary::$op, $b)) == Word::TRUE {
-                    goto!($target);
-                }
-            };
         }
         macro_rules! poll_if {
             ($condition:expr) => {
                 if $condition {
-                    break 'run Stop::Poll;
+                    stop!(Stop::Poll);
                 }
             };
         }
         macro_rules! take_step {
             () => {
-                poll_if!(fuel == 0);
-                fuel -= 1;
+                poll_if!(*fuel == 0);
+                *fuel -= 1;
             };
         }
         macro_rules! prepare_call {
@@ -87,9 +107,9 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
         }
         macro_rules! enter {
             ($entry:expr, $window:expr, $to:expr) => {{
+                let Cursor { pc, base } = here!();
                 frames.push(Frame::new(pc, pc + 1, base, base + $to as usize));
-                base += $window as usize;
-                registers = &mut stack[base..];
+                registers = &mut registers[$window as usize..];
                 goto!($entry);
             }};
         }
@@ -97,43 +117,109 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             ($value:expr) => {{
                 let (value, frame) = ($value, common!(frames.pop()));
                 stack[frame.result as usize] = value;
-                base = frame.base as usize;
-                registers = &mut stack[base..];
+                registers = &mut stack[frame.base as usize..];
                 goto!(frame.resume);
+            }};
+        }
+        // Dispatch is most of an instruction's cost, and a test for the one that usually comes
+        // next is cheaper. These do that one too, if it is there.
+        macro_rules! then {
+            ($($op:pat => $action:expr),*) => {
+                match next.as_slice().first() {
+                    $(Some(&$op) => {
+                        next.next();
+                        $action
+                    })*
+                    _ => {}
+                }
+            };
+        }
+        macro_rules! branch {
+            ($jumps:expr, $target:expr) => {{
+                if common!($jumps) {
+                    goto!($target);
+                }
+                then!(Op::Return { from } => give!(r![from]));
+            }};
+        }
+        macro_rules! jump_if {
+            ($op:tt, $a:expr, $b:expr, $target:expr) => {
+                branch!(r![$a].both_small($b).map(|(a, b)| a $op b), $target)
+            };
+        }
+        macro_rules! call_known {
+            ($to:expr, $window:expr, $target:expr) => {{
+                prepare_call!();
+                enter!($target, $window, $to);
+            }};
+        }
+        macro_rules! next_turn {
+            ($target:expr) => {{
+                take_step!();
+                goto!($target);
             }};
         }
         macro_rules! apply_any {
             ($window:expr, $arity:expr, $mode:expr) => {{
                 let site = CallSite { window: $window as usize, arity: $arity, mode: $mode };
-                match apply(heap, stack, frames, Cursor { pc, base }, site) {
-                    Next::At(next) => Cursor { pc, base } = next,
+                let at = here!();
+                if takes_exactly(heap, r![$window], r![$window + 1], site) {
+                    *cursor = here!();
+                    return Stop::Host {
+                        window: $window,
+                        count: site.arity.count() as u32,
+                        result: site.result() as u32,
+                    };
+                }
+                match apply(heap, stack, frames, at, site) {
+                    Next::At(Cursor { pc, base }) => {
+                        registers = &mut stack[base..];
+                        goto!(pc);
+                    }
                     Next::Stop(stop) => {
                         // A poll retries the call, which takes its step then.
-                        fuel += u64::from(matches!(stop, Stop::Poll));
-                        break 'run stop;
+                        *fuel += u64::from(matches!(stop, Stop::Poll));
+                        *cursor = at;
+                        return stop;
                     }
                 }
-                registers = &mut stack[base..];
-                continue 'run;
             }};
         }
 
-        match code[pc] {
-            Op::Move { to, from } => r![to] = r![from],
+        match *next.next().expect("code ends in a jump or a return") {
+            Op::Move { to, from } => {
+                r![to] = r![from];
+                then!(Op::Move { to, from } => r![to] = r![from]);
+                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target));
+            }
             Op::Constant { to, value } => r![to] = value,
             Op::Captured { to, index } => r![to] = heap.field(r![0], 1 + index as usize),
 
-            Op::Add { to, a, b } => binary!(to, Binary::Add, a, r![b]),
+            Op::Add { to, a, b } => {
+                binary!(to, Binary::Add, a, r![b]);
+                then!(Op::Return { from } => give!(r![from]), Op::Loop { target } => next_turn!(target));
+            }
             Op::Sub { to, a, b } => binary!(to, Binary::Sub, a, r![b]),
             Op::Mul { to, a, b } => binary!(to, Binary::Mul, a, r![b]),
             Op::Div { to, a, b } => binary!(to, Binary::Div, a, r![b]),
             Op::Mod { to, a, b } => binary!(to, Binary::Mod, a, r![b]),
-            Op::AddSmall { to, a, b } => binary!(to, Binary::Add, a, Word::from_i32(b)),
-            Op::MulSmall { to, a, b } => binary!(to, Binary::Mul, a, Word::from_i32(b)),
-            Op::DivSmall { to, a, b } => binary!(to, Binary::Div, a, Word::from_i32(b)),
-            Op::ModSmall { to, a, b } => binary!(to, Binary::Mod, a, Word::from_i32(b)),
-            Op::Test { op, to, a, b } => binary!(to, op, a, r![b]),
-            Op::TestSmall { op, to, a, b } => binary!(to, op, a, Word::from_i32(b)),
+            Op::AddSmall { to, a, b } => {
+                binary!(to, Binary::Add, a, b.word());
+                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target), Op::Loop { target } => next_turn!(target));
+            }
+            Op::MulSmall { to, a, b } => binary!(to, Binary::Mul, a, b.word()),
+            Op::DivSmall { to, a, b } => binary!(to, Binary::Div, a, b.word()),
+            Op::ModSmall { to, a, b } => binary!(to, Binary::Mod, a, b.word()),
+            Op::Shift { bits, to, a } => r![to] = common!(r![a].shift(bits)),
+            Op::Mask { bits, to, a } => r![to] = common!(r![a].mask(bits)),
+            Op::Compare { holds, to, a, b } => {
+                r![to] = Word::boolean(common!(r![a].compare(holds, r![b])))
+            }
+            Op::CompareSmall { holds, to, a, b } => {
+                r![to] = Word::boolean(common!(r![a].compare(holds, b.word())))
+            }
+            Op::And { to, a, b } => binary!(to, Binary::And, a, r![b]),
+            Op::Or { to, a, b } => binary!(to, Binary::Or, a, r![b]),
             Op::Not { to, a } => r![to] = Word::boolean(!common!(r![a].as_bool())),
             Op::IsNull { to, a } => r![to] = Word::boolean(common!(r![a].is_null())),
 
@@ -163,32 +249,21 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
 
             Op::Jump { target } => goto!(target),
             Op::JumpIf { when, a, target } => {
-                if common!(r![a].as_bool()) == when {
-                    goto!(target);
-                }
+                branch!(r![a].as_bool().map(|value| value == when), target)
             }
-            Op::JumpNull { a, target } => {
-                if common!(r![a].is_null()) {
-                    goto!(target);
-                }
-            }
-            Op::JumpPair { a, target } => {
-                if !common!(r![a].is_null()) {
-                    goto!(target);
-                }
-            }
-            Op::JumpLess { a, b, target } => jump_if!(Lt, a, r![b], target),
-            Op::JumpLessEq { a, b, target } => jump_if!(Le, a, r![b], target),
-            Op::JumpEq { a, b, target } => jump_if!(Eq, a, r![b], target),
-            Op::JumpNe { a, b, target } => jump_if!(Ne, a, r![b], target),
-            Op::JumpLessSmall { a, b, target } => jump_if!(Lt, a, Word::from_i32(b), target),
-            Op::JumpGreaterEqSmall { a, b, target } => jump_if!(Ge, a, Word::from_i32(b), target),
-            Op::JumpEqSmall { a, b, target } => jump_if!(Eq, a, Word::from_i32(b), target),
-            Op::JumpNeSmall { a, b, target } => jump_if!(Ne, a, Word::from_i32(b), target),
-            Op::Loop { target } => {
-                take_step!();
-                goto!(target);
-            }
+            Op::JumpNull { a, target } => branch!(r![a].is_null(), target),
+            Op::JumpPair { a, target } => branch!(r![a].is_null().map(|is_null| !is_null), target),
+            Op::JumpLess { a, b, target } => jump_if!(<, a, r![b], target),
+            Op::JumpLessEq { a, b, target } => jump_if!(<=, a, r![b], target),
+            Op::JumpEq { a, b, target } => jump_if!(==, a, r![b], target),
+            Op::JumpNe { a, b, target } => jump_if!(!=, a, r![b], target),
+            Op::JumpLessSmall { a, b, target } => jump_if!(<, a, b.word(), target),
+            Op::JumpLessEqSmall { a, b, target } => jump_if!(<=, a, b.word(), target),
+            Op::JumpGreaterSmall { a, b, target } => jump_if!(>, a, b.word(), target),
+            Op::JumpGreaterEqSmall { a, b, target } => jump_if!(>=, a, b.word(), target),
+            Op::JumpEqSmall { a, b, target } => jump_if!(==, a, b.word(), target),
+            Op::JumpNeSmall { a, b, target } => jump_if!(!=, a, b.word(), target),
+            Op::Loop { target } => next_turn!(target),
             Op::MoveLoop { to, from, target } => {
                 take_step!();
                 r![to] = r![from];
@@ -200,14 +275,14 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                 let is_capture = |op: &&Op| {
                     matches!(op, Op::CaptureRegister { .. } | Op::CaptureCaptured { .. })
                 };
-                let count = code[pc + 1..].iter().take_while(is_capture).count();
+                let count = next.clone().take_while(is_capture).count();
                 let closure = heap.begin(Header::new(
                     Kind::Closure,
                     1 + count,
-                    common!(space.sites[pc].unit),
+                    common!(space.sites[here!().pc].unit),
                 ));
                 heap.push_field(Signature { arity, entry: target }.encode());
-                for capture in &code[pc + 1..][..count] {
+                for capture in next.by_ref().take(count) {
                     heap.push_field(match *capture {
                         Op::CaptureRegister { from } => r![from],
                         Op::CaptureCaptured { index } => heap.field(r![0], 1 + index as usize),
@@ -215,7 +290,6 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                     });
                 }
                 r![to] = closure;
-                pc += count;
             }
             Op::Tie { closure, index, value } => {
                 let closure = heap.thunk(r![closure]).map_or(r![closure], |(inner, _)| inner);
@@ -223,14 +297,14 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             }
             Op::Delay { to, closure } => r![to] = heap.new_thunk(r![closure], Status::Delayed),
             Op::Force { to, a, scratch } => {
-                poll_if!(fuel == 0 || registers.len() < margin);
+                poll_if!(*fuel == 0 || registers.len() < margin);
                 match heap.force(r![a], run) {
                     Forcing::Value(value) => {
                         r![to] = value;
-                        pc += 1;
+                        next.next();
                     }
                     Forcing::Run(closure) => {
-                        fuel -= 1;
+                        *fuel -= 1;
                         (r![scratch], r![scratch + 1]) = (r![a], closure);
                         let entry = common!(
                             heap.is(closure, Kind::Closure)
@@ -240,7 +314,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                     }
                     Forcing::NeedsItself => {
                         r![scratch + 1] = Word::UNIT;
-                        break Stop::Slow;
+                        stop!(Stop::Slow);
                     }
                 }
             }
@@ -249,10 +323,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                 r![to] = r![scratch + 1];
             }
 
-            Op::CallKnown { to, window, target } => {
-                prepare_call!();
-                enter!(target, window, to);
-            }
+            Op::CallKnown { to, window, target } => call_known!(to, window, target),
             Op::TailCallKnown { window, count, target } => {
                 take_step!();
                 (0..count).for_each(|at| r![at] = r![window + at]);
@@ -285,20 +356,26 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             Op::Return { from } => give!(r![from]),
             Op::ReturnConstant { value } => give!(value),
 
-            Op::PushHandler { target } => handlers
-                .push(Handler { at: Cursor { pc: target as usize, base }, frames: frames.len() }),
+            Op::PushHandler { target } => handlers.push(Handler {
+                at: Cursor { pc: target as usize, ..here!() },
+                frames: frames.len(),
+            }),
             Op::PopHandler => _ = handlers.pop(),
-            Op::Halt => break Stop::Halt,
+            Op::Halt => stop!(Stop::Halt),
             Op::Get { .. }
             | Op::Set { .. }
             | Op::Slow
             | Op::Complete
             | Op::CaptureRegister { .. }
-            | Op::CaptureCaptured { .. } => break Stop::Slow,
+            | Op::CaptureCaptured { .. } => stop!(Stop::Slow),
         }
-        pc += 1;
-    };
-    budget.fuel = fuel;
-    *cursor = Cursor { pc, base };
+    }
+}
+
+/// Out of line, so that no instruction prepares for a stop that it does not make.
+#[cold]
+#[inline(never)]
+fn stop_at(cursor: &mut Cursor, at: Cursor, stop: Stop) -> Stop {
+    *cursor = at;
     stop
 }

@@ -7,9 +7,9 @@
 //! An instruction handles its common case alone. Anything else, from an overflow to an error,
 //! stops the loop, and the driver applies the primitive that the instruction's [`Site`] names.
 
-use crate::ast::{Binary, NodeId};
+use crate::ast::NodeId;
 use crate::runtime::functions::Arity;
-use crate::runtime::word::Word;
+use crate::runtime::word::{Orderings, Small, Word};
 
 pub type Register = u32;
 
@@ -19,263 +19,84 @@ pub type Target = u32;
 /// The most arguments that one instruction passes to a function that is not known.
 pub const MAX_ARGUMENTS: usize = 12;
 
+#[rustfmt::skip]
 #[derive(Clone, Copy, Debug)]
 pub enum Op {
-    Move {
-        to: Register,
-        from: Register,
-    },
-    Constant {
-        to: Register,
-        value: Word,
-    },
-    Captured {
-        to: Register,
-        index: u32,
-    },
+    Move { to: Register, from: Register },
+    Constant { to: Register, value: Word },
+    Captured { to: Register, index: u32 },
 
-    Add {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Sub {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Mul {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Div {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Mod {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    AddSmall {
-        to: Register,
-        a: Register,
-        b: i32,
-    },
-    MulSmall {
-        to: Register,
-        a: Register,
-        b: i32,
-    },
-    /// `b` is positive, here and in `ModSmall`.
-    DivSmall {
-        to: Register,
-        a: Register,
-        b: i32,
-    },
-    ModSmall {
-        to: Register,
-        a: Register,
-        b: i32,
-    },
-    /// A comparison or a connective whose result is needed as a value.
-    Test {
-        op: Binary,
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    TestSmall {
-        op: Binary,
-        to: Register,
-        a: Register,
-        b: i32,
-    },
-    Not {
-        to: Register,
-        a: Register,
-    },
-    IsNull {
-        to: Register,
-        a: Register,
-    },
+    Add { to: Register, a: Register, b: Register },
+    Sub { to: Register, a: Register, b: Register },
+    Mul { to: Register, a: Register, b: Register },
+    Div { to: Register, a: Register, b: Register },
+    Mod { to: Register, a: Register, b: Register },
+    AddSmall { to: Register, a: Register, b: Small },
+    MulSmall { to: Register, a: Register, b: Small },
+    DivSmall { to: Register, a: Register, b: Small },
+    ModSmall { to: Register, a: Register, b: Small },
+    /// Division by 2 to the power of `bits`, and its remainder.
+    Shift { bits: u8, to: Register, a: Register },
+    Mask { bits: u8, to: Register, a: Register },
+    Compare { holds: Orderings, to: Register, a: Register, b: Register },
+    CompareSmall { holds: Orderings, to: Register, a: Register, b: Small },
+    And { to: Register, a: Register, b: Register },
+    Or { to: Register, a: Register, b: Register },
+    Not { to: Register, a: Register },
+    IsNull { to: Register, a: Register },
 
-    Pair {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Tuple {
-        to: Register,
-        first: Register,
-        count: u32,
-    },
-    Fst {
-        to: Register,
-        a: Register,
-    },
-    Snd {
-        to: Register,
-        a: Register,
-    },
-    Proj {
-        to: Register,
-        a: Register,
-        index: u32,
-    },
-    NewRef {
-        to: Register,
-        a: Register,
-    },
-    Get {
-        to: Register,
-        a: Register,
-    },
-    Set {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
+    Pair { to: Register, a: Register, b: Register },
+    Tuple { to: Register, first: Register, count: u32 },
+    Fst { to: Register, a: Register },
+    Snd { to: Register, a: Register },
+    Proj { to: Register, a: Register, index: u32 },
+    NewRef { to: Register, a: Register },
+    Get { to: Register, a: Register },
+    Set { to: Register, a: Register, b: Register },
     /// Has no common case: its site says what it is.
     Slow,
 
-    Jump {
-        target: Target,
-    },
-    JumpIf {
-        when: bool,
-        a: Register,
-        target: Target,
-    },
-    JumpNull {
-        a: Register,
-        target: Target,
-    },
-    JumpPair {
-        a: Register,
-        target: Target,
-    },
-    JumpLess {
-        a: Register,
-        b: Register,
-        target: Target,
-    },
-    JumpLessEq {
-        a: Register,
-        b: Register,
-        target: Target,
-    },
-    JumpEq {
-        a: Register,
-        b: Register,
-        target: Target,
-    },
-    JumpNe {
-        a: Register,
-        b: Register,
-        target: Target,
-    },
-    JumpLessSmall {
-        a: Register,
-        b: i32,
-        target: Target,
-    },
-    JumpGreaterEqSmall {
-        a: Register,
-        b: i32,
-        target: Target,
-    },
-    JumpEqSmall {
-        a: Register,
-        b: i32,
-        target: Target,
-    },
-    JumpNeSmall {
-        a: Register,
-        b: i32,
-        target: Target,
-    },
+    Jump { target: Target },
+    JumpIf { when: bool, a: Register, target: Target },
+    JumpNull { a: Register, target: Target },
+    JumpPair { a: Register, target: Target },
+    JumpLess { a: Register, b: Register, target: Target },
+    JumpLessEq { a: Register, b: Register, target: Target },
+    JumpEq { a: Register, b: Register, target: Target },
+    JumpNe { a: Register, b: Register, target: Target },
+    JumpLessSmall { a: Register, b: Small, target: Target },
+    JumpLessEqSmall { a: Register, b: Small, target: Target },
+    JumpGreaterSmall { a: Register, b: Small, target: Target },
+    JumpGreaterEqSmall { a: Register, b: Small, target: Target },
+    JumpEqSmall { a: Register, b: Small, target: Target },
+    JumpNeSmall { a: Register, b: Small, target: Target },
     /// A jump that counts as a step.
-    Loop {
-        target: Target,
-    },
-    MoveLoop {
-        to: Register,
-        from: Register,
-        target: Target,
-    },
+    Loop { target: Target },
+    MoveLoop { to: Register, from: Register, target: Target },
 
     /// Followed by one `Capture...` for each value that the closure holds.
-    Closure {
-        to: Register,
-        arity: Arity,
-        target: Target,
-    },
-    CaptureRegister {
-        from: Register,
-    },
-    CaptureCaptured {
-        index: u32,
-    },
+    Closure { to: Register, arity: Arity, target: Target },
+    CaptureRegister { from: Register },
+    CaptureCaptured { index: u32 },
     /// Fills in a captured value that `letrec` had not made yet, in a closure or its thunk.
-    Tie {
-        closure: Register,
-        index: u32,
-        value: Register,
-    },
-    Delay {
-        to: Register,
-        closure: Register,
-    },
+    Tie { closure: Register, index: u32, value: Register },
+    Delay { to: Register, closure: Register },
     /// Followed by `Update`, which runs only after the thunk did, in the window above `scratch`.
-    Force {
-        to: Register,
-        a: Register,
-        scratch: Register,
-    },
-    Update {
-        to: Register,
-        scratch: Register,
-    },
+    Force { to: Register, a: Register, scratch: Register },
+    Update { to: Register, scratch: Register },
 
-    CallKnown {
-        to: Register,
-        window: Register,
-        target: Target,
-    },
-    TailCallKnown {
-        window: Register,
-        count: u32,
-        target: Target,
-    },
-    Call {
-        to: Register,
-        window: Register,
-        arity: Arity,
-    },
+    CallKnown { to: Register, window: Register, target: Target },
+    TailCallKnown { window: Register, count: u32, target: Target },
+    Call { to: Register, window: Register, arity: Arity },
     /// Followed by a `Return` of `window`, for a function that gives its result at once.
-    TailCall {
-        window: Register,
-        arity: Arity,
-    },
+    TailCall { window: Register, arity: Arity },
     /// Before an argument that may have an effect: applies the function to the arguments so
     /// far, unless it needs more before it does anything.
-    Settle {
-        window: Register,
-        arity: Arity,
-    },
-    Return {
-        from: Register,
-    },
-    ReturnConstant {
-        value: Word,
-    },
+    Settle { window: Register, arity: Arity },
+    Return { from: Register },
+    ReturnConstant { value: Word },
 
-    PushHandler {
-        target: Target,
-    },
+    PushHandler { target: Target },
     PopHandler,
     /// Advances the walk in register 0 that forces a value completely.
     Complete,
@@ -294,6 +115,8 @@ impl Op {
             | Self::JumpEq { target, .. }
             | Self::JumpNe { target, .. }
             | Self::JumpLessSmall { target, .. }
+            | Self::JumpLessEqSmall { target, .. }
+            | Self::JumpGreaterSmall { target, .. }
             | Self::JumpGreaterEqSmall { target, .. }
             | Self::JumpEqSmall { target, .. }
             | Self::JumpNeSmall { target, .. }
@@ -311,7 +134,7 @@ impl Op {
 #[derive(Clone, Copy, Debug)]
 pub enum Operand {
     Register(Register),
-    Small(i32),
+    Small(Small),
 }
 
 /// What becomes of a primitive's result.
@@ -337,7 +160,13 @@ pub struct Site {
 
 impl Site {
     pub fn new(node: NodeId, live: Register) -> Self {
-        Self { unit: None, node, live, operands: [Operand::Small(0); 2], sink: Sink::Register(0) }
+        Self {
+            unit: None,
+            node,
+            live,
+            operands: [Operand::Register(0); 2],
+            sink: Sink::Register(0),
+        }
     }
 }
 

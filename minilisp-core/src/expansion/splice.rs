@@ -3,12 +3,14 @@
 use crate::api::host::{AsData, AsFunction, Function};
 use crate::api::{Error, ToValue, Value};
 use crate::datum::Datum;
+use crate::runtime::functions::HostFunction;
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub struct Splice(Content);
 
-type SharedFunction = Arc<dyn Fn(&[Value]) -> Result<Value, Error> + Send + Sync>;
+/// Makes this thread's handle on a function that all threads share.
+type SharedFunction = Box<dyn Fn() -> HostFunction + Send + Sync>;
 
 enum Content {
     Data(Result<Datum, Error>),
@@ -33,7 +35,12 @@ impl<T: ToValue + Send> Spliceable<AsData> for T {
 
 impl<P, F: Function<P> + Send + Sync> Spliceable<AsFunction<P>> for F {
     fn into_splice(self) -> Splice {
-        Splice(Content::Function(F::PARAMETERS, Arc::new(move |arguments| self.invoke(arguments))))
+        let shared = Arc::new(self);
+        let localize = move || -> HostFunction {
+            let function = shared.clone();
+            Rc::new(move |arguments| function.invoke(arguments))
+        };
+        Splice(Content::Function(F::PARAMETERS, Box::new(localize)))
     }
 }
 
@@ -48,11 +55,8 @@ impl Splice {
                 let datum = datum.as_ref().map_err(Error::clone)?;
                 Value::make(|heap| heap.import(datum))
             }
-            Content::Function(parameters, function) => {
-                let function = function.clone();
-                Value::make(|heap| {
-                    heap.new_host(*parameters, Rc::new(move |arguments| function(arguments)))
-                })
+            Content::Function(parameters, localize) => {
+                Value::make(|heap| heap.new_host(*parameters, localize()))
             }
         })
     }

@@ -12,7 +12,7 @@ use crate::api::{Error, ErrorKind, Value};
 use crate::ast::{Binder, NodeId, Order};
 use crate::rule::Rule;
 use crate::runtime::cells::RunId;
-use crate::runtime::errand::Errand;
+use crate::runtime::errand::{Arguments, Errand};
 use crate::runtime::handle::Handle;
 use crate::runtime::word::Word;
 use crate::runtime::{State, with_state};
@@ -120,13 +120,15 @@ impl Machine {
     }
 
     fn turn(&mut self) -> Option<Rule> {
+        let outgoing = &mut Arguments::default();
         match with_state(|state| {
-            self.reduce(state).unwrap_or_else(|error| Turn::Stepped(self.raise(state, error)))
+            self.reduce(state, outgoing)
+                .unwrap_or_else(|error| Turn::Stepped(self.raise(state, error)))
         }) {
             Turn::Stepped(rule) => Some(rule),
             Turn::Silent => None,
             Turn::Errand(rule, errand, outer) => {
-                let result = errand.run();
+                let result = errand.run(outgoing);
                 Some(with_state(|state| {
                     match result.and_then(|value| state.budget.check_interrupts().map(|()| value)) {
                         Ok(value) => {
@@ -149,7 +151,7 @@ impl Machine {
         Frame::load(&state.heap, self.redex()).expect("a machine that has not ended is at a redex")
     }
 
-    fn reduce(&mut self, state: &mut State) -> Result<Turn, Error> {
+    fn reduce(&mut self, state: &mut State, outgoing: &mut Arguments) -> Result<Turn, Error> {
         if state.heap.is_full() {
             state.stack.truncate(state.top);
             state.stack.push(self.redex());
@@ -159,7 +161,7 @@ impl Machine {
         if frame.task != Task::Complete {
             state.budget.take_step()?;
         }
-        let (turn, control) = match rules::reduce(state, frame, self.run)? {
+        let (turn, control) = match rules::reduce(state, frame, self.run, outgoing)? {
             Reduction::Errand(rule, errand, outer) => {
                 return Ok(Turn::Errand(rule, errand, Handle::new(outer)));
             }

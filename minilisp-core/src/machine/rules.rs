@@ -9,7 +9,7 @@ use crate::rule::Rule;
 use crate::runtime::State;
 use crate::runtime::cells::{Forcing, RunId};
 use crate::runtime::completion::Progress;
-use crate::runtime::errand::Errand;
+use crate::runtime::errand::{Arguments, Errand};
 use crate::runtime::functions::Outgoing;
 use crate::runtime::heap::Kind;
 use crate::runtime::primitives::{self, Effect};
@@ -89,7 +89,12 @@ fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
 }
 
 /// Applies the base rule, or gives the error rule, of a redex.
-pub fn reduce(state: &mut State, frame: Frame, run: RunId) -> Result<Reduction, Error> {
+pub fn reduce(
+    state: &mut State,
+    frame: Frame,
+    run: RunId,
+    outgoing: &mut Arguments,
+) -> Result<Reduction, Error> {
     let (heap, budget, unit) = (&mut state.heap, &state.budget, state.code.unit(frame.unit));
     let [a, b] = frame.last_operands(heap);
     let (rule, value) = match (frame.task, unit.core.node(frame.node)) {
@@ -97,7 +102,7 @@ pub fn reduce(state: &mut State, frame: Frame, run: RunId) -> Result<Reduction, 
         (Task::Force, _) | (Task::Node | Task::Update, Node::Force(_)) => {
             return force(state, frame, b, run);
         }
-        (Task::Apply, _) | (_, Node::Apply(..)) => return apply(state, frame, a, b),
+        (Task::Apply, _) | (_, Node::Apply(..)) => return apply(state, frame, a, b, outgoing),
         (_, Node::Letrec(first, values, body)) => {
             return Ok(letrec(state, frame, first, values, body));
         }
@@ -185,6 +190,7 @@ fn apply(
     frame: Frame,
     function: Word,
     argument: Word,
+    outgoing: &mut Arguments,
 ) -> Result<Reduction, Error> {
     if let Some(closure) = Closure::within(state, frame.unit, function) {
         return Ok(Reduction::Step(Rule::AppBeta, enter(state, frame, closure, argument)?));
@@ -193,7 +199,7 @@ fn apply(
     let signature = heap
         .signature(function)
         .ok_or_else(|| primitives::not_a_function(heap, function, argument))?;
-    Ok(match heap.call_out(function, signature, &[argument], order.into()) {
+    Ok(match heap.call_out(function, signature, &[argument], order.into(), outgoing) {
         Outgoing::Partial(partial) => {
             Reduction::Step(Rule::HostCall, Control::Return(partial, frame.outer))
         }

@@ -14,7 +14,8 @@ pub enum Errand {
     Output(String),
     /// Stores the next input in this reference.
     Input(Value),
-    Host(HostFunction, Arguments),
+    /// Its arguments travel beside the errand, because moving them would be most of a call's cost.
+    Host(HostFunction),
     /// A strict call gives a result with no thunk in it.
     Foreign {
         function: Value,
@@ -44,6 +45,18 @@ impl Arguments {
         self.values[self.count] = value;
         self.count += 1;
     }
+
+    #[inline]
+    fn pass_to(&mut self, function: &HostFunction) -> Result<Value, Error> {
+        let result = function(&self.values[..self.count]);
+        self.clear();
+        result
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.values[..std::mem::take(&mut self.count)].fill_with(|| Value::UNIT);
+    }
 }
 
 impl Errand {
@@ -53,10 +66,10 @@ impl Errand {
     }
 
     #[inline]
-    pub fn run(&self) -> Result<Value, Error> {
+    pub fn run(&self, arguments: &mut Arguments) -> Result<Value, Error> {
         let _nested = Nested::enter()?;
         match self {
-            Self::Host(function, arguments) => function(&arguments.values[..arguments.count]),
+            Self::Host(function) => arguments.pass_to(function),
             Self::Foreign { function, argument, is_strict } => {
                 let result = evaluate::apply(function, std::slice::from_ref(argument))?;
                 if *is_strict { evaluate::complete(result) } else { Ok(result) }
@@ -80,6 +93,13 @@ impl Errand {
             }
         }
     }
+}
+
+/// As [`Errand::Host`], for a caller that has no time to build the errand.
+#[inline]
+pub fn call_host(function: &HostFunction, arguments: &mut Arguments) -> Result<Value, Error> {
+    let _nested = Nested::enter()?;
+    arguments.pass_to(function)
 }
 
 struct Nested;

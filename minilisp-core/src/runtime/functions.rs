@@ -138,14 +138,15 @@ impl Heap {
     }
 
     /// The rule Host-Call. A Rust function takes up to as many `arguments` as it needs; a
-    /// function of another evaluator, program or order takes exactly one.
-    #[inline]
+    /// function of another evaluator, program or order takes exactly one. The former's go to
+    /// `values`.
     pub fn call_out(
         &mut self,
         function: Word,
         signature: Signature,
         arguments: &[Word],
         caller: Convention,
+        values: &mut Arguments,
     ) -> Outgoing {
         let convention = signature.arity.convention();
         if convention != Convention::Host {
@@ -163,17 +164,29 @@ impl Heap {
         if arguments.len() < signature.arity.count() {
             return Outgoing::Partial(self.partial(function, signature, arguments));
         }
-        let (mut words, held) = ([Word::UNIT; Arguments::MAX], self.held(function));
-        let host = self.unpack(function, &mut words[..held]);
-        let mut values = Arguments::default();
-        for &word in words[..held].iter().chain(arguments) {
-            let Some(argument) = self.completed(word) else { return Outgoing::Incomplete(word) };
-            values.push(Value::hold(argument));
+        let mut host = function;
+        let mut hold = |word| {
+            self.completed(word).map(|argument| values.push(Value::hold(argument))).ok_or(word)
+        };
+        let mut outcome = Ok(());
+        if self.is(function, Kind::Partial) {
+            let held = &mut [Word::UNIT; Arguments::MAX][..self.held(function)];
+            host = self.unpack(function, held);
+            outcome = held.iter().copied().try_for_each(&mut hold);
         }
-        let External::Host(host) = &self.externals[self.field(host, 1).bits() as usize] else {
+        if let Err(thunk) = outcome.and_then(|()| arguments.iter().copied().try_for_each(hold)) {
+            values.clear();
+            return Outgoing::Incomplete(thunk);
+        }
+        Outgoing::Errand(Errand::Host(self.host_function(host)))
+    }
+
+    #[inline]
+    pub fn host_function(&self, host: Word) -> HostFunction {
+        let External::Host(function) = &self.externals[self.field(host, 1).bits() as usize] else {
             unreachable!("a host object owns a host function")
         };
-        Outgoing::Errand(Errand::Host(host.clone(), values))
+        function.clone()
     }
 }
 

@@ -3,7 +3,7 @@
 use super::budget::Budget;
 use super::errand::Errand;
 use super::heap::{Heap, Kind};
-use super::word::Word;
+use super::word::{Orderings, Word};
 use super::{State, integers};
 use crate::api::{Error, Value};
 use crate::ast::{BigLiteral, Binary, Raise, Unary};
@@ -149,8 +149,12 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
             return Err(wrong(heap, Rule::ExptNeg, "an exponent that is not negative", b));
         }
         Binary::Expt => integers::power(&x, &y, budget)?,
-        // Two integers compare as the sign of their difference does with zero.
-        _ => return binary(heap, budget, op, Word::from_i32(x.cmp(&y) as i32), Word::ZERO),
+        _ => {
+            return Ok((
+                rule,
+                Word::boolean(Orderings::of(op).is_some_and(|it| it.include(x.cmp(&y)))),
+            ));
+        }
     };
     let was_slow = integers::bits(&x) > SLOW_BITS;
     let result = integer(heap, budget, result)?;

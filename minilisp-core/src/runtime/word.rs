@@ -1,6 +1,7 @@
 //! A value in one machine word.
 
 use crate::ast::{Binary, Node};
+use std::cmp::Ordering;
 
 /// The low bits say what the rest is:
 ///
@@ -142,7 +143,7 @@ impl Word {
 
     /// Both words if both are small integers. They order as the integers do.
     #[inline]
-    fn both_small(self, other: Self) -> Option<(i64, i64)> {
+    pub fn both_small(self, other: Self) -> Option<(i64, i64)> {
         if (self.0 | other.0) & 1 == 0 { Some((self.0, other.0)) } else { None }
     }
 
@@ -163,17 +164,96 @@ impl Word {
             Binary::Add => a.checked_add(b).map(Self),
             Binary::Sub => a.checked_sub(b).map(Self),
             Binary::Mul => a.checked_mul(b >> 1).map(Self),
+            Binary::Div if a >= 0 && b > 0 => Some(Self((a / b) << 1)),
+            Binary::Mod if a >= 0 && b > 0 => Some(Self(a % b)),
             Binary::Div => Self::small(a.checked_div(b)? - i64::from(rounds_up(a % b))),
             Binary::Mod => {
                 a.checked_rem(b).map(|rest| Self(if rounds_up(rest) { rest + b } else { rest }))
             }
-            Binary::Eq => Some(Self::boolean(a == b)),
-            Binary::Ne => Some(Self::boolean(a != b)),
-            Binary::Lt => Some(Self::boolean(a < b)),
-            Binary::Le => Some(Self::boolean(a <= b)),
-            Binary::Gt => Some(Self::boolean(a > b)),
-            Binary::Ge => Some(Self::boolean(a >= b)),
-            _ => None,
+            _ => self.compare(Orderings::of(op)?, other).map(Self::boolean),
         }
+    }
+
+    /// `/` by 2 to the power of `bits`.
+    #[inline(always)]
+    pub fn shift(self, bits: u8) -> Option<Self> {
+        self.as_small().map(|_| Self(self.0 >> bits & !1))
+    }
+
+    /// `mod` by 2 to the power of `bits`.
+    #[inline(always)]
+    pub fn mask(self, bits: u8) -> Option<Self> {
+        self.as_small().map(|_| Self(self.0 & !(-2 << bits)))
+    }
+
+    /// Whether two small integers are in one of these orders.
+    #[inline(always)]
+    pub fn compare(self, orderings: Orderings, other: Self) -> Option<bool> {
+        self.both_small(other).map(|(a, b)| orderings.include(a.cmp(&b)))
+    }
+}
+
+/// The word of an integer that is short enough to go in an instruction, as its negation is.
+#[derive(Clone, Copy, Debug)]
+pub struct Small(i32);
+
+impl Small {
+    pub const ONE: Self = Self(2);
+
+    pub fn new(word: Word) -> Option<Self> {
+        word.as_small().and(i32::try_from(word.0).ok()).filter(|&bits| bits != i32::MIN).map(Self)
+    }
+
+    #[inline(always)]
+    pub fn word(self) -> Word {
+        Word(self.0.into())
+    }
+
+    pub fn negated(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+/// The meaning of a comparison: one bit each for less, equal and greater, if it holds then.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orderings(u8);
+
+impl Orderings {
+    pub const LESS: Self = Self(0b001);
+    pub const EQUAL: Self = Self(0b010);
+    pub const LESS_EQ: Self = Self(0b011);
+    pub const GREATER: Self = Self(0b100);
+    pub const UNEQUAL: Self = Self(0b101);
+    pub const GREATER_EQ: Self = Self(0b110);
+
+    #[inline]
+    pub fn of(op: Binary) -> Option<Self> {
+        Some(match op {
+            Binary::Lt => Self::LESS,
+            Binary::Eq => Self::EQUAL,
+            Binary::Le => Self::LESS_EQ,
+            Binary::Gt => Self::GREATER,
+            Binary::Ne => Self::UNEQUAL,
+            Binary::Ge => Self::GREATER_EQ,
+            _ => return None,
+        })
+    }
+
+    #[inline(always)]
+    pub fn include(self, ordering: Ordering) -> bool {
+        match ordering {
+            Ordering::Less => self.0 & 0b001 != 0,
+            Ordering::Equal => self.0 & 0b010 != 0,
+            Ordering::Greater => self.0 & 0b100 != 0,
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        Self(self.0 ^ 0b111)
+    }
+
+    /// The same comparison with its operands swapped.
+    pub fn mirrored(self) -> Self {
+        Self(self.0.reverse_bits() >> 5)
     }
 }

@@ -29,7 +29,7 @@ fn pure(ty: char) -> &'static [&'static str] {
     match ty {
         'I' => &[
             "(+ %I %I)", "(- %I %I)", "(* %I %I)", "(- %I)", "(add1 %I)", "(sub1 %I)", "(+ %I %I %I)", "(/ %I %I)", "(mod %I %I)",
-            "(/ %I 3)", "(mod %I -3)", "(expt %I (mod %I 3))", "(expt 2 %I)", "(sqrt %I)", "(fst %P)", "(snd %P)", "(proj 2 %T)",
+            "(/ %I 3)", "(mod %I -3)", "(/ %I 4)", "(mod %I 8)", "(mod %I 4294967296)", "(expt %I (mod %I 3))", "(expt 2 %I)", "(sqrt %I)", "(fst %P)", "(snd %P)", "(proj 2 %T)",
             "(head %L)", "(length %L)", "(%F %I)", "(%F %I)", "(%G %I %I)", "(%G %I %I)", "((%G %I) %I)", "(foldl %G %I %L)", "(foldr %G %I %L)",
             "((lambda ($0I $1F) {+0}{+1}%I{-0}{-1}) %I %F)",
             "<(letrec (go (lambda (n $0I) |(let (go (Z (lambda (go n $0I) >(if0 n $0 (go (sub1 n) {+0}%I{-0}))))<|)> (go (mod %I 4) %I))",

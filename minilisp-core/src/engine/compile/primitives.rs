@@ -3,7 +3,7 @@
 use super::{Compiler, Task};
 use crate::ast::{Binary, Node, NodeId, Unary};
 use crate::engine::op::{Op, Operand, Register, Sink, Site, Target};
-use crate::runtime::word::Word;
+use crate::runtime::word::{Orderings, Small, Word};
 
 impl Compiler<'_> {
     fn emit_primitive(
@@ -17,10 +17,24 @@ impl Compiler<'_> {
         self.tasks.push(Task::Emit(op, Site { operands, sink, ..Site::new(node, live) }));
     }
 
-    /// A constant that an instruction can hold, with room to negate it or add one.
-    fn small(&self, node: NodeId) -> Option<i32> {
-        let value = self.constant(node)?.as_small()?;
-        (value.abs() < i64::from(i32::MAX)).then_some(value as i32)
+    fn small(&self, node: NodeId) -> Option<Small> {
+        Small::new(self.constant(node)?)
+    }
+
+    /// The instruction for dividing by a constant power of two.
+    fn halving(
+        &self,
+        op: Binary,
+        divisor: NodeId,
+    ) -> Option<impl Fn(Register, Register) -> Op + use<>> {
+        let divisor = u64::try_from(self.constant(divisor)?.as_small()?)
+            .ok()
+            .filter(|it| it.is_power_of_two())?;
+        let bits = divisor.trailing_zeros() as u8;
+        let instruction = move |to, a| {
+            if op == Binary::Div { Op::Shift { bits, to, a } } else { Op::Mask { bits, to, a } }
+        };
+        matches!(op, Binary::Div | Binary::Mod).then_some(instruction)
     }
 
     /// Plans both operands. A small constant stays out of a register where `op` has an
@@ -33,11 +47,9 @@ impl Compiler<'_> {
         top: &mut Register,
     ) -> [Operand; 2] {
         let commutes = op.is_comparison() || matches!(op, Binary::Add | Binary::Mul);
-        let takes_on_right = |b: i32| {
-            commutes || op == Binary::Sub || (b > 0 && matches!(op, Binary::Div | Binary::Mod))
-        };
+        let takes_on_right = commutes || matches!(op, Binary::Sub | Binary::Div | Binary::Mod);
         match (self.small(left), self.small(right)) {
-            (_, Some(b)) if takes_on_right(b) => {
+            (_, Some(b)) if takes_on_right => {
                 [Operand::Register(self.in_register(left, top)), Operand::Small(b)]
             }
             (Some(a), _) if commutes => {
@@ -51,7 +63,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn primitive(&mut self, id: NodeId, to: Register, mut top: Register) {
-        let mut operands = [Operand::Small(0); 2];
+        let mut operands = [Operand::Register(0); 2];
         let mut only = |it: &mut Self, operand, top: &mut Register| {
             let register = it.in_register(operand, top);
             operands[0] = Operand::Register(register);
@@ -61,8 +73,14 @@ impl Compiler<'_> {
             Node::Unary(op, operand) => unary(op, to, only(self, operand, &mut top)),
             Node::Proj(index, tuple) => Op::Proj { to, a: only(self, tuple, &mut top), index },
             Node::Binary(op, left, right) => {
-                operands = self.operands(op, left, right, &mut top);
-                binary(op, to, operands)
+                if let Some(instruction) = self.halving(op, right) {
+                    let a = self.in_register(left, &mut top);
+                    operands[0] = Operand::Register(a);
+                    instruction(to, a)
+                } else {
+                    operands = self.operands(op, left, right, &mut top);
+                    binary(op, to, operands)
+                }
             }
             Node::Tuple(parts) => match *self.core.list(parts) {
                 [first, second] => Op::Pair {
@@ -139,7 +157,8 @@ impl Compiler<'_> {
             }
             Node::Binary(op, left, right) if op.is_comparison() => {
                 let operands = self.operands(op, left, right, &mut top);
-                let op = jump(if when { op } else { negated(op) }, operands, target);
+                let holds = Orderings::of(op).expect("it is a comparison");
+                let op = jump(if when { holds } else { holds.negated() }, operands, target);
                 self.emit_primitive(op, id, top, operands, Sink::JumpWhen(when));
             }
             _ => {
@@ -158,9 +177,9 @@ impl Compiler<'_> {
 
 fn unary(op: Unary, to: Register, a: Register) -> Op {
     match op {
-        Unary::Neg => Op::MulSmall { to, a, b: -1 },
-        Unary::Add1 => Op::AddSmall { to, a, b: 1 },
-        Unary::Sub1 => Op::AddSmall { to, a, b: -1 },
+        Unary::Neg => Op::MulSmall { to, a, b: Small::ONE.negated() },
+        Unary::Add1 => Op::AddSmall { to, a, b: Small::ONE },
+        Unary::Sub1 => Op::AddSmall { to, a, b: Small::ONE.negated() },
         Unary::Not => Op::Not { to, a },
         Unary::Fst => Op::Fst { to, a },
         Unary::Snd => Op::Snd { to, a },
@@ -173,61 +192,59 @@ fn unary(op: Unary, to: Register, a: Register) -> Op {
 
 fn binary(op: Binary, to: Register, operands: [Operand; 2]) -> Op {
     use Operand::{Register, Small};
+    if let Some(holds) = Orderings::of(op) {
+        return match register_first(holds, operands) {
+            (holds, a, Register(b)) => Op::Compare { holds, to, a, b },
+            (holds, a, Small(b)) => Op::CompareSmall { holds, to, a, b },
+        };
+    }
     match (op, operands) {
-        (_, [Small(a), Register(b)]) => binary(mirrored(op), to, [Register(b), Small(a)]),
         (Binary::Add, [Register(a), Register(b)]) => Op::Add { to, a, b },
         (Binary::Sub, [Register(a), Register(b)]) => Op::Sub { to, a, b },
         (Binary::Mul, [Register(a), Register(b)]) => Op::Mul { to, a, b },
         (Binary::Div, [Register(a), Register(b)]) => Op::Div { to, a, b },
         (Binary::Mod, [Register(a), Register(b)]) => Op::Mod { to, a, b },
+        (Binary::And, [Register(a), Register(b)]) => Op::And { to, a, b },
+        (Binary::Or, [Register(a), Register(b)]) => Op::Or { to, a, b },
         (Binary::Assign, [Register(a), Register(b)]) => Op::Set { to, a, b },
-        (Binary::Add, [Register(a), Small(b)]) => Op::AddSmall { to, a, b },
-        (Binary::Sub, [Register(a), Small(b)]) => Op::AddSmall { to, a, b: -b },
-        (Binary::Mul, [Register(a), Small(b)]) => Op::MulSmall { to, a, b },
+        (Binary::Add, [Register(a), Small(b)] | [Small(b), Register(a)]) => {
+            Op::AddSmall { to, a, b }
+        }
+        (Binary::Sub, [Register(a), Small(b)]) => Op::AddSmall { to, a, b: b.negated() },
+        (Binary::Mul, [Register(a), Small(b)] | [Small(b), Register(a)]) => {
+            Op::MulSmall { to, a, b }
+        }
         (Binary::Div, [Register(a), Small(b)]) => Op::DivSmall { to, a, b },
         (Binary::Mod, [Register(a), Small(b)]) => Op::ModSmall { to, a, b },
-        (Binary::Expt | Binary::SameRef, _) | (_, [Small(_), _]) => Op::Slow,
-        (_, [Register(a), Register(b)]) => Op::Test { op, to, a, b },
-        (_, [Register(a), Small(b)]) => Op::TestSmall { op, to, a, b },
+        _ => Op::Slow,
     }
 }
 
 /// The instruction that jumps if the comparison holds.
-fn jump(op: Binary, operands: [Operand; 2], target: Target) -> Op {
-    use Operand::{Register, Small};
-    match (op, operands) {
-        (Binary::Lt, [Register(a), Register(b)]) => Op::JumpLess { a, b, target },
-        (Binary::Le, [Register(a), Register(b)]) => Op::JumpLessEq { a, b, target },
-        (Binary::Eq, [Register(a), Register(b)]) => Op::JumpEq { a, b, target },
-        (Binary::Ne, [Register(a), Register(b)]) => Op::JumpNe { a, b, target },
-        (Binary::Lt, [Register(a), Small(b)]) => Op::JumpLessSmall { a, b, target },
-        (Binary::Le, [Register(a), Small(b)]) => Op::JumpLessSmall { a, b: b + 1, target },
-        (Binary::Ge, [Register(a), Small(b)]) => Op::JumpGreaterEqSmall { a, b, target },
-        (Binary::Gt, [Register(a), Small(b)]) => Op::JumpGreaterEqSmall { a, b: b + 1, target },
-        (Binary::Eq, [Register(a), Small(b)]) => Op::JumpEqSmall { a, b, target },
-        (Binary::Ne, [Register(a), Small(b)]) => Op::JumpNeSmall { a, b, target },
-        (_, [left, right]) => jump(mirrored(op), [right, left], target),
+fn jump(when: Orderings, operands: [Operand; 2], target: Target) -> Op {
+    match register_first(when, operands) {
+        (Orderings::LESS, a, Operand::Register(b)) => Op::JumpLess { a, b, target },
+        (Orderings::LESS_EQ, a, Operand::Register(b)) => Op::JumpLessEq { a, b, target },
+        (Orderings::GREATER, b, Operand::Register(a)) => Op::JumpLess { a, b, target },
+        (Orderings::GREATER_EQ, b, Operand::Register(a)) => Op::JumpLessEq { a, b, target },
+        (Orderings::EQUAL, a, Operand::Register(b)) => Op::JumpEq { a, b, target },
+        (_, a, Operand::Register(b)) => Op::JumpNe { a, b, target },
+        (Orderings::LESS, a, Operand::Small(b)) => Op::JumpLessSmall { a, b, target },
+        (Orderings::LESS_EQ, a, Operand::Small(b)) => Op::JumpLessEqSmall { a, b, target },
+        (Orderings::GREATER, a, Operand::Small(b)) => Op::JumpGreaterSmall { a, b, target },
+        (Orderings::GREATER_EQ, a, Operand::Small(b)) => Op::JumpGreaterEqSmall { a, b, target },
+        (Orderings::EQUAL, a, Operand::Small(b)) => Op::JumpEqSmall { a, b, target },
+        (_, a, Operand::Small(b)) => Op::JumpNeSmall { a, b, target },
     }
 }
 
-/// The same operation with its operands swapped.
-fn mirrored(op: Binary) -> Binary {
-    match op {
-        Binary::Lt => Binary::Gt,
-        Binary::Le => Binary::Ge,
-        Binary::Gt => Binary::Lt,
-        Binary::Ge => Binary::Le,
-        symmetric => symmetric,
-    }
-}
-
-fn negated(comparison: Binary) -> Binary {
-    match comparison {
-        Binary::Lt => Binary::Ge,
-        Binary::Le => Binary::Gt,
-        Binary::Gt => Binary::Le,
-        Binary::Ge => Binary::Lt,
-        Binary::Eq => Binary::Ne,
-        _ => Binary::Eq,
+/// The same comparison, with a register on the left.
+fn register_first(orderings: Orderings, operands: [Operand; 2]) -> (Orderings, Register, Operand) {
+    match operands {
+        [Operand::Register(a), b] => (orderings, a, b),
+        [a, Operand::Register(b)] => (orderings.mirrored(), b, a),
+        [Operand::Small(_), Operand::Small(_)] => {
+            unreachable!("one operand always gets a register")
+        }
     }
 }

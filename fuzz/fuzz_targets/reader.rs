@@ -1,0 +1,26 @@
+//! Any bytes are refused with a message that can be shown, or are accepted.
+
+#![no_main]
+
+use minilisp_core::reader::outline::Outline;
+use minilisp_core::{Options, Pragma, Term, encoding, front, print, tooling};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(source) = encoding::decode("fuzz", bytes) else { return };
+    for pragmas in [&[][..], &[Pragma::Typed]] {
+        match front::check_text(source.clone(), pragmas) {
+            Ok(checked) => assert!(!print::core::program(&checked.core).is_empty()),
+            Err(refusal) => {
+                let message = tooling::refused(refusal).to_string();
+                assert!(!message.is_empty() && !message.contains(|c: char| c.is_control() && c != '\n'));
+            }
+        }
+    }
+    Outline::of(source.text.as_deref().unwrap_or_default());
+    tooling::entries(&source);
+    let limits = Options::new().max_steps(200).max_memory(1 << 13);
+    if let Ok(normal) = tooling::term(source).and_then(|term| term.normalize_with(limits)) {
+        let reduced = normal.eta_reduce();
+        assert_eq!(Term::parse(&reduced.to_string()).unwrap(), reduced);
+    }
+});

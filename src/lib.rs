@@ -46,3 +46,20 @@ pub mod __private {
     pub use minilisp_core::expansion::*;
     pub use minilisp_macros::{include_minilisp, minilisp, minilisp_fn, minilisp_tests};
 }
+
+/// Makes the examples in the manual doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+    #[doc = include_str!("../docs/lambda.md")]
+    struct Lambda;
+    #[doc = include_str!("../docs/machine.md")]
+    struct Machine;
+    #[doc = include_str!("../docs/testing.md")]
+    struct Testing;
+    #[doc = include_str!("../docs/types.md")]
+    struct Types;
+}

@@ -85,7 +85,8 @@ pub fn write_value(
     let end = out.len().saturating_add(length);
     let (mut next, mut stack, mut is_whole) = (Some(Pending::Value(root)), Vec::new(), true);
     while let Some(pending) = next {
-        let is_full = out.len() > end;
+        // Each open bracket will need its ending.
+        let is_full = out.len() + ", …)".len() * stack.len() > end;
         let mut cut = |out: &mut String, text: &str| {
             *out += text;
             is_whole = false;

@@ -1,0 +1,121 @@
+//! The library from a crate of its own, under another name, and the examples.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+const MAIN: &str = r#"//! A user's crate.
+#![deny(warnings, missing_docs, clippy::pedantic, unused_qualifications, unused_results)]
+
+use lisp::{Program, include_minilisp, minilisp, minilisp_fn};
+
+macro_rules! twice { ($e:expr) => { minilisp! { (* 2 $e) } }; }
+
+static NEGATE: Program = minilisp! { (define (my-fn x-1) (- x-1)) (my-fn -1) };
+
+minilisp_fn! {
+    /// Adds.
+    pub fn total(prices: Vec<i64>) -> i64 { (foldl + 100000000000000000000 (-100000000000000000000, prices)) }
+}
+
+lisp::minilisp_tests! {
+    #![include("lib.lisp")]
+    (test passes-quietly (double 2) 4)
+    (test fails-loudly (double (+ 1 2)) 7)
+    #[ignore = "slow"]
+    (test is-skipped error 1)
+}
+
+fn main() -> Result<(), lisp::Error> {
+    let (limit, add) = (3, |a: i64, b: i64| a + b);
+    let spliced = minilisp! { #![typed] ({add: fn(i64, i64) -> i64} {limit: i64} (length {vec![1]: Vec<u8>})) };
+    let values = [NEGATE.eval()?, twice!(-4).eval()?, spliced.eval()?, include_minilisp!("lib.lisp").eval()?];
+    println!("{values:?} {}", total(vec![1, 2])?);
+    Ok(())
+}
+"#;
+
+/// Whether cargo succeeded, and all that it printed.
+fn cargo(folder: &Path, arguments: &str) -> (bool, String) {
+    let mut command = Command::new(env!("CARGO"));
+    command
+        .args(arguments.split(' '))
+        .current_dir(folder)
+        .env("CARGO_NET_OFFLINE", "true")
+        .env("CARGO_TERM_COLOR", "never");
+    let output = command
+        .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("build"))
+        .output()
+        .unwrap();
+    (
+        output.status.success(),
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    )
+}
+
+#[track_caller]
+fn assert_cargo(folder: &Path, arguments: &str, succeeds: bool, expected: &[&str]) {
+    let (succeeded, output) = cargo(folder, arguments);
+    assert!(
+        succeeded == succeeds && expected.iter().all(|text| output.contains(text)),
+        "cargo {arguments}:\n{output}"
+    );
+}
+
+#[test]
+fn a_users_crate_formats_lints_rebuilds_and_tests() {
+    let folder = &Path::new(env!("CARGO_TARGET_TMPDIR")).join("user");
+    fs::create_dir_all(folder.join("src")).unwrap();
+    let write = |name, text: &str| fs::write(folder.join(name), text).unwrap();
+    let dependency = format!("lisp = {{ package = 'minilisp', path = '{ROOT}' }}");
+    write(
+        "Cargo.toml",
+        &format!(
+            "[package]\nname = 'user'\nedition = '2021'\n[dependencies]\n{dependency}\n[workspace]"
+        ),
+    );
+    write("Cargo.lock", &fs::read_to_string(Path::new(ROOT).join("Cargo.lock")).unwrap());
+    write("src/main.rs", MAIN);
+    write("lib.lisp", "(define (double n) (* 2 n)) 10");
+
+    assert_cargo(folder, "fmt", true, &[]);
+    assert_cargo(folder, "clippy --all-targets", true, &[]);
+    assert_cargo(folder, "run", true, &["[1, -8, 4, 10] 3"]);
+    write("lib.lisp", "(define (double n) (* 2 n)) 11");
+    assert_cargo(folder, "run", true, &["[1, -8, 4, 11] 3"]);
+
+    assert_cargo(folder, "test passes_quietly", true, &["1 passed; 0 failed"]);
+    let report = [
+        "1 passed; 1 failed; 1 ignored",
+        "test `fails-loudly` failed at src/main.rs:",
+        "expected: 7\n  actual: 6\nlast steps:",
+        "Mult-Num     ⟨(* 2 3), ",
+    ];
+    assert_cargo(folder, "test", false, &report);
+
+    fs::remove_file(folder.join("lib.lisp")).unwrap();
+    assert_cargo(folder, "check", false, &["cannot read `lib.lisp`"]);
+}
+
+/// `cargo test` builds the examples, beside the folder of this test.
+#[test]
+fn the_examples_print_their_results() {
+    let examples = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
+    let expected = [
+        ("tour", "15511210043330985984000000"),
+        ("primes", "83, 89, 97]"),
+        ("account", "closed at 90, and declined [-500]"),
+        ("pricing", "3900 cents\nHost-Err: a Rust function failed: no product 9"),
+        ("script_host", "report.lisp => #t"),
+    ];
+    for (name, text) in expected {
+        let output =
+            Command::new(examples.join(name)).output().expect("run `cargo build --examples` first");
+        assert!(
+            output.status.success() && String::from_utf8_lossy(&output.stdout).contains(text),
+            "{name}: {output:?}"
+        );
+    }
+}

@@ -1,0 +1,161 @@
+//! The macros, as far as a program that compiles can show.
+
+use minilisp::{
+    Error, ErrorKind, Program, Rule, include_minilisp, minilisp, minilisp_fn, minilisp_tests,
+};
+use std::cell::RefCell;
+
+fn place(error: &Error) -> (String, u32, u32) {
+    let location = error.location().unwrap();
+    (location.file().to_owned(), location.line(), location.column())
+}
+
+#[test]
+fn a_run_time_error_points_into_this_file() {
+    let (error, line) = (minilisp! { (+ 1 (/ 1 0)) }.eval().unwrap_err(), line!());
+    assert_eq!(place(&error), (file!().to_owned(), line, 43));
+    assert_eq!(
+        format!("{error:?}"),
+        format!("Div-Zero: division by zero, in `(/ 1 0)` at {}:{line}:43", file!())
+    );
+}
+
+#[test]
+fn an_error_in_the_prelude_points_at_the_call() {
+    let (program, line) = (minilisp! { (define (f l) (map add1 l)) (f 7) }, line!());
+    for error in [program.eval().unwrap_err(), program.trace().finish().unwrap_err()] {
+        assert_eq!(place(&error), (file!().to_owned(), line, 54));
+    }
+}
+
+#[test]
+fn a_string_is_read_as_text() {
+    assert!(minilisp!(r"(≤ 1 2) ; it's text").eval_as::<bool>().unwrap());
+    let (program, line) = (minilisp!(r"(+ 1 (/ 1 0))"), line!());
+    assert_eq!(place(&program.eval().unwrap_err()), (file!().to_owned(), line, 45));
+}
+
+#[test]
+fn files_are_included() {
+    assert_eq!(include_minilisp!("tests/programs/lib.lisp").eval_as::<i64>().unwrap(), 9);
+    let program = minilisp! { #![include("tests/programs/lib.lisp")] (define (square n) n) (inverse (square 0)) };
+    assert_eq!(place(&program.eval().unwrap_err()), ("tests/programs/lib.lisp".to_owned(), 4, 3));
+}
+
+#[test]
+fn doc_comments_are_comments() {
+    let program = minilisp! {
+        //! inner
+        /// outer
+        (+ 1 /** block */ 2)
+    };
+    assert_eq!(program.eval_as::<i64>().unwrap(), 3);
+}
+
+#[test]
+fn tokens_come_through_macro_rules() {
+    macro_rules! subtract {
+        ($name:ident, $a:expr, $b:literal, $rust:expr, $($rest:tt)*) => { minilisp! { (let ($name $a) (- $name $b {$rust} $($rest)*)) } };
+    }
+    assert_eq!(subtract!(n, -3, -10, 1 + 1, -1 (* 2 2)).eval_as::<i64>().unwrap(), 2);
+}
+
+#[test]
+fn splices_are_evaluated_once_from_left_to_right() {
+    let order = RefCell::new(Vec::new());
+    let note = |n: i64| {
+        order.borrow_mut().push(n);
+        n
+    };
+    let program = minilisp! { (let (f (lambda (_) {note(1)})) [{note(2)}, (f 0), (f 0), {let n = 3; note(n)}]) };
+    assert_eq!(*order.borrow(), [1, 2, 3]);
+    (0..2).for_each(|_| assert_eq!(program.eval().unwrap().to_string(), "[2, 1, 1, 3]"));
+    assert_eq!(*order.borrow(), [1, 2, 3]);
+}
+
+#[test]
+fn typed_splices_state_their_types() {
+    let (limit, prices) = (3u8, vec![(4, true), (2, false)]);
+    let checked = |n: i64| u8::try_from(n);
+    let program = minilisp! {
+        #![typed]
+        (map (lambda ((n, _)) ({|a, b| a > b: fn(u8, u8) -> bool} ({checked: Fn(i64) -> Result<u8, _>} n) {limit: u8}))
+             {&prices: &[(i64, bool)]})
+    };
+    assert_eq!(
+        (program.inferred_type(), program.eval_as().unwrap()),
+        (Some("[Bool]"), vec![true, false])
+    );
+}
+
+#[test]
+fn a_program_carries_only_the_prelude_functions_that_it_uses() {
+    let used = |text| {
+        let core =
+            minilisp_core::front::check_text(minilisp_core::source::Source::new("", text), &[])
+                .unwrap()
+                .core;
+        core.prelude.iter().map(|function| function.name.to_string()).collect::<Vec<_>>()
+    };
+    assert!(used("(+ 1 2)").is_empty());
+    assert_eq!(used("(length [])"), ["length", "foldl"]);
+}
+
+#[test]
+fn programs_and_errors_cross_threads() {
+    fn is_shareable<T: Clone + Send + Sync + 'static>(_: &T) {}
+    static SUM: Program = minilisp! { (lambda (n) (foldl + 0 (range 0 n))) };
+    is_shareable(&SUM);
+    is_shareable(&minilisp! { fail }.eval().unwrap_err());
+    let sum = |n: i64| std::thread::spawn(move || SUM.eval()?.call::<i64>((n * 10_000,)));
+    for (n, thread) in (0..8).map(|n| (n * 10_000, sum(n))).collect::<Vec<_>>() {
+        assert_eq!(thread.join().unwrap().unwrap(), n * (n - 1) / 2);
+    }
+}
+
+minilisp_fn! {
+    #![include("tests/programs/lib.lisp")]
+
+    /// Has a doc comment.
+    pub fn total(prices: Vec<i64>) -> i64 { (foldl + (base) (map square prices)) }
+    fn base() -> i64 { {100: i64} }
+    #[inline]
+    pub(crate) fn is_even(n: u64) -> bool { (if0 n #t (is_odd (sub1 n))) }
+    fn is_odd(n: u64) -> bool { (if0 n #f (is_even (sub1 n))) }
+    fn split(items: &[i32], r#at: (i32,)) -> (Vec<i32>, u8) { ((filter (lambda (n) (< n (proj 0 at))) items), (head items)) }
+}
+
+#[test]
+fn functions_call_one_another_and_convert() {
+    assert_eq!((total(vec![1, 2]).unwrap(), base().unwrap()), (105, 100));
+    assert_eq!((is_even(100_001).unwrap(), is_odd(3).unwrap()), (false, true));
+    assert_eq!(split(&[5, 1], (3,)).unwrap(), (vec![1], 5));
+    assert_eq!(split(&[], (3,)).unwrap_err().rule(), Some(Rule::EmptyList));
+    assert_eq!(split(&[256], (3,)).unwrap_err().kind(), ErrorKind::Host);
+}
+
+minilisp_tests! {
+    #![include("tests/programs/lib.lisp")]
+    (test squares (map square [2, 3]) [4, 9])
+    (test-error needs-a-number (square #t) Arith-Err)
+    (define counter (ref {40}))
+    (define (square n) 0)
+    /// Each test starts from the definitions afresh.
+    (test loop (:= counter (+ 2 (val counter))) 42)
+    (test is-shadowed? (:= counter (+ {1} (val counter) (square 5))) 41)
+    #[should_panic(expected = "limit of 1000 steps")]
+    #[max_steps(1_000)]
+    (test never-ends (while #t skip) ())
+    #[should_panic(expected = "expected: error Div-Zero\n  actual: 100\nlast steps:")]
+    (test-error does-not-fail (inverse 1) Div-Zero)
+}
+
+mod lazy {
+    minilisp::minilisp_tests! {
+        #![normal_order]
+        #![typed]
+        (define ones (rec (lambda (rest) (1, rest))))
+        (test takes-from-an-endless-list (head (tail ones)) 1)
+        (test-error has-no-end ones Limit)
+    }
+}

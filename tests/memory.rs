@@ -1,0 +1,47 @@
+//! Memory, as the allocator sees it. Each test counts its own thread.
+
+use minilisp::{Interpreter, Options, Pragma, minilisp};
+use minilisp_core::tooling;
+
+/// The most bytes that `work` has allocated at once.
+fn peak(work: impl FnOnce()) -> u64 {
+    allocation_counter::measure(work).bytes_max
+}
+
+#[test]
+fn dropped_closures_and_reference_cycles_are_freed() {
+    let closures = minilisp! { (letrec (go (lambda (n f) (if0 n (f 0) (go (sub1 n) (lambda (_) n))))) (go 1_000_000 add1)) };
+    let cycles = minilisp! { (letrec (go (lambda (n) (if0 n 1 (newvar (r 0) (begin (:= r (lambda (_) r)) (go (sub1 n))))))) (go 1_000_000)) };
+    for program in [closures, cycles] {
+        assert!(peak(|| assert_eq!(program.eval_as::<i64>().unwrap(), 1)) < 4 << 20);
+    }
+}
+
+#[test]
+fn a_trace_that_keeps_no_step_runs_in_constant_space() {
+    let program = minilisp! { (newvar (n 0) (while #t (:= n (add1 (val n))))) };
+    assert!(peak(|| assert_eq!(program.trace().take(100_000).count(), 100_000)) < 4 << 20);
+}
+
+#[test]
+fn a_live_pair_takes_sixteen_bytes() {
+    let program = minilisp! { (range 0 100_000) };
+    let _list = program.eval().unwrap();
+    assert!((1_600_000..1_601_000).contains(&tooling::live_bytes()));
+}
+
+#[test]
+fn an_interpreter_does_not_grow_with_its_evaluations() {
+    for pragmas in [None, Some(Pragma::Typed)] {
+        let mut lisp = Interpreter::with_pragmas(pragmas).unwrap();
+        let mut evaluate = |times| {
+            (0..times).for_each(|n| {
+                _ = lisp
+                    .eval_with(&format!("(define (f x) (x, {n})) (f 1)"), Options::new())
+                    .unwrap()
+            })
+        };
+        evaluate(1_000);
+        assert!(peak(|| evaluate(6_000)) < 2 << 20);
+    }
+}

@@ -1,0 +1,89 @@
+//! Text as people save and paste it, and habits from other Lisps.
+
+use minilisp::Program;
+use minilisp_core::encoding::decode;
+use minilisp_core::{front, tooling};
+
+#[track_caller]
+fn assert_one_mistake(text: &str, expected: &str) {
+    let message = Program::parse(text).unwrap_err().to_string();
+    assert!(message.contains(expected) && !message.contains("\n\n"), "{message}");
+}
+
+#[test]
+fn every_encoding_and_line_end_gives_the_same_place() {
+    let clean = "#!/usr/bin/env minilisp\n; señal €\n(let (año\u{a0}0)\n  (+ año (/ 1 año)))\n";
+    for line_end in ["\n", "\r\n", "\r"] {
+        let text = clean.replace('\n', line_end);
+        let marked = format!("\u{feff}{text}");
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
+        let files = [
+            text.clone().into_bytes(),
+            marked.clone().into_bytes(),
+            text.replace('ñ', "n\u{303}").replacen("an\u{303}o (/", "año (/", 1).into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&text, u16::to_le_bytes),
+            utf16(&text, u16::to_be_bytes),
+            text.chars().map(|c| u8::try_from(c).unwrap_or(0x80)).collect(),
+        ];
+        for bytes in files {
+            let program = tooling::program(
+                front::check_text(decode("file", &bytes[..]).unwrap(), &[]).unwrap(),
+            );
+            assert_eq!(
+                program.eval().unwrap_err().to_string(),
+                "Div-Zero: division by zero, in `(/ 1 0)` at file:4:10"
+            );
+        }
+    }
+}
+
+#[test]
+fn what_is_not_text_says_so() {
+    assert_eq!(
+        decode("", &b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0"[..]).unwrap_err().to_string(),
+        "it is a binary file, not text"
+    );
+    assert_eq!(
+        decode("", std::io::repeat(b' ')).unwrap_err().to_string(),
+        "it is larger than 16 MiB"
+    );
+    assert_one_mistake("", "no expression");
+}
+
+#[test]
+fn pasted_characters_are_named() {
+    assert_one_mistake("(− 3 1)", "U+2212 MINUS SIGN");
+    assert_one_mistake("(+ 1 −3)", "type `-` instead");
+    assert_one_mistake("(∗ 3 1)", "U+2217 ASTERISK OPERATOR");
+    assert_one_mistake("(head ‘(1 2))", "U+2018 LEFT SINGLE QUOTATION MARK");
+    assert_one_mistake("(+ “a b” 1)", "U+201C LEFT DOUBLE QUOTATION MARK");
+    assert_one_mistake("(ad\u{200b}d1 1)", "U+200B (ZERO WIDTH SPACE)");
+    assert_one_mistake("(add1\u{200d} 1)\n", "U+200D (ZERO WIDTH JOINER)");
+    assert_one_mistake("\u{200b}(add1 1)", "U+200B");
+    assert_one_mistake("(add1 \u{1b}1)", "U+001B");
+    assert!(!Program::parse("nope ; \u{1b}[2J").unwrap_err().to_string().contains('\u{1b}'));
+}
+
+#[test]
+fn habits_from_other_lisps_get_advice() {
+    assert_one_mistake("(head '(1 2))", "`[1, 2]`");
+    assert_one_mistake("(car [1])", "`(head l)`");
+    assert_one_mistake("(cdr [1])", "`(tail l)`");
+    assert_one_mistake("(defun f (x) x) (f 1)", "`(define (name parameter ...) body)`");
+    assert_one_mistake("(defun f (x) x)", "`(define (name parameter ...) body)`");
+    assert_one_mistake("(let (x 1) (set! x 2))", "`(:= x 1)`");
+    assert_one_mistake("(not #true)", "write `#t`");
+    assert_one_mistake("(% 7 2)", "`(mod a b)`");
+    assert_one_mistake("(output \"hello, (world\")", "no strings");
+    assert_one_mistake("(* 2 1.5)", "only integers");
+    assert_one_mistake("(cond ([#f 1]) [else 2])", "no brackets around them");
+    assert_one_mistake("(cond ([#t 1] [else 2]))", "no brackets around them");
+    assert_one_mistake("(expt 5)", "takes 2 operands, but has 1");
+    assert_one_mistake("(let loop ((i 0)) (loop i))", "no named `let`");
+    assert_one_mistake("(define (f x) (define y 1) (+ x y)) (f 1)", "only at the top");
+    assert_one_mistake("#lang racket\n(+ 1 2)", "no `#lang`");
+}

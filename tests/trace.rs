@@ -1,0 +1,57 @@
+//! What a step shows.
+
+use minilisp::{Options, Program, Rule, Step, minilisp};
+use minilisp_core::tooling;
+
+fn shown(program: &Program) -> Vec<String> {
+    program.trace().map(|step| format!("{step:?}")).collect()
+}
+
+#[test]
+fn a_step_is_a_configuration_with_the_sources_names() {
+    let expected = [
+        "⟨((lambda (año) (* año 2)) 21), ∅⟩ Lam-Clos",
+        "⟨(⟨año, (* año 2), ∅⟩ 21), ∅⟩ App-Beta",
+        "⟨(* año 2), {año ↦ 21}⟩ Lookup-Hit",
+        "⟨(* 21 2), {año ↦ 21}⟩ Mult-Num",
+    ];
+    assert_eq!(shown(&minilisp! { (let (año 21) (* año 2)) }), expected);
+}
+
+#[test]
+fn the_context_runs_from_the_outside_in() {
+    let step = minilisp! { (if (proj 0 (1, 2, (0, (- (+ 1 2))))) 1 2) }.trace().next().unwrap();
+    assert_eq!(
+        step.context(),
+        [Rule::IfGuard, Rule::ProjArg, Rule::TuplePart, Rule::PairRight, Rule::UnArg]
+    );
+    assert_eq!((step.location().file(), step.location().line()), (file!(), line!() - 2));
+}
+
+#[test]
+fn a_kept_step_shows_the_store_and_the_thunks_as_they_were() {
+    tooling::collect_often(true);
+    let imperative = minilisp! { (newvar (n 0) (while (< (val n) 3) (:= n (add1 (val n))))) };
+    let lazy = minilisp! { #![normal_order] (let (x (+ 1 2)) [x, (* x x)]) };
+    for program in [&imperative, &lazy] {
+        let kept: Vec<Step> = program.trace().collect();
+        assert_eq!(kept.iter().map(|step| format!("{step:?}")).collect::<Vec<_>>(), shown(program));
+    }
+    let sets: Vec<_> = imperative.trace().filter(|step| step.rule() == Rule::RefSet).collect();
+    assert!(
+        sets.iter()
+            .enumerate()
+            .all(|(n, step)| step.to_string().ends_with(&format!(", {{ℓ0 ↦ {n}}}⟩"))),
+        "{sets:?}"
+    );
+    assert_eq!(lazy.trace().filter(|step| step.rule() == Rule::AddNum).count(), 1);
+}
+
+#[test]
+fn a_trace_is_lazy_and_its_steps_stay_short() {
+    let endless = minilisp! { (letrec (f (lambda (l) (add1 (f (l, l))))) (f 0)) };
+    assert!(endless.trace().take(2_000).all(|step| step.to_string().len() < 1_000));
+    let rules: Vec<_> =
+        endless.trace_with(Options::new().max_steps(2)).map(|step| step.rule()).collect();
+    assert_eq!(rules, [Rule::Letrec, Rule::LookupHit, Rule::Limit]);
+}

@@ -1,0 +1,5 @@
+use minilisp::minilisp;
+
+fn main() {
+    let _ = minilisp! { (cond [else 1] [#f 2]) };
+}

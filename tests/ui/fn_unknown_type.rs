@@ -1,0 +1,7 @@
+minilisp::minilisp_fn! {
+    fn greet(name: String) -> i64 { 1 }
+}
+
+fn main() {
+    let _ = greet(String::new());
+}

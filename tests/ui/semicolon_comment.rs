@@ -1,0 +1,6 @@
+fn main() {
+    let _ = minilisp::minilisp! {
+        ; adds two numbers
+        (+ 1 2)
+    };
+}

@@ -1,0 +1,5 @@
+minilisp::minilisp_tests! {
+    (test-error divides (/ 1 0) Div-Zer)
+}
+
+fn main() {}

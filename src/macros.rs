@@ -66,6 +66,7 @@ macro_rules! include_minilisp {
 /// A signature is made of integers, `bool`, tuples, `Vec`, arrays and slices. Each function
 /// returns `Result<T, Error>`, and can call itself and the others in the block. The block may
 /// start with `#![normal_order]` or `#![include("lib.lisp")]`. It cannot stand inside an `impl`.
+/// A splice is evaluated once, when a function first needs it, and cannot see the parameters.
 ///
 /// ```
 /// minilisp::minilisp_fn! {

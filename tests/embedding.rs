@@ -32,7 +32,7 @@ fn integers_convert_exactly_or_not_at_all() {
     macro_rules! check {
         ($($type:ty)*) => {$(
             for (bound, past) in [(<$type>::MIN, minilisp! { sub1 }), (<$type>::MAX, minilisp! { add1 })] {
-                assert_eq!(Value::new(bound).to_string(), bound.to_string());
+                assert_eq!(format!("{:.2}", Value::new(bound)), bound.to_string());
                 assert_eq!(Value::new(bound).to::<$type>().unwrap(), bound);
                 assert_says(past.eval().unwrap().call::<$type>((bound,)), ErrorKind::Host, stringify!($type));
             }
@@ -311,6 +311,40 @@ fn the_memory_limit_counts_an_interpreters_definitions_and_no_one_elses() {
     let mut outcomes = (0..40)
         .map(|n| lisp.eval_with(&format!("(define list{n} (range 0 5000))"), options.clone()));
     assert!(outcomes.position(|outcome| outcome.is_err()).is_some_and(|failed| failed > 8));
+}
+
+#[test]
+fn values_work_in_destructors_while_their_thread_ends() {
+    struct Host(Interpreter, std::sync::mpsc::Sender<String>);
+
+    impl Drop for Host {
+        fn drop(&mut self) {
+            self.1.send(self.0.eval("(map add1 kept)").unwrap().to_string()).unwrap();
+        }
+    }
+
+    thread_local!(static HOST: RefCell<Option<Host>> = const { RefCell::new(None) });
+    let (sender, results) = std::sync::mpsc::channel();
+    let thread = std::thread::spawn(move || {
+        HOST.with_borrow_mut(|host| {
+            host.insert(Host(Interpreter::new(), sender)).0.define("kept", [1, 2])
+        })
+        .unwrap();
+    });
+    thread.join().unwrap();
+    assert_eq!(results.recv().unwrap(), "[2, 3]");
+}
+
+#[test]
+fn a_typed_script_cannot_cause_a_type_error_through_rust() {
+    let mut lisp = Interpreter::with_pragmas([Pragma::Typed]).unwrap();
+    lisp.define("call", |function: Value| function.call::<i64>((1,))).unwrap();
+    lisp.define("many", Value::list(0..60_000)).unwrap();
+    assert_says(
+        lisp.eval("(call (length many))"),
+        ErrorKind::Host,
+        "expected a function, found `60000`",
+    );
 }
 
 #[derive(Debug)]

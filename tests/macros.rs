@@ -61,6 +61,37 @@ fn tokens_come_through_macro_rules() {
 }
 
 #[test]
+fn a_forwarded_literal_takes_the_sign_before_it() {
+    macro_rules! signs {
+        ($n:literal) => {
+            minilisp! { (list -$n (- $n 1)) }
+        };
+    }
+    assert_eq!(signs!(3).eval().unwrap().to_string(), "[-3, 2]");
+}
+
+#[test]
+fn a_splice_may_be_any_block() {
+    let mut sum = 0;
+    let program = minilisp! { ({fn double(n: i64) -> i64 { 2 * n } double} {for n in 0..3 { sum += n } sum}) };
+    assert_eq!(std::panic::catch_unwind(|| program.eval_as::<i64>()).unwrap().unwrap(), 6);
+}
+
+macro_rules! wrapped {
+    (#[$attribute:meta] $body:block) => {
+        minilisp_fn! { fn forwarded() -> i64 $body }
+        minilisp_tests! { #[$attribute] (test-error takes-a-forwarded-limit (length (range 0 {forwarded().unwrap()})) Limit) }
+    };
+}
+
+wrapped!(
+    #[max_steps(10)]
+    {
+        100
+    }
+);
+
+#[test]
 fn splices_are_evaluated_once_from_left_to_right() {
     let order = RefCell::new(Vec::new());
     let note = |n: i64| {
@@ -118,6 +149,7 @@ minilisp_fn! {
 
     /// Has a doc comment.
     pub fn total(prices: Vec<i64>) -> i64 { (foldl + (base) (map square prices)) }
+    fn twice_base() -> i64 { (* 2 {base().unwrap(): i64}) }
     fn base() -> i64 { {100: i64} }
     #[inline]
     pub(crate) fn is_even(n: u64) -> bool { (if0 n #t (is_odd (sub1 n))) }
@@ -128,6 +160,7 @@ minilisp_fn! {
 #[test]
 fn functions_call_one_another_and_convert() {
     assert_eq!((total(vec![1, 2]).unwrap(), base().unwrap()), (105, 100));
+    assert_eq!(twice_base().unwrap(), 200);
     assert_eq!((is_even(100_001).unwrap(), is_odd(3).unwrap()), (false, true));
     assert_eq!(split(&[5, 1], (3,)).unwrap(), (vec![1], 5));
     assert_eq!(split(&[], (3,)).unwrap_err().rule(), Some(Rule::EmptyList));

@@ -69,6 +69,17 @@ fn pasted_characters_are_named() {
 }
 
 #[test]
+fn one_mistake_draws_one_error() {
+    assert_one_mistake("(+ 1 2", "unclosed `(`");
+    assert_one_mistake("(let ((x 1)] x)", "`(` is closed by `]`");
+    assert_one_mistake("(define (f x) x\n(define (g x) x)\n(f 1)", "unclosed `(`");
+    assert_one_mistake("(define (f x, y) (+ x y)) (f 1 2)", "parameters take no commas");
+    assert_one_mistake("(cond [=> 1] [else 1])", "a guard and a result");
+    assert_one_mistake("(1 + 2 + 3)", "write `(+ 1 2 3)`");
+    assert_one_mistake("(1 + 2 * 3)", "its own parentheses");
+}
+
+#[test]
 fn habits_from_other_lisps_get_advice() {
     assert_one_mistake("(head '(1 2))", "`[1, 2]`");
     assert_one_mistake("(car [1])", "`(head l)`");

@@ -20,12 +20,13 @@ fn a_step_is_a_configuration_with_the_sources_names() {
 
 #[test]
 fn the_context_runs_from_the_outside_in() {
-    let step = minilisp! { (if (proj 0 (1, 2, (0, (- (+ 1 2))))) 1 2) }.trace().next().unwrap();
+    let (program, line) = (minilisp! { (if (proj 0 (1, 2, (0, (- (+ 1 2))))) 1 2) }, line!());
+    let step = program.trace().next().unwrap();
     assert_eq!(
         step.context(),
         [Rule::IfGuard, Rule::ProjArg, Rule::TuplePart, Rule::PairRight, Rule::UnArg]
     );
-    assert_eq!((step.location().file(), step.location().line()), (file!(), line!() - 2));
+    assert_eq!((step.location().file(), step.location().line()), (file!(), line));
 }
 
 #[test]

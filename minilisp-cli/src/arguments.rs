@@ -107,7 +107,7 @@ pub struct Settings {
     /// As #![allow(unbound)]: an unbound name fails only if it is reached
     #[arg(long, global = true)]
     allow_unbound: bool,
-    /// Stop after so many steps
+    /// Stop after so many steps: rules in a trace, otherwise calls and turns of a loop
     #[arg(long, global = true, value_name = "N")]
     max_steps: Option<u64>,
     /// Stop at so many pending calls [default: 10000000]

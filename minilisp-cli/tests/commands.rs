@@ -169,6 +169,8 @@ fn help_has_examples_and_completions_name_the_commands() {
 fn a_piped_repl_prints_bare_results_and_goes_on_after_an_error() {
     let input = "(define (f n)\n  /* (\n */ (* 2 n))\n(f 1) (f 2)\n(/ 1 0)\n\n(newvar (n 0) (begin (input n) (val n)))\n7\n(exit)\n9\n";
     assert_run(&[], input, 1, "2\n4\n7\n", "error[Div-Zero]");
+    assert_run(&[], "(define (ex it) it) (define it 7) fail\n(ex it)\n", 1, "7\n", "error[Fail]");
+    assert_run(&[], ":load no(pe\n1\n", 2, "1\n", "error: cannot read `no(pe`");
     assert_run(&[], "(+ 1", 3, "", "error: unclosed `(`");
     assert_run(&[], "(define x 1)\n:clear\nx\n", 3, "", "error: unbound name `x`");
     assert_run(&[], ":nope\n", 2, "", "error: there is no command `:nope`");

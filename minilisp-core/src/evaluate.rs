@@ -1,11 +1,11 @@
 //! Starts the right evaluator, under the thread's current budget.
 
-use crate::api::{Error, Value};
+use crate::api::{Error, Value, ValueKind};
 use crate::ast::Order;
 use crate::engine::{self, MAX_ARGUMENTS, Start};
 use crate::machine::Machine;
 use crate::runtime::heap::Kind;
-use crate::runtime::{State, with_state};
+use crate::runtime::{State, is_nested, with_state};
 use crate::unit::Unit;
 use std::sync::Arc;
 
@@ -57,6 +57,9 @@ pub fn complete(value: Value) -> Result<Value, Error> {
 /// Points an error that has no place yet at the function that Rust called.
 #[cold]
 pub fn blame_function(error: Error, function: &Value) -> Error {
+    if is_nested() && function.kind() != ValueKind::Function {
+        return Error::mismatch("a function", function);
+    }
     with_state(|state| match state.definition_of(function.word()) {
         Some((core, node)) => {
             error.or_at(core, if core.span(node).is_prelude() { core.root } else { node })

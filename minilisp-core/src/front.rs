@@ -116,7 +116,7 @@ impl Front {
         };
         let span = tree.span(next);
         let mistake = match tree.get(next) {
-            Syntax::Invalid | Syntax::Pragma(_) => return Some(first),
+            Syntax::Invalid | Syntax::Spoiled(_) | Syntax::Pragma(_) => return Some(first),
             _ if is_definition(tree, next) => Diagnostic::new(span, "a definition comes after the program's expression")
                 .related(tree.span(first), "the expression is here")
                 .help("definitions go first, and the one expression last"),

@@ -74,20 +74,16 @@ pub fn live_bytes() -> usize {
     })
 }
 
-/// Cuts a text after each expression, so that a REPL can give a result for each. Every piece is
+/// Cuts a text into expressions and runs of definitions, for a REPL to take in turn. Each is
 /// padded to keep its lines and columns.
 pub fn entries(source: &Source) -> Vec<Source> {
     let (mut reader, text) = (Reader::default(), source.text.as_deref().unwrap_or_default());
     let forms = reader.read_text(source.clone()).items;
-    let is_expression = |&&form: &&_| {
-        !is_definition(&reader.tree, form) && !matches!(reader.tree.get(form), Syntax::Pragma(_))
+    let is_pragma = |form| matches!(reader.tree.get(form), Syntax::Pragma(_));
+    let are_one_entry = |pair: &[_]| {
+        is_pragma(pair[0]) || pair.iter().all(|&form| is_definition(&reader.tree, form))
     };
-    let cuts: Vec<_> = forms
-        .split_last()
-        .map_or(&[][..], |(_, earlier)| earlier)
-        .iter()
-        .filter(is_expression)
-        .collect();
+    let cuts = forms.windows(2).filter(|pair| !are_one_entry(pair));
     // Words without brackets around them are more likely one mistake than several entries.
     if !reader.mistakes.is_empty()
         || reader.is_broken()
@@ -96,10 +92,8 @@ pub fn entries(source: &Source) -> Vec<Source> {
         return vec![source.clone()];
     }
     let (lines, mut start, mut padding) = (Lines::new(text), 0, String::new());
-    let ends = cuts
-        .into_iter()
-        .map(|&form| Some(reader.tree.span(form).end))
-        .chain(forms.last().map(|_| None));
+    let ends =
+        cuts.map(|pair| Some(reader.tree.span(pair[0]).end)).chain(forms.last().map(|_| None));
     let piece = |end: Option<Position>| {
         let offset = end.map_or(text.len(), |end| lines.offset(end));
         let piece = Source::new(&source.name, &format!("{padding}{}", &text[start..offset]));

@@ -4,15 +4,19 @@
 
 use crate::expansion::{Expansion, Outcome, hidden_name};
 use crate::rust_types::{confirm_shape, shape};
-use crate::splice;
+use crate::tokens::ungrouped;
+use crate::{emit, splice};
 use minilisp_core::Pragma;
+use minilisp_core::ast::{Binder, Core, Node};
 use minilisp_core::desugar::{Ending, Item};
 use minilisp_core::diagnostic::Diagnostic;
+use minilisp_core::front::Checked;
 use minilisp_core::reader::Bracket;
 use minilisp_core::source::Span;
 use minilisp_core::types::{Claim, Shape};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
+use std::collections::HashMap;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, ReturnType, Token, Type, Visibility};
@@ -65,8 +69,8 @@ impl Parse for Function {
             ReturnType::Type(_, ty) => Some(*ty),
         };
         let missing_body = input.error("expected the function's body, in braces");
-        match input.parse() {
-            Ok(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => {
+        match input.parse().ok().and_then(|token: TokenTree| ungrouped(token.into()).next()) {
+            Some(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => {
                 Ok(Self { attributes, visibility, name, parameters, result, body })
             }
             _ => Err(missing_body),
@@ -91,10 +95,21 @@ pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {
     } else {
         check(expansion, &block)
     };
-    let (krate, name, program) = (&outcome.krate, hidden_name(&first.name), outcome.program());
+    let (krate, items, name) = (&outcome.krate, &outcome.items, hidden_name(&first.name));
     let functions = block.functions.iter().map(|function| function.emit(&outcome, &name));
+    let tables = outcome
+        .checked
+        .as_ref()
+        .map_or(quote!(#krate::__private::Tables::EMPTY), |checked| emit::tables(krate, checked));
+    // Each splice waits until a function needs it, so one may call a function that does not.
+    let (splices, count) =
+        (outcome.splices.iter().map(|splice| splice.emit(krate)), outcome.splices.len());
     quote! {
-        static #name: ::std::sync::LazyLock<#krate::Program> = ::std::sync::LazyLock::new(|| #program);
+        #items
+        static #name: (#krate::__private::Image, [::std::sync::LazyLock<#krate::__private::Splice>; #count]) = (
+            #krate::__private::Image::new(#tables),
+            [#(::std::sync::LazyLock::new(|| #splices)),*],
+        );
         #(#functions)*
     }
 }
@@ -138,22 +153,29 @@ impl Function {
             .push((self.name.unraw().to_string(), Claim { parameters, result }));
     }
 
-    fn emit(&self, outcome: &Outcome, program: &Ident) -> TokenStream {
+    fn emit(&self, outcome: &Outcome, block: &Ident) -> TokenStream {
         let Self { attributes, visibility, name, parameters, result, .. } = self;
         let (krate, lisp_name) = (&outcome.krate, name.unraw().to_string());
-        let export = outcome
-            .checked
-            .as_ref()
-            .and_then(|it| it.exports.iter().position(|&binder| it.core.name(binder) == lisp_name));
-        let export = export.unwrap_or_default();
         let (names, types): (Vec<_>, Vec<_>) =
             parameters.iter().map(|(name, ty)| (name, ty)).unzip();
         let checks = types.iter().copied().chain(result).filter_map(|ty| confirm_shape(krate, ty));
         let result = result.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
         // A type that MiniLisp does not know is reported already, and would draw more errors here.
-        let call = match outcome.checked {
-            Some(_) => {
-                quote!(#krate::__private::call_export(&#program, #export, &[#(#krate::Value::new(#names)),*]))
+        let call = match &outcome.checked {
+            Some(Checked { core, exports, .. }) => {
+                let export = exports
+                    .iter()
+                    .position(|&binder| core.name(binder) == lisp_name)
+                    .unwrap_or_default();
+                let splices = splices_reached(core, exports[export]);
+                quote! {
+                    #krate::__private::call_export(
+                        &#block.0,
+                        #export,
+                        &[#((#splices, &#block.1[#splices])),*],
+                        &[#(#krate::Value::new(#names)),*],
+                    )
+                }
             }
             None => quote! { let _ = (#(#names,)*); ::core::unreachable!() },
         };
@@ -165,6 +187,29 @@ impl Function {
             }
         }
     }
+}
+
+/// The splices in a function, and in those that it mentions.
+fn splices_reached(core: &Core, function: Binder) -> Vec<usize> {
+    if core.imports == 0 {
+        return Vec::new();
+    }
+    let mut unvisited = HashMap::new();
+    for &node in &core.nodes {
+        if let Node::Letrec(first, values, _) = node {
+            unvisited.extend(first.onwards().zip(core.list(values).iter().copied()));
+        }
+    }
+    let (mut pending, mut splices) = (Vec::from_iter(unvisited.remove(&function)), Vec::new());
+    while let Some(id) = pending.pop() {
+        match core.node(id) {
+            Node::Var(name) if name.0 < core.imports => splices.push(name.index()),
+            Node::Var(name) => pending.extend(unvisited.remove(&name)),
+            _ => pending.extend(core.children(id)),
+        }
+    }
+    splices.sort_unstable();
+    splices
 }
 
 fn stated(expansion: &mut Expansion, ty: &Type) -> (Shape, Span) {

@@ -58,7 +58,11 @@ impl Splice {
         let (span, mut value) =
             (generated_at(self.span), self.expression.iter().cloned().collect::<TokenStream>());
         // Braces would end the life of a temporary that the value borrows, so only statements get them.
-        if self.expression.is_empty() || self.expression.iter().any(|token| is_punct(token, ';')) {
+        let is_block = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let ends_statement = |pair: &[TokenTree]| is_block(&pair[0]) && !is_punct(&pair[1], '.');
+        let has_statements = self.expression.iter().any(|token| is_punct(token, ';'))
+            || self.expression.windows(2).any(ends_statement);
+        if self.expression.is_empty() || has_statements {
             value = quote_spanned!(span=> { #value });
         }
         let Some(ty) = &self.stated_type else {

@@ -2,7 +2,7 @@
 
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
-use crate::tokens::{is_one_column, is_punct, starts_with_name};
+use crate::tokens::{is_one_column, is_punct, starts_with_name, ungrouped};
 use minilisp_core::desugar::{Ending, Item};
 use minilisp_core::diagnostic::{Diagnostic, excerpt};
 use minilisp_core::reader::{Syntax, SyntaxId, Tree};
@@ -183,7 +183,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
             let (limits, attributes): (Vec<_>, Vec<_>) =
                 attributes.iter().partition(|attribute| starts_with_name(attribute, "max_steps"));
             let max_steps =
-                option(limits.last().map(|limit| match limit.stream().into_iter().nth(1) {
+                option(limits.last().map(|limit| match ungrouped(limit.stream()).nth(1) {
                     Some(TokenTree::Group(argument)) => argument.stream(),
                     _ => crate::report::compile_error(
                         limit.span(),

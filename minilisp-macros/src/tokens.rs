@@ -19,6 +19,8 @@ pub struct Tokens {
     pub strings: Vec<syn::LitStr>,
     /// The touching tokens that have not gone to the reader yet.
     run: Option<(String, Span)>,
+    /// The next token joins the run wherever it stands.
+    is_joined: bool,
 }
 
 impl Tokens {
@@ -76,7 +78,12 @@ impl Tokens {
     ) -> Option<(Stream, Option<(Bracket, proc_macro2::Span)>)> {
         let bracket = match group.delimiter() {
             // What `macro_rules!` forwards as `$e:expr`.
-            Delimiter::None => return Some((group.stream().into_iter().peekable(), None)),
+            Delimiter::None => {
+                // In `-$n` it is the metavariable that touches the sign.
+                let place = self.place(reader, group.span());
+                self.is_joined = self.touches_run(place);
+                return Some((group.stream().into_iter().peekable(), None));
+            }
             Delimiter::Parenthesis => Bracket::Round,
             Delimiter::Bracket => Bracket::Square,
             Delimiter::Brace => {
@@ -145,8 +152,9 @@ impl Tokens {
             _ => {}
         }
         let text = text.strip_prefix("r#").unwrap_or(&text);
+        let is_joined = std::mem::take(&mut self.is_joined) || self.touches_run(place);
         match &mut self.run {
-            Some((run, span)) if (span.source, span.end) == (place.source, place.start) => {
+            Some((run, span)) if is_joined => {
                 *run += text;
                 span.end = place.end;
             }
@@ -157,7 +165,14 @@ impl Tokens {
         }
     }
 
+    fn touches_run(&self, next: Span) -> bool {
+        self.run
+            .as_ref()
+            .is_some_and(|(_, span)| (span.source, span.end) == (next.source, next.start))
+    }
+
     fn end_run(&mut self, reader: &mut Reader) {
+        self.is_joined = false;
         if let Some((run, span)) = self.run.take() {
             reader.word(&run, span);
         }
@@ -181,7 +196,17 @@ pub fn is_punct(token: &TokenTree, symbol: char) -> bool {
 }
 
 pub fn starts_with_name(group: &Group, name: &str) -> bool {
-    matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(first)) if first == name)
+    matches!(ungrouped(group.stream()).next(), Some(TokenTree::Ident(first)) if first == name)
+}
+
+/// The tokens of a stream, or of the fragment that `macro_rules!` forwarded as its start.
+pub fn ungrouped(stream: TokenStream) -> impl Iterator<Item = TokenTree> {
+    match stream.clone().into_iter().next() {
+        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => {
+            group.stream().into_iter()
+        }
+        _ => stream.into_iter(),
+    }
 }
 
 /// By default rust-analyzer gives every token an empty span at the start of the file.

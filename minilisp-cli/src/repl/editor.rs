@@ -49,10 +49,10 @@ impl Completer for Assistant {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if Outline::of(context.input()).needs_more() {
-            ValidationResult::Incomplete
-        } else {
+        Ok(if super::is_whole(context.input(), &Outline::of(context.input())) {
             ValidationResult::Valid(None)
+        } else {
+            ValidationResult::Incomplete
         })
     }
 }

@@ -58,10 +58,15 @@ fn read_entry() -> Result<Option<String>, DecodeError> {
         if entry.len() > MAX_SOURCE_BYTES {
             return Err(DecodeError::TooLarge);
         }
-        if !outline.needs_more() {
+        if is_whole(&entry, &outline) {
             return Ok(Some(entry));
         }
     }
+}
+
+/// A file's name may have any brackets in it.
+fn is_whole(entry: &str, outline: &Outline) -> bool {
+    entry.starts_with(":load") || !outline.needs_more()
 }
 
 fn interactive(mut session: Session<'_>) -> Result<Status, Failure> {

@@ -107,9 +107,12 @@ impl<'a> Session<'a> {
     }
 
     fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
-        let squeezed =
-            source.text.as_deref().unwrap_or_default().chars().filter(|c| !c.is_whitespace());
-        if squeezed.take(6).eq("(exit)".chars()) {
+        let form = source
+            .text
+            .as_deref()
+            .and_then(|text| text.trim_start().strip_prefix('(')?.split_once(')'));
+        let is_own = || tooling::defined_names(&self.interpreter).any(|name| name == "exit");
+        if form.is_some_and(|(inside, _)| inside.trim() == "exit") && !is_own() {
             self.flow = Flow::Exit;
             return Ok(());
         }

@@ -50,7 +50,8 @@ pub(crate) enum Detail {
 pub enum ErrorKind {
     /// The program did not run: it could not be read, has an unbound name or is ill typed.
     Refused,
-    /// A value of the wrong kind was used. This never happens under `#![typed]`.
+    /// A value of the wrong kind was used. `#![typed]` rules this out, except for
+    /// arguments that Rust passes with [`Value::call`].
     TypeError,
     /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, or the program raised `error`.
     Error,
@@ -258,6 +259,10 @@ impl fmt::Debug for Error {
         fmt::Display::fmt(self, f)
     }
 }
+
+// An error never changes, so no panic can leave it half updated.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {

@@ -126,7 +126,7 @@ macro_rules! pointers {
     )*};
 }
 
-pointers!(&T, &mut T, Box<T>);
+pointers!(&T, &mut T, Box<T>, std::rc::Rc<T>, std::sync::Arc<T>);
 
 impl<T: FromValue> FromValue for Box<T> {
     fn from_value(value: &Value) -> Result<Self, Error> {

@@ -167,7 +167,7 @@ impl Interpreter {
         {
             let mistake =
                 Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
-            front.reader.give_up(mistake.help("its pragmas are fixed: give them to `Interpreter::with_pragmas`, or as flags to the command"));
+            front.reader.give_up(mistake.help("its pragmas are fixed: give them to `Interpreter::with_pragmas`, or start the REPL with a flag such as `--typed`"));
         }
         let (checked, inference) =
             front.check_among(ending, &self.globals, &mut self.types).map_err(Error::refused)?;

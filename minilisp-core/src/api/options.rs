@@ -12,8 +12,8 @@ use std::time::Duration;
 /// The limits of a run, and its input and output. Passing a limit is the error rule Limit.
 ///
 /// A run that a Rust function starts inside another shares that one's limits, input and
-/// output; options given to it can tighten a limit but not lift it. Clones share their input
-/// and output.
+/// output. Options given to it can replace the input and output, and tighten a limit but not
+/// lift it. Clones share their input and output.
 ///
 /// ```
 /// use minilisp::{ErrorKind, Options, minilisp};

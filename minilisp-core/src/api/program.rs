@@ -1,5 +1,5 @@
 use super::{Error, FromValue, Options, Trace, UNNAMED, Value};
-use crate::ast::{Binder, Node, NodeId};
+
 use crate::evaluate;
 use crate::expansion::{Image, Splice};
 use crate::front::{Checked, check_text};
@@ -118,29 +118,23 @@ impl Program {
         }
     }
 
-    pub(crate) fn unit(&self) -> &Arc<Unit> {
+    fn unit(&self) -> &Arc<Unit> {
         match &self.code {
             Code::Static(image) => image.unit(),
             Code::Shared(unit) => unit,
         }
     }
 
-    pub(crate) fn imports(&self) -> Result<Vec<Value>, Error> {
-        let (Some(splices), core) = (&self.splices, &self.unit().core) else {
-            return Ok(Vec::new());
-        };
-        let place = |binder| {
-            core.nodes
-                .iter()
-                .position(|&node| node == Node::Var(binder))
-                .map_or(core.root, |at| NodeId(at as u32))
-        };
-        let import = |(splice, binder): (&Splice, _)| {
-            splice.to_value().map_err(|error| error.or_at(core, place(binder)))
-        };
-        splices.iter().zip(Binder(0).onwards()).map(import).collect()
+    fn imports(&self) -> Result<Vec<Value>, Error> {
+        self.splices.as_ref().map_or(Ok(Vec::new()), |splices| {
+            Splice::imports(&self.unit().core, splices.iter().enumerate())
+        })
     }
 }
+
+// A run changes nothing in its program.
+impl std::panic::UnwindSafe for Program {}
+impl std::panic::RefUnwindSafe for Program {}
 
 impl std::str::FromStr for Program {
     type Err = Error;

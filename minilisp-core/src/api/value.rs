@@ -147,7 +147,8 @@ impl Value {
     /// ```
     ///
     /// # Errors
-    /// The error rule that ends the run, App-Err if this is no function, or as [`Value::to`].
+    /// The error rule that ends the run, or as [`Value::to`]. If this is no function, App-Err;
+    /// but Host-Err inside a Rust function, whose argument then did not fit.
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
         arguments.with_values(|arguments| self.apply(arguments))
@@ -223,7 +224,7 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.inspect(|heap, word| print_within(heap, word, &Budget::DEFAULT)) {
-            Ok(text) => f.pad(&text),
+            Ok(text) => pad(f, &text),
             Err(_) => fmt::Debug::fmt(self, f),
         }
     }
@@ -231,8 +232,13 @@ impl fmt::Display for Value {
 
 impl fmt::Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.abbreviated(400))
+        pad(f, &self.abbreviated(400))
     }
+}
+
+/// A precision would cut digits off a number, so it is ignored.
+fn pad(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    if f.precision().is_some() { f.write_str(text) } else { f.pad(text) }
 }
 
 impl PartialEq for Value {

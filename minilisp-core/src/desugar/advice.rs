@@ -164,7 +164,14 @@ pub(super) fn infix(tree: &Tree, items: &[SyntaxId]) -> Option<Diagnostic> {
     }
     let [left, operator, right] = [0, 1, 2].map(|at| tree.quote(&[items[at]]));
     let mut help = format!("write `({operator} {left} {right})`");
-    if tree.symbol(items[0]).is_some() {
+    if items.len() > 3 {
+        let operands: Vec<_> = items.iter().step_by(2).copied().collect();
+        help = if items.iter().skip(1).step_by(2).all(|&it| tree.word(it) == tree.word(items[1])) {
+            format!("write `({operator} {})`", tree.quote(&operands))
+        } else {
+            "give each operation its own parentheses, with the operator first, as in `(+ a (* b c))`".to_owned()
+        };
+    } else if tree.symbol(items[0]).is_some() {
         help += &match tree.get(items[2]) {
             Syntax::Int(0..) if operator == "-" => {
                 format!(", or `({left} -{right})` to pass a negative number")
@@ -191,6 +198,7 @@ pub(crate) fn closest<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 48;
+    const MOST_COMPARED: usize = 5_000;
     let fold = |text: &str| -> Vec<char> {
         text.chars()
             .take(LONGEST_COMPARED + 1)
@@ -207,6 +215,7 @@ pub(crate) fn closest<'a>(
     let scored = candidates
         .into_iter()
         .filter(similar_length)
+        .take(MOST_COMPARED)
         .map(|candidate| (edit_distance(&letters, &fold(candidate), tolerance), candidate));
     scored
         .filter_map(|(distance, candidate)| Some((distance?, candidate)))

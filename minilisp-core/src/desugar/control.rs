@@ -217,7 +217,9 @@ impl Desugarer<'_> {
                 "the clauses follow `cond` with no brackets around them all: `(cond [guard result] [else result])`",
             ),
             [guard, arrow, result] if tree.word(arrow) == Some("=>") => Ok((guard, result)),
-            [guard, result] if tree.word(result) != Some("=>") => Ok((guard, result)),
+            [guard, result] if ![guard, result].map(|it| tree.word(it)).contains(&Some("=>")) => {
+                Ok((guard, result))
+            }
             _ => Err("write `[guard result]`, with parentheses around each call and no comma"),
         };
         let report = |help: &&str| {

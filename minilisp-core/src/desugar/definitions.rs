@@ -124,6 +124,9 @@ impl<'a> Desugarer<'a> {
     fn definition(&mut self, id: SyntaxId, may_lack_parameters: bool) -> Option<Binding<'a>> {
         let (tree, span) = (self.tree, self.tree.span(id));
         let (&keyword, parts) = tree.spaced_items(id)?.split_first()?;
+        if let Some(Syntax::Spoiled(pattern)) = parts.first().map(|&target| tree.get(target)) {
+            return Some(Binding { pattern, value: Bound::Missing, span });
+        }
         let header = parts.first().and_then(|&target| tree.spaced_items(target)?.split_first());
         let pattern = header.map(|(name, _)| name).or(parts.first()).copied();
         let usage = format!("write {}", Special::Define.usage());

@@ -36,7 +36,7 @@ impl Desugarer<'_> {
     pub(super) fn expression(&mut self, id: SyntaxId) {
         let span = self.tree.span(id);
         match self.tree.get(id) {
-            Syntax::Invalid => self.stand_in(span),
+            Syntax::Invalid | Syntax::Spoiled(_) => self.stand_in(span),
             Syntax::Name(symbol) | Syntax::Operator(symbol) => self.name(symbol, span),
             Syntax::Group(group) if group.bracket == Bracket::Round && !group.is_tuple() => {
                 self.form(self.tree.items(group), span);

@@ -145,7 +145,7 @@ impl<'a> Desugarer<'a> {
         let not_a_name =
             || Diagnostic::new(span, format!("expected a name to bind, found `{written}`"));
         let mistake = match self.tree.get(id) {
-            Syntax::Invalid => return,
+            Syntax::Invalid | Syntax::Spoiled(_) => return,
             // A form that binds only names has said so already.
             Syntax::Group(group) if group.is_tuple() && self.dialect != Dialect::Pure => {
                 return self.excuse_names(id, closing);

@@ -22,7 +22,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub(super) const EMPTY: Self = Self {
+    pub const EMPTY: Self = Self {
         nodes: &[Node::Nil],
         places: &[0, 1, 1],
         lists: &[],

@@ -29,16 +29,19 @@ pub const fn stand_in() -> Program {
     program(&EMPTY)
 }
 
-/// Calls the function that a `minilisp_fn!` block exports at `index`.
+/// Calls the function that a `minilisp_fn!` block exports at `index`, with the numbered
+/// splices that it can reach.
 ///
 /// # Errors
 /// As [`Value::call`].
 pub fn call_export<T: FromValue>(
-    program: &Program,
+    image: &Image,
     index: usize,
+    splices: &[(usize, &Splice)],
     arguments: &[Value],
 ) -> Result<T, Error> {
-    let exports = evaluate::start(program.unit(), &program.imports()?)?;
+    let imports = Splice::imports(&image.unit().core, splices.iter().copied())?;
+    let exports = evaluate::start(image.unit(), &imports)?;
     let function =
         exports.inspect(|heap, word| Value::hold(heap.parts(word).unwrap_or_default()[index + 1]));
     if arguments.is_empty() { function.call(()) } else { function.apply(arguments) }

@@ -2,6 +2,7 @@
 
 use crate::api::host::{AsData, AsFunction, Function};
 use crate::api::{Error, ToValue, Value};
+use crate::ast::{Binder, Core, Node, NodeId};
 use crate::datum::Datum;
 use crate::runtime::functions::HostFunction;
 use std::rc::Rc;
@@ -20,7 +21,8 @@ enum Content {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be spliced into a MiniLisp program",
     label = "expected data or a function here",
-    note = "a splice is data that is `minilisp::ToValue`, or an `Fn + Send + Sync + 'static` of one to six parameters whose types are written out",
+    note = "a splice is data that is `minilisp::ToValue + Send`, or an `Fn + Send + Sync + 'static` of one to six parameters",
+    note = "a function's parameters have owned, written-out types that are `minilisp::FromValue`, and it returns data or a `Result` of data",
     note = "a `minilisp::Value` stays on its thread: pass it with `Value::call` or `Interpreter::define`"
 )]
 pub trait Spliceable<Marker> {
@@ -45,11 +47,27 @@ impl<P, F: Function<P> + Send + Sync> Spliceable<AsFunction<P>> for F {
 }
 
 impl Splice {
+    /// The imports of a core, from those of its numbered splices that will be needed.
+    pub(crate) fn imports<'a>(
+        core: &Core,
+        needed: impl Iterator<Item = (usize, &'a Self)>,
+    ) -> Result<Vec<Value>, Error> {
+        let mut imports = vec![Value::UNIT; core.imports as usize];
+        for (index, splice) in needed {
+            let place =
+                || core.nodes.iter().position(|&node| node == Node::Var(Binder(index as u32)));
+            imports[index] = splice.to_value().map_err(|error| {
+                error.or_at(core, place().map_or(core.root, |at| NodeId(at as u32)))
+            })?;
+        }
+        Ok(imports)
+    }
+
     pub fn new<Marker>(data_or_function: impl Spliceable<Marker>) -> Self {
         data_or_function.into_splice()
     }
 
-    pub(crate) fn to_value(&self) -> Result<Value, Error> {
+    fn to_value(&self) -> Result<Value, Error> {
         Ok(match &self.0 {
             Content::Data(datum) => {
                 let datum = datum.as_ref().map_err(Error::clone)?;

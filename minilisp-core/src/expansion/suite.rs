@@ -57,10 +57,9 @@ impl Suite {
             test.name,
             Location::of(&core, NodeId(self.forks[test.fork]))
         );
-        let mut imports = vec![Value::UNIT; core.imports as usize];
-        for (index, splice) in splices {
-            imports[*index] = splice.to_value().map_err(|error| format!("{heading}\n{error}"))?;
-        }
+        let numbered = splices.iter().map(|(index, splice)| (*index, splice));
+        let imports =
+            Splice::imports(&core, numbered).map_err(|error| format!("{heading}\n{error}"))?;
         let options = Options::new().max_steps(test.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
         let subject = self.path(&core, test.fork, 0);
         let actual = options.clone().govern(|| evaluate::program(&subject, &imports));

@@ -4,9 +4,11 @@ mod closure;
 pub(crate) mod environment;
 mod frame;
 mod rules;
+mod snapshot;
 mod view;
 
-pub use view::{Configuration, Snapshot};
+pub use snapshot::Snapshot;
+pub use view::Configuration;
 
 use crate::api::{Error, ErrorKind, Value};
 use crate::ast::{Binder, NodeId, Order};
@@ -20,9 +22,9 @@ use crate::unit::Unit;
 use environment::EMPTY;
 use frame::{Frame, Task};
 use rules::{Control, Focus, Reduction};
+use snapshot::Labels;
 use std::rc::Rc;
 use std::sync::Arc;
-use view::Labels;
 
 pub struct Machine {
     status: Status,

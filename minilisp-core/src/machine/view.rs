@@ -4,21 +4,17 @@
 use super::environment::{self, EMPTY};
 use super::frame::{Frame, Task};
 use super::rules;
-use crate::api::Location;
+use super::snapshot::Labels;
 use crate::ast::{Core, Node, NodeId};
 use crate::diagnostic::excerpt;
 use crate::print::notation::{Piece, pieces};
 use crate::print::value::{Style, write_value};
-use crate::rule::Rule;
+use crate::runtime::State;
 use crate::runtime::cells::{Moment, Status};
-use crate::runtime::handle::Handle;
 use crate::runtime::heap::{Heap, Kind};
 use crate::runtime::word::Word;
-use crate::runtime::{State, with_state};
-use crate::source::{Source, Span};
-use std::cell::RefCell;
+use crate::source::Span;
 use std::ops::Range;
-use std::rc::Rc;
 
 const MAX_FRAMES: usize = 24;
 const MAX_BINDINGS: usize = 24;
@@ -39,121 +35,10 @@ pub struct Configuration {
     pub store: Vec<(String, String)>,
     /// The user's expression that the step belongs to.
     pub span: Span,
-    pub source: Source,
-}
-
-/// Names references: `ℓ0` onwards for a machine's own, `ℓ'0` onwards for any others.
-pub struct Labels {
-    first_serial: u64,
-    others: RefCell<Vec<Word>>,
-}
-
-impl Labels {
-    const OWN: u64 = 1 << 32;
-
-    pub fn reserve(heap: &mut Heap) -> Self {
-        Self {
-            first_serial: Word::from_bits(heap.reserve_serials(Self::OWN)).bits(),
-            others: RefCell::default(),
-        }
-    }
-
-    pub fn serial(&self, number: u64) -> u64 {
-        self.first_serial + number % Self::OWN
-    }
-
-    /// Whether the reference is another's, and its number.
-    fn of(&self, serial: Word) -> (bool, u64) {
-        if let Some(number) =
-            serial.bits().checked_sub(self.first_serial).filter(|&number| number < Self::OWN)
-        {
-            return (false, number);
-        }
-        let mut others = self.others.borrow_mut();
-        let known = others.iter().position(|&other| other == serial);
-        others.extend(known.is_none().then_some(serial));
-        (true, known.unwrap_or(others.len() - 1) as u64)
-    }
 }
 
 fn label((is_other, number): (bool, u64)) -> String {
     format!("ℓ{}{number}", if is_other { "'" } else { "" })
-}
-
-/// A configuration, kept by reference, and the moment of its store.
-#[derive(Clone)]
-pub struct Snapshot {
-    record: Handle,
-    labels: Rc<Labels>,
-}
-
-impl Snapshot {
-    pub(super) fn take(
-        heap: &mut Heap,
-        redex: Word,
-        references: Word,
-        labels: &Rc<Labels>,
-    ) -> Self {
-        let Moment { log, epoch } = heap.moment();
-        Self {
-            record: Handle::new(heap.object(Kind::Record, 0, &[redex, references, log, epoch])),
-            labels: labels.clone(),
-        }
-    }
-
-    fn redex(&self, heap: &Heap) -> Frame {
-        Frame::load(heap, heap.field(self.record.word(), 0))
-            .expect("a snapshot is taken at a redex")
-    }
-
-    /// The innermost contextual rules, from the outside in.
-    pub fn context(&self, at_most: usize) -> Vec<Rule> {
-        let mut rules: Vec<_> = with_state(|state| {
-            let frames = self.redex(&state.heap).outwards(&state.heap).skip(1);
-            let rules =
-                frames.filter_map(|frame| frame.next_operand(&state.code.unit(frame.unit).core));
-            rules.map(|(_, rule)| rule).filter(|&rule| rule != Rule::Force).take(at_most).collect()
-        });
-        rules.reverse();
-        rules
-    }
-
-    pub fn location(&self) -> Location {
-        with_state(|state| {
-            let (unit, node) = rules::place(state, self.redex(&state.heap));
-            Location::of(&state.code.unit(unit).core, node)
-        })
-    }
-
-    pub fn configuration(&self) -> Configuration {
-        with_state(|state| {
-            let (heap, redex) = (&state.heap, self.redex(&state.heap));
-            let [_, references, log, epoch] = heap.first_fields(self.record.word());
-            let references = heap.items(references).collect();
-            let mut viewer = Viewer {
-                state,
-                labels: &self.labels,
-                moment: Moment { log, epoch },
-                references,
-                depth: 0,
-            };
-            let (control, marked) = viewer.control(redex);
-            let (environment, has_more_bindings) =
-                viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS);
-            let (unit, node) = rules::place(state, redex);
-            let (core, store) = (viewer.core(unit), viewer.store());
-            let span = core.span(node);
-            Configuration {
-                control,
-                redex: marked,
-                environment,
-                has_more_bindings,
-                store,
-                span,
-                source: core.source_of(node).clone(),
-            }
-        })
-    }
 }
 
 struct Viewer<'a> {
@@ -348,6 +233,31 @@ fn mapping(entries: &[(String, String)], has_more: bool) -> String {
 }
 
 impl Configuration {
+    /// `references` is a list of those to show even if they are out of sight.
+    pub(super) fn of(
+        state: &State,
+        redex: Frame,
+        moment: Moment,
+        references: Word,
+        labels: &Labels,
+    ) -> Self {
+        let references = state.heap.items(references).collect();
+        let mut viewer = Viewer { state, labels, moment, references, depth: 0 };
+        let (control, marked) = viewer.control(redex);
+        let (environment, has_more_bindings) =
+            viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS);
+        let (unit, node) = rules::place(state, redex);
+        let (core, store) = (viewer.core(unit), viewer.store());
+        Self {
+            control,
+            redex: marked,
+            environment,
+            has_more_bindings,
+            store,
+            span: core.span(node),
+        }
+    }
+
     pub fn environment_text(&self) -> String {
         mapping(&self.environment, self.has_more_bindings)
     }

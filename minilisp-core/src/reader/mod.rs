@@ -154,7 +154,7 @@ impl Reader {
             self.check_segment(&mut group, "after");
         }
         let syntax = if group.spoiled {
-            Syntax::Invalid
+            Syntax::Spoiled(self.items[group.first_item])
         } else {
             self.tree.group(bracket, group.segment.is_some(), &self.items[group.first_item..])
         };
@@ -163,7 +163,7 @@ impl Reader {
         self.atom(syntax, group.span.to(span));
     }
 
-    /// Ends a source, and gives its top-level forms.
+    /// Ends a source, and gives its top-level forms: none, if the brackets do not balance.
     pub fn finish(&mut self, origin: Span) -> Forms {
         self.end_prefix();
         if let Some(group) = self.open.pop() {
@@ -172,7 +172,8 @@ impl Reader {
             self.give_up(mistake.help(format!("close it with `{}`", group.bracket.close())));
             self.open.clear();
         }
-        Forms { items: std::mem::take(&mut self.items), origin }
+        let items = std::mem::take(&mut self.items);
+        Forms { items: if self.broken { Vec::new() } else { items }, origin }
     }
 
     fn drain(&mut self, mut lexer: Lexer<'_>) {
@@ -266,7 +267,7 @@ impl Reader {
             );
             let call = self.tree.quote(items);
             self.mistakes.push(mistake.help(format!(
-                "a call inside a tuple or a list needs its own parentheses, `({call})`; operands take no commas"
+                "a call inside a tuple or a list needs its own parentheses, `({call})`; operands and parameters take no commas"
             )));
         }
     }

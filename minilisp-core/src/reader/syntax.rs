@@ -61,6 +61,8 @@ pub enum Syntax {
     Pragma(SyntaxId),
     /// A mistake that is already reported. Nothing more is said about it.
     Invalid,
+    /// As `Invalid`, for a group whose commas are misplaced, with its first item.
+    Spoiled(SyntaxId),
 }
 
 #[derive(Default)]
@@ -122,7 +124,7 @@ impl Tree {
     }
 
     pub fn is_invalid(&self, id: SyntaxId) -> bool {
-        matches!(self.get(id), Syntax::Invalid)
+        matches!(self.get(id), Syntax::Invalid | Syntax::Spoiled(_))
     }
 
     pub fn spelling(&self, symbol: Symbol) -> &Arc<str> {

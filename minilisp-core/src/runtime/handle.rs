@@ -1,7 +1,7 @@
 //! Words that Rust keeps across collections.
 
 use super::word::Word;
-use super::{RUNTIME, release_if_idle};
+use super::{RUNTIME, release};
 use crate::unit::UniqueId;
 use std::marker::PhantomData;
 
@@ -77,11 +77,8 @@ fn root(root: Root) -> Word {
 }
 
 fn unroot(slot: usize) {
-    // A handle may outlive the heap while its thread ends.
-    _ = RUNTIME.try_with(|runtime| {
-        runtime.roots.borrow_mut().remove(slot);
-        release_if_idle(runtime);
-    });
+    RUNTIME.with(|runtime| runtime.roots.borrow_mut().remove(slot));
+    release();
 }
 
 impl Clone for Handle {

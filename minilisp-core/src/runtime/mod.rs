@@ -22,6 +22,7 @@ use cells::RunId;
 use handle::Roots;
 use heap::{External, Heap};
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use word::Word;
 
 struct Runtime {
@@ -30,12 +31,38 @@ struct Runtime {
     roots: RefCell<Roots>,
     /// The errands in progress.
     nesting: Cell<u32>,
+    stage: Cell<Stage>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Unused,
+    InUse,
+    /// The thread is ending, so everything is freed as soon as no value is left.
+    Ending,
 }
 
 thread_local! {
-    static RUNTIME: Runtime = const {
-        Runtime { state: RefCell::new(State::new()), roots: RefCell::new(Roots::new()), nesting: Cell::new(0) }
+    /// It has no destructor, so that it still works in the destructors of other thread-locals.
+    static RUNTIME: ManuallyDrop<Runtime> = const {
+        ManuallyDrop::new(Runtime {
+            state: RefCell::new(State::new()),
+            roots: RefCell::new(Roots::new()),
+            nesting: Cell::new(0),
+            stage: Cell::new(Stage::Unused),
+        })
     };
+    static THREAD_END: ThreadEnd = const { ThreadEnd };
+}
+
+struct ThreadEnd;
+
+impl Drop for ThreadEnd {
+    fn drop(&mut self) {
+        RUNTIME.with(|runtime| runtime.stage.set(Stage::Ending));
+        collect_now();
+        release();
+    }
 }
 
 pub struct State {
@@ -96,6 +123,9 @@ impl State {
 #[inline]
 pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
     RUNTIME.with(|runtime| {
+        if runtime.stage.get() == Stage::Unused {
+            runtime.stage.set(THREAD_END.try_with(|_| Stage::InUse).unwrap_or(Stage::Ending));
+        }
         let mut state = runtime.state.borrow_mut();
         let result = work(&mut state);
         if !state.dead.is_empty() {
@@ -108,29 +138,33 @@ pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
 }
 
 /// Whether Rust code that a run called is what is running now.
-fn is_nested() -> bool {
+pub fn is_nested() -> bool {
     RUNTIME.with(|runtime| runtime.nesting.get() > 0)
 }
 
-/// Frees at once what a finished run leaves behind, when Rust holds on to none of it.
+/// Frees at once what finished runs leave behind, if Rust holds on to none of it.
 #[inline]
 pub fn release() {
-    RUNTIME.with(release_if_idle);
+    RUNTIME.with(|runtime| {
+        let is_ending = runtime.stage.get() == Stage::Ending;
+        let is_worth_it =
+            |state: &State| state.frames.is_empty() && (is_ending || state.has_much_to_free());
+        if runtime.roots.borrow().is_empty()
+            && runtime.state.try_borrow_mut().is_ok_and(|state| is_worth_it(&state))
+        {
+            if is_ending { free_everything(runtime) } else { collect_now() }
+        }
+    });
 }
 
-#[inline]
-fn release_if_idle(runtime: &Runtime) {
-    let is_worth_it = |state: &State| state.frames.is_empty() && state.has_much_to_free();
-    if runtime.roots.borrow().is_empty()
-        && runtime.state.try_borrow_mut().is_ok_and(|state| is_worth_it(&state))
-    {
-        collect_now();
-    }
+#[cold]
+fn free_everything(runtime: &Runtime) {
+    let budget = runtime.state.borrow().budget.clone();
+    runtime.roots.replace(Roots::new());
+    runtime.state.replace(State { budget, ..State::new() });
 }
 
-/// Collects from outside an evaluator, unless the thread is ending.
+/// Collects from outside an evaluator.
 pub fn collect_now() {
-    if RUNTIME.try_with(|runtime| runtime.state.try_borrow_mut().is_ok()) == Ok(true) {
-        with_state(|state| state.collect(state.top));
-    }
+    with_state(|state| state.collect(state.top));
 }

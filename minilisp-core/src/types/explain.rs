@@ -36,7 +36,11 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let mut printer = Printer::new(self.store, MAX_TYPE_LENGTH);
         let (core, span) = (self.core, self.core.span(id));
-        let expected = self.describe(&mut printer, expectation.ty);
+        let expected = match expectation.reason {
+            // The type is that of one of the pattern's projections, so its length would mislead.
+            Reason::Pattern => "a tuple with a part for each part of this pattern".to_owned(),
+            _ => self.describe(&mut printer, expectation.ty),
+        };
         let found_text = if core.node(id) == Node::Nil {
             "the empty list".to_owned()
         } else {

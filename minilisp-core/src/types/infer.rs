@@ -53,7 +53,8 @@ pub struct Checker<'a> {
     /// The places of claims; origins number them after the nodes.
     claim_spans: Vec<Span>,
     start: Mark,
-    size_allowed: usize,
+    /// The size of the types from outside, any of which the program may copy.
+    outer_size: usize,
     level: Level,
     tasks: Vec<Task>,
 }
@@ -83,7 +84,7 @@ impl<'a> Checker<'a> {
         Self {
             core,
             start: store.mark(),
-            size_allowed: store.size() + MAX_TOTAL_SIZE + 32 * core.nodes.len(),
+            outer_size: store.size(),
             store,
             parameters: IndexedSet::default(),
             binders: vec![None; core.names.len()],
@@ -378,13 +379,14 @@ impl<'a> Checker<'a> {
             |old: u32| if is_ours && spans.get(old as usize).is_some() { old } else { id.0 };
         self.store
             .copy(&mut ty, |entry| (entry.level == GENERIC).then(|| (level, origin(entry.origin))));
-        let problem = if self.store.size() - before > MAX_TYPE_SIZE + 4 * spans.len() {
-            "the type of this expression is too large to check"
-        } else if self.store.size() > self.size_allowed {
-            "the types of this program are too large to check, counting every use of each name"
-        } else {
-            return self.found(id, ty[0], expectation);
-        };
+        let problem =
+            if self.store.size() - before > MAX_TYPE_SIZE + 4 * spans.len() + self.outer_size {
+                "the type of this expression is too large to check"
+            } else if self.store.size() > MAX_TOTAL_SIZE + 32 * spans.len() + 8 * self.outer_size {
+                "the types of this program are too large to check, counting every use of each name"
+            } else {
+                return self.found(id, ty[0], expectation);
+            };
         let place =
             Some(id).filter(|&id| !self.core.span(id).is_prelude()).unwrap_or(self.core.root);
         let help = "each use of a polymorphic name copies its type, so a chain of them can double it at every step; share less, or remove `#![typed]`";

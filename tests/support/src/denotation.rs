@@ -1,5 +1,5 @@
 //! A denotational semantics of the core, for both orders. It shares no evaluation code with the
-//! product, not even its integers: each arm of [`World::eval`] is one semantic equation.
+//! product, not even its integers: each arm of `World::eval` is one semantic equation.
 
 use crate::observe::{INPUT, MAX_INTEGER_BITS, Observation, halve};
 use minilisp_core::Rule;

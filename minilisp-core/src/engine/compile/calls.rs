@@ -68,6 +68,8 @@ impl Compiler<'_> {
             {
                 self.registers[parameter.index()] = self.in_new_register(argument, &mut top);
             }
+            // Entering is a call too, and counts as a step.
+            self.emit(Op::Loop { target: id as Target }, body, top);
             self.place(id as Target);
             return self.value(function.body, dest, top);
         }

@@ -1,0 +1,142 @@
+//! The cases that an instruction leaves to the driver.
+
+use super::Run;
+use crate::api::Error;
+use crate::ast::{Node, Raise};
+use crate::engine::apply::{CallSite, Mode};
+use crate::engine::code_space::{COMPLETE, COMPLETED};
+use crate::engine::op::{Op, Operand, Sink};
+use crate::engine::{Cursor, Frame};
+use crate::runtime::State;
+use crate::runtime::completion::Progress;
+use crate::runtime::errand::Errand;
+use crate::runtime::functions::{Convention, Outgoing};
+use crate::runtime::primitives::{self, Effect};
+use crate::runtime::word::Word;
+
+impl Run {
+    #[inline(never)]
+    pub(super) fn slow(&mut self, state: &mut State) -> Result<(), Error> {
+        if state.heap.is_full() {
+            self.collect(state)?;
+        }
+        let Cursor { pc, base } = self.cursor;
+        match state.code.ops[pc] {
+            Op::Complete => self.complete(state),
+            Op::Force { scratch, .. } => {
+                let (at, closure) =
+                    (base + scratch as usize + 1, state.stack[base + scratch as usize + 1]);
+                if closure == Word::UNIT {
+                    return Err(primitives::needs_itself());
+                }
+                self.send(Errand::forcing(closure), at, pc + 1);
+                Ok(())
+            }
+            op => match CallSite::of(op) {
+                Some(site) => self.call_out(state, site),
+                None => self.primitive(state),
+            },
+        }
+    }
+
+    fn primitive(&mut self, state: &mut State) -> Result<(), Error> {
+        let Cursor { pc, base } = self.cursor;
+        let (site, heap, budget) = (&state.code.sites[pc], &mut state.heap, &state.budget);
+        let unit = state.code.unit(site.unit.expect("only a unit's code has primitives"));
+        let [a, b] = site.operands.map(|operand| match operand {
+            Operand::Register(register) => state.stack[base + register as usize],
+            Operand::Small(value) => value.word(),
+        });
+        let b = match state.code.ops[pc] {
+            Op::Shift { bits, .. } | Op::Mask { bits, .. } => Word::from_bits(1 << bits),
+            _ => b,
+        };
+        let effect = match unit.core.node(site.node) {
+            Node::Unary(op, _) => primitives::unary(heap, budget, op, a)?.1,
+            Node::Binary(op, ..) => Effect::Value(primitives::binary(heap, budget, op, a, b)?.1),
+            Node::Proj(index, _) => Effect::Value(primitives::project(heap, index, a)?.1),
+            Node::BigInt(index) => {
+                Effect::Value(primitives::big_literal(heap, budget, unit, index)?)
+            }
+            Node::Unbound(name) => return Err(primitives::unbound(unit.core.name(name))),
+            Node::Raise(raise) => {
+                return if raise == Raise::Fail && self.catch(state) {
+                    Ok(())
+                } else {
+                    Err(primitives::raise(raise))
+                };
+            }
+            _ => Effect::Value(Word::boolean(primitives::guard(heap, a)?)),
+        };
+        match (effect, site.sink) {
+            (Effect::Errand(errand), Sink::Register(to)) => {
+                self.send(errand, base + to as usize, pc + 1)
+            }
+            (Effect::Value(value), Sink::Register(to)) => {
+                (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
+            }
+            (effect, Sink::JumpWhen(when)) => {
+                let jumps = matches!(effect, Effect::Value(value) if value == Word::boolean(when));
+                self.cursor.pc = state.code.ops[pc]
+                    .target_mut()
+                    .filter(|_| jumps)
+                    .map_or(pc + 1, |target| *target as usize);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn call_out(&mut self, state: &mut State, site: CallSite) -> Result<(), Error> {
+        let Cursor { pc, base } = self.cursor;
+        let (window, pending) = (base + site.window, site.pending(&state.stack, base));
+        let function = state.stack[window];
+        let Some(signature) = state.heap.signature(function) else {
+            return Err(primitives::not_a_function(
+                &state.heap,
+                function,
+                state.stack[pending.start],
+            ));
+        };
+        let wanted = if signature.arity.convention() == Convention::Host {
+            signature.arity.count()
+        } else {
+            1
+        };
+        let taken = pending.start..pending.start + wanted;
+        match state.heap.call_out(
+            function,
+            signature,
+            &state.stack[taken.clone()],
+            site.arity.convention(),
+            &mut self.outgoing,
+        ) {
+            Outgoing::Errand(errand) if taken == pending && site.mode != Mode::Settle => {
+                self.send(errand, base + site.result(), pc + 1)
+            }
+            Outgoing::Errand(errand) => {
+                state.stack[taken].fill(Word::TAKEN);
+                self.send(errand, window, pc);
+            }
+            Outgoing::Incomplete(argument) => {
+                state.stack[pending.end] = state.heap.start_completing(argument);
+                state.frames.push(Frame::new(pc, pc, base, pending.end));
+                self.cursor = Cursor { pc: COMPLETE, base: pending.end };
+            }
+            Outgoing::Partial(_) => unreachable!("the function was given all it wants"),
+        }
+        Ok(())
+    }
+
+    fn complete(&mut self, state: &mut State) -> Result<(), Error> {
+        let base = self.cursor.base;
+        match state.heap.complete(state.stack[base], self.id, &state.budget)? {
+            Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, COMPLETED),
+            Progress::Needs { thunk, walk } => {
+                (state.stack[base], state.stack[base + 1], self.cursor.pc) =
+                    (walk, thunk, COMPLETE + 1)
+            }
+        }
+        Ok(())
+    }
+}

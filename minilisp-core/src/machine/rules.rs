@@ -59,7 +59,12 @@ pub fn focus(state: &mut State, mut control: Control) -> Focus {
             }
             Control::Evaluate(frame) => match frame.next_operand(&state.code.unit(frame.unit).core)
             {
-                Some((operand, _)) => Control::Evaluate(frame.inner(&mut state.heap).at(operand)),
+                Some((operand, _)) => Control::Evaluate(
+                    match Word::literal(state.code.unit(frame.unit).core.node(operand)) {
+                        Some(value) => frame.with_operand(&mut state.heap, value),
+                        None => frame.inner(&mut state.heap).at(operand),
+                    },
+                ),
                 None => match value_of(state, frame) {
                     Some(value) => Control::Return(value, frame.outer),
                     None => return Focus::Redex(frame),

@@ -1,6 +1,7 @@
 //! Writes each case that is not refused as a call of the real macro.
 
-use minilisp_test_support::cases;
+#[allow(dead_code, reason = "only the tests read the inputs and outputs")]
+mod cases;
 
 fn main() -> std::io::Result<()> {
     let inline = |(index, case): (usize, &cases::Case)| {

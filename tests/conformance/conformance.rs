@@ -1,7 +1,10 @@
 //! One table of cases, run as text and as tokens, on the engine and on the machine.
 
+mod cases;
+
+use cases::Case;
 use minilisp::{ErrorKind, Options, Program};
-use minilisp_test_support::cases::{self, Case};
+
 use minilisp_test_support::observe::observe;
 use std::path::Path;
 

@@ -1,6 +1,5 @@
 //! What the tests and the fuzz targets share.
 
-pub mod cases;
 pub mod denotation;
 pub mod generate;
 pub mod observe;

@@ -28,7 +28,7 @@ impl Case {
 }
 
 macro_rules! tables {
-    ($($name:literal)*) => { [$(($name, include_str!(concat!("../../conformance/cases/", $name, ".cases")))),*] };
+    ($($name:literal)*) => { [$(($name, include_str!(concat!("cases/", $name, ".cases")))),*] };
 }
 
 pub fn all() -> Vec<Case> {

@@ -14,6 +14,15 @@ pub struct Position {
 
 impl Position {
     pub const START: Self = Self { line: 1, column: 1 };
+
+    /// The position after a character that stands here.
+    pub fn after(self, c: char) -> Self {
+        if c == '\n' {
+            Self { line: self.line + 1, column: 1 }
+        } else {
+            Self { column: self.column + 1, ..self }
+        }
+    }
 }
 
 /// An index into a program's list of sources.

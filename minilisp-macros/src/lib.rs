@@ -13,6 +13,7 @@ mod rust_types;
 mod splice;
 mod suite;
 mod tokens;
+mod written;
 
 use expansion::Expansion;
 use proc_macro::TokenStream;

@@ -2,7 +2,7 @@
 
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
-use crate::tokens::{is_one_column, is_punct, starts_with_name, ungrouped};
+use crate::tokens::{is_punct, starts_with_name, ungrouped};
 use minilisp_core::desugar::{Ending, Item};
 use minilisp_core::diagnostic::{Diagnostic, excerpt};
 use minilisp_core::reader::{Syntax, SyntaxId, Tree};
@@ -71,7 +71,9 @@ fn read(expansion: &mut Expansion, body: TokenStream) -> Vec<Form> {
     let mut tokens = body.into_iter().peekable();
     while let Some(token) = tokens.next() {
         let is_group = |token: &TokenTree, delimiter| matches!(token, TokenTree::Group(group) if group.delimiter() == delimiter);
-        let starts_attribute = is_punct(&token, '#') && is_one_column(token.span());
+        // A doc comment arrives as an attribute too, but is only a comment.
+        let starts_attribute = is_punct(&token, '#')
+            && !token.span().source_text().is_some_and(|text| text.starts_with('/'));
         if let Some(TokenTree::Group(attribute)) =
             tokens.next_if(|next| starts_attribute && is_group(next, Delimiter::Bracket))
         {

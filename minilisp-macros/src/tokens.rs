@@ -3,6 +3,7 @@
 //! Rust splits `x-1` and `-3` into several tokens, and `Spacing` cannot tell them from `x - 1`
 //! and `- 3`. Positions can: tokens that touch are joined again, and the text lexer reads the run.
 
+use crate::written::Written;
 use minilisp_core::diagnostic::Diagnostic;
 use minilisp_core::reader::{Bracket, DATA_HELP, Forms, Reader};
 use minilisp_core::source::{Position, Source, SourceId, Span};
@@ -21,21 +22,17 @@ pub struct Tokens {
     run: Option<(String, Span)>,
     /// The next token joins the run wherever it stands.
     is_joined: bool,
+    written: Option<Written>,
 }
 
 impl Tokens {
     /// The place of a token, remembered so that a mistake there can point at it.
     pub fn place(&mut self, reader: &mut Reader, span: proc_macro2::Span) -> Span {
-        let file = span.file();
-        let known =
-            reader.sources.iter().position(|source| source.text.is_none() && *source.name == *file);
-        let source = known.map_or_else(
-            || reader.add_source(Source::without_text(&file)),
-            |index| SourceId(index as u32),
-        );
-        let position =
-            |LineColumn { line, column }| Position { line: line as u32, column: column as u32 + 1 };
-        let place = Span { source, start: position(span.start()), end: position(span.end()) };
+        let place =
+            self.written.as_mut().and_then(|written| written.follow(span)).unwrap_or_else(|| {
+                self.written = None;
+                ask_rustc(reader, span)
+            });
         self.read.push((place, span));
         place
     }
@@ -82,6 +79,7 @@ impl Tokens {
                 // In `-$n` it is the metavariable that touches the sign.
                 let place = self.place(reader, group.span());
                 self.is_joined = self.touches_run(place);
+                self.written = None;
                 return Some((group.stream().into_iter().peekable(), None));
             }
             Delimiter::Parenthesis => Bracket::Round,
@@ -96,6 +94,7 @@ impl Tokens {
         };
         self.end_run(reader);
         let place = self.place(reader, group.span_open());
+        self.written = self.written.take().or_else(|| Written::inside(&group, place));
         reader.open(bracket, place);
         Some((group.stream().into_iter().peekable(), Some((bracket, group.span_close()))))
     }
@@ -120,7 +119,8 @@ impl Tokens {
             TokenTree::Punct(_) if text == "'" => {
                 text.extend(rest.next().map(|name| name.to_string()))
             }
-            TokenTree::Punct(_) if !is_one_column(token.span()) => {
+            // A wider mark stands for a doc comment, or was made by another macro.
+            TokenTree::Punct(_) if place.end != place.start.after(' ') => {
                 if !(text == "#" && skip_doc_comment(rest)) {
                     let mistake = Diagnostic::new(
                         place,
@@ -179,9 +179,17 @@ impl Tokens {
     }
 }
 
-/// A `#` that is wider stands for a doc comment, or was made by another macro.
-pub fn is_one_column(span: proc_macro2::Span) -> bool {
-    span.start().line == span.end().line && span.start().column + 1 == span.end().column
+fn ask_rustc(reader: &mut Reader, span: proc_macro2::Span) -> Span {
+    let file = span.file();
+    let known =
+        reader.sources.iter().position(|source| source.text.is_none() && *source.name == *file);
+    let source = known.map_or_else(
+        || reader.add_source(Source::without_text(&file)),
+        |index| SourceId(index as u32),
+    );
+    let position =
+        |LineColumn { line, column }| Position { line: line as u32, column: column as u32 + 1 };
+    Span { source, start: position(span.start()), end: position(span.end()) }
 }
 
 /// A doc comment arrives as `#[doc = "..."]` or `#![doc = "..."]`.

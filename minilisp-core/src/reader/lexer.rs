@@ -277,12 +277,7 @@ impl<'a> Lexer<'a> {
 
     fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
-        for c in taken.chars() {
-            self.at = match c {
-                '\n' => Position { line: self.at.line + 1, column: 1 },
-                _ => Position { column: self.at.column + 1, ..self.at },
-            };
-        }
+        self.at = taken.chars().fold(self.at, Position::after);
         self.rest = rest;
         taken
     }

@@ -14,25 +14,41 @@ pub fn run() -> Outcome<()> {
     println!("{:<34}{:>12}{:>12}{:>8}", "nanoseconds for each", "MiniLisp", "mlua", "ratio");
 
     let chunk = load("local n = 6; return n * 7");
-    compare("a small static program", &|| repeat(|_| SMALL.eval_as().ok()), &|| repeat(|_| chunk.call(()).ok()))?;
+    compare("a small static program", &|| repeat(|_| SMALL.eval_as().ok()), &|| {
+        repeat(|_| chunk.call(()).ok())
+    })?;
 
-    let (ours, theirs) = (minilisp! { (lambda (a b) (+ a b)) }.eval()?, load("local a, b = ...; return a + b"));
-    compare("a call from Rust", &|| repeat(|n| ours.call((n, 1)).ok()), &|| repeat(|n| theirs.call((n, 1)).ok()))?;
+    let (ours, theirs) =
+        (minilisp! { (lambda (a b) (+ a b)) }.eval()?, load("local a, b = ...; return a + b"));
+    compare("a call from Rust", &|| repeat(|n| ours.call((n, 1)).ok()), &|| {
+        repeat(|n| theirs.call((n, 1)).ok())
+    })?;
 
-    let ours = minilisp! { (letrec (go (lambda (n) (if (< n {CALLS}) (go ({increment} n)) n))) (go 0)) };
-    let theirs = load("local f, calls = ...; local n = 0; while n < calls do n = f(n) end; return n");
-    let function = lua.create_function(move |_, n: i64| Ok(increment(n))).map_err(|error| error.to_string())?;
-    compare("a call of a Rust function", &|| ours.eval_as().ok(), &|| theirs.call((&function, CALLS)).ok())
+    let ours =
+        minilisp! { (letrec (go (lambda (n) (if (< n {CALLS}) (go ({increment} n)) n))) (go 0)) };
+    let theirs =
+        load("local f, calls = ...; local n = 0; while n < calls do n = f(n) end; return n");
+    let function = lua
+        .create_function(move |_, n: i64| Ok(increment(n)))
+        .map_err(|error| error.to_string())?;
+    compare("a call of a Rust function", &|| ours.eval_as().ok(), &|| {
+        theirs.call((&function, CALLS)).ok()
+    })
 }
 
 fn repeat(call: impl Fn(i64) -> Option<i64>) -> Option<i64> {
     (0..CALLS).map(|n| call(black_box(n))).sum()
 }
 
-fn compare(name: &str, ours: &dyn Fn() -> Option<i64>, theirs: &dyn Fn() -> Option<i64>) -> Outcome<()> {
+fn compare(
+    name: &str,
+    ours: &dyn Fn() -> Option<i64>,
+    theirs: &dyn Fn() -> Option<i64>,
+) -> Outcome<()> {
     let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
     for _ in 0..9 {
-        let ((ours, our_time), (theirs, their_time)) = (timed(|| Ok(ours()))?, timed(|| Ok(theirs()))?);
+        let ((ours, our_time), (theirs, their_time)) =
+            (timed(|| Ok(ours()))?, timed(|| Ok(theirs()))?);
         if ours.is_none() || ours != theirs {
             return Err(format!("{name}: the results are {ours:?} and {theirs:?}").into());
         }

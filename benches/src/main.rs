@@ -20,7 +20,9 @@ fn main() -> Outcome<()> {
         Some("lua") => workloads::run(&[Language::Lua]),
         Some("calls") => calls::run(),
         Some("build") => build::run(),
-        Some(other) => Err(format!("no benchmark `{other}`: try workloads, lua, calls or build").into()),
+        Some(other) => {
+            Err(format!("no benchmark `{other}`: try workloads, lua, calls or build").into())
+        }
     };
     thread.spawn(benchmark)?.join().map_err(|_| "the benchmark panicked")?
 }

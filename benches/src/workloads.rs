@@ -23,14 +23,20 @@ pub enum Language {
 impl Language {
     pub const PEERS: [Self; 5] = [Self::Lua, Self::LuaJit, Self::Steel, Self::Rhai, Self::Python];
 
-    fn extension(self) -> &'static str {
-        match self {
-            Self::MiniLisp => "lisp",
-            Self::Lua | Self::LuaJit => "lua",
-            Self::Steel => "scm",
-            Self::Rhai => "rhai",
-            Self::Python => "py",
-        }
+    fn twin(self, program: &Path) -> Option<PathBuf> {
+        let extensions: &[&str] = match self {
+            Self::MiniLisp => &["lisp"],
+            // Some twins need the 64-bit integers that LuaJIT lacks.
+            Self::Lua => &["lua", "54.lua"],
+            Self::LuaJit => &["lua"],
+            Self::Steel => &["scm"],
+            Self::Rhai => &["rhai"],
+            Self::Python => &["py"],
+        };
+        extensions
+            .iter()
+            .map(|extension| program.with_extension(extension))
+            .find(|twin| twin.exists())
     }
 
     /// From source text to the printed result. Making an engine is not counted.
@@ -43,18 +49,30 @@ impl Language {
             Self::Python => timed(|| command("python3", path)),
             Self::Steel => {
                 let mut engine = steel::steel_vm::engine::Engine::new();
-                timed(|| Ok(engine.run(text).map_err(|error| error.to_string())?.last().ok_or("no value")?.to_string()))
+                timed(|| {
+                    Ok(engine
+                        .run(text)
+                        .map_err(|error| error.to_string())?
+                        .last()
+                        .ok_or("no value")?
+                        .to_string())
+                })
             }
             Self::Rhai => {
                 let engine = rhai_with_pairs();
-                timed(|| Ok(engine.eval::<i64>(&text).map_err(|error| error.to_string())?.to_string()))
+                timed(|| {
+                    Ok(engine.eval::<i64>(&text).map_err(|error| error.to_string())?.to_string())
+                })
             }
         }
     }
 }
 
 fn command(program: &str, path: &Path) -> Outcome<String> {
-    let output = Command::new(program).arg(path).output().map_err(|error| format!("cannot run `{program}`; is it installed? {error}"))?;
+    let output = Command::new(program)
+        .arg(path)
+        .output()
+        .map_err(|error| format!("cannot run `{program}`; is it installed? {error}"))?;
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }
 
@@ -75,41 +93,61 @@ pub fn run(peers: &[Language]) -> Outcome<()> {
     programs.sort();
 
     println!("MiniLisp's time, and that time divided by each peer's: below 1 is faster.\n");
-    println!("{:<12}{:>9}{}", "", "seconds", peers.iter().map(|peer| format!("{:>9}", format!("{peer:?}"))).collect::<String>());
+    println!(
+        "{:<12}{:>9}{}",
+        "",
+        "seconds",
+        peers.iter().map(|peer| format!("{:>9}", format!("{peer:?}"))).collect::<String>()
+    );
     let mut columns = vec![Vec::new(); peers.len()];
     for program in &programs {
         let (seconds, ratios) = compare(program, peers)?;
         columns.iter_mut().zip(&ratios).for_each(|(column, ratio)| column.extend(*ratio));
-        println!("{:<12}{seconds:>9.3}{}", program.file_stem().unwrap_or_default().to_string_lossy(), cells(ratios));
+        println!(
+            "{:<12}{seconds:>9.3}{}",
+            program.file_stem().unwrap_or_default().to_string_lossy(),
+            cells(ratios)
+        );
     }
-    let mean = |column: &Vec<f64>| (!column.is_empty()).then(|| (column.iter().map(|it| it.ln()).sum::<f64>() / column.len() as f64).exp());
+    let mean = |column: &Vec<f64>| {
+        (!column.is_empty())
+            .then(|| (column.iter().map(|it| it.ln()).sum::<f64>() / column.len() as f64).exp())
+    };
     println!("{:<21}{}", "geometric mean", cells(columns.iter().map(mean)));
     Ok(())
 }
 
 fn cells(ratios: impl IntoIterator<Item = Option<f64>>) -> String {
-    ratios.into_iter().map(|ratio| ratio.map_or(format!("{:>9}", "-"), |ratio| format!("{ratio:>9.3}"))).collect()
+    ratios
+        .into_iter()
+        .map(|ratio| ratio.map_or(format!("{:>9}", "-"), |ratio| format!("{ratio:>9.3}")))
+        .collect()
 }
 
 /// Takes turns, so that a machine whose speed drifts slows both sides of each ratio.
 fn compare(program: &Path, peers: &[Language]) -> Outcome<(f64, Vec<Option<f64>>)> {
-    let (mut ours, mut ratios, mut is_slow) = (Vec::new(), vec![Vec::new(); peers.len()], vec![false; peers.len()]);
+    let (mut ours, mut ratios, mut is_slow) =
+        (Vec::new(), vec![Vec::new(); peers.len()], vec![false; peers.len()]);
     for _ in 0..ROUNDS {
         let (expected, seconds) = Language::MiniLisp.time(program)?;
         ours.push(seconds);
         for (index, peer) in peers.iter().enumerate() {
-            let twin = program.with_extension(peer.extension());
-            if is_slow[index] || !twin.exists() {
-                continue;
-            }
+            let Some(twin) = peer.twin(program).filter(|_| !is_slow[index]) else { continue };
             let (result, theirs) = peer.time(&twin)?;
             // LuaJIT prints a large number as a float.
             if result.parse::<f64>().ok() != expected.parse().ok() {
-                return Err(format!("{} gives {result} under {peer:?}, but MiniLisp gives {expected}", twin.display()).into());
+                return Err(format!(
+                    "{} gives {result} under {peer:?}, but MiniLisp gives {expected}",
+                    twin.display()
+                )
+                .into());
             }
             ratios[index].push(seconds / theirs);
             is_slow[index] = theirs > SLOW;
         }
     }
-    Ok((median(ours), ratios.into_iter().map(|samples| (!samples.is_empty()).then(|| median(samples))).collect()))
+    Ok((
+        median(ours),
+        ratios.into_iter().map(|samples| (!samples.is_empty()).then(|| median(samples))).collect(),
+    ))
 }

@@ -230,6 +230,25 @@ fn the_size_of_an_integer_is_checked_before_the_work() {
 }
 
 #[test]
+fn arithmetic_in_place_leaves_shared_integers_alone() {
+    let functions = "(define (same n) n) (define (via n) (same n)) (define (choose n) (if0 n (* n n) n))
+        (define (keep r) (:= r (* 1 (val r)))) (define (power n k) (if0 k (+ n 0) (* 2 (power n (sub1 k)))))";
+    for operand in [
+        "(same big)",
+        "(via big)",
+        "(choose big)",
+        "(keep cell)",
+        "(power big 0)",
+        "(let (k (+ big 0)) k)",
+    ] {
+        let text = format!(
+            "{functions} (let* ((big (expt 2 200)) (cell (ref big)) (sum (+ (* {operand} 3) {operand}))) [(/ sum big), (/ (val cell) big)])"
+        );
+        assert_gives(&text, &Options::new(), "[4, 1]");
+    }
+}
+
+#[test]
 fn memory_time_and_steps_end_in_limit() {
     let hoard = "(letrec (go (lambda (l) (go (0, l)))) (go []))";
     assert_both_limit(hoard, &Options::new().max_memory(1 << 18), "Options::max_memory");

@@ -54,6 +54,8 @@ pub struct Function {
     /// It is entered once and then only calls itself last, so its code goes inline.
     pub is_loop: bool,
     pub tail_calls_variable: bool,
+    /// Each of its results comes straight from arithmetic, so nothing else refers to it.
+    pub returns_fresh: bool,
     /// The function whose registers it uses: itself, unless it is a loop.
     frame: FunctionId,
     parent: FunctionId,
@@ -134,6 +136,12 @@ impl Analysis {
         pending.extend(core.prelude.iter().map(|function| (function.lambda, MAIN, false)));
         while let Some((id, within, is_tail)) = pending.pop() {
             let mut visit = |id, is_tail| pending.push((id, within, is_tail));
+            let passes_on = matches!(
+                core.node(id),
+                Node::Apply(..) | Node::Letrec(..) | Node::If(..) | Node::Catch(..)
+            );
+            self.functions[within].returns_fresh &=
+                !is_tail || passes_on || is_fresh(core.node(id));
             match core.node(id) {
                 Node::Var(binder) => self.uses.push(Use { binder, within, usage: Usage::Value }),
                 Node::Lambda(..) | Node::Delay(_) => {
@@ -158,7 +166,10 @@ impl Analysis {
                                 usage: Usage::Call { arguments, is_tail },
                             });
                         }
-                        _ => visit(head, false),
+                        _ => {
+                            self.functions[within].returns_fresh &= !is_tail;
+                            visit(head, false);
+                        }
                     }
                 }
                 Node::Letrec(first, values, body) => {
@@ -215,6 +226,11 @@ impl Analysis {
         }
         self.find_loops(core);
         for &Use { binder, within, usage } in &self.uses {
+            if let Usage::Call { arguments, is_tail: true } = usage {
+                let function = &mut self.functions[within];
+                function.returns_fresh &=
+                    function.own_name == Some(binder) && arguments == function.parameters.len();
+            }
             let stays_local =
                 usage == Usage::ReadOrWrite && self.is_local(binder, self.functions[within].frame);
             if self.roles[binder.index()] == Role::LocalRef && !stays_local {
@@ -310,10 +326,23 @@ impl Function {
             needs_closure: false,
             is_loop: false,
             tail_calls_variable: false,
+            returns_fresh: true,
             frame,
             parent,
         }
     }
+}
+
+/// Whether a node's value, if it is a big integer, has just been made.
+pub fn is_fresh(node: Node) -> bool {
+    matches!(
+        node,
+        Node::Int(_)
+            | Node::Binary(
+                Binary::Add | Binary::Sub | Binary::Mul | Binary::Div | Binary::Mod | Binary::Expt,
+                ..
+            )
+    )
 }
 
 /// The `x` of `(val x)` or `(:= x e)`.

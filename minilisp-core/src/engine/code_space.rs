@@ -2,6 +2,7 @@
 //! is the same jump whichever unit it leads to. The collector frees units too.
 
 use super::op::{MAX_ARGUMENTS, Op, Site, Target};
+use super::window::NARROW;
 use super::{CompiledFunction, Frame};
 use crate::ast::NodeId;
 use crate::hash::IndexedMap;
@@ -62,7 +63,12 @@ impl CodeSpace {
     /// and the callee's.
     #[inline]
     pub fn margin(&self) -> usize {
-        2 * (self.frame_size + MAX_ARGUMENTS + 4)
+        2 * (self.frame_size + MAX_ARGUMENTS + 4) + NARROW
+    }
+
+    #[inline]
+    pub(super) fn is_narrow(&self) -> bool {
+        self.frame_size <= NARROW
     }
 
     pub fn unit_slots(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use super::apply::{CallSite, Mode, Next, apply};
 use super::op::{Op, Register};
+use super::window::{Narrow, Window};
 use super::{Cursor, Frame, Handler};
 use crate::ast::Binary;
 use crate::runtime::State;
@@ -43,15 +44,25 @@ fn takes_exactly(heap: &Heap, function: Word, first_argument: Word, site: CallSi
         && Signature::decode(heap.field(function, 0)).arity.count() == site.arity.count()
 }
 
+#[inline]
 pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
+    if state.code.is_narrow() {
+        execute_in::<Narrow>(state, cursor, run)
+    } else {
+        execute_in::<[Word]>(state, cursor, run)
+    }
+}
+
+#[inline(never)]
+fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
     let State { heap, code: space, stack, frames, handlers, budget, .. } = state;
     let (code, stack, margin) = (&space.ops[..], &mut stack[..], space.margin());
-    // Where the loop is follows from these two, so that the processor has registers to spare.
-    let (stack_length, fuel) = (stack.len(), &mut budget.fuel);
-    let (mut next, mut registers) = (code[cursor.pc..].iter(), &mut stack[cursor.base..]);
+    let (highest_base, fuel) = (stack.len().saturating_sub(margin), &mut budget.fuel);
+    let (mut next, mut base) = (code[cursor.pc..].iter(), cursor.base);
+    let mut registers = W::open(stack, base);
     macro_rules! here {
         () => {
-            Cursor { pc: code.len() - next.len() - 1, base: stack_length - registers.len() }
+            Cursor { pc: code.len() - next.len() - 1, base }
         };
     }
 
@@ -64,7 +75,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
     'run: loop {
         macro_rules! r {
             ($register:expr) => {
-                registers[$register as usize]
+                *registers.at($register)
             };
         }
         macro_rules! common {
@@ -77,7 +88,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
         }
         macro_rules! binary {
             ($to:expr, $op:expr, $a:expr, $b:expr) => {
-                r![$to] = common!(r![$a].immediate($op, $b))
+                r![$to] = common!(Word::immediate(r![$a], $op, $b))
             };
         }
         macro_rules! goto {
@@ -101,15 +112,16 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
         }
         macro_rules! prepare_call {
             () => {
-                poll_if!(registers.len() < margin);
+                poll_if!(base > highest_base);
                 take_step!();
             };
         }
         macro_rules! enter {
             ($entry:expr, $window:expr, $to:expr) => {{
-                let Cursor { pc, base } = here!();
+                let pc = here!().pc;
                 frames.push(Frame::new(pc, pc + 1, base, base + $to as usize));
-                registers = &mut registers[$window as usize..];
+                base += $window as usize;
+                registers = W::open(stack, base);
                 goto!($entry);
             }};
         }
@@ -117,7 +129,8 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             ($value:expr) => {{
                 let (value, frame) = ($value, common!(frames.pop()));
                 stack[frame.result as usize] = value;
-                registers = &mut stack[frame.base as usize..];
+                base = frame.base as usize;
+                registers = W::open(stack, base);
                 goto!(frame.resume);
             }};
         }
@@ -156,7 +169,40 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
         macro_rules! next_turn {
             ($target:expr) => {{
                 take_step!();
-                goto!($target);
+                next = code[$target as usize..].iter();
+                then!(
+                    Op::JumpGreaterEqSmall { a, b, target } => jump_if!(>=, a, b.word(), target),
+                    Op::JumpLessEq { a, b, target } => jump_if!(<=, a, r![b], target),
+                    Op::JumpEqSmall { a, b, target } => jump_if!(==, a, b.word(), target)
+                );
+            }};
+        }
+        macro_rules! remainder {
+            ($to:expr, $value:expr) => {{
+                r![$to] = common!($value);
+                then!(
+                    Op::JumpNeSmall { a, b, target } => jump_if!(!=, a, b.word(), target),
+                    Op::Add { to, a, b } => add!(to, a, r![b])
+                );
+            }};
+        }
+        macro_rules! product {
+            ($to:expr, $a:expr, $b:expr) => {{
+                binary!($to, Binary::Mul, $a, $b);
+                then!(
+                    Op::AddSmall { to, a, b } => binary!(to, Binary::Add, a, b.word()),
+                    Op::Add { to, a, b } => binary!(to, Binary::Add, a, r![b])
+                );
+            }};
+        }
+        macro_rules! add {
+            ($to:expr, $a:expr, $b:expr) => {{
+                binary!($to, Binary::Add, $a, $b);
+                then!(
+                    Op::Loop { target } => next_turn!(target),
+                    Op::Return { from } => give!(r![from]),
+                    Op::CallKnown { to, window, target } => call_known!(to, window, target)
+                );
             }};
         }
         macro_rules! apply_any {
@@ -172,9 +218,10 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                     };
                 }
                 match apply(heap, stack, frames, at, site) {
-                    Next::At(Cursor { pc, base }) => {
-                        registers = &mut stack[base..];
-                        goto!(pc);
+                    Next::At(at) => {
+                        base = at.base;
+                        registers = W::open(stack, base);
+                        goto!(at.pc);
                     }
                     Next::Stop(stop) => {
                         // A poll retries the call, which takes its step then.
@@ -192,26 +239,28 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                 then!(Op::Move { to, from } => r![to] = r![from]);
                 then!(Op::CallKnown { to, window, target } => call_known!(to, window, target));
             }
-            Op::Constant { to, value } => r![to] = value,
-            Op::Captured { to, index } => r![to] = heap.field(r![0], 1 + index as usize),
+            Op::Constant { to, value } => {
+                r![to] = value;
+                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target));
+            }
+            Op::Captured { to, index } => {
+                r![to] = heap.field(r![0], 1 + index as usize);
+                then!(Op::Get { to, a } => r![to] = common!(heap.dereference(r![a])));
+            }
 
-            Op::Add { to, a, b } => {
-                binary!(to, Binary::Add, a, r![b]);
-                then!(Op::Return { from } => give!(r![from]), Op::Loop { target } => next_turn!(target));
-            }
+            Op::Add { to, a, b } => add!(to, a, r![b]),
             Op::Sub { to, a, b } => binary!(to, Binary::Sub, a, r![b]),
-            Op::Mul { to, a, b } => binary!(to, Binary::Mul, a, r![b]),
+            Op::Mul { to, a, b } => product!(to, a, r![b]),
             Op::Div { to, a, b } => binary!(to, Binary::Div, a, r![b]),
-            Op::Mod { to, a, b } => binary!(to, Binary::Mod, a, r![b]),
-            Op::AddSmall { to, a, b } => {
-                binary!(to, Binary::Add, a, b.word());
-                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target), Op::Loop { target } => next_turn!(target));
-            }
-            Op::MulSmall { to, a, b } => binary!(to, Binary::Mul, a, b.word()),
+            Op::Mod { to, a, b } => remainder!(to, Word::immediate(r![a], Binary::Mod, r![b])),
+            Op::AddSmall { to, a, b } => add!(to, a, b.word()),
+            Op::MulSmall { to, a, b } => product!(to, a, b.word()),
             Op::DivSmall { to, a, b } => binary!(to, Binary::Div, a, b.word()),
-            Op::ModSmall { to, a, b } => binary!(to, Binary::Mod, a, b.word()),
+            Op::ModSmall { to, a, b } => {
+                remainder!(to, Word::immediate(r![a], Binary::Mod, b.word()))
+            }
             Op::Shift { bits, to, a } => r![to] = common!(r![a].shift(bits)),
-            Op::Mask { bits, to, a } => r![to] = common!(r![a].mask(bits)),
+            Op::Mask { bits, to, a } => remainder!(to, r![a].mask(bits)),
             Op::Compare { holds, to, a, b } => {
                 r![to] = Word::boolean(common!(r![a].compare(holds, r![b])))
             }
@@ -229,8 +278,11 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             }
             Op::Tuple { to, first, count } => {
                 poll_if!(heap.is_full());
-                r![to] =
-                    heap.object(Kind::Tuple, 0, &registers[first as usize..][..count as usize]);
+                r![to] = heap.object(
+                    Kind::Tuple,
+                    0,
+                    &registers.as_ref()[first as usize..][..count as usize],
+                );
             }
             Op::Fst { to, a } => r![to] = heap.word_at(common!(r![a].as_pair())),
             Op::Snd { to, a } => r![to] = heap.word_at(common!(r![a].as_pair()) + 1),
@@ -241,7 +293,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                 poll_if!(heap.is_full());
                 r![to] = heap.new_ref(r![a]);
             }
-            Op::Get { to, a } if heap.is(r![a], Kind::Ref) => r![to] = heap.content(r![a]),
+            Op::Get { to, a } => r![to] = common!(heap.dereference(r![a])),
             Op::Set { to, a, b } if heap.is(r![a], Kind::Ref) => {
                 heap.store(r![a], r![b]);
                 r![to] = r![b];
@@ -297,7 +349,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             }
             Op::Delay { to, closure } => r![to] = heap.new_thunk(r![closure], Status::Delayed),
             Op::Force { to, a, scratch } => {
-                poll_if!(*fuel == 0 || registers.len() < margin);
+                poll_if!(*fuel == 0 || base > highest_base);
                 match heap.force(r![a], run) {
                     Forcing::Value(value) => {
                         r![to] = value;
@@ -305,7 +357,8 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                     }
                     Forcing::Run(closure) => {
                         *fuel -= 1;
-                        (r![scratch], r![scratch + 1]) = (r![a], closure);
+                        r![scratch] = r![a];
+                        r![scratch + 1] = closure;
                         let entry = common!(
                             heap.is(closure, Kind::Closure)
                                 .then(|| Signature::decode(heap.field(closure, 0)).entry)
@@ -341,7 +394,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
                 let Some(entry) = exact_entry(heap, r![window], r![window + 1], arity) else {
                     apply_any!(window, arity, Mode::Tail)
                 };
-                (0..arity.count() + 1).for_each(|at| r![at] = r![window as usize + at]);
+                (0..arity.count() as u32 + 1).for_each(|at| r![at] = r![window + at]);
                 goto!(entry);
             }
             Op::Settle { window, arity } => {
@@ -362,8 +415,7 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
             }),
             Op::PopHandler => _ = handlers.pop(),
             Op::Halt => stop!(Stop::Halt),
-            Op::Get { .. }
-            | Op::Set { .. }
+            Op::Set { .. }
             | Op::Slow
             | Op::Complete
             | Op::CaptureRegister { .. }

@@ -7,6 +7,7 @@ mod compile;
 mod driver;
 mod execute;
 mod op;
+mod window;
 
 pub use code_space::CodeSpace;
 pub use compile::{Bytecode, CompiledFunction};

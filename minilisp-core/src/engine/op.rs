@@ -156,6 +156,8 @@ pub struct Site {
     /// The operands as the node has them, before the instruction rearranged them.
     pub operands: [Operand; 2],
     pub sink: Sink,
+    /// For each operand, whether nothing else can refer to it.
+    pub is_unshared: [bool; 2],
 }
 
 impl Site {
@@ -166,6 +168,7 @@ impl Site {
             live,
             operands: [Operand::Register(0); 2],
             sink: Sink::Register(0),
+            is_unshared: [false; 2],
         }
     }
 }

@@ -111,6 +111,11 @@ impl Heap {
     }
 
     #[inline]
+    pub fn dereference(&self, word: Word) -> Option<Word> {
+        self.is(word, Kind::Ref).then(|| self.content(word))
+    }
+
+    #[inline]
     pub fn store(&mut self, cell: Word, content: Word) {
         if self.field(cell, EPOCH) != self.history.epoch {
             self.log(cell);

@@ -259,6 +259,17 @@ impl Heap {
         }
     }
 
+    /// Moves a big integer out of an object that is not used again.
+    pub fn take_big(&mut self, word: Word) -> IBig {
+        let index = self.field(word, 0).bits() as usize;
+        let External::BigInt(integer) = &mut self.externals[index] else {
+            unreachable!("a big integer's object owns one")
+        };
+        // Its memory was counted when it was made, and will be again with the result.
+        self.threshold += size_of_val(integer.as_sign_words().1) / size_of::<Word>();
+        std::mem::take(integer)
+    }
+
     /// An integer of either size.
     pub fn as_integer(&self, word: Word) -> Option<Cow<'_, IBig>> {
         match word.as_small() {

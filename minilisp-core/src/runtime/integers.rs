@@ -20,11 +20,8 @@ pub fn least_bits(digits: usize) -> u64 {
     (digits.saturating_sub(1) as f64 * std::f64::consts::LOG2_10) as u64
 }
 
-pub fn multiply(a: &IBig, b: &IBig, budget: &Budget) -> Result<IBig, Error> {
-    if !a.is_zero() && !b.is_zero() {
-        budget.check_integer(bits(a) + bits(b) - 1)?;
-    }
-    Ok(a * b)
+pub fn check_product(a: &IBig, b: &IBig, budget: &Budget) -> Result<(), Error> {
+    if a.is_zero() || b.is_zero() { Ok(()) } else { budget.check_integer(bits(a) + bits(b) - 1) }
 }
 
 /// The quotient rounds down. `b` is not zero.

@@ -135,7 +135,7 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
     let result = match op {
         Binary::Add => &*x + &*y,
         Binary::Sub => &*x - &*y,
-        Binary::Mul => integers::multiply(&x, &y, budget)?,
+        Binary::Mul => integers::check_product(&x, &y, budget).map(|()| &*x * &*y)?,
         Binary::Div | Binary::Mod if y.is_zero() => {
             return Err(Error::of_rule(
                 Rule::DivZero,
@@ -162,6 +162,23 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
         budget.check_interrupts()?;
     }
     Ok((rule, result))
+}
+
+/// `+` or `*` of two integers, in the memory of the first: a big one that nothing else refers to.
+pub fn accumulate(
+    heap: &mut Heap,
+    budget: &Budget,
+    op: Binary,
+    unshared: Word,
+    other: Word,
+) -> Result<Word, Error> {
+    let (x, y) = (heap.take_big(unshared), heap.as_integer(other).unwrap_or_default());
+    let result = if op == Binary::Mul {
+        integers::check_product(&x, &y, budget).map(|()| x * &*y)?
+    } else {
+        x + &*y
+    };
+    integer(heap, budget, result)
 }
 
 /// From this size on, one operation can take as long as a whole slice of steps.

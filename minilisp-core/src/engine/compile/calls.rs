@@ -2,7 +2,7 @@
 
 use super::{Compiler, Dest};
 use crate::ast::{Binder, Node, NodeId};
-use crate::engine::analysis::{Application, FunctionId, MAIN, Role};
+use crate::engine::analysis::{Application, FunctionId, MAIN, Role, is_fresh};
 use crate::engine::op::{MAX_ARGUMENTS, Op, Register, Target};
 use crate::runtime::functions::Arity;
 
@@ -24,6 +24,15 @@ impl Compiler<'_> {
             },
             _ => None,
         }
+    }
+
+    /// Whether an operand is the result of arithmetic, directly or as a function returns it.
+    pub(super) fn is_unshared(&self, node: NodeId) -> bool {
+        let Application { head, arguments, .. } = Application::of(self.core, node);
+        let function = self.known_function(head).map(|id| &self.analysis.functions[id]);
+        let gives_fresh =
+            function.is_some_and(|it| it.returns_fresh && it.parameters.len() == arguments.len());
+        if arguments.is_empty() { is_fresh(self.core.node(head)) } else { gives_fresh }
     }
 
     /// Makes the closure of a `lambda` or a prelude function, or the thunk of a `Delay`.

@@ -14,7 +14,14 @@ impl Compiler<'_> {
         operands: [Operand; 2],
         sink: Sink,
     ) {
-        self.tasks.push(Task::Emit(op, Site { operands, sink, ..Site::new(node, live) }));
+        let is_unshared = match self.core.node(node) {
+            Node::Binary(Binary::Add | Binary::Mul, left, right) => {
+                [left, right].map(|it| self.is_unshared(it))
+            }
+            _ => [false; 2],
+        };
+        self.tasks
+            .push(Task::Emit(op, Site { operands, sink, is_unshared, ..Site::new(node, live) }));
     }
 
     fn small(&self, node: NodeId) -> Option<Small> {

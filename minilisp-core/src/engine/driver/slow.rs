@@ -53,7 +53,15 @@ impl Run {
         };
         let effect = match unit.core.node(site.node) {
             Node::Unary(op, _) => primitives::unary(heap, budget, op, a)?.1,
-            Node::Binary(op, ..) => Effect::Value(primitives::binary(heap, budget, op, a, b)?.1),
+            Node::Binary(op, ..) => Effect::Value(match site.is_unshared {
+                [true, _] if heap.as_big(a).is_some() && heap.as_integer(b).is_some() => {
+                    primitives::accumulate(heap, budget, op, a, b)?
+                }
+                [_, true] if heap.as_big(b).is_some() && heap.as_integer(a).is_some() => {
+                    primitives::accumulate(heap, budget, op, b, a)?
+                }
+                _ => primitives::binary(heap, budget, op, a, b)?.1,
+            }),
             Node::Proj(index, _) => Effect::Value(primitives::project(heap, index, a)?.1),
             Node::BigInt(index) => {
                 Effect::Value(primitives::big_literal(heap, budget, unit, index)?)

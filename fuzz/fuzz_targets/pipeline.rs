@@ -6,7 +6,9 @@
 use minilisp_core::source::Source;
 use minilisp_core::{ErrorKind, Pragma, tooling};
 use minilisp_test_support::generate::{Style, program};
-use minilisp_test_support::observe::{Observation, agreed, interpreter, limits, on_engine, on_machine};
+use minilisp_test_support::observe::{
+    Observation, agreed, interpreter, limits, on_engine, on_machine,
+};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&mode, rest)) = bytes.split_first() else { return };
@@ -15,15 +17,19 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     tooling::collect_often(collects_often);
 
     let style = Style { has_effects: !is_lazy, mistakes: 6, ..Style::default() };
-    let text = if is_text { String::from_utf8_lossy(rest).into_owned() } else { program(rest, style) };
+    let text =
+        if is_text { String::from_utf8_lossy(rest).into_owned() } else { program(rest, style) };
     if tooling::inspect(&mut interpreter(order), Source::new("", &text)).is_err() {
         return;
     }
     if !is_text {
         agreed(&text, order, |_| {});
-    } else if let (Some(engine), Some(machine)) = (on_engine(&text, order), on_machine(&text, order, |_| {})) {
+    } else if let (Some(engine), Some(machine)) =
+        (on_engine(&text, order), on_machine(&text, order, |_| {}))
+    {
         assert_eq!(Observation::without_place(engine), machine.without_place(), "{text}");
     }
-    let typed = interpreter(&[order, &[Pragma::Typed]].concat()).eval_with(&text, limits().output(|_| {}));
+    let typed =
+        interpreter(&[order, &[Pragma::Typed]].concat()).eval_with(&text, limits().output(|_| {}));
     assert_ne!(typed.err().map(|error| error.kind()), Some(ErrorKind::TypeError), "{text}");
 });

@@ -12,7 +12,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Ok(checked) => assert!(!print::core::program(&checked.core).is_empty()),
             Err(refusal) => {
                 let message = tooling::refused(refusal).to_string();
-                assert!(!message.is_empty() && !message.contains(|c: char| c.is_control() && c != '\n'));
+                assert!(
+                    !message.is_empty() && !message.contains(|c: char| c.is_control() && c != '\n')
+                );
             }
         }
     }

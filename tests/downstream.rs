@@ -83,7 +83,9 @@ fn a_users_crate_formats_lints_rebuilds_and_tests() {
     assert_cargo(folder, "fmt", true, &[]);
     assert_cargo(folder, "clippy --all-targets", true, &[]);
     assert_cargo(folder, "run", true, &["[1, -8, 4, 10] 3"]);
-    write("lib.lisp", "(define (double n) (* 2 n)) 11");
+    let from_notepad = "\u{feff}; señal\r\n(define (double n) (* 2 n))\r\n11".encode_utf16();
+    fs::write(folder.join("lib.lisp"), from_notepad.flat_map(u16::to_le_bytes).collect::<Vec<_>>())
+        .unwrap();
     assert_cargo(folder, "run", true, &["[1, -8, 4, 11] 3"]);
 
     assert_cargo(folder, "test passes_quietly", true, &["1 passed; 0 failed"]);
@@ -95,6 +97,9 @@ fn a_users_crate_formats_lints_rebuilds_and_tests() {
     ];
     assert_cargo(folder, "test", false, &report);
 
+    fs::write(folder.join("lib.lisp"), b"; Windows-1252\r(define (double a\xf1o) (* 2 ano))\r0")
+        .unwrap();
+    assert_cargo(folder, "check", false, &["--> lib.lisp:2:27", "did you mean `año`?"]);
     fs::remove_file(folder.join("lib.lisp")).unwrap();
     assert_cargo(folder, "check", false, &["cannot read `lib.lisp`"]);
 }

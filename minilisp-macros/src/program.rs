@@ -88,7 +88,7 @@ mod tests {
     /// Outside a macro, quoted tokens have empty spans at 1:1, as they do in rust-analyzer.
     #[test]
     fn tokens_without_positions_give_a_placeholder_that_keeps_the_splices() {
-        let body = quote!((f - 1[{ limit }]));
+        let body = quote! { (f -1 [{limit}]) };
         let expanded = inline(Expansion::new(quote!(lisp), &body), body).to_string();
         for part in ["const _ : () = :: core :: panic !", "Splice :: new (limit)", "stand_in ()"] {
             assert!(expanded.contains(part), "{expanded}");

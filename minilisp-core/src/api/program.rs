@@ -1,5 +1,4 @@
 use super::{Error, FromValue, Options, Trace, UNNAMED, Value};
-
 use crate::evaluate;
 use crate::expansion::{Image, Splice};
 use crate::front::{Checked, check_text};

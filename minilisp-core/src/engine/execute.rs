@@ -210,7 +210,7 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: R
                 let site = CallSite { window: $window as usize, arity: $arity, mode: $mode };
                 let at = here!();
                 if takes_exactly(heap, r![$window], r![$window + 1], site) {
-                    *cursor = here!();
+                    *cursor = at;
                     return Stop::Host {
                         window: $window,
                         count: site.arity.count() as u32,
@@ -218,10 +218,10 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: R
                     };
                 }
                 match apply(heap, stack, frames, at, site) {
-                    Next::At(at) => {
-                        base = at.base;
+                    Next::At(entered) => {
+                        base = entered.base;
                         registers = W::open(stack, base);
-                        goto!(at.pc);
+                        goto!(entered.pc);
                     }
                     Next::Stop(stop) => {
                         // A poll retries the call, which takes its step then.

@@ -161,11 +161,17 @@ impl Run {
         Ok(())
     }
 
-    /// The frame keeps this code alive, and counts as a pending call.
+    /// Pushes a frame that nothing returns to, so that a collection keeps the running code.
+    #[inline(always)]
+    fn pin_code(&self, state: &mut State) {
+        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+    }
+
+    /// The pinning frame also counts the errand as a pending call.
     #[inline(always)]
     fn pause(&self, state: &mut State, top: usize) {
         state.top = top;
-        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+        self.pin_code(state);
     }
 
     fn send(&mut self, errand: Errand, result: usize, next: usize) {
@@ -218,8 +224,7 @@ impl Run {
     }
 
     fn collect_up_to(&self, state: &mut State, top: usize) -> Result<(), Error> {
-        // The frame keeps the running code alive.
-        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+        self.pin_code(state);
         let outcome = state.collect_within_limit(top);
         state.frames.pop();
         outcome

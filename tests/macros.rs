@@ -71,6 +71,33 @@ fn a_forwarded_literal_takes_the_sign_before_it() {
 }
 
 #[test]
+fn a_forwarded_expression_keeps_its_precedence() {
+    macro_rules! uses {
+        ($n:expr, $l:literal, $t:ty) => {
+            minilisp! {
+                [{$n * 2}, {vec![2 * $n]}, {($n as $t) - <$t>::MIN}, {i64::from(matches!(0, $l..=5))},
+                 {{ let mut k = 1; k *= -$n; k }}, (list $l), (list 1 $l)]
+            }
+        };
+    }
+    #[rustfmt::skip]
+    let program = uses!(1 + 2, - 5, u8);
+    assert_eq!(program.eval().unwrap().to_string(), "[6, [6], 3, 1, -3, [-5], [1, -5]]");
+}
+
+macro_rules! sized {
+    ($n:expr) => {
+        minilisp_fn! { fn count(items: [u8; $n * 2]) -> u8 { (length items) } }
+        minilisp_tests! {
+            #[max_steps($n * 10)]
+            (test has-thirty-steps (length (range 0 8)) {count([0; 6]).unwrap() + 2})
+        }
+    };
+}
+
+sized!(2 + 1);
+
+#[test]
 fn a_splice_may_be_any_block() {
     let mut sum = 0;
     let program = minilisp! { ({fn double(n: i64) -> i64 { 2 * n } double} {for n in 0..3 { sum += n } sum}) };

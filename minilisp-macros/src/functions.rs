@@ -61,12 +61,12 @@ impl Parse for Function {
         syn::parenthesized!(list in input);
         let parameter = |input: ParseStream<'_>| {
             let (name, _) = (input.parse()?, input.parse::<Token![:]>()?);
-            Ok((name, input.parse()?))
+            Ok((name, protected(&input.parse()?)?))
         };
         let parameters = list.parse_terminated(parameter, Token![,])?.into_iter().collect();
         let result = match input.parse()? {
             ReturnType::Default => None,
-            ReturnType::Type(_, ty) => Some(*ty),
+            ReturnType::Type(_, ty) => Some(protected(&ty)?),
         };
         let missing_body = input.error("expected the function's body, in braces");
         match input.parse().ok().and_then(|token: TokenTree| ungrouped(token.into()).next()) {
@@ -76,6 +76,11 @@ impl Parse for Function {
             _ => Err(missing_body),
         }
     }
+}
+
+/// The length of an array is an expression, which may have been forwarded.
+fn protected(ty: &Type) -> syn::Result<Type> {
+    syn::parse2(crate::precedence::protect(ty.to_token_stream()))
 }
 
 pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {

@@ -7,6 +7,7 @@ mod emit;
 mod expansion;
 mod files;
 mod functions;
+mod precedence;
 mod program;
 mod report;
 mod rust_types;

@@ -1,5 +1,6 @@
 //! `{rust_expression}` and `{rust_expression: Type}`.
 
+use crate::precedence::protect;
 use crate::rust_types::{self, confirm_shape, generated_at, shape};
 use crate::tokens::is_punct;
 use minilisp_core::diagnostic::excerpt;
@@ -56,7 +57,7 @@ impl Splice {
     /// An expression of type `Splice`.
     pub fn emit(&self, krate: &TokenStream) -> TokenStream {
         let (span, mut value) =
-            (generated_at(self.span), self.expression.iter().cloned().collect::<TokenStream>());
+            (generated_at(self.span), protect(self.expression.iter().cloned().collect()));
         // Braces would end the life of a temporary that the value borrows, so only statements get them.
         let is_block = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
         let ends_statement = |pair: &[TokenTree]| is_block(&pair[0]) && !is_punct(&pair[1], '.');
@@ -94,7 +95,8 @@ impl Splice {
 
 /// `Fn(A) -> R` alone is no type to syn.
 fn parse_type(tokens: &[TokenTree]) -> Option<Type> {
-    syn::parse2(quote!(#(#tokens)*)).or_else(|_| syn::parse2(quote!(impl #(#tokens)*))).ok()
+    let tokens = protect(tokens.iter().cloned().collect());
+    syn::parse2(tokens.clone()).or_else(|_| syn::parse2(quote!(impl #tokens))).ok()
 }
 
 /// The splices anywhere in a stream that cannot be read.

@@ -186,7 +186,9 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                 attributes.iter().partition(|attribute| starts_with_name(attribute, "max_steps"));
             let max_steps =
                 option(limits.last().map(|limit| match ungrouped(limit.stream()).nth(1) {
-                    Some(TokenTree::Group(argument)) => argument.stream(),
+                    Some(TokenTree::Group(argument)) => {
+                        crate::precedence::protect(argument.stream())
+                    }
                     _ => crate::report::compile_error(
                         limit.span(),
                         limit.span(),

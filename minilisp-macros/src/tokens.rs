@@ -4,7 +4,7 @@
 //! and `- 3`. Positions can: tokens that touch are joined again, and the text lexer reads the run.
 
 use crate::written::Written;
-use minilisp_core::diagnostic::Diagnostic;
+use minilisp_core::diagnostic::{Diagnostic, excerpt};
 use minilisp_core::reader::{Bracket, DATA_HELP, Forms, Reader};
 use minilisp_core::source::{Position, Source, SourceId, Span};
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
@@ -49,11 +49,18 @@ impl Tokens {
 
     pub fn feed(&mut self, reader: &mut Reader, stream: TokenStream) {
         let mut open: Vec<(Stream, _)> = vec![(stream.into_iter().peekable(), None)];
+        let mut has_just_opened = false;
         while !reader.is_broken()
             && let Some((stream, closing)) = open.last_mut()
         {
+            let is_first = std::mem::take(&mut has_just_opened);
             match stream.next() {
-                Some(TokenTree::Group(group)) => open.extend(self.group(reader, group)),
+                Some(TokenTree::Group(group)) => {
+                    let is_alone = is_first && stream.peek().is_none();
+                    let inner = self.group(reader, group, is_alone);
+                    has_just_opened = inner.is_some();
+                    open.extend(inner);
+                }
                 Some(leaf) => self.leaf(reader, &leaf, stream),
                 None => {
                     if let Some((bracket, span)) = *closing {
@@ -72,6 +79,7 @@ impl Tokens {
         &mut self,
         reader: &mut Reader,
         group: Group,
+        is_alone: bool,
     ) -> Option<(Stream, Option<(Bracket, proc_macro2::Span)>)> {
         let bracket = match group.delimiter() {
             // What `macro_rules!` forwards as `$e:expr`.
@@ -80,7 +88,8 @@ impl Tokens {
                 let place = self.place(reader, group.span());
                 self.is_joined = self.touches_run(place);
                 self.written = None;
-                return Some((group.stream().into_iter().peekable(), None));
+                let is_whole = self.forwarded(reader, &group, place, is_alone);
+                return (!is_whole).then(|| (group.stream().into_iter().peekable(), None));
             }
             Delimiter::Parenthesis => Bracket::Round,
             Delimiter::Bracket => Bracket::Square,
@@ -97,6 +106,43 @@ impl Tokens {
         self.written = self.written.take().or_else(|| Written::inside(&group, place));
         reader.open(bracket, place);
         Some((group.stream().into_iter().peekable(), Some((bracket, group.span_close()))))
+    }
+
+    /// Reads a forwarded fragment that would otherwise fall apart into several items, and says
+    /// whether it was one. `is_alone` is that it fills its brackets, as in `($e)`.
+    fn forwarded(
+        &mut self,
+        reader: &mut Reader,
+        group: &Group,
+        place: Span,
+        is_alone: bool,
+    ) -> bool {
+        let tokens: Vec<_> = group.stream().into_iter().collect();
+        let touch = |a: &TokenTree, b: &TokenTree| a.span().end() == b.span().start();
+        let is_spaced_operator = |pair: &[TokenTree]| {
+            matches!(&pair[0], TokenTree::Punct(it) if "+-*/<>=".contains(it.as_char()))
+                && !touch(&pair[0], &pair[1])
+        };
+        match &tokens[..] {
+            [sign, TokenTree::Literal(number)] if is_punct(sign, '-') => {
+                self.extend_run(reader, &format!("-{number}"), place);
+            }
+            _ if !is_alone && tokens.windows(2).any(is_spaced_operator) => {
+                self.end_run(reader);
+                let written = excerpt(&group.stream().to_string());
+                let mistake = Diagnostic::new(
+                    place,
+                    format!("`{written}` is a Rust expression, not one MiniLisp item"),
+                );
+                reader.invalid(
+                    mistake.help(
+                        "put the metavariable in braces, as in `{$n}`, to have Rust compute it",
+                    ),
+                );
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn leaf(&mut self, reader: &mut Reader, token: &TokenTree, rest: &mut Stream) {
@@ -151,7 +197,10 @@ impl Tokens {
             }
             _ => {}
         }
-        let text = text.strip_prefix("r#").unwrap_or(&text);
+        self.extend_run(reader, text.strip_prefix("r#").unwrap_or(&text), place);
+    }
+
+    fn extend_run(&mut self, reader: &mut Reader, text: &str, place: Span) {
         let is_joined = std::mem::take(&mut self.is_joined) || self.touches_run(place);
         match &mut self.run {
             Some((run, span)) if is_joined => {

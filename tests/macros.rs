@@ -219,3 +219,32 @@ mod lazy {
         (test-error has-no-end ones Limit)
     }
 }
+
+mod similar_names {
+    minilisp::minilisp_tests! { (test even? 1 1) }
+    minilisp::minilisp_tests! { (test even 1 1) }
+    minilisp::minilisp_tests! { #[cfg(any())] (test é 1 1) }
+    minilisp::minilisp_tests! { (test é 1 1) }
+
+    macro_rules! constants {
+        ($($name:ident)*) => { $(minilisp::minilisp_fn! { fn $name() -> i64 { 1 } })* };
+    }
+    constants!(a_b ab);
+
+    #[test]
+    fn functions_from_one_macro_do_not_collide() {
+        assert_eq!(a_b().unwrap() + ab().unwrap(), 2);
+    }
+}
+
+#[test]
+fn a_splice_that_panicked_is_tried_again() {
+    static TRIES: std::sync::atomic::AtomicU8 = std::sync::atomic::AtomicU8::new(0);
+    fn flaky() -> i64 {
+        assert!(TRIES.fetch_add(1, std::sync::atomic::Ordering::Relaxed) > 0, "not yet");
+        7
+    }
+    minilisp_fn! { fn rate() -> i64 { {flaky(): i64} } }
+    assert!(std::panic::catch_unwind(rate).is_err());
+    assert_eq!(rate().unwrap(), 7);
+}

@@ -7,7 +7,7 @@ use crate::{emit, report};
 use minilisp_core::diagnostic::Refusal;
 use minilisp_core::front::{Checked, Front, SpliceType};
 use minilisp_core::reader::Forms;
-use minilisp_core::source::Span;
+use minilisp_core::source::{Position, Span};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::cell::RefCell;
@@ -94,15 +94,10 @@ impl Outcome {
     }
 }
 
-/// A name for a hidden item that no other expansion in the module has.
-pub fn hidden_name(near: &proc_macro2::Ident) -> proc_macro2::Ident {
-    let (start, name) =
-        (near.span().start(), syn::ext::IdentExt::unraw(near).to_string().to_uppercase());
-    let name: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
-    quote::format_ident!(
-        "__MINILISP_{name}_{}_{}",
-        start.line,
-        start.column,
-        span = proc_macro2::Span::call_site()
-    )
+/// A name for a hidden item that no other expansion in the module has. `function` is one that
+/// the expansion defines, and `at` its place among the user's tokens: under `#[cfg]`, two
+/// expansions may define the same name.
+pub fn hidden_name(function: &proc_macro2::Ident, at: Position) -> proc_macro2::Ident {
+    let (name, span) = (syn::ext::IdentExt::unraw(function), proc_macro2::Span::call_site());
+    quote::format_ident!("__minilisp_{name}_{}_{}", at.line, at.column, span = span)
 }

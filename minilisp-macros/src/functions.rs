@@ -83,12 +83,13 @@ fn protected(ty: &Type) -> syn::Result<Type> {
     syn::parse2(crate::precedence::protect(ty.to_token_stream()))
 }
 
-pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {
+pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     let block = match syn::parse2::<Block>(body) {
         Ok(block) => block,
         Err(error) => return error.into_compile_error(),
     };
     let Some(first) = block.functions.first() else { return TokenStream::new() };
+    let origin = expansion.place(first.name.span());
     let outcome = if expansion.is_in_editor {
         expansion.placeholder(
             block
@@ -100,7 +101,8 @@ pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {
     } else {
         check(expansion, &block)
     };
-    let (krate, items, name) = (&outcome.krate, &outcome.items, hidden_name(&first.name));
+    let (krate, items, name) =
+        (&outcome.krate, &outcome.items, hidden_name(&first.name, origin.start));
     let functions = block.functions.iter().map(|function| function.emit(&outcome, &name));
     let tables = outcome
         .checked
@@ -111,9 +113,10 @@ pub fn expand(expansion: Expansion, body: TokenStream) -> TokenStream {
         (outcome.splices.iter().map(|splice| splice.emit(krate)), outcome.splices.len());
     quote! {
         #items
-        static #name: (#krate::__private::Image, [::std::sync::LazyLock<#krate::__private::Splice>; #count]) = (
+        #[allow(non_upper_case_globals)]
+        static #name: (#krate::__private::Image, [#krate::__private::LazySplice; #count]) = (
             #krate::__private::Image::new(#tables),
-            [#(::std::sync::LazyLock::new(|| #splices)),*],
+            [#(#krate::__private::LazySplice::new(|| #splices)),*],
         );
         #(#functions)*
     }
@@ -177,7 +180,7 @@ impl Function {
                     #krate::__private::call_export(
                         &#block.0,
                         #export,
-                        &[#((#splices, &#block.1[#splices])),*],
+                        &[#((#splices, #block.1[#splices].get())),*],
                         &[#(#krate::Value::new(#names)),*],
                     )
                 }

@@ -7,7 +7,7 @@ use minilisp_core::desugar::{Ending, Item};
 use minilisp_core::diagnostic::{Diagnostic, excerpt};
 use minilisp_core::reader::{Syntax, SyntaxId, Tree};
 use minilisp_core::rule::{Rule, error_rule};
-use minilisp_core::source::Span;
+use minilisp_core::source::{Position, Span};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::HashMap;
@@ -22,6 +22,7 @@ struct Form {
 struct Test {
     name: String,
     function: Ident,
+    at: Position,
     error: Option<Rule>,
     attributes: Vec<Group>,
     splices: Vec<usize>,
@@ -61,7 +62,7 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
             Err(mistake) => reader.mistakes.push(*mistake),
         }
     }
-    let origin = expansion.place(proc_macro2::Span::call_site());
+    let origin = expansion.tokens.origin(&mut expansion.front.reader);
     emit(&expansion.check(|front| front.check(Ending::Exports(None, origin))), &tests)
 }
 
@@ -153,6 +154,7 @@ fn parse_test(
         Test {
             name: written.to_owned(),
             function,
+            at: tree.span(name).start,
             error,
             attributes: Vec::new(),
             splices: Vec::new(),
@@ -178,10 +180,10 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     let (Some(checked), Some(first)) = (&outcome.checked, tests.first()) else {
         return items.clone();
     };
-    let (suite, tables) = (hidden_name(&first.function), emit::tables(krate, checked));
+    let (suite, tables) = (hidden_name(&first.function, first.at), emit::tables(krate, checked));
     let forks = checked.forks.iter().map(|fork| fork.0);
     let functions = tests.iter().enumerate().map(
-        |(fork, Test { name, function, error, attributes, splices })| {
+        |(fork, Test { name, function, error, attributes, splices, .. })| {
             let (limits, attributes): (Vec<_>, Vec<_>) =
                 attributes.iter().partition(|attribute| starts_with_name(attribute, "max_steps"));
             let max_steps =
@@ -221,6 +223,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     );
     quote! {
         #items
+        #[allow(non_upper_case_globals)]
         static #suite: #krate::__private::Suite = #krate::__private::Suite { tables: #tables, forks: &[#(#forks),*] };
         #(#functions)*
     }

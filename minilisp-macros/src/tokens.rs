@@ -43,8 +43,17 @@ impl Tokens {
     }
 
     pub fn finish(&mut self, reader: &mut Reader) -> Forms {
-        let origin = self.place(reader, proc_macro2::Span::call_site());
+        let origin = self.origin(reader);
         reader.finish(origin)
+    }
+
+    /// The user's first token. The call site is in our own `macro_rules!` wrapper, whose path
+    /// must not reach the user's binary, so it serves only to refuse an empty input.
+    pub fn origin(&mut self, reader: &mut Reader) -> Span {
+        match self.read.first() {
+            Some(&(place, _)) => place,
+            None => self.place(reader, proc_macro2::Span::call_site()),
+        }
     }
 
     pub fn feed(&mut self, reader: &mut Reader, stream: TokenStream) {

@@ -7,7 +7,7 @@ mod suite;
 pub use crate::api::impls::shapes;
 pub use crate::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Raise, Unary};
 pub use image::{Image, Tables};
-pub use splice::{Splice, claims};
+pub use splice::{LazySplice, Splice, claims};
 pub use suite::{Expected, Suite, Test};
 
 use crate::api::program::Code;

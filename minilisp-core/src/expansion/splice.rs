@@ -6,7 +6,7 @@ use crate::ast::{Binder, Core, Node, NodeId};
 use crate::datum::Datum;
 use crate::runtime::functions::HostFunction;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub struct Splice(Content);
 
@@ -77,6 +77,23 @@ impl Splice {
                 Value::make(|heap| heap.new_host(*parameters, localize()))
             }
         })
+    }
+}
+
+/// A splice that is evaluated when it is first needed. Unlike a `LazyLock`, it tries again after
+/// a panic.
+pub struct LazySplice {
+    value: OnceLock<Splice>,
+    evaluate: fn() -> Splice,
+}
+
+impl LazySplice {
+    pub const fn new(evaluate: fn() -> Splice) -> Self {
+        Self { value: OnceLock::new(), evaluate }
+    }
+
+    pub fn get(&self) -> &Splice {
+        self.value.get_or_init(self.evaluate)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The library from a crate of its own, under another name, and the examples.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -64,20 +64,58 @@ fn assert_cargo(folder: &Path, arguments: &str, succeeds: bool, expected: &[&str
     );
 }
 
+fn new_crate(name: &str, main: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    _ = fs::remove_dir_all(&folder);
+    fs::create_dir_all(folder.join("src")).unwrap();
+    let manifest = format!(
+        "[package]\nname = '{name}'\nedition = '2021'\n[workspace]\n\
+         [dependencies]\nlisp = {{ package = 'minilisp', path = '{ROOT}' }}\n"
+    );
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    fs::copy(Path::new(ROOT).join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+    fs::write(folder.join("src/main.rs"), main).unwrap();
+    folder
+}
+
+#[cfg(unix)]
+#[test]
+fn includes_follow_links_and_variables() {
+    let main = r#"
+        macro_rules! from { ($name:expr) => { lisp::include_minilisp!(concat!($name, ".lisp")) }; }
+        lisp::minilisp_fn! { fn one() -> i64 { 1 } }
+        fn main() {
+            let chosen = lisp::minilisp! { #![include(concat!(env!("CHOSEN"), '.', "lisp"))] n };
+            println!("{:?} {:?} {:?}", from!("link").eval(), chosen.eval(), one());
+        }"#;
+    let folder = &new_crate("links", main);
+    let write = |name, text: &str| fs::write(folder.join(name), text).unwrap();
+    let link = |target| {
+        _ = fs::remove_file(folder.join("link.lisp"));
+        std::os::unix::fs::symlink(target, folder.join("link.lisp")).unwrap();
+    };
+    write("a.lisp", "(define n 1) n");
+    write("b.lisp", "(define n 2) n");
+    link("a.lisp");
+    assert_cargo(folder, "check", false, &["environment variable `CHOSEN` not defined"]);
+    assert_cargo(folder, "run --config env.CHOSEN='a'", true, &["Ok(1) Ok(1)"]);
+    assert_cargo(folder, "run --config env.CHOSEN='b'", true, &["Ok(1) Ok(2)"]);
+    link("b.lisp");
+    assert_cargo(folder, "run --config env.CHOSEN='b'", true, &["Ok(2) Ok(2)"]);
+    write("../outside.lisp", "3");
+    link("../outside.lisp");
+    assert_cargo(folder, "run --config env.CHOSEN='b'", true, &["Ok(3) Ok(2)"]);
+    write("../outside.lisp", "4");
+    assert_cargo(folder, "run --config env.CHOSEN='b'", true, &["Ok(4) Ok(2)"]);
+
+    let binary = fs::read(folder.with_file_name("build").join("debug/links")).unwrap();
+    assert!(!String::from_utf8_lossy(&binary).contains(&format!("{ROOT}/src/macros.rs")));
+}
+
 #[test]
 fn a_users_crate_formats_lints_rebuilds_and_tests() {
-    let folder = &Path::new(env!("CARGO_TARGET_TMPDIR")).join("user");
-    fs::create_dir_all(folder.join("src")).unwrap();
+    let folder = &new_crate("user", MAIN);
     let write = |name, text: &str| fs::write(folder.join(name), text).unwrap();
-    let dependency = format!("lisp = {{ package = 'minilisp', path = '{ROOT}' }}");
-    write(
-        "Cargo.toml",
-        &format!(
-            "[package]\nname = 'user'\nedition = '2021'\n[dependencies]\n{dependency}\n[workspace]"
-        ),
-    );
-    write("Cargo.lock", &fs::read_to_string(Path::new(ROOT).join("Cargo.lock")).unwrap());
-    write("src/main.rs", MAIN);
     write("lib.lisp", "(define (double n) (* 2 n)) 10");
 
     assert_cargo(folder, "fmt", true, &[]);

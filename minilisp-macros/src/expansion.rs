@@ -1,6 +1,5 @@
 //! What every macro does: read tokens, run the front end, and emit a program or errors.
 
-use crate::files::Files;
 use crate::splice::Splice;
 use crate::tokens::{Tokens, lack_positions};
 use crate::{emit, report};
@@ -10,15 +9,12 @@ use minilisp_core::reader::Forms;
 use minilisp_core::source::{Position, Span};
 use proc_macro2::TokenStream;
 use quote::quote;
-use std::cell::RefCell;
-use std::rc::Rc;
 
 pub struct Expansion {
     /// The path of the `minilisp` crate, whatever the user calls it.
     pub krate: TokenStream,
     pub front: Front,
     pub tokens: Tokens,
-    pub files: Rc<RefCell<Files>>,
     /// The tokens cannot be read. Expand to something of the right type.
     pub is_in_editor: bool,
 }
@@ -34,10 +30,10 @@ pub struct Outcome {
 
 impl Expansion {
     pub fn new(krate: TokenStream, body: &TokenStream) -> Self {
-        let (files, mut front) = (Rc::new(RefCell::new(Files::default())), Front::default());
-        let loader = files.clone();
+        let (tokens, mut front) = (Tokens::default(), Front::default());
+        let loader = tokens.files.clone();
         front.loader = Some(Box::new(move |path| loader.borrow_mut().load(path)));
-        Self { krate, front, tokens: Tokens::default(), files, is_in_editor: lack_positions(body) }
+        Self { krate, front, tokens, is_in_editor: lack_positions(body) }
     }
 
     pub fn read_forms(&mut self, stream: TokenStream) -> Forms {
@@ -57,7 +53,7 @@ impl Expansion {
             .map(|(splice, &(_, span))| SpliceType { span, claim: splice.claim(span) });
         self.front.splices = types.collect();
         let checked = check(self.front);
-        let mut items = self.files.borrow().tracking();
+        let mut items = self.tokens.files.borrow().tracking();
         items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
         Outcome { krate: self.krate, checked: checked.ok(), splices, items }
     }

@@ -2,21 +2,28 @@
 
 use minilisp_core::encoding::{DecodeError, decode};
 use minilisp_core::source::Source;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+use syn::{Expr, Lit, LitStr, Token};
+
+const EXPECTED: &str = "expected the path of a file: a string literal, or `concat!` and `env!`";
 
 #[derive(Default)]
 pub struct Files {
-    read: Vec<PathBuf>,
+    /// Each file as it was named, which may be through a link, and where that led.
+    read: Vec<(PathBuf, PathBuf)>,
+    /// The environment variables that paths were made from.
+    variables: Vec<String>,
 }
 
 impl Files {
     /// `path` starts at the root of the user's crate. A file that was read before gives `None`.
     pub fn load(&mut self, path: &str) -> Result<Option<Source>, String> {
-        let full =
-            PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(path);
+        let full = crate_root().join(path);
         let cannot = |error: DecodeError| {
             format!(
                 "cannot read `{path}`: {error}\nhelp: the path starts at the crate's root, so it means {}",
@@ -24,20 +31,109 @@ impl Files {
             )
         };
         let canonical = full.canonicalize().map_err(DecodeError::Io).map_err(cannot)?;
-        if self.read.contains(&canonical) {
+        let is_read = self.read.iter().any(|(_, file)| *file == canonical);
+        if is_read {
+            self.read.push((full, canonical));
             return Ok(None);
         }
         let source = File::open(&canonical)
             .map_err(DecodeError::Io)
             .and_then(|file| decode(path, file))
             .map_err(cannot)?;
-        self.read.push(canonical);
+        self.read.push((full, canonical));
         Ok(Some(source))
     }
 
-    /// Items that make cargo rebuild when one of the files changes.
-    pub fn tracking(&self) -> TokenStream {
-        let paths = self.read.iter().map(|path| path.to_string_lossy());
-        quote! { #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)* }
+    /// The value of a string literal, or of `concat!`, `env!` or `stringify!`, which a procedural
+    /// macro receives unexpanded.
+    pub fn path(&mut self, tokens: TokenStream) -> syn::Result<LitStr> {
+        let span = tokens.clone().into_iter().next().map_or_else(Span::call_site, |it| it.span());
+        if let Ok(literal) = syn::parse2::<LitStr>(tokens.clone()) {
+            return Ok(literal);
+        }
+        match &arguments(tokens).map_err(|_| syn::Error::new(span, EXPECTED))?[..] {
+            [
+                only @ (Expr::Macro(_)
+                | Expr::Group(_)
+                | Expr::Lit(syn::ExprLit { lit: Lit::Str(_), .. })),
+            ] => Ok(LitStr::new(&self.text(only)?, span)),
+            _ => Err(syn::Error::new(span, EXPECTED)),
+        }
     }
+
+    fn text(&mut self, expression: &Expr) -> syn::Result<String> {
+        let unexpected = || syn::Error::new_spanned(expression, EXPECTED);
+        let call = match expression {
+            Expr::Macro(call) => &call.mac,
+            Expr::Group(group) => return self.text(&group.expr),
+            Expr::Lit(literal) => {
+                return Ok(match &literal.lit {
+                    Lit::Str(text) => text.value(),
+                    Lit::Char(letter) => letter.value().to_string(),
+                    Lit::Int(number) => number.base10_digits().to_owned(),
+                    Lit::Float(number) => number.base10_digits().to_owned(),
+                    Lit::Bool(truth) => truth.value.to_string(),
+                    _ => return Err(unexpected()),
+                });
+            }
+            _ => return Err(unexpected()),
+        };
+        match &*call.path.segments.last().ok_or_else(unexpected)?.ident.to_string() {
+            "stringify" => Ok(call.tokens.to_string()),
+            "concat" => arguments(call.tokens.clone())?.iter().map(|it| self.text(it)).collect(),
+            "env" => {
+                let arguments = arguments(call.tokens.clone())?;
+                let name = self.text(arguments.first().ok_or_else(unexpected)?)?;
+                let message = match arguments.get(1) {
+                    Some(message) => self.text(message)?,
+                    None => format!("environment variable `{name}` not defined at compile time"),
+                };
+                let value = std::env::var(&name);
+                self.variables.push(name);
+                value.map_err(|_| syn::Error::new_spanned(expression, message))
+            }
+            _ => Err(unexpected()),
+        }
+    }
+
+    /// Items that make cargo rebuild when one of the files or the variables changes.
+    pub fn tracking(&self) -> TokenStream {
+        let hides_link = self.read.iter().any(|(named, file)| is_link_within_crate(named, file));
+        let paths = self.read.iter().map(|(named, _)| named.clone());
+        let paths = paths.chain(hides_link.then(fresh_stamp).flatten());
+        let paths = paths.map(|path| path.to_string_lossy().into_owned());
+        let variables = &self.variables;
+        quote! {
+            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
+            #(const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!(#variables);)*
+        }
+    }
+}
+
+fn crate_root() -> PathBuf {
+    std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default().into()
+}
+
+/// For a file inside the crate, cargo watches where a link led and not the link, so it would
+/// never notice that the link has changed.
+fn is_link_within_crate(named: &Path, file: &Path) -> bool {
+    let root = crate_root();
+    root.canonicalize().is_ok_and(|root| file.starts_with(root))
+        && named
+            .ancestors()
+            .take_while(|&it| it != root)
+            .any(|it| it.starts_with(&root) && it.is_symlink())
+}
+
+/// A file that is newer than this build, which makes cargo build the crate again next time. It
+/// lies in the build's own output folder, and there is none in an editor.
+fn fresh_stamp() -> Option<PathBuf> {
+    let folder = std::env::args_os().skip_while(|argument| argument != "--out-dir").nth(1)?;
+    let stamp = std::path::absolute(Path::new(&folder).join("minilisp-links.stamp")).ok()?;
+    File::create(&stamp).ok()?.set_modified(std::time::SystemTime::now()).ok()?;
+    Some(stamp)
+}
+
+fn arguments(tokens: TokenStream) -> syn::Result<Vec<Expr>> {
+    Ok(Punctuated::<Expr, Token![,]>::parse_terminated.parse2(tokens)?.into_iter().collect())
 }

@@ -20,12 +20,11 @@ pub fn inline(mut expansion: Expansion, body: TokenStream) -> TokenStream {
 }
 
 pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
-    let path = only_string(body);
-    let place =
-        expansion.place(path.as_ref().map_or_else(proc_macro2::Span::call_site, LitStr::span));
+    let path = expansion.tokens.files.borrow_mut().path(body);
+    let place = expansion.place(path.as_ref().map_or_else(syn::Error::span, LitStr::span));
     let loaded = match &path {
-        Some(path) => expansion.files.borrow_mut().load(&path.value()),
-        None => Err("expected the path of a file, as one string literal".to_owned()),
+        Ok(path) => expansion.tokens.files.borrow_mut().load(&path.value()),
+        Err(error) => Err(error.to_string()),
     };
     let reader = &mut expansion.front.reader;
     let forms = match loaded.map_err(|problem| reader.give_up(Diagnostic::new(place, problem))) {

@@ -3,12 +3,15 @@
 //! Rust splits `x-1` and `-3` into several tokens, and `Spacing` cannot tell them from `x - 1`
 //! and `- 3`. Positions can: tokens that touch are joined again, and the text lexer reads the run.
 
+use crate::files::Files;
 use crate::written::Written;
 use minilisp_core::diagnostic::{Diagnostic, excerpt};
 use minilisp_core::reader::{Bracket, DATA_HELP, Forms, Reader};
 use minilisp_core::source::{Position, Source, SourceId, Span};
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
+use std::cell::RefCell;
 use std::iter::Peekable;
+use std::rc::Rc;
 
 type Stream = Peekable<proc_macro2::token_stream::IntoIter>;
 
@@ -18,6 +21,7 @@ pub struct Tokens {
     pub read: Vec<(Span, proc_macro2::Span)>,
     pub splices: Vec<(Group, Span)>,
     pub strings: Vec<syn::LitStr>,
+    pub files: Rc<RefCell<Files>>,
     /// The touching tokens that have not gone to the reader yet.
     run: Option<(String, Span)>,
     /// The next token joins the run wherever it stands.
@@ -110,11 +114,40 @@ impl Tokens {
                 return None;
             }
         };
+        let is_pragma = self.run.as_ref().is_some_and(|(run, _)| run.ends_with("#!"));
+        let group = if is_pragma { self.with_literal_path(reader, group) } else { group };
         self.end_run(reader);
         let place = self.place(reader, group.span_open());
         self.written = self.written.take().or_else(|| Written::inside(&group, place));
         reader.open(bracket, place);
         Some((group.stream().into_iter().peekable(), Some((bracket, group.span_close()))))
+    }
+
+    /// Expands the `concat!` or `env!` in the brackets of `#![include(path, ...)]`.
+    fn with_literal_path(&mut self, reader: &mut Reader, pragma: Group) -> Group {
+        let tokens: Vec<_> = ungrouped(pragma.stream()).collect();
+        let [name, TokenTree::Group(arguments)] = &tokens[..] else { return pragma };
+        if !starts_with_name(&pragma, "include") {
+            return pragma;
+        }
+        let mut rest = arguments.stream().into_iter().peekable();
+        let path = std::iter::from_fn(|| rest.next_if(|token| !is_punct(token, ','))).collect();
+        let path = self.files.borrow_mut().path(path);
+        let literal = match path {
+            Ok(path) => TokenTree::from(path.token()),
+            Err(error) => {
+                let place = self.place(reader, error.span());
+                reader.give_up(Diagnostic::new(place, error.to_string()));
+                return pragma;
+            }
+        };
+        let like = |old: &Group, stream| {
+            let mut new = Group::new(old.delimiter(), stream);
+            new.set_span(old.span());
+            new
+        };
+        let arguments = like(arguments, [literal].into_iter().chain(rest).collect());
+        like(&pragma, [name.clone(), arguments.into()].into_iter().collect())
     }
 
     /// Reads a forwarded fragment that would otherwise fall apart into several items, and says

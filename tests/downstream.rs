@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -161,4 +161,16 @@ fn the_examples_print_their_results() {
             "{name}: {output:?}"
         );
     }
+}
+
+#[test]
+fn a_closed_pipe_under_the_default_output_is_host_err() {
+    let main = r#"fn main() { eprint!("{}", lisp::minilisp! { (while #t (output 1)) }.eval().unwrap_err()) }"#;
+    let folder = &new_crate("endless", main);
+    assert_cargo(folder, "build", true, &[]);
+    let mut command = Command::new(folder.with_file_name("build").join("debug/endless"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.stderr.starts_with(b"Host-Err: cannot write the output"), "{output:?}");
 }

@@ -6,7 +6,8 @@ use crate::rule::Rule;
 use crate::runtime::budget::integer_too_large;
 use crate::runtime::{integers, with_state};
 use dashu_int::IBig;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::fmt;
 use std::io::{BufRead, ErrorKind};
 use std::rc::Rc;
 
@@ -30,6 +31,29 @@ impl Output {
     pub fn write(&self, text: &str) -> Result<(), Error> {
         self.0.try_borrow_mut().map_err(|_| reentered("output"))?(text)
     }
+}
+
+/// The default output. Only the `print!` macros are captured by `cargo test`, but they panic if
+/// they cannot write. So the writing is done by a `Display` that keeps the failure to itself.
+pub fn print_line(text: &str) -> Result<(), Error> {
+    struct Line<'a>(&'a str, Cell<Option<std::io::Error>>);
+
+    impl fmt::Display for Line<'_> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            if writeln!(f, "{}", self.0).is_err() {
+                self.1.set(Some(std::io::Error::last_os_error()));
+            }
+            Ok(())
+        }
+    }
+
+    let line = Line(text, Cell::new(None));
+    print!("{line}");
+    line.1.take().map_or(Ok(()), |error| Err(cannot_write(error)))
+}
+
+pub fn cannot_write(error: std::io::Error) -> Error {
+    Error::from_host("cannot write the output", error.into())
 }
 
 fn reentered(name: &str) -> Error {

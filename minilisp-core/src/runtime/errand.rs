@@ -4,6 +4,7 @@
 use super::functions::HostFunction;
 use super::word::Word;
 use super::{RUNTIME, primitives, with_state};
+use crate::api::io::print_line;
 use crate::api::{Error, Value};
 use crate::evaluate;
 
@@ -77,8 +78,7 @@ impl Errand {
             Self::Output(text) => {
                 match with_state(|state| state.budget.output.clone()) {
                     Some(output) => output.write(text)?,
-                    // Only `println!` is captured by `cargo test`.
-                    None => println!("{text}"),
+                    None => print_line(text)?,
                 }
                 Ok(Value::UNIT)
             }

@@ -374,3 +374,62 @@ fn converting_a_huge_or_deep_value_ends_in_limit() {
     );
     assert_says(nest.call::<Tree>((false, 100_000)), ErrorKind::Limit, "too deep to convert");
 }
+
+#[test]
+fn a_one_off_closure_is_dropped_after_its_last_use() {
+    let (capture, mut lisp) = (Rc::new(1), Interpreter::new());
+    let closure = || {
+        let held = capture.clone();
+        move |n: i64| n + *held
+    };
+    let apply = lisp.eval("(define kept [1]) (lambda (f n) (f (length (range 0 n))))").unwrap();
+    for work in [1, 100_000] {
+        assert_eq!(apply.call::<i64>((Value::new(closure()), work)).unwrap(), work + 1);
+        assert_eq!(Rc::strong_count(&capture), 1);
+    }
+    lisp.define("f", closure()).unwrap();
+    lisp.eval("(f 1)").unwrap();
+    lisp.define("f", 0).unwrap();
+    assert_eq!(Rc::strong_count(&capture), 1);
+}
+
+#[test]
+fn a_detached_run_shares_nothing_with_the_run_outside() {
+    let job = |_: ()| {
+        let program = minilisp! { (begin (output 1) (length (range 0 50_000))) };
+        let tight = Options::new().detached().max_depth(5).max_memory(1 << 12);
+        minilisp! { (foldl + 0 (map (lambda (n) (length (range 0 n))) [1, 2])) }
+            .eval_with(tight)?;
+        assert_eq!(program.trace_with(Options::new().detached()).take(900).count(), 900);
+        program.eval_with(Options::new().detached())
+    };
+    let program = minilisp! { (foldr (lambda (n rest) (if0 n 0 (+ rest (if (= n 99) ({job} ()) 0)))) 0 (range 1 100)) };
+    let options = Options::new().max_steps(500).max_depth(200).output(|text| panic!("got {text}"));
+    assert_eq!(program.eval_with(options).unwrap(), Value::new(50_000));
+}
+
+/// The flag is set before the work starts, so no clock is involved.
+#[test]
+fn work_that_grows_with_its_data_notices_the_stop_flag() {
+    let stop = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let options = || Options::new().stop_flag(stop.clone());
+    let mut lisp = Interpreter::new();
+    lisp.eval("(define b (expt 2 40000)) (define c (+ b 1)) (define l (range 0 5000))").unwrap();
+    let (list, identity) = (lisp.eval("l").unwrap(), lisp.eval("(lambda (x) x)").unwrap());
+
+    struct StopsFirst;
+    thread_local!(static STOP: RefCell<std::sync::Arc<std::sync::atomic::AtomicBool>> = RefCell::default());
+    impl FromValue for StopsFirst {
+        fn from_value(value: &Value) -> Result<Self, Error> {
+            STOP.with_borrow(|stop| stop.store(true, std::sync::atomic::Ordering::Relaxed));
+            value.to::<Vec<u32>>().map(|_| Self)
+        }
+    }
+    STOP.set(stop.clone());
+    let converted = identity.call_with::<StopsFirst>((&list,), options());
+    assert_says(converted.map(drop), ErrorKind::Limit, "stopped");
+    assert_says(tooling::print(&list, options()), ErrorKind::Limit, "stopped");
+    for text in ["(< b c)", "(/ 1 b)", "(- b c)"] {
+        assert_says(lisp.eval_with(text, options()), ErrorKind::Limit, "stopped");
+    }
+}

@@ -303,3 +303,16 @@ fn deep_terms_are_normalised_printed_and_dropped() {
         .unwrap();
     assert_eq!(term.eta_reduce().to_string().matches('(').count(), 65_536 + 2);
 }
+
+#[test]
+fn what_no_machine_can_hold_is_limit_with_the_limits_lifted() {
+    let lifted = Options::new().max_memory(usize::MAX).max_integer_bits(u64::MAX);
+    for text in [
+        "(expt 2 (expt 2 62))",
+        "(expt 3 (expt 2 70))",
+        "(expt 7 (expt 2 50))",
+        &format!("(output {SHARED})"),
+    ] {
+        assert_both_limit(text, &lifted, "the system does not have");
+    }
+}

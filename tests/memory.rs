@@ -45,3 +45,36 @@ fn an_interpreter_does_not_grow_with_its_evaluations() {
         assert!(peak(|| evaluate(6_000)) < 2 << 20);
     }
 }
+
+/// The bytes that `work` has left allocated.
+fn kept(work: impl FnOnce()) -> i64 {
+    allocation_counter::measure(work).bytes_current
+}
+
+#[test]
+fn memory_goes_back_when_a_run_ends_or_its_value_is_dropped() {
+    let mut lisp = Interpreter::new();
+    lisp.eval("(define (count n) (length (range 0 n)))").unwrap();
+    let count = lisp.eval("count").unwrap();
+    assert!(kept(|| drop(lisp.eval("(count 1_000_000)"))) < 4 << 20);
+    assert!(kept(|| drop(count.call::<i64>((1_000_000,)))) < 4 << 20);
+    assert!(kept(|| drop(lisp.eval("(+ (count 1_000_000) #t)"))) < 4 << 20);
+    assert!(kept(|| drop(lisp.eval("(range 0 1_000_000)"))) < 4 << 20);
+    let redefine = ["(define big (range 0 1_000_000))", "(define big 0)"];
+    assert!(kept(|| redefine.into_iter().for_each(|text| drop(lisp.eval(text)))) < 4 << 20);
+}
+
+#[test]
+fn a_literal_list_takes_little_memory_for_each_item() {
+    const ITEMS: u64 = 1 << 17;
+    let text = format!("(length [{}])", "1,".repeat(ITEMS as usize - 99));
+    let bytes = peak(|| assert!(minilisp::Program::parse(&text).unwrap().eval().is_ok()));
+    assert!(bytes / ITEMS < 200, "{} bytes", bytes / ITEMS);
+}
+
+#[test]
+fn a_run_that_reaches_its_limit_has_not_needed_twice_as_much() {
+    let hoard = minilisp! { (letrec (go (lambda (l) (go (0, l)))) (go [])) };
+    let options = Options::new().max_memory(14 << 20);
+    assert!(peak(|| assert!(hoard.eval_with(options).is_err())) < 28 << 20);
+}

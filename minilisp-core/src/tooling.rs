@@ -9,6 +9,7 @@ use crate::front::Checked;
 use crate::print::value::print_within;
 use crate::reader::{Reader, Syntax};
 use crate::rule::Rule;
+use crate::runtime::collector::Extent;
 use crate::runtime::with_state;
 use crate::source::{Lines, Position, Source, Span};
 use std::sync::Arc;
@@ -55,21 +56,27 @@ pub fn innermost_context(step: &Step, at_most: usize) -> Vec<Rule> {
 
 /// The whole text of a value, or Limit.
 pub fn print(value: &Value, options: Options) -> Result<String, Error> {
-    options.govern(|| with_state(|state| print_within(&state.heap, value.word(), &state.budget)))
+    options
+        .govern(|| with_state(|state| print_within(&state.heap, value.word(), &mut state.budget)))
+}
+
+/// Has all runs under these options share one timeout, which starts now.
+pub fn timed_from_now(options: Options) -> Options {
+    Options { started: Some(std::time::Instant::now()), ..options }
 }
 
 /// Makes this thread collect after every few words, to shake out a missing root.
 pub fn collect_often(is_on: bool) {
     with_state(|state| {
-        state.collects_often = is_on;
-        state.collect(state.top);
+        state.collector.collects_often = is_on;
+        state.collect(state.top, Extent::Full);
     });
 }
 
 /// The bytes of this thread's heap that are in use, after a collection.
 pub fn live_bytes() -> usize {
     with_state(|state| {
-        state.collect(state.top);
+        state.collect(state.top, Extent::Full);
         state.heap.bytes()
     })
 }

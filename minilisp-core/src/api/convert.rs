@@ -1,7 +1,7 @@
 use super::{Error, Value};
+use crate::runtime::budget::Budget;
 use crate::runtime::with_state;
 use crate::types::Shape;
-use std::cell::Cell;
 
 /// Rust data that can become a MiniLisp value.
 ///
@@ -82,19 +82,18 @@ pub trait FromValue: Sized {
 /// How deep tuples and lists may nest in one conversion. Only a recursive Rust type gets there.
 const MAX_DEPTH: usize = 256;
 
-thread_local! {
-    /// The depth of the conversion in progress, and the bytes that it may still make.
-    static PROGRESS: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
-}
-
 /// One level of a conversion to Rust. Rust data shares nothing, so a small value can unfold to
 /// any size; the levels count it against the memory limit.
 pub(super) struct Level;
 
 impl Level {
     pub fn enter(bytes: usize) -> Result<Self, Error> {
-        let (depth, left) = PROGRESS.get();
-        let left = if depth == 0 { with_state(|state| state.budget.max_memory) } else { left };
+        with_state(|state| Self::enter_under(&mut state.budget, bytes))
+    }
+
+    fn enter_under(budget: &mut Budget, bytes: usize) -> Result<Self, Error> {
+        let (depth, left) = budget.conversion;
+        let left = if depth == 0 { budget.max_memory } else { left };
         if depth == MAX_DEPTH {
             let message =
                 format!("the value is nested more than {MAX_DEPTH} deep, too deep to convert");
@@ -103,17 +102,15 @@ impl Level {
                 "this limit guards Rust's stack and is fixed; walk the value with `Value::parts`",
             ));
         }
-        let left = left
-            .checked_sub(bytes)
-            .ok_or_else(|| with_state(|state| state.budget.out_of_memory()))?;
-        PROGRESS.set((depth + 1, left));
+        let left = left.checked_sub(bytes).ok_or_else(|| budget.out_of_memory())?;
+        budget.work(bytes / 8)?;
+        budget.conversion = (depth + 1, left);
         Ok(Self)
     }
 }
 
 impl Drop for Level {
     fn drop(&mut self) {
-        let (depth, left) = PROGRESS.get();
-        PROGRESS.set((depth - 1, left));
+        with_state(|state| state.budget.conversion.0 -= 1);
     }
 }

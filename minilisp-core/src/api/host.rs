@@ -74,7 +74,11 @@ impl<P, F: Function<P>> Embed<AsFunction<P>> for F {}
 impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
     fn embed(self) -> Value {
         let function = Rc::new(move |arguments: &[Value]| self.invoke(arguments));
-        Value::make(|heap| heap.new_host(F::PARAMETERS, function))
+        let value = Value::make(|heap| heap.new_host(F::PARAMETERS, function));
+        if std::mem::needs_drop::<F>() {
+            value.0.collect_on_drop();
+        }
+        value
     }
 
     fn shape() -> Shape {

@@ -3,6 +3,7 @@
 use super::convert::Level;
 use super::{Error, FromValue, ToValue, Value};
 use crate::diagnostic::count;
+use crate::runtime::with_state;
 use crate::runtime::word::Word;
 use crate::types::Shape;
 
@@ -163,6 +164,9 @@ impl<T: FromValue> FromValue for Vec<T> {
             Level::enter(items.len().saturating_mul(size_of::<T>().max(LEAST_PART_BYTES)))?;
         let mut converted = Self::with_capacity(items.len());
         for (index, item) in items.iter().enumerate() {
+            if index % 1024 == 1023 {
+                with_state(|state| state.budget.check_interrupts())?;
+            }
             converted.push(item.to::<T>().map_err(|error| error.inside(format!("item {index}")))?);
         }
         Ok(converted)

@@ -8,7 +8,6 @@ use crate::machine::Machine;
 use crate::pragma::{EXCLUSION, Pragma};
 use crate::reader::as_name;
 use crate::runtime::budget::Budget;
-use crate::runtime::handle::Handle;
 use crate::runtime::{collect_now, release};
 use crate::source::{Position, Source, SourceId, Span};
 use crate::types::{Environment, Inference};
@@ -114,7 +113,7 @@ impl Interpreter {
             }
         }
         self.has_rust_functions |= value.kind() == super::ValueKind::Function;
-        self.bind(normal, &value);
+        self.bind(normal, value);
         Ok(())
     }
 
@@ -143,12 +142,31 @@ impl Interpreter {
         self.run(entry, options)
     }
 
+    /// Frees at once all that nothing on this thread can reach, and so drops what unreachable
+    /// Rust functions have captured. That happens by itself too, but at no fixed time once
+    /// MiniLisp data has held the function.
+    ///
+    /// ```
+    /// let (mut lisp, capture) = (minilisp::Interpreter::new(), std::rc::Rc::new(7));
+    /// let held = capture.clone();
+    /// lisp.define("f", move |n: i64| n + *held)?;
+    /// lisp.eval("(define all [f])")?;
+    /// lisp.eval("(define (f, all) (0, 0))")?;
+    /// lisp.collect_garbage();
+    /// assert_eq!(std::rc::Rc::strong_count(&capture), 1);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    pub fn collect_garbage(&self) {
+        collect_now();
+    }
+
     fn is_typed(&self) -> bool {
         self.pragmas.contains(&Pragma::Typed)
     }
 
-    fn bind(&mut self, name: Arc<str>, value: &Value) {
-        self.globals.insert(name, Value(Handle::owned_by(value.word(), Some(self.id))));
+    fn bind(&mut self, name: Arc<str>, value: Value) {
+        value.0.set_owner(self.id);
+        self.globals.insert(name, value);
     }
 
     pub(crate) fn accept(&mut self, source: Source, purpose: Purpose) -> Result<Entry, Error> {
@@ -203,7 +221,7 @@ impl Interpreter {
             let value = evaluate::complete(parts[0].clone())?;
             exports
                 .iter()
-                .zip(&parts[1..])
+                .zip(parts.into_iter().skip(1))
                 .for_each(|(name, value)| self.bind(unit.core.names[name.index()].clone(), value));
             self.keep_types(entry.inference);
             Ok(value)

@@ -1,5 +1,5 @@
-use super::io::{Input, Output, read_integer};
-use super::{Error, ToValue};
+use super::ToValue;
+use super::io::{Input, Output, cannot_write, read_integer};
 use crate::runtime::budget::Budget;
 use std::cell::RefCell;
 use std::fmt;
@@ -13,7 +13,7 @@ use std::time::Duration;
 ///
 /// A run that a Rust function starts inside another shares that one's limits, input and
 /// output. Options given to it can replace the input and output, and tighten a limit but not
-/// lift it. Clones share their input and output.
+/// lift it, unless it is [detached](Options::detached). Clones share their input and output.
 ///
 /// ```
 /// use minilisp::{ErrorKind, Options, minilisp};
@@ -34,6 +34,9 @@ pub struct Options {
     pub(crate) stop_flag: Option<Arc<AtomicBool>>,
     pub(crate) input: Option<Input>,
     pub(crate) output: Option<Output>,
+    pub(crate) is_detached: bool,
+    /// Where `timeout` counts from, if several runs share it.
+    pub(crate) started: Option<std::time::Instant>,
 }
 
 impl Options {
@@ -54,7 +57,7 @@ impl Options {
     }
 
     /// Limits the bytes that the run can reach; by default to 1 GiB. They are measured at each
-    /// collection, and while it copies them the process needs about twice as many.
+    /// collection, so a run can pass the limit by an eighth before it is stopped.
     pub fn max_memory(self, bytes: usize) -> Self {
         Self { max_memory: Some(bytes), ..self }
     }
@@ -84,6 +87,23 @@ impl Options {
     /// ```
     pub fn stop_flag(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop_flag: Some(flag), ..self }
+    }
+
+    /// Shares nothing with a run further up this thread's stack: no limit, input or output.
+    ///
+    /// Use it for work that only happens to run inside a Rust function that MiniLisp called, as
+    /// a rayon job does when that function waits for other jobs.
+    ///
+    /// ```
+    /// use minilisp::{Options, minilisp};
+    ///
+    /// let job = |_: ()| minilisp! { (length (range 0 1000)) }.eval_with(Options::new().detached());
+    /// let value = minilisp! { ({job} ()) }.eval_with(Options::new().max_steps(10))?;
+    /// assert_eq!(value.to_string(), "1000");
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    pub fn detached(self) -> Self {
+        Self { is_detached: true, ..self }
     }
 
     /// The integers that `input` reads, each taken when it is needed.
@@ -130,7 +150,7 @@ impl Options {
     pub fn output_to(self, mut writer: impl Write + 'static) -> Self {
         let write = move |text: &str| {
             let written = writeln!(writer, "{text}").and_then(|()| writer.flush());
-            written.map_err(|error| Error::from_host("cannot write the output", error.into()))
+            written.map_err(cannot_write)
         };
         Self { output: Some(Output(Rc::new(RefCell::new(write)))), ..self }
     }
@@ -150,6 +170,7 @@ impl fmt::Debug for Options {
             .field("max_integer_bits", &self.max_integer_bits)
             .field("timeout", &self.timeout)
             .field("stop_flag", &self.stop_flag)
+            .field("detached", &self.is_detached)
             .finish_non_exhaustive()
     }
 }

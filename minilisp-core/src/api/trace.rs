@@ -32,7 +32,9 @@ impl Trace {
     /// The error rule that ends the run.
     pub fn finish(self) -> Result<Value, Error> {
         let Self { machine, mut budget } = self;
-        budget.govern(|| machine.finish())
+        let outcome = budget.govern(|| machine.finish());
+        crate::runtime::release();
+        outcome
     }
 }
 

@@ -5,8 +5,8 @@ use crate::rule::Rule;
 use crate::runtime::budget::Budget;
 use crate::runtime::handle::Handle;
 use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::with_state;
 use crate::runtime::word::Word;
+use crate::runtime::{release, with_state};
 use dashu_int::IBig;
 use std::fmt;
 
@@ -169,6 +169,7 @@ impl Value {
     #[inline]
     pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
         let result = evaluate::apply(self, arguments).and_then(evaluate::complete);
+        release();
         result.and_then(|value| value.to()).map_err(|error| evaluate::blame_function(error, self))
     }
 
@@ -223,7 +224,7 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.inspect(|heap, word| print_within(heap, word, &Budget::DEFAULT)) {
+        match self.inspect(|heap, word| print_within(heap, word, &mut Budget::unhurried())) {
             Ok(text) => pad(f, &text),
             Err(_) => fmt::Debug::fmt(self, f),
         }

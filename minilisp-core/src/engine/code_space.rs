@@ -35,6 +35,14 @@ struct Loaded {
     was_started: bool,
 }
 
+impl Loaded {
+    fn may_run_again(&mut self) -> bool {
+        const HEAVY: usize = 1 << 20;
+        let is_wanted = self.unit.weight() < HEAVY || Arc::strong_count(&self.unit) > 1;
+        std::mem::take(&mut self.was_started) && is_wanted
+    }
+}
+
 pub struct CodeSpace {
     pub(super) ops: Vec<Op>,
     pub(super) sites: Vec<Site>,
@@ -44,6 +52,8 @@ pub struct CodeSpace {
     /// The length and the start of each gap in the code.
     gaps: BTreeSet<(usize, usize)>,
     frame_size: usize,
+    longest_function: usize,
+    weight: usize,
 }
 
 impl CodeSpace {
@@ -56,6 +66,8 @@ impl CodeSpace {
             free_slots: Vec::new(),
             gaps: BTreeSet::new(),
             frame_size: 0,
+            longest_function: 0,
+            weight: 0,
         }
     }
 
@@ -69,6 +81,17 @@ impl CodeSpace {
     #[inline]
     pub(super) fn is_narrow(&self) -> bool {
         self.frame_size <= NARROW
+    }
+
+    /// Roughly the bytes that the loaded units take.
+    #[inline]
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    /// So many steps take about a million instructions at most.
+    pub(super) fn steps_per_check(&self) -> u64 {
+        (1 + (1 << 20) / self.longest_function.max(1)) as u64
     }
 
     pub fn unit_slots(&self) -> usize {
@@ -104,6 +127,7 @@ impl CodeSpace {
         });
         let loaded = self.units[slot as usize].get_or_insert_with(|| {
             heap.add_pressure(unit.weight());
+            self.weight += unit.weight();
             Loaded { unit: unit.clone(), code: 0..0, was_started: false }
         });
         loaded.was_started = unit.interpreter.is_none();
@@ -136,6 +160,7 @@ impl CodeSpace {
             .for_each(|target| *target += start as Target);
         self.sites[code.clone()].iter_mut().for_each(|site| site.unit = Some(slot));
         self.frame_size = self.frame_size.max(bytecode.frame_size);
+        self.longest_function = self.longest_function.max(bytecode.longest_function);
         start
     }
 
@@ -147,27 +172,25 @@ impl CodeSpace {
         }
     }
 
-    /// Frees the units that are not `live` and not running, and gives the weight of the rest.
-    pub fn sweep(&mut self, mut live: Vec<bool>, frames: &[Frame]) -> usize {
+    /// Frees the units that are not `live` and not running.
+    pub fn sweep(&mut self, mut live: Vec<bool>, frames: &[Frame]) {
         let sites = frames.iter().map(|frame| frame.site as usize);
         sites
             .filter_map(|site| self.sites.get(site)?.unit)
             .for_each(|slot| live[slot as usize] = true);
         let mut has_freed = false;
         for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
-            if let Some(dead) =
-                entry.take_if(|loaded| !std::mem::take(&mut loaded.was_started) && !is_live)
-            {
+            if let Some(dead) = entry.take_if(|loaded| !loaded.may_run_again() && !is_live) {
                 self.sites[dead.code].iter_mut().for_each(|site| site.unit = None);
                 self.slots.remove(&dead.unit.id);
                 self.free_slots.push(slot);
+                self.weight -= dead.unit.weight();
                 has_freed = true;
             }
         }
         if has_freed && !self.ops.is_empty() {
             self.find_gaps();
         }
-        self.units.iter().flatten().map(|loaded| loaded.unit.weight()).sum()
     }
 
     fn find_gaps(&mut self) {
@@ -180,11 +203,9 @@ impl CodeSpace {
             self.gaps.extend((loaded.code.start > end).then(|| (loaded.code.start - end, end)));
             end = loaded.code.end;
         }
-        self.frame_size = linked
-            .iter()
-            .filter_map(|loaded| Some(loaded.unit.bytecode()?.frame_size))
-            .max()
-            .unwrap_or(0);
+        let compiled = || linked.iter().filter_map(|loaded| loaded.unit.bytecode());
+        self.frame_size = compiled().map(|it| it.frame_size).max().unwrap_or(0);
+        self.longest_function = compiled().map(|it| it.longest_function).max().unwrap_or(0);
         self.ops.truncate(end);
         self.sites.truncate(end);
         self.ops.shrink_to(2 * end + 8192);

@@ -159,6 +159,8 @@ impl Machine {
             state.stack.push(self.redex());
             state.collect_within_limit(state.top + 1)?;
         }
+        // A step on a wide form can take long, so each looks at the clock.
+        state.budget.check_interrupts()?;
         let frame = self.frame(state);
         if frame.task != Task::Complete {
             state.budget.take_step()?;

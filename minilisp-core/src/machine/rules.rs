@@ -79,7 +79,7 @@ fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
     let (heap, unit) = (&mut state.heap, state.code.unit(frame.unit));
     match unit.core.node(frame.node) {
         _ if frame.task != Task::Node => None,
-        Node::BigInt(index) => primitives::big_literal(heap, &state.budget, unit, index).ok(),
+        Node::BigInt(index) => primitives::big_literal(heap, &mut state.budget, unit, index).ok(),
         Node::Tuple(_) => {
             let mut parts: Vec<_> = heap.items(frame.operands).collect();
             parts.reverse();
@@ -100,7 +100,7 @@ pub fn reduce(
     run: RunId,
     outgoing: &mut Arguments,
 ) -> Result<Reduction, Error> {
-    let (heap, budget, unit) = (&mut state.heap, &state.budget, state.code.unit(frame.unit));
+    let (heap, budget, unit) = (&mut state.heap, &mut state.budget, state.code.unit(frame.unit));
     let [a, b] = frame.last_operands(heap);
     let (rule, value) = match (frame.task, unit.core.node(frame.node)) {
         (Task::Complete, _) => return complete(state, frame, b, run),
@@ -223,9 +223,10 @@ fn enter(
     closure: Closure,
     argument: Word,
 ) -> Result<Control, Error> {
+    let outer_calls = state.pending_calls().len();
     let (heap, core) = (&mut state.heap, &state.code.unit(closure.unit).core);
     let calls = Frame::load(heap, caller.outer).map_or(0, |outer| outer.calls).saturating_add(1);
-    state.budget.check_depth(calls as usize + state.frames.len())?;
+    state.budget.check_depth(calls as usize + outer_calls)?;
     let enters_prelude = core.span(closure.node).is_prelude()
         && !state.code.unit(caller.unit).core.span(caller.node).is_prelude();
     let blame = if enters_prelude {
@@ -268,7 +269,7 @@ fn force(state: &mut State, frame: Frame, thunk: Word, run: RunId) -> Result<Red
 /// Finds the next thunk in a value that is being forced completely.
 fn complete(state: &mut State, frame: Frame, walk: Word, run: RunId) -> Result<Reduction, Error> {
     let heap = &mut state.heap;
-    Ok(Reduction::Silent(match heap.complete(walk, run, &state.budget)? {
+    Ok(Reduction::Silent(match heap.complete(walk, run, &mut state.budget)? {
         Progress::Done(value) => Control::Return(value, frame.outer),
         Progress::Needs { thunk, walk } => {
             let waiting = frame.doing(Task::Complete).with_operand(heap, walk);

@@ -15,6 +15,11 @@ pub trait Style {
         heap.thunk(word).filter(|(_, status)| status.has_value()).map_or(word, |(value, _)| value)
     }
 
+    /// Whether to go on, after writing so many more bytes.
+    fn has_time(&mut self, _bytes: usize) -> bool {
+        true
+    }
+
     fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
         *out += match word {
             _ if heap.is(word, Kind::Ref) => "#<ref>",
@@ -28,6 +33,19 @@ struct Plain;
 
 impl Style for Plain {}
 
+/// As [`Plain`], until the run is interrupted.
+struct Timed<'a> {
+    budget: &'a mut Budget,
+    outcome: Result<(), Error>,
+}
+
+impl Style for Timed<'_> {
+    fn has_time(&mut self, bytes: usize) -> bool {
+        self.outcome = self.budget.work(bytes.div_ceil(8));
+        self.outcome.is_ok()
+    }
+}
+
 /// A value as a message shows it.
 pub fn abbreviate(heap: &Heap, word: Word) -> String {
     abbreviate_to(heap, word, 80)
@@ -39,24 +57,25 @@ pub fn abbreviate_to(heap: &Heap, word: Word, length: usize) -> String {
     text
 }
 
-/// The whole value, or Limit if its text would pass the memory limit.
-pub fn print_within(heap: &Heap, word: Word, budget: &Budget) -> Result<String, Error> {
+/// The whole value, or Limit if its text would pass the memory limit or take too long.
+pub fn print_within(heap: &Heap, word: Word, budget: &mut Budget) -> Result<String, Error> {
     const WORTH_MEASURING: usize = 1 << 14;
-    let mut text = String::new();
-    if write_value(heap, word, WORTH_MEASURING, &mut Plain, &mut text) {
+    let print = |length, budget: &mut Budget| {
+        let (mut text, mut style) = (String::new(), Timed { budget, outcome: Ok(()) });
+        let is_whole = write_value(heap, word, length, &mut style, &mut text);
+        style.outcome.map(|()| is_whole.then_some(text))
+    };
+    if let Some(text) = print(WORTH_MEASURING, budget)? {
         return budget.check_memory(text.len()).map(|()| text);
     }
-    let least_length = heap.fold(word, |word, parts: &[usize]| match heap.as_integer(word) {
-        Some(integer) => digits(&integer).max(1),
-        None => parts.iter().fold(2, |sum: usize, &part| sum.saturating_add(part)),
-    });
-    budget.check_memory(least_length)?;
-    text.clear();
-    if write_value(heap, word, budget.max_memory, &mut Plain, &mut text) {
-        Ok(text)
-    } else {
-        Err(budget.out_of_memory())
-    }
+    let least_length = heap.fold(word, |word, parts: &[usize]| {
+        budget.work(1).map(|()| match heap.as_integer(word) {
+            Some(integer) => digits(&integer).max(1),
+            None => parts.iter().fold(2, |sum: usize, &part| sum.saturating_add(part)),
+        })
+    })?;
+    budget.check_allocation(least_length)?;
+    print(budget.max_memory, budget)?.ok_or_else(|| budget.out_of_memory())
 }
 
 fn digits(integer: &IBig) -> usize {
@@ -85,6 +104,7 @@ pub fn write_value(
     let end = out.len().saturating_add(length);
     let (mut next, mut stack, mut is_whole) = (Some(Pending::Value(root)), Vec::new(), true);
     while let Some(pending) = next {
+        let start = out.len();
         // Each open bracket will need its ending.
         let is_full = out.len() + ", …)".len() * stack.len() > end;
         let mut cut = |out: &mut String, text: &str| {
@@ -141,6 +161,9 @@ pub fn write_value(
                 }
             },
             Pending::Close(open) => out.extend(std::iter::repeat_n(')', open)),
+        }
+        if !style.has_time(out.len() - start) {
+            return false;
         }
         next = stack.pop();
     }

@@ -11,6 +11,17 @@ use std::time::{Duration, Instant};
 /// The steps between two looks at the clock and the stop flag.
 const SLICE: u64 = 2048;
 
+/// The work between two such looks, in words of data.
+const WORK_SLICE: usize = 512;
+
+/// How far the thread's stacks belong to runs that a budget has nothing to do with.
+#[derive(Clone, Copy)]
+pub struct Floor {
+    pub top: usize,
+    pub frames: usize,
+    pub nesting: u32,
+}
+
 #[derive(Clone)]
 pub struct Budget {
     /// Steps that may be taken before [`Budget::refuel`] must be asked again.
@@ -27,6 +38,13 @@ pub struct Budget {
     pub output: Option<Output>,
     /// The interpreter whose definitions count as this run's memory.
     pub owner: Option<UniqueId>,
+    pub floor: Floor,
+    /// The depth of the conversion to Rust in progress, and the bytes that it may still make.
+    pub conversion: (usize, usize),
+    /// It is a share of the budget of the run outside.
+    is_inherited: bool,
+    is_detached: bool,
+    unchecked_work: usize,
 }
 
 impl Budget {
@@ -42,7 +60,17 @@ impl Budget {
         input: None,
         output: None,
         owner: None,
+        floor: Floor { top: 0, frames: 0, nesting: 0 },
+        conversion: (0, 0),
+        is_inherited: false,
+        is_detached: false,
+        unchecked_work: 0,
     };
+
+    /// The default limits, for work that has no way to report that it was interrupted.
+    pub fn unhurried() -> Self {
+        Self::DEFAULT
+    }
 
     /// The budget for a run that starts now. Inside another run, `options` can only tighten
     /// that run's limits.
@@ -51,7 +79,7 @@ impl Budget {
             *limit =
                 wanted.map_or(*limit, |wanted| if is_nested { wanted.min(*limit) } else { wanted });
         }
-        let is_nested = super::is_nested();
+        let is_nested = !options.is_detached && super::is_nested();
         let mut budget =
             if is_nested { with_state(|state| state.budget.clone()) } else { Self::DEFAULT };
         (budget.fuel, budget.reserve) = (0, budget.steps_left());
@@ -61,15 +89,17 @@ impl Budget {
         limit(&mut budget.max_depth, options.max_depth, is_nested);
         limit(&mut budget.max_memory, options.max_memory, is_nested);
         limit(&mut budget.max_integer_bits, options.max_integer_bits, is_nested);
-        let deadline = options
-            .timeout
-            .and_then(|timeout| Some((Instant::now().checked_add(timeout)?, timeout)));
+        let start = || options.started.unwrap_or_else(Instant::now);
+        let deadline =
+            options.timeout.and_then(|timeout| Some((start().checked_add(timeout)?, timeout)));
         budget.deadline = budget.deadline.into_iter().chain(deadline).min();
         budget.stop_flags.extend(options.stop_flag);
         Self {
             input: options.input.or(budget.input),
             output: options.output.or(budget.output),
             owner: owner.or(budget.owner),
+            is_inherited: is_nested,
+            is_detached: options.is_detached,
             ..budget
         }
     }
@@ -101,13 +131,25 @@ impl Budget {
         Ok(())
     }
 
+    /// Notes work on so many words of data, which takes time but no step.
+    #[inline]
+    pub fn work(&mut self, words: usize) -> Result<(), Error> {
+        self.unchecked_work = self.unchecked_work.saturating_add(words);
+        if self.unchecked_work < WORK_SLICE {
+            return Ok(());
+        }
+        self.unchecked_work = 0;
+        self.check_interrupts()
+    }
+
+    #[inline]
+    pub fn can_be_interrupted(&self) -> bool {
+        self.deadline.is_some() || !self.stop_flags.is_empty()
+    }
+
     #[inline]
     pub fn check_interrupts(&self) -> Result<(), Error> {
-        if self.deadline.is_none() && self.stop_flags.is_empty() {
-            Ok(())
-        } else {
-            self.interrupt().map_or(Ok(()), Err)
-        }
+        if self.can_be_interrupted() { self.interrupt().map_or(Ok(()), Err) } else { Ok(()) }
     }
 
     fn interrupt(&self) -> Option<Error> {
@@ -133,6 +175,23 @@ impl Budget {
         if bytes <= self.max_memory { Ok(()) } else { Err(self.out_of_memory()) }
     }
 
+    /// As [`Self::check_memory`], for one block that is about to be made. With the limit lifted
+    /// the allocator may still refuse it, and that would abort the process.
+    #[inline]
+    pub fn check_allocation(&self, bytes: usize) -> Result<(), Error> {
+        const WORTH_ASKING: usize = 1 << 30;
+        self.check_memory(bytes)?;
+        // Making a block takes room for the operands and the scratch work too.
+        if bytes < WORTH_ASKING || is_available(bytes.saturating_mul(4)) {
+            return Ok(());
+        }
+        let message = format!(
+            "the result needs {} MiB of memory or more, which the system does not have",
+            bytes >> 20
+        );
+        Err(Error::limit(message, "no option raises this limit"))
+    }
+
     pub fn out_of_memory(&self) -> Error {
         let size = match self.max_memory {
             bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
@@ -145,13 +204,19 @@ impl Budget {
         if bits > self.max_integer_bits {
             return Err(integer_too_large(self.max_integer_bits));
         }
-        self.check_memory(usize::try_from(bits / 8).unwrap_or(usize::MAX))
+        self.check_allocation(usize::try_from(bits / 8).unwrap_or(usize::MAX))
     }
 
     /// Runs `work` with this as the thread's budget, and charges its steps to the run outside.
     pub fn govern<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let steps_before = self.steps_left();
-        with_state(|state| state.swap_budget(self));
+        let nesting = super::nesting();
+        with_state(|state| {
+            if !self.is_inherited {
+                self.floor = Floor { top: state.top, frames: state.frames.len(), nesting };
+            }
+            state.swap_budget(self);
+        });
         let _restore = Restore { outer: self, steps_before };
         work()
     }
@@ -172,14 +237,22 @@ struct Restore<'a> {
 impl Drop for Restore<'_> {
     fn drop(&mut self) {
         with_state(|state| {
-            let left = self
-                .outer
-                .steps_left()
-                .saturating_sub(self.steps_before - state.budget.steps_left());
-            (self.outer.fuel, self.outer.reserve) = (0, left);
+            if !state.budget.is_detached {
+                let taken = self.steps_before - state.budget.steps_left();
+                (self.outer.fuel, self.outer.reserve) =
+                    (0, self.outer.steps_left().saturating_sub(taken));
+            }
             state.swap_budget(self.outer);
         });
     }
+}
+
+fn is_available(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_granted = probe.try_reserve(bytes).is_ok();
+    // The optimiser would otherwise remove the allocation, and assume that it succeeds.
+    std::hint::black_box(&probe);
+    is_granted
 }
 
 pub fn integer_too_large(max_bits: u64) -> Error {

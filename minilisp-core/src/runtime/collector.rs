@@ -1,160 +1,234 @@
-//! A copying collector, after Cheney. It frees cycles, never recurses, and measures exactly
-//! what the current run can reach.
+//! When to collect, and how much: the young objects often, and the whole heap only once it has
+//! doubled, or to measure exactly what a run can reach.
 
-use super::heap::{External, Header, Kind};
+use super::compaction::{Compaction, Scratch};
+use super::heap::External;
 use super::word::Word;
 use super::{RUNTIME, State};
 use crate::api::Error;
 
 const WORD: usize = size_of::<Word>();
 
-/// The words that may be allocated between two collections, at least: half a megabyte, so that
-/// both halves of a small heap stay in the processor's cache.
-pub const LEAST_ALLOWANCE: usize = 1 << 16;
+/// The words that may be allocated between two collections, at least: half a megabyte, which
+/// stays in the processor's cache.
+pub const NURSERY: usize = 1 << 16;
 
-/// Up to this many live words, memory is traded for fewer collections.
-const SMALL_HEAP: usize = 1 << 19;
+/// Up to this many bytes, collecting everything costs little more than collecting the young.
+const TINY_HEAP: usize = 1 << 17;
 
-struct Copier<'a> {
-    from: &'a mut [Word],
-    to: Vec<Word>,
-    scanned: usize,
-    old_externals: &'a mut [External],
-    externals: Vec<External>,
-    external_bytes: usize,
-    live_units: Vec<bool>,
+/// The bytes that a thread may keep between runs without using them.
+const SLACK: usize = 4 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    Young,
+    Full,
+    /// A full collection between runs, which also finds the handles that hold much of the heap.
+    AtRest,
 }
 
-impl Copier<'_> {
-    #[inline]
-    fn forward(&mut self, word: Word) -> Word {
-        if !word.is_in_heap() {
-            return word;
-        }
-        let (old, new) = (word.address(), self.to.len());
-        let first = self.from[old];
-        if let Some(moved) = first.as_indirect() {
-            return word.moved_to(moved);
-        }
-        if word.as_pair().is_some() {
-            self.to.extend([first, self.from[old + 1]]);
-        } else {
-            self.copy_object(old, Header::from_word(first));
-        }
-        self.from[old] = Word::indirect(new);
-        word.moved_to(new)
-    }
+pub struct Collector {
+    scratch: Scratch,
+    /// What the run could reach in the heap at the last collection, at most.
+    run_bytes: usize,
+    /// What the last full collection found: all that was alive, the part of it that was not the
+    /// run's, and the run's memory with its stacks. A new budget forgets the last two.
+    live_bytes: usize,
+    foreign_bytes: usize,
+    measured_bytes: usize,
+    allocated_since_full: usize,
+    /// The thread's memory after the last collection between runs.
+    resting_bytes: usize,
+    /// For tests: collect after every few words.
+    pub collects_often: bool,
+    pub(super) dead: Vec<External>,
+}
 
-    fn copy_object(&mut self, old: usize, header: Header) {
-        self.to.extend_from_slice(&self.from[old..=old + header.fields()]);
-        if header.refers_to_unit() {
-            self.live_units[header.extra() as usize] = true;
-        } else if header.is(Kind::BigInt) || header.is(Kind::Host) {
-            let last = self.to.len() - 1;
-            let external = std::mem::replace(
-                &mut self.old_externals[self.to[last].bits() as usize],
-                External::Moved,
-            );
-            self.to[last] = Word::from_bits(self.externals.len() as u64);
-            self.external_bytes += external.bytes();
-            self.externals.push(external);
+impl Collector {
+    pub const fn new() -> Self {
+        Self {
+            scratch: Scratch::new(),
+            run_bytes: 0,
+            live_bytes: 0,
+            foreign_bytes: 0,
+            measured_bytes: 0,
+            allocated_since_full: 0,
+            resting_bytes: 0,
+            collects_often: false,
+            dead: Vec::new(),
         }
-    }
-
-    /// Copies all that `roots` reach, and gives the bytes copied so far. Headers look like
-    /// integers, so the scan need not know where an object starts.
-    fn trace<'w>(&mut self, roots: impl IntoIterator<Item = &'w mut Word>) -> usize {
-        roots.into_iter().for_each(|root| *root = self.forward(*root));
-        let mut scanned = self.scanned;
-        while let Some(&word) = self.to.get(scanned) {
-            if word.is_in_heap() {
-                self.to[scanned] = self.forward(word);
-            }
-            scanned += 1;
-        }
-        self.scanned = scanned;
-        self.to.len() * WORD + self.external_bytes
     }
 }
 
 impl State {
-    /// The bytes that the engine's stacks hold, up to `top`.
-    pub fn stack_bytes(&self, top: usize) -> usize {
-        top * WORD + size_of_val(&self.frames[..])
+    /// The bytes that the run has on the engine's stacks, up to `top`.
+    fn stack_bytes(&self, top: usize) -> usize {
+        top.saturating_sub(self.budget.floor.top) * WORD + size_of_val(self.pending_calls())
+    }
+
+    /// A run near its limit may grow by an eighth before it is measured again. Otherwise it
+    /// could spend all its time being measured.
+    fn tolerated_bytes(&self) -> usize {
+        self.budget.max_memory.max(self.collector.measured_bytes / 8 * 9)
+    }
+
+    #[inline]
+    pub fn may_be_past_limit(&self, top: usize) -> bool {
+        self.collector.run_bytes + self.stack_bytes(top) > self.tolerated_bytes()
     }
 
     /// Collects, with the stack up to `top` as the run's roots, and applies the memory limit.
     pub fn collect_within_limit(&mut self, top: usize) -> Result<(), Error> {
-        self.collect(top);
-        let outcome = self.budget.check_memory(self.run_bytes + self.stack_bytes(top));
-        if outcome.is_err() {
-            // Whatever runs next looks again, so that an interpreter cannot creep past its limit.
-            self.heap.threshold = 0;
+        let mut extent = self.extent_due();
+        self.collect(top, extent);
+        if extent == Extent::Young && self.may_be_past_limit(top) {
+            extent = Extent::Full;
+            self.collect(top, extent);
         }
-        outcome
+        if extent == Extent::Full && self.collector.measured_bytes > self.budget.max_memory {
+            // Whatever runs next looks again, so that an interpreter cannot creep past its limit.
+            (self.heap.threshold, self.collector.measured_bytes) = (0, 0);
+            return Err(self.budget.out_of_memory());
+        }
+        self.budget.check_interrupts()
     }
 
-    pub fn collect(&mut self, top: usize) {
-        let (mut from, mut old_externals) =
-            (std::mem::take(&mut self.heap.words), std::mem::take(&mut self.heap.externals));
-        let mut copier = Copier {
-            from: &mut from,
-            to: std::mem::take(&mut self.spare),
-            scanned: 0,
-            old_externals: &mut old_externals,
-            externals: Vec::new(),
-            external_bytes: 0,
-            live_units: vec![false; self.code.unit_slots()],
+    pub fn extent_due(&self) -> Extent {
+        let Collector { live_bytes, allocated_since_full, collects_often, .. } = self.collector;
+        let old_bytes = self.heap.old.bytes + self.code.weight();
+        let is_due = if collects_often {
+            allocated_since_full > old_bytes
+        } else {
+            // The last lets old garbage go in a program that makes no more of it.
+            old_bytes <= TINY_HEAP
+                || old_bytes > 2 * live_bytes
+                || allocated_since_full / 64 > old_bytes
         };
+        if is_due { Extent::Full } else { Extent::Young }
+    }
+
+    pub fn collect(&mut self, top: usize, extent: Extent) {
+        self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD;
         // What is left above the top would dangle, and a later top may take it in.
         self.stack.truncate(top);
-        let live_bytes = RUNTIME.with(|runtime| {
-            let (roots, owner) = (&mut runtime.roots.borrow_mut().slots, self.budget.owner);
-            let is_owned = |root_owner| owner.is_some() && root_owner == owner;
-            let owned =
-                roots.iter_mut().filter(|root| is_owned(root.owner)).map(|root| &mut root.word);
-            self.run_bytes = copier.trace(self.stack.iter_mut().chain(owned));
-            let others =
-                roots.iter_mut().filter(|root| !is_owned(root.owner)).map(|root| &mut root.word);
-            copier.trace(others.chain([&mut self.heap.history.end]))
-        });
-        let Copier { to, externals, live_units, .. } = copier;
-        (self.heap.words, self.heap.externals) = (to, externals);
-        let code_bytes = self.code.sweep(live_units, &self.frames);
-        // Dropping a Rust function runs the user's code, which has to wait until the state is free.
-        self.dead.extend(
-            old_externals.into_iter().filter(|external| matches!(external, External::Host(_))),
-        );
+        let (run_bytes, roots) = self.compact(extent);
+        let stack_bytes = self.stack_bytes(top);
+        if extent != Extent::Young {
+            self.collector.live_bytes = self.heap.old.bytes + self.code.weight();
+            self.collector.foreign_bytes = self.heap.old.bytes - run_bytes;
+            self.collector.measured_bytes = run_bytes + stack_bytes;
+            self.collector.allocated_since_full = 0;
+        }
+        self.collector.run_bytes = self.heap.old.bytes - self.collector.foreign_bytes;
 
-        let live = (live_bytes + code_bytes + self.stack_bytes(top)) / WORD;
-        let headroom =
-            self.budget.max_memory.saturating_sub(self.run_bytes + self.stack_bytes(top)) / WORD;
-        let wanted = LEAST_ALLOWANCE.max(live + 3 * live.min(SMALL_HEAP) / 2);
-        let allowance = if self.collects_often {
-            live / 8 + 8
+        // Every collection visits all the roots, so with many of them there must be few.
+        let used = self.collector.run_bytes + stack_bytes;
+        let headroom = (self.tolerated_bytes().saturating_sub(used).max(used / 16) / WORD).max(256);
+        let allowance = if self.collector.collects_often {
+            (self.heap.words.len() + roots) / 16 + 8
         } else {
-            wanted.min(headroom.max(live / 4).max(256))
+            NURSERY.max(2 * roots).min(headroom)
         };
         self.heap.threshold = self.heap.words.len() + allowance;
-        if from.capacity() <= 8 * SMALL_HEAP {
-            from.clear();
-            self.spare = from;
-        }
-        if self.stack.capacity() > SMALL_HEAP.max(4 * top) {
-            self.stack.shrink_to(2 * top);
-            self.frames.shrink_to(2 * self.frames.len());
+        if extent != Extent::Young {
+            self.return_unused_memory(top);
         }
         self.stack.resize(top + self.code.margin(), Word::ZERO);
     }
 
+    /// Gives the bytes that were marked from the run's own roots, and the number of all roots.
+    fn compact(&mut self, extent: Extent) -> (usize, usize) {
+        let (heap, scratch) = (&mut self.heap, &mut self.collector.scratch);
+        let mut compaction = match extent {
+            Extent::Young => Compaction::young(heap, scratch),
+            _ => Compaction::full(heap, scratch, self.code.unit_slots()),
+        };
+        let (outer, own) = self.stack.split_at(self.budget.floor.top.min(self.stack.len()));
+        own.iter().for_each(|&word| compaction.mark(word));
+        let (run_bytes, handles) = RUNTIME.with(|runtime| {
+            let (roots, owner) = (&mut runtime.roots.borrow_mut().slots, self.budget.owner);
+            let heavy = SLACK.max(self.collector.resting_bytes / 4);
+            let mut mark_roots = |compaction: &mut Compaction<'_>, are_owned| {
+                let is_owned = |root_owner| owner.is_some() && root_owner == owner;
+                for root in roots.iter_mut().filter(|root| is_owned(root.owner) == are_owned) {
+                    let before = compaction.marked_bytes;
+                    compaction.mark(root.word);
+                    if extent == Extent::AtRest && compaction.marked_bytes - before > heavy {
+                        root.on_drop = Some(Extent::Full);
+                    }
+                }
+            };
+            mark_roots(&mut compaction, true);
+            let run_bytes = compaction.marked_bytes;
+            mark_roots(&mut compaction, false);
+            outer.iter().for_each(|&word| compaction.mark(word));
+            self.collector.dead.append(&mut compaction.compact());
+            roots.iter_mut().for_each(|root| root.word = compaction.relocate(root.word));
+            (run_bytes, roots.len())
+        });
+        self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
+        if extent != Extent::Young {
+            self.code.sweep(compaction.live_units, &self.frames);
+        }
+        (run_bytes, self.stack.len() + handles)
+    }
+
+    fn return_unused_memory(&mut self, top: usize) {
+        fn shrink<T>(vector: &mut Vec<T>, needed: usize) {
+            if vector.capacity() > (SLACK / 2 / size_of::<T>()).max(3 * needed) {
+                vector.shrink_to(needed);
+            }
+        }
+        if self.heap.words.capacity() > SLACK / WORD {
+            self.collector.scratch = Scratch::new();
+        }
+        let (externals, frames, handlers) =
+            (self.heap.externals.len(), self.frames.len(), self.handlers.len());
+        shrink(&mut self.heap.words, self.heap.threshold);
+        shrink(&mut self.heap.externals, externals);
+        shrink(&mut self.heap.remembered, 0);
+        shrink(&mut self.stack, top);
+        shrink(&mut self.frames, frames);
+        shrink(&mut self.handlers, handlers);
+    }
+
+    /// About all the memory that the thread holds for MiniLisp.
+    #[inline]
+    fn footprint(&self) -> usize {
+        (self.heap.words.capacity() + self.stack.capacity()) * WORD + self.heap.old.bytes
+            - self.heap.old.words * WORD
+            + self.code.weight()
+    }
+
+    /// Whether the last run has left so much behind that it paid for a collection.
+    #[inline]
+    pub(super) fn has_grown(&self) -> bool {
+        self.footprint() > self.collector.resting_bytes / 2 * 3 + SLACK
+    }
+
     /// Whether a heap that nothing points into holds enough to be worth freeing at once.
+    #[inline]
     pub(super) fn has_much_to_free(&self) -> bool {
-        !self.heap.externals.is_empty() || self.heap.words.len().max(self.stack.len()) > SMALL_HEAP
+        !self.heap.externals.is_empty() || self.heap.words.len() > SLACK / WORD
+    }
+
+    /// Collects between runs. Asked for the young, it goes on to the rest if that is small and
+    /// no Rust function has died.
+    pub(super) fn collect_at_rest(&mut self, extent: Extent) {
+        if extent == Extent::Young {
+            self.collect(self.top, extent);
+            if !self.collector.dead.is_empty() || self.heap.old.bytes > SLACK / 4 {
+                return;
+            }
+        }
+        self.collect(self.top, if extent == Extent::Young { Extent::Full } else { extent });
+        self.collector.resting_bytes = self.footprint();
     }
 
     /// Makes sure that a run is measured before it can be far past its memory limit.
     pub(super) fn expect_memory_limit(&mut self) {
         let allowed = self.heap.words.len().saturating_add(self.budget.max_memory / WORD);
         self.heap.threshold = self.heap.threshold.min(allowed);
+        (self.collector.foreign_bytes, self.collector.measured_bytes) = (0, 0);
     }
 }

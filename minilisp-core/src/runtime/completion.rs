@@ -41,9 +41,15 @@ impl Heap {
     /// A walk is a pair: the word to visit next, and the innermost unfinished tuple. That is a
     /// record of its thunk, its finished parts (newest first), their number, its depth, and the
     /// next tuple out.
-    pub fn complete(&mut self, walk: Word, run: RunId, budget: &Budget) -> Result<Progress, Error> {
+    pub fn complete(
+        &mut self,
+        walk: Word,
+        run: RunId,
+        budget: &mut Budget,
+    ) -> Result<Progress, Error> {
         let (mut word, mut open) = self.unpair(walk).expect("a walk is a pair");
         loop {
+            budget.work(1)?;
             let mut value = match self.thunk(word) {
                 None => word,
                 Some((value, Status::Complete)) => value,

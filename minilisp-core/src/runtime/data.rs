@@ -27,16 +27,20 @@ impl Heap {
     }
 
     /// Calls `combine` on each value after its parts, and once for a shared tuple.
-    pub fn fold<T: Copy>(&self, root: Word, mut combine: impl FnMut(Word, &[T]) -> T) -> T {
+    pub fn fold<T: Copy, E>(
+        &self,
+        root: Word,
+        mut combine: impl FnMut(Word, &[T]) -> Result<T, E>,
+    ) -> Result<T, E> {
         let (mut pending, mut results, mut known) =
             (vec![(root, false)], Vec::new(), IndexedMap::default());
         while let Some((word, has_parts_done)) = pending.pop() {
             let parts = self.parts(word).unwrap_or_default();
             if parts.is_empty() {
-                results.push(combine(word, &[]));
+                results.push(combine(word, &[])?);
             } else if has_parts_done {
                 let first = results.len() - parts.len();
-                let result = combine(word, &results[first..]);
+                let result = combine(word, &results[first..])?;
                 results.truncate(first);
                 results.push(result);
                 known.insert(word, result);
@@ -47,22 +51,20 @@ impl Heap {
                 pending.extend(parts.iter().rev().map(|&part| (part, false)));
             }
         }
-        results[0]
+        Ok(results[0])
     }
 
     /// `None` if there is a function or a reference in the value.
     pub fn export(&self, root: Word) -> Option<Datum> {
-        let (mut datum, mut is_data) = (Datum::default(), true);
-        self.fold(root, |word, parts| match (self.as_integer(word), word.as_bool()) {
-            (Some(integer), _) => datum.push(Piece::Integer(&integer)),
-            (_, Some(value)) => datum.push(Piece::Bool(value)),
-            _ if word == Word::NIL => datum.push(Piece::Nil),
-            _ => {
-                is_data &= self.parts(word).is_some();
-                datum.push(Piece::Tuple(parts))
-            }
-        });
-        is_data.then_some(datum)
+        let mut datum = Datum::default();
+        let exported =
+            self.fold(root, |word, parts| match (self.as_integer(word), word.as_bool()) {
+                (Some(integer), _) => Ok(datum.push(Piece::Integer(&integer))),
+                (_, Some(value)) => Ok(datum.push(Piece::Bool(value))),
+                _ if word == Word::NIL => Ok(datum.push(Piece::Nil)),
+                _ => self.parts(word).map(|_| datum.push(Piece::Tuple(parts))).ok_or(()),
+            });
+        exported.ok().map(|_| datum)
     }
 
     pub fn import(&mut self, datum: &Datum) -> Word {

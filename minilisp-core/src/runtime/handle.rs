@@ -1,5 +1,6 @@
 //! Words that Rust keeps across collections.
 
+use super::collector::Extent;
 use super::word::Word;
 use super::{RUNTIME, release};
 use crate::unit::UniqueId;
@@ -10,6 +11,9 @@ pub(super) struct Root {
     pub word: Word,
     /// The interpreter whose memory limit this counts against.
     pub owner: Option<UniqueId>,
+    /// The collection that dropping this is worth, because it holds much memory or a Rust
+    /// function with captures.
+    pub on_drop: Option<Extent>,
 }
 
 pub(super) struct Roots {
@@ -35,13 +39,15 @@ impl Roots {
         slot
     }
 
-    fn remove(&mut self, slot: usize) {
-        self.slots[slot] = Root { word: Word::NIL, owner: None };
+    fn remove(&mut self, slot: usize) -> Option<Extent> {
+        let vacant = Root { word: Word::NIL, owner: None, on_drop: None };
+        let removed = std::mem::replace(&mut self.slots[slot], vacant);
         self.free.push(slot);
         if self.free.len() == self.slots.len() {
             self.slots.clear();
             self.free.clear();
         }
+        removed.on_drop
     }
 }
 
@@ -54,12 +60,24 @@ impl Handle {
 
     #[inline]
     pub fn new(word: Word) -> Self {
-        Self::owned_by(word, None)
+        let root = || root(Root { word, owner: None, on_drop: None });
+        Self(if word.is_in_heap() { root() } else { word }, PhantomData)
     }
 
-    #[inline]
-    pub fn owned_by(word: Word, owner: Option<UniqueId>) -> Self {
-        Self(if word.is_in_heap() { root(Root { word, owner }) } else { word }, PhantomData)
+    /// Counts what this holds against an interpreter's memory limit.
+    pub fn set_owner(&self, owner: UniqueId) {
+        self.update(|root| root.owner = Some(owner));
+    }
+
+    /// Has dropping this look at once for Rust functions that are no longer needed.
+    pub fn collect_on_drop(&self) {
+        self.update(|root| root.on_drop = Some(Extent::Young));
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Root)) {
+        if let Some(slot) = self.0.as_indirect() {
+            RUNTIME.with(|runtime| change(&mut runtime.roots.borrow_mut().slots[slot]));
+        }
     }
 
     /// Good until the next collection.
@@ -77,7 +95,11 @@ fn root(root: Root) -> Word {
 }
 
 fn unroot(slot: usize) {
-    RUNTIME.with(|runtime| runtime.roots.borrow_mut().remove(slot));
+    RUNTIME.with(|runtime| {
+        if let Some(extent) = runtime.roots.borrow_mut().remove(slot) {
+            runtime.requested.set(runtime.requested.get().max(Some(extent)));
+        }
+    });
     release();
 }
 

@@ -1,7 +1,7 @@
 //! The heap: one vector of words, filled from the front.
 
 use super::cells::History;
-use super::collector::LEAST_ALLOWANCE;
+use super::collector::NURSERY;
 use super::functions::HostFunction;
 use super::word::Word;
 use dashu_int::IBig;
@@ -84,7 +84,7 @@ impl Header {
 pub(super) enum External {
     BigInt(IBig),
     Host(HostFunction),
-    /// The collector has taken it to the new heap.
+    /// The collector has taken it to its new place.
     Moved,
 }
 
@@ -99,6 +99,19 @@ impl External {
     }
 }
 
+/// The front of the heap, which has survived a collection.
+#[derive(Clone, Copy)]
+pub(super) struct Generation {
+    pub words: usize,
+    pub externals: usize,
+    /// Of the words and the externals together.
+    pub bytes: usize,
+}
+
+impl Generation {
+    pub const NONE: Self = Self { words: 0, externals: 0, bytes: 0 };
+}
+
 /// Allocation always succeeds and never moves anything. An evaluator asks [`Heap::is_full`] at
 /// points where it knows its roots, and collects there. A [`Word`] that points into the heap is
 /// good until then.
@@ -107,6 +120,9 @@ pub struct Heap {
     pub(super) externals: Vec<External>,
     /// The length of `words` from which a collection is due.
     pub(super) threshold: usize,
+    pub(super) old: Generation,
+    /// The old fields that may point at something young.
+    pub(super) remembered: Vec<usize>,
     pub(super) history: History,
 }
 
@@ -115,7 +131,9 @@ impl Heap {
         Self {
             words: Vec::new(),
             externals: Vec::new(),
-            threshold: LEAST_ALLOWANCE,
+            threshold: NURSERY,
+            old: Generation::NONE,
+            remembered: Vec::new(),
             history: History::new(),
         }
     }
@@ -232,7 +250,18 @@ impl Heap {
     /// [`Heap::store`].
     #[inline]
     pub fn set_field(&mut self, object: Word, index: usize, value: Word) {
-        self.words[object.address() + 1 + index] = value;
+        let at = object.address() + 1 + index;
+        let replaced = std::mem::replace(&mut self.words[at], value);
+        let is_young = |word: Word| word.is_in_heap() && word.address() >= self.old.words;
+        if is_young(value) && at < self.old.words && !is_young(replaced) {
+            self.remember(at);
+        }
+    }
+
+    #[cold]
+    fn remember(&mut self, field: usize) {
+        self.remembered.push(field);
+        self.add_pressure(size_of::<usize>());
     }
 
     /// The word for an object's last field, which is where it keeps an external.

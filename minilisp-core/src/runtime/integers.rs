@@ -11,6 +11,10 @@ pub fn bits(integer: &IBig) -> u64 {
     words.last().map_or(0, |top| (size_of_val(words) * 8) as u64 - u64::from(top.leading_zeros()))
 }
 
+pub fn words(integer: &IBig) -> usize {
+    integer.as_sign_words().1.len()
+}
+
 pub fn is_negative(integer: &IBig) -> bool {
     integer.sign() == Sign::Negative
 }

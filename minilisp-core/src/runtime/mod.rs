@@ -5,7 +5,8 @@
 
 pub mod budget;
 pub mod cells;
-mod collector;
+pub mod collector;
+mod compaction;
 pub mod completion;
 mod data;
 pub mod errand;
@@ -19,8 +20,9 @@ pub mod word;
 use crate::engine::{CodeSpace, Frame, Handler};
 use budget::Budget;
 use cells::RunId;
+use collector::{Collector, Extent};
 use handle::Roots;
-use heap::{External, Heap};
+use heap::Heap;
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 use word::Word;
@@ -32,6 +34,8 @@ struct Runtime {
     /// The errands in progress.
     nesting: Cell<u32>,
     stage: Cell<Stage>,
+    /// The collection that dropped handles have asked for, once no run is in progress.
+    requested: Cell<Option<Extent>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +54,7 @@ thread_local! {
             roots: RefCell::new(Roots::new()),
             nesting: Cell::new(0),
             stage: Cell::new(Stage::Unused),
+requested: Cell::new(None),
         })
     };
     static THREAD_END: ThreadEnd = const { ThreadEnd };
@@ -75,14 +80,8 @@ pub struct State {
     pub top: usize,
     pub frames: Vec<Frame>,
     pub handlers: Vec<Handler>,
-    /// What the run could reach in the heap at the last collection.
-    pub run_bytes: usize,
-    /// For tests: collect after every few words.
-    pub collects_often: bool,
+    pub collector: Collector,
     runs_started: u64,
-    /// The other half of the heap, while it is small.
-    spare: Vec<Word>,
-    dead: Vec<External>,
 }
 
 impl State {
@@ -95,11 +94,8 @@ impl State {
             top: 0,
             frames: Vec::new(),
             handlers: Vec::new(),
-            run_bytes: 0,
-            collects_often: false,
+            collector: Collector::new(),
             runs_started: 0,
-            spare: Vec::new(),
-            dead: Vec::new(),
         }
     }
 
@@ -113,8 +109,14 @@ impl State {
     #[inline]
     pub fn collect_if_due(&mut self) {
         if self.heap.is_full() {
-            self.collect(self.top);
+            self.collect(self.top, self.extent_due());
         }
+    }
+
+    /// The engine's frames that count against the budget.
+    #[inline]
+    pub fn pending_calls(&self) -> &[Frame] {
+        self.frames.get(self.budget.floor.frames..).unwrap_or_default()
     }
 }
 
@@ -128,8 +130,8 @@ pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
         }
         let mut state = runtime.state.borrow_mut();
         let result = work(&mut state);
-        if !state.dead.is_empty() {
-            let dead = std::mem::take(&mut state.dead);
+        if !state.collector.dead.is_empty() {
+            let dead = std::mem::take(&mut state.collector.dead);
             drop(state);
             drop(dead);
         }
@@ -139,21 +141,37 @@ pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
 
 /// Whether Rust code that a run called is what is running now.
 pub fn is_nested() -> bool {
-    RUNTIME.with(|runtime| runtime.nesting.get() > 0)
+    nesting() > with_state(|state| state.budget.floor.nesting)
 }
 
-/// Frees at once what finished runs leave behind, if Rust holds on to none of it.
+fn nesting() -> u32 {
+    RUNTIME.with(|runtime| runtime.nesting.get())
+}
+
+/// Frees at once what finished runs and dropped values leave behind, if that is worth the time.
 #[inline]
 pub fn release() {
     RUNTIME.with(|runtime| {
-        let is_ending = runtime.stage.get() == Stage::Ending;
-        let is_worth_it =
-            |state: &State| state.frames.is_empty() && (is_ending || state.has_much_to_free());
-        if runtime.roots.borrow().is_empty()
-            && runtime.state.try_borrow_mut().is_ok_and(|state| is_worth_it(&state))
-        {
-            if is_ending { free_everything(runtime) } else { collect_now() }
+        let Ok(state) = runtime.state.try_borrow_mut() else { return };
+        let is_due = runtime.requested.get().is_some()
+            || state.has_grown()
+            || (runtime.roots.borrow().is_empty()
+                && (runtime.stage.get() == Stage::Ending || state.has_much_to_free()));
+        if is_due && state.frames.is_empty() {
+            drop(state);
+            release_now(runtime);
         }
+    });
+}
+
+#[cold]
+fn release_now(runtime: &Runtime) {
+    let requested = runtime.requested.take();
+    if runtime.stage.get() == Stage::Ending && runtime.roots.borrow().is_empty() {
+        return free_everything(runtime);
+    }
+    with_state(|state| {
+        state.collect_at_rest(requested.filter(|_| !state.has_grown()).unwrap_or(Extent::AtRest));
     });
 }
 
@@ -166,5 +184,5 @@ fn free_everything(runtime: &Runtime) {
 
 /// Collects from outside an evaluator.
 pub fn collect_now() {
-    with_state(|state| state.collect(state.top));
+    with_state(|state| state.collect_at_rest(Extent::Full));
 }

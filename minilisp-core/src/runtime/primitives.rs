@@ -24,7 +24,7 @@ pub enum Effect {
 
 pub fn unary(
     heap: &mut Heap,
-    budget: &Budget,
+    budget: &mut Budget,
     op: Unary,
     a: Word,
 ) -> Result<(Rule, Effect), Error> {
@@ -80,7 +80,7 @@ pub fn unary(
     Ok((rule, Effect::Value(value)))
 }
 
-pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) -> Applied {
+pub fn binary(heap: &mut Heap, budget: &mut Budget, op: Binary, a: Word, b: Word) -> Applied {
     let (rule, otherwise, expected) = match op {
         Binary::Add => (Rule::AddNum, Rule::ArithErr, "an integer"),
         Binary::Sub => (Rule::SubNum, Rule::ArithErr, "an integer"),
@@ -132,6 +132,7 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
     let operand =
         |word| heap.as_integer(word).ok_or_else(|| wrong(heap, otherwise, expected, word));
     let (x, y) = (operand(a)?, operand(b)?);
+    budget.work(integers::words(&x) + integers::words(&y))?;
     let result = match op {
         Binary::Add => &*x + &*y,
         Binary::Sub => &*x - &*y,
@@ -156,18 +157,13 @@ pub fn binary(heap: &mut Heap, budget: &Budget, op: Binary, a: Word, b: Word) ->
             ));
         }
     };
-    let was_slow = integers::bits(&x) > SLOW_BITS;
-    let result = integer(heap, budget, result)?;
-    if was_slow {
-        budget.check_interrupts()?;
-    }
-    Ok((rule, result))
+    Ok((rule, integer(heap, budget, result)?))
 }
 
 /// `+` or `*` of two integers, in the memory of the first: a big one that nothing else refers to.
 pub fn accumulate(
     heap: &mut Heap,
-    budget: &Budget,
+    budget: &mut Budget,
     op: Binary,
     unshared: Word,
     other: Word,
@@ -181,15 +177,9 @@ pub fn accumulate(
     integer(heap, budget, result)
 }
 
-/// From this size on, one operation can take as long as a whole slice of steps.
-const SLOW_BITS: u64 = 1 << 13;
-
-fn integer(heap: &mut Heap, budget: &Budget, result: IBig) -> Result<Word, Error> {
-    let bits = integers::bits(&result);
-    budget.check_integer(bits)?;
-    if bits > SLOW_BITS {
-        budget.check_interrupts()?;
-    }
+fn integer(heap: &mut Heap, budget: &mut Budget, result: IBig) -> Result<Word, Error> {
+    budget.check_integer(integers::bits(&result))?;
+    budget.work(integers::words(&result))?;
     Ok(heap.integer(result))
 }
 
@@ -220,7 +210,7 @@ pub fn guard(heap: &Heap, a: Word) -> Result<bool, Error> {
 
 pub fn big_literal(
     heap: &mut Heap,
-    budget: &Budget,
+    budget: &mut Budget,
     unit: &Unit,
     index: u32,
 ) -> Result<Word, Error> {

@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 /// | `001` | the index of a pair in the heap |
 /// | `011` | the index of an object's header in the heap |
 /// | `101` | a constant |
-/// | `111` | not a value: where the collector moved something, or a slot among the roots |
+/// | `111` | not a value: a slot among the roots |
 ///
 /// An integer that fits is never stored as a big integer, so equal small integers are equal words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

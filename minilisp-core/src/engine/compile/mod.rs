@@ -20,6 +20,8 @@ pub struct Bytecode {
     pub(super) sites: Vec<Site>,
     /// The most registers that one function uses.
     pub(super) frame_size: usize,
+    /// In instructions.
+    pub(super) longest_function: usize,
     /// In the order of their entries.
     pub functions: Vec<CompiledFunction>,
     /// The names that no closure captures, because their values are known.
@@ -87,7 +89,7 @@ impl Bytecode {
             ops: Vec::new(),
             sites: Vec::new(),
         };
-        let mut functions = Vec::new();
+        let (mut functions, mut longest_function) = (Vec::new(), 0);
         for (id, function) in
             analysis.functions.iter().enumerate().filter(|(_, function)| !function.is_loop)
         {
@@ -99,6 +101,7 @@ impl Bytecode {
                 own_name: function.own_name,
             });
             compiler.function(id);
+            longest_function = longest_function.max(compiler.ops.len() - entry as usize);
         }
         let Compiler { mut ops, sites, labels, .. } = compiler;
         ops.iter_mut()
@@ -115,6 +118,7 @@ impl Bytecode {
                 .collect(),
             ops,
             sites,
+            longest_function,
             functions,
         })
     }

@@ -232,9 +232,7 @@ impl Run {
 
     fn poll(&self, state: &mut State) -> Result<(), Error> {
         let top = self.top(state);
-        if state.heap.is_full()
-            || state.run_bytes + state.stack_bytes(top) > state.budget.max_memory
-        {
+        if state.heap.is_full() || state.may_be_past_limit(top) {
             self.collect(state)?;
         }
         if top > Frame::MAX_STACK {
@@ -242,9 +240,12 @@ impl Run {
         }
         grow_stack(state, self.cursor.base);
         // A call takes a step and adds a frame at most, so the fuel can stand guard for the depth.
-        let room = state.budget.check_depth(state.frames.len().saturating_sub(1))?;
+        let room = state.budget.check_depth(state.pending_calls().len().saturating_sub(1))?;
         if state.budget.fuel == 0 && takes_step(state.code.ops[self.cursor.pc]) {
-            state.budget.refuel(room)
+            // One step can run all of a function, however long that is.
+            let slice =
+                if state.budget.can_be_interrupted() { state.code.steps_per_check() } else { room };
+            state.budget.refuel(room.min(slice))
         } else {
             Ok(())
         }

@@ -41,7 +41,7 @@ impl Run {
 
     fn primitive(&mut self, state: &mut State) -> Result<(), Error> {
         let Cursor { pc, base } = self.cursor;
-        let (site, heap, budget) = (&state.code.sites[pc], &mut state.heap, &state.budget);
+        let (site, heap, budget) = (&state.code.sites[pc], &mut state.heap, &mut state.budget);
         let unit = state.code.unit(site.unit.expect("only a unit's code has primitives"));
         let [a, b] = site.operands.map(|operand| match operand {
             Operand::Register(register) => state.stack[base + register as usize],
@@ -138,7 +138,7 @@ impl Run {
 
     fn complete(&mut self, state: &mut State) -> Result<(), Error> {
         let base = self.cursor.base;
-        match state.heap.complete(state.stack[base], self.id, &state.budget)? {
+        match state.heap.complete(state.stack[base], self.id, &mut state.budget)? {
             Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, COMPLETED),
             Progress::Needs { thunk, walk } => {
                 (state.stack[base], state.stack[base + 1], self.cursor.pc) =

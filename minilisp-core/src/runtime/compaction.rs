@@ -1,0 +1,206 @@
+//! Marks what is alive and slides it down, in place. So a collection needs little memory of its
+//! own, and objects stay in the order of their age.
+
+use super::heap::{External, Generation, Header, Heap, Kind};
+use super::word::Word;
+
+const BLOCK: usize = u64::BITS as usize;
+
+/// The collector's working memory, kept from one collection to the next.
+pub struct Scratch {
+    /// One bit for each word, set if the word is part of something alive.
+    marks: Vec<u64>,
+    /// For each block of marks, where its first live word goes.
+    destinations: Vec<usize>,
+    unscanned: Vec<Word>,
+    /// The fields that hold the index of a live external.
+    external_fields: Vec<usize>,
+}
+
+impl Scratch {
+    pub const fn new() -> Self {
+        Self {
+            marks: Vec::new(),
+            destinations: Vec::new(),
+            unscanned: Vec::new(),
+            external_fields: Vec::new(),
+        }
+    }
+}
+
+/// One collection of all that is younger than `floor`: [`Self::mark`] each root, then
+/// [`Self::compact`], and then [`Self::relocate`] each root.
+pub struct Compaction<'a> {
+    heap: &'a mut Heap,
+    scratch: &'a mut Scratch,
+    floor: Generation,
+    /// Nothing below this address moves.
+    first_gap: usize,
+    pub marked_bytes: usize,
+    /// For each unit, whether something alive refers to it. Empty unless the whole heap is marked.
+    pub live_units: Vec<bool>,
+}
+
+impl<'a> Compaction<'a> {
+    /// Collects the whole heap.
+    pub fn full(heap: &'a mut Heap, scratch: &'a mut Scratch, units: usize) -> Self {
+        heap.remembered.clear();
+        heap.old = Generation::NONE;
+        Self { live_units: vec![false; units], ..Self::young(heap, scratch) }
+    }
+
+    /// Collects what was made since the last collection.
+    pub fn young(heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
+        let floor = heap.old;
+        scratch.marks.clear();
+        scratch.marks.resize((heap.words.len() - floor.words).div_ceil(BLOCK), 0);
+        heap.remembered.sort_unstable();
+        heap.remembered.dedup();
+        let mut compaction =
+            Self { heap, scratch, floor, first_gap: 0, marked_bytes: 0, live_units: Vec::new() };
+        for index in 0..compaction.heap.remembered.len() {
+            compaction.mark(compaction.heap.words[compaction.heap.remembered[index]]);
+        }
+        compaction
+    }
+
+    #[inline]
+    pub fn mark(&mut self, root: Word) {
+        if root.is_in_heap() && root.address() >= self.floor.words {
+            self.mark_from(root);
+        }
+    }
+
+    fn mark_from(&mut self, mut word: Word) {
+        let (words, floor) = (&self.heap.words[..], self.floor.words);
+        let Scratch { marks, unscanned, external_fields, .. } = &mut *self.scratch;
+        let is_young = |word: Word| word.is_in_heap() && word.address() >= floor;
+        let mut marked_words = 0;
+        loop {
+            let at = word.address();
+            if marks[(at - floor) / BLOCK] >> ((at - floor) % BLOCK) & 1 == 0 {
+                if word.as_pair().is_some() {
+                    set_marks(marks, at - floor, 2);
+                    marked_words += 2;
+                    // Taking the item before the rest keeps `unscanned` short on a list.
+                    match (words[at], words[at + 1]) {
+                        (item, rest) if is_young(item) => {
+                            unscanned.extend(is_young(rest).then_some(rest));
+                            word = item;
+                            continue;
+                        }
+                        (_, rest) if is_young(rest) => {
+                            word = rest;
+                            continue;
+                        }
+                        _ => {}
+                    }
+                } else {
+                    let header = Header::from_word(words[at]);
+                    let last = at + header.fields();
+                    set_marks(marks, at - floor, 1 + header.fields());
+                    marked_words += 1 + header.fields();
+                    for &field in words[at + 1..last + 1].iter().rev() {
+                        if is_young(field) {
+                            unscanned.push(field);
+                        }
+                    }
+                    if header.is(Kind::BigInt) || header.is(Kind::Host) {
+                        external_fields.push(last);
+                        self.marked_bytes +=
+                            self.heap.externals[words[last].bits() as usize].bytes();
+                    } else if header.refers_to_unit()
+                        && let Some(is_live) = self.live_units.get_mut(header.extra() as usize)
+                    {
+                        *is_live = true;
+                    }
+                }
+            }
+            let Some(next) = unscanned.pop() else { break };
+            word = next;
+        }
+        self.marked_bytes += marked_words * size_of::<Word>();
+    }
+
+    /// Gives the Rust functions that have died. Dropping one runs the user's code, which has to
+    /// wait until the thread's state is free.
+    pub fn compact(&mut self) -> Vec<External> {
+        self.mark(self.heap.history.end);
+        let dead = self.sweep_externals();
+        let Scratch { marks, destinations, .. } = &mut *self.scratch;
+        let mut end = self.floor.words;
+        destinations.clear();
+        destinations.extend(marks.iter().map(|block| {
+            end += block.count_ones() as usize;
+            end - block.count_ones() as usize
+        }));
+        let whole = marks.iter().take_while(|&&block| block == u64::MAX).count();
+        self.first_gap = self.floor.words + whole * BLOCK;
+
+        // Headers look like integers, so this need not know where an object starts.
+        let mut words = std::mem::take(&mut self.heap.words);
+        if self.first_gap < words.len() {
+            self.slide(&mut words, whole);
+            self.heap.remembered.iter().for_each(|&at| words[at] = self.relocate(words[at]));
+            self.heap.history.end = self.relocate(self.heap.history.end);
+        }
+        words.truncate(end);
+        self.heap.words = words;
+        self.heap.remembered.clear();
+        self.heap.old = Generation {
+            words: end,
+            externals: self.heap.externals.len(),
+            bytes: self.floor.bytes + self.marked_bytes,
+        };
+        dead
+    }
+
+    /// The first `whole` blocks have no gap.
+    fn slide(&self, words: &mut [Word], whole: usize) {
+        for word in &mut words[self.floor.words..self.first_gap] {
+            if word.is_in_heap() && word.address() >= self.first_gap {
+                *word = self.relocate(*word);
+            }
+        }
+        let mut to = self.first_gap;
+        for (start, &block) in (self.first_gap..).step_by(BLOCK).zip(&self.scratch.marks[whole..]) {
+            let mut left = block;
+            while left != 0 {
+                words[to] = self.relocate(words[start + left.trailing_zeros() as usize]);
+                (to, left) = (to + 1, left & (left - 1));
+            }
+        }
+    }
+
+    fn sweep_externals(&mut self) -> Vec<External> {
+        let Heap { words, externals, .. } = &mut *self.heap;
+        let mut young = externals.split_off(self.floor.externals);
+        for field in self.scratch.external_fields.drain(..) {
+            let index = words[field].bits() as usize - self.floor.externals;
+            words[field] = Word::from_bits(externals.len() as u64);
+            externals.push(std::mem::replace(&mut young[index], External::Moved));
+        }
+        young.retain(|external| matches!(external, External::Host(_)));
+        young
+    }
+
+    #[inline]
+    pub fn relocate(&self, word: Word) -> Word {
+        if !word.is_in_heap() || word.address() < self.first_gap {
+            return word;
+        }
+        let offset = word.address() - self.floor.words;
+        let before = self.scratch.marks[offset / BLOCK] & !(u64::MAX << (offset % BLOCK));
+        word.moved_to(self.scratch.destinations[offset / BLOCK] + before.count_ones() as usize)
+    }
+}
+
+#[inline]
+fn set_marks(marks: &mut [u64], start: usize, length: usize) {
+    let (mut at, end) = (start, start + length);
+    while at < end {
+        let count = (end - at).min(BLOCK - at % BLOCK);
+        marks[at / BLOCK] |= u64::MAX >> (BLOCK - count) << (at % BLOCK);
+        at += count;
+    }
+}

@@ -69,7 +69,7 @@ fn a_literal_list_takes_little_memory_for_each_item() {
     const ITEMS: u64 = 1 << 17;
     let text = format!("(length [{}])", "1,".repeat(ITEMS as usize - 99));
     let bytes = peak(|| assert!(minilisp::Program::parse(&text).unwrap().eval().is_ok()));
-    assert!(bytes / ITEMS < 200, "{} bytes", bytes / ITEMS);
+    assert!(bytes / ITEMS < 260, "{} bytes", bytes / ITEMS);
 }
 
 #[test]

@@ -33,6 +33,7 @@ mod machine;
 mod normal_order;
 mod pragma;
 mod runtime;
+mod tasks;
 mod unit;
 
 pub use api::{

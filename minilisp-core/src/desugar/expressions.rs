@@ -91,7 +91,7 @@ impl Desugarer<'_> {
     pub(super) fn list(&mut self, items: &[SyntaxId], span: Span) {
         self.each(items);
         self.leaf(Node::Nil, span);
-        items.iter().for_each(|_| self.then(Build::Tuple(2), span));
+        self.then(Build::List(items.len()), span);
     }
 
     fn name(&mut self, symbol: Symbol, span: Span) {

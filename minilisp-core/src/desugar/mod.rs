@@ -23,6 +23,7 @@ use crate::ast::{
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::reader::{Symbol, SyntaxId, Tree};
 use crate::source::Span;
+use crate::tasks::pop_and_shrink;
 use advice::Declaration;
 use builtins::Builtin;
 use prelude::PRELUDE;
@@ -148,6 +149,8 @@ enum Build {
     Apply,
     If,
     Tuple(usize),
+    /// Nested pairs of so many items, and the list's end.
+    List(usize),
     Fork(usize),
     Proj(u32),
     Unary(Unary),
@@ -182,7 +185,7 @@ struct Desugarer<'a> {
 impl Desugarer<'_> {
     fn run(&mut self, plan: impl FnOnce(&mut Self)) -> NodeId {
         self.planning(plan);
-        while let Some(task) = self.tasks.pop() {
+        while let Some(task) = pop_and_shrink(&mut self.tasks) {
             match task {
                 Task::Expression(id) => self.planning(|it| it.expression(id)),
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
@@ -320,6 +323,9 @@ impl Desugarer<'_> {
             }
             Build::Equality(op) => self.equality(op, span),
             Build::Let(first, count) => return self.build_let(first, count, span),
+            Build::List(count) => {
+                return (0..count).for_each(|_| self.build(Build::Tuple(2), span));
+            }
             Build::Discard => {
                 self.pop();
                 return;

@@ -94,6 +94,8 @@ pub struct Analysis {
     pub values: Vec<Option<NodeId>>,
     /// For each node, whether there is a `:=` in it.
     pub assigns: Vec<bool>,
+    /// For each node, whether it is data that is written out.
+    pub is_literal: Vec<bool>,
     owners: Vec<FunctionId>,
     uses: Vec<Use>,
 }
@@ -112,6 +114,7 @@ impl Analysis {
             capture_index: IndexedMap::default(),
             values: vec![None; binders],
             assigns: Vec::with_capacity(core.nodes.len()),
+            is_literal: Vec::with_capacity(core.nodes.len()),
             owners: vec![MAIN; binders],
             uses: Vec::new(),
         };
@@ -119,6 +122,11 @@ impl Analysis {
             let assigns = matches!(node, Node::Binary(Binary::Assign, ..))
                 || core.children(id).any(|child| analysis.assigns[child.index()]);
             analysis.assigns.push(assigns);
+            let is_literal = match *node {
+                Node::Tuple(_) => core.children(id).all(|part| analysis.is_literal[part.index()]),
+                node => Word::literal(node).is_some(),
+            };
+            analysis.is_literal.push(is_literal);
         }
         analysis.walk(core);
         analysis.assign_roles(core);
@@ -143,6 +151,7 @@ impl Analysis {
             self.functions[within].returns_fresh &=
                 !is_tail || passes_on || is_fresh(core.node(id));
             match core.node(id) {
+                _ if self.is_literal[id.index()] => {}
                 Node::Var(binder) => self.uses.push(Use { binder, within, usage: Usage::Value }),
                 Node::Lambda(..) | Node::Delay(_) => {
                     let function = self.add_function(core, id, within);

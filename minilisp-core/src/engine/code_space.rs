@@ -1,13 +1,13 @@
 //! A thread's code: every unit that it runs, copied into one vector, so that a call or a return
 //! is the same jump whichever unit it leads to. The collector frees units too.
 
-use super::op::{MAX_ARGUMENTS, Op, Site, Target};
+use super::op::{MAX_ARGUMENTS, Op, Register, Site, Target};
 use super::window::NARROW;
 use super::{CompiledFunction, Frame};
-use crate::ast::NodeId;
 use crate::hash::IndexedMap;
 use crate::runtime::functions::{Arity, Convention};
 use crate::runtime::heap::Heap;
+use crate::runtime::word::Word;
 use crate::unit::{UniqueId, Unit};
 use std::collections::BTreeSet;
 use std::hash::BuildHasherDefault;
@@ -27,6 +27,9 @@ pub fn apply_entry(arity: Arity) -> usize {
     APPLY + 4 * (arity.count() - 1) + 2 * usize::from(arity.convention() == Convention::Lazy)
 }
 
+/// The owner of the driver's code, and of a gap.
+const NO_UNIT: u32 = u32::MAX;
+
 struct Loaded {
     unit: Arc<Unit>,
     /// Empty until the engine runs the unit.
@@ -45,7 +48,11 @@ impl Loaded {
 
 pub struct CodeSpace {
     pub(super) ops: Vec<Op>,
-    pub(super) sites: Vec<Site>,
+    /// The slot of the unit that each instruction belongs to.
+    owners: Vec<u32>,
+    /// The instructions that have become constants in the heap, oldest first.
+    literals: Vec<usize>,
+    old_literals: usize,
     units: Vec<Option<Loaded>>,
     slots: IndexedMap<UniqueId, u32>,
     free_slots: Vec<u32>,
@@ -60,7 +67,9 @@ impl CodeSpace {
     pub const fn new() -> Self {
         Self {
             ops: Vec::new(),
-            sites: Vec::new(),
+            owners: Vec::new(),
+            literals: Vec::new(),
+            old_literals: 0,
             units: Vec::new(),
             slots: IndexedMap::with_hasher(BuildHasherDefault::new()),
             free_slots: Vec::new(),
@@ -108,6 +117,52 @@ impl CodeSpace {
         &self.loaded(slot).unit
     }
 
+    #[inline]
+    pub(super) fn owner(&self, pc: usize) -> Option<u32> {
+        self.owners.get(pc).copied().filter(|&slot| slot != NO_UNIT)
+    }
+
+    /// The unit of an instruction, and its site there. The driver's own code has neither.
+    #[inline]
+    pub(super) fn site(&self, pc: usize) -> Option<(&Arc<Unit>, &Site)> {
+        let Loaded { unit, code, .. } = self.loaded(self.owner(pc)?);
+        Some((unit, &unit.bytecode()?.sites[pc - code.start]))
+    }
+
+    /// The number of registers that may hold values which an instruction needs.
+    #[inline]
+    pub(super) fn live_registers(&self, pc: usize) -> usize {
+        let in_driver = || driver_code().nth(pc).map_or(0, |(_, live)| live);
+        self.site(pc).map_or_else(in_driver, |(_, site)| site.live) as usize
+    }
+
+    pub(super) fn keep_literal(&mut self, pc: usize, to: Register, value: Word) {
+        self.ops[pc] = Op::Constant { to, value };
+        self.literals.push(pc);
+    }
+
+    /// Passes on each constant in the heap, or only those since the last collection.
+    pub fn for_each_literal(&mut self, only_young: bool, mut visit: impl FnMut(&mut Word)) {
+        for &pc in &self.literals[if only_young { self.old_literals } else { 0 }..] {
+            if let Op::Constant { value, .. } = &mut self.ops[pc] {
+                visit(value);
+            }
+        }
+    }
+
+    pub fn age_literals(&mut self) {
+        self.old_literals = self.literals.len();
+    }
+
+    /// Lets go of the constants in the heap. They are made again when they are needed.
+    pub fn forget_literals(&mut self) {
+        for pc in self.literals.drain(..) {
+            if let Op::Constant { to, .. } = self.ops[pc] {
+                self.ops[pc] = Op::Literal { to };
+            }
+        }
+    }
+
     /// The function whose code starts at `entry`.
     pub fn function(&self, slot: u32, entry: Target) -> Option<&CompiledFunction> {
         let loaded = self.loaded(slot);
@@ -148,17 +203,16 @@ impl CodeSpace {
             start
         } else {
             self.ops.resize(self.ops.len() + length, Op::Halt);
-            self.sites.resize(self.ops.len(), Site::new(NodeId(0), 0));
+            self.owners.resize(self.ops.len(), NO_UNIT);
             self.ops.len() - length
         };
         *code = start..start + length;
         self.ops[code.clone()].copy_from_slice(&bytecode.ops);
-        self.sites[code.clone()].copy_from_slice(&bytecode.sites);
+        self.owners[code.clone()].fill(slot);
         self.ops[code.clone()]
             .iter_mut()
             .filter_map(Op::target_mut)
             .for_each(|target| *target += start as Target);
-        self.sites[code.clone()].iter_mut().for_each(|site| site.unit = Some(slot));
         self.frame_size = self.frame_size.max(bytecode.frame_size);
         self.longest_function = self.longest_function.max(bytecode.longest_function);
         start
@@ -167,21 +221,18 @@ impl CodeSpace {
     #[inline]
     pub(super) fn add_driver_code(&mut self) {
         if self.ops.is_empty() {
-            (self.ops, self.sites) =
-                driver_code().map(|(op, live)| (op, Site::new(NodeId(0), live))).unzip();
+            (self.ops, self.owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
         }
     }
 
     /// Frees the units that are not `live` and not running.
     pub fn sweep(&mut self, mut live: Vec<bool>, frames: &[Frame]) {
         let sites = frames.iter().map(|frame| frame.site as usize);
-        sites
-            .filter_map(|site| self.sites.get(site)?.unit)
-            .for_each(|slot| live[slot as usize] = true);
+        sites.filter_map(|site| self.owner(site)).for_each(|slot| live[slot as usize] = true);
         let mut has_freed = false;
         for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
             if let Some(dead) = entry.take_if(|loaded| !loaded.may_run_again() && !is_live) {
-                self.sites[dead.code].iter_mut().for_each(|site| site.unit = None);
+                self.owners[dead.code].fill(NO_UNIT);
                 self.slots.remove(&dead.unit.id);
                 self.free_slots.push(slot);
                 self.weight -= dead.unit.weight();
@@ -189,6 +240,7 @@ impl CodeSpace {
             }
         }
         if has_freed && !self.ops.is_empty() {
+            self.literals.retain(|&pc| self.owners[pc] != NO_UNIT);
             self.find_gaps();
         }
     }
@@ -207,9 +259,9 @@ impl CodeSpace {
         self.frame_size = compiled().map(|it| it.frame_size).max().unwrap_or(0);
         self.longest_function = compiled().map(|it| it.longest_function).max().unwrap_or(0);
         self.ops.truncate(end);
-        self.sites.truncate(end);
+        self.owners.truncate(end);
         self.ops.shrink_to(2 * end + 8192);
-        self.sites.shrink_to(2 * end + 8192);
+        self.owners.shrink_to(2 * end + 8192);
     }
 }
 

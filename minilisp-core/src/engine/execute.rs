@@ -331,7 +331,7 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: R
                 let closure = heap.begin(Header::new(
                     Kind::Closure,
                     1 + count,
-                    common!(space.sites[here!().pc].unit),
+                    common!(space.owner(here!().pc)),
                 ));
                 heap.push_field(Signature { arity, entry: target }.encode());
                 for capture in next.by_ref().take(count) {
@@ -416,6 +416,7 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: R
             Op::PopHandler => _ = handlers.pop(),
             Op::Halt => stop!(Stop::Halt),
             Op::Set { .. }
+            | Op::Literal { .. }
             | Op::Slow
             | Op::Complete
             | Op::CaptureRegister { .. }

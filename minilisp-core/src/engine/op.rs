@@ -24,6 +24,9 @@ pub const MAX_ARGUMENTS: usize = 12;
 pub enum Op {
     Move { to: Register, from: Register },
     Constant { to: Register, value: Word },
+    /// Data that is written out in the program. The driver makes it when it is first needed,
+    /// and turns this into a `Constant`.
+    Literal { to: Register },
     Captured { to: Register, index: u32 },
 
     Add { to: Register, a: Register, b: Register },
@@ -148,8 +151,6 @@ pub enum Sink {
 /// What the driver needs to know about an instruction, kept out of the loop's way.
 #[derive(Clone, Copy, Debug)]
 pub struct Site {
-    /// The slot of the unit, once it is linked. The driver's own code has none.
-    pub unit: Option<u32>,
     pub node: NodeId,
     /// The registers below this one may hold values that are needed.
     pub live: Register,
@@ -163,7 +164,6 @@ pub struct Site {
 impl Site {
     pub fn new(node: NodeId, live: Register) -> Self {
         Self {
-            unit: None,
             node,
             live,
             operands: [Operand::Register(0); 2],

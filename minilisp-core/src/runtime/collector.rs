@@ -143,6 +143,7 @@ impl State {
             Extent::Young => Compaction::young(heap, scratch),
             _ => Compaction::full(heap, scratch, self.code.unit_slots()),
         };
+        let is_young = extent == Extent::Young;
         let (outer, own) = self.stack.split_at(self.budget.floor.top.min(self.stack.len()));
         own.iter().for_each(|&word| compaction.mark(word));
         let (run_bytes, handles) = RUNTIME.with(|runtime| {
@@ -162,14 +163,17 @@ impl State {
             let run_bytes = compaction.marked_bytes;
             mark_roots(&mut compaction, false);
             outer.iter().for_each(|&word| compaction.mark(word));
+            self.code.for_each_literal(is_young, |&mut word| compaction.mark(word));
             self.collector.dead.append(&mut compaction.compact());
             roots.iter_mut().for_each(|root| root.word = compaction.relocate(root.word));
             (run_bytes, roots.len())
         });
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
-        if extent != Extent::Young {
+        self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
+        if !is_young {
             self.code.sweep(compaction.live_units, &self.frames);
         }
+        self.code.age_literals();
         (run_bytes, self.stack.len() + handles)
     }
 
@@ -220,6 +224,9 @@ impl State {
             if !self.collector.dead.is_empty() || self.heap.old.bytes > SLACK / 4 {
                 return;
             }
+        }
+        if extent != Extent::Young {
+            self.code.forget_literals();
         }
         self.collect(self.top, if extent == Extent::Young { Extent::Full } else { extent });
         self.collector.resting_bytes = self.footprint();

@@ -6,7 +6,7 @@ use super::heap::{Heap, Kind};
 use super::word::{Orderings, Word};
 use super::{State, integers};
 use crate::api::{Error, Value};
-use crate::ast::{BigLiteral, Binary, Raise, Unary};
+use crate::ast::{BigLiteral, Binary, Core, NodeId, Raise, Unary};
 use crate::diagnostic::{count, excerpt};
 use crate::print::value::{abbreviate, print_within};
 use crate::rule::Rule;
@@ -206,6 +206,19 @@ pub fn guard(heap: &Heap, a: Word) -> Result<bool, Error> {
             format!("expected a boolean as the guard, found `{}`", abbreviate(heap, a)),
         )
     })
+}
+
+/// Data that is written out. Its nodes are contiguous, and each comes after its parts.
+pub fn literal(heap: &mut Heap, core: &Core, root: NodeId) -> Word {
+    let leftmost = std::iter::successors(Some(root), |&id| core.children(id).next()).last();
+    let mut values = Vec::new();
+    for id in (leftmost.unwrap_or(root).0..=root.0).map(NodeId) {
+        let first = values.len() - core.children(id).count();
+        let value = Word::literal(core.node(id)).unwrap_or_else(|| heap.tuple(&values[first..]));
+        values.truncate(first);
+        values.push(value);
+    }
+    values[0]
 }
 
 pub fn big_literal(

@@ -13,6 +13,7 @@ use super::op::{Op, Register, Site, Target};
 use crate::ast::{Binder, Core, Node, NodeId};
 use crate::hash::IndexedMap;
 use crate::runtime::word::Word;
+use crate::tasks::pop_and_shrink;
 
 /// The code of a unit. It starts with the program, which takes the imports as its arguments.
 pub struct Bytecode {
@@ -133,7 +134,7 @@ impl Compiler<'_> {
             self.registers[binder.index()] = register;
         }
         self.value(function.body, Dest::Return, function.parameters.len() as Register + 1);
-        while let Some(task) = self.tasks.pop() {
+        while let Some(task) = pop_and_shrink(&mut self.tasks) {
             let planned_from = self.tasks.len();
             match task {
                 Task::Value { node, dest, top } => self.plan_value(node, dest, top),
@@ -260,6 +261,9 @@ impl Compiler<'_> {
             return self.deliver(from, dest, id, top);
         }
         match self.core.node(id) {
+            _ if self.analysis.is_literal[id.index()] => {
+                self.produce(dest, id, top, |it, to| it.emit(Op::Literal { to }, id, top))
+            }
             Node::Var(binder) => {
                 let index = self.analysis.capture_index[&(self.function, binder)];
                 self.produce(dest, id, top, |it, to| it.emit(Op::Captured { to, index }, id, top));

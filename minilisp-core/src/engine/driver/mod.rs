@@ -216,7 +216,7 @@ impl Run {
 
     #[inline]
     fn top(&self, state: &State) -> usize {
-        self.cursor.base + state.code.sites[self.cursor.pc].live as usize
+        self.cursor.base + state.code.live_registers(self.cursor.pc)
     }
 
     fn collect(&self, state: &mut State) -> Result<(), Error> {
@@ -266,8 +266,8 @@ impl Run {
         let callers =
             state.frames.iter().skip(self.floor.frames).rev().map(|frame| frame.site as usize);
         let place = |pc: usize| {
-            let site = &state.code.sites[pc];
-            let core = &state.code.unit(site.unit?).core;
+            let (unit, site) = state.code.site(pc)?;
+            let core = &unit.core;
             (!core.span(site.node).is_prelude()).then_some((core, site.node))
         };
         match [self.cursor.pc].into_iter().chain(callers).find_map(place) {

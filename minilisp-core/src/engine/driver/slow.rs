@@ -23,6 +23,12 @@ impl Run {
         let Cursor { pc, base } = self.cursor;
         match state.code.ops[pc] {
             Op::Complete => self.complete(state),
+            Op::Literal { to } => {
+                let (unit, site) = state.code.site(pc).expect("only a unit's code has literals");
+                let value = primitives::literal(&mut state.heap, &unit.core, site.node);
+                state.code.keep_literal(pc, to, value);
+                Ok(())
+            }
             Op::Force { scratch, .. } => {
                 let (at, closure) =
                     (base + scratch as usize + 1, state.stack[base + scratch as usize + 1]);
@@ -41,8 +47,8 @@ impl Run {
 
     fn primitive(&mut self, state: &mut State) -> Result<(), Error> {
         let Cursor { pc, base } = self.cursor;
-        let (site, heap, budget) = (&state.code.sites[pc], &mut state.heap, &mut state.budget);
-        let unit = state.code.unit(site.unit.expect("only a unit's code has primitives"));
+        let (heap, budget) = (&mut state.heap, &mut state.budget);
+        let (unit, &site) = state.code.site(pc).expect("only a unit's code has primitives");
         let [a, b] = site.operands.map(|operand| match operand {
             Operand::Register(register) => state.stack[base + register as usize],
             Operand::Small(value) => value.word(),

@@ -218,6 +218,8 @@ impl Interpreter {
             }
             // Under normal order the definitions stay unforced: they may have no end.
             let parts = evaluate::start(&unit, &imports)?.parts().unwrap_or_default();
+            // A definition that is replaced frees its memory only if nothing else holds it then.
+            drop(imports);
             let value = evaluate::complete(parts[0].clone())?;
             exports
                 .iter()

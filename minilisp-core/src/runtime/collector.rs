@@ -99,10 +99,11 @@ impl State {
         let is_due = if collects_often {
             allocated_since_full > old_bytes
         } else {
-            // The last lets old garbage go in a program that makes no more of it.
-            old_bytes <= TINY_HEAP
-                || old_bytes > 2 * live_bytes
-                || allocated_since_full / 64 > old_bytes
+            // A heap that is near the limit is collected when it gets there.
+            let waits = (self.budget.max_memory / 3..self.budget.max_memory).contains(&old_bytes);
+            // Old garbage goes in time, even in a program that makes no more of it.
+            let is_stale = allocated_since_full / 64 > old_bytes;
+            old_bytes <= TINY_HEAP || (old_bytes > 2 * live_bytes && !waits) || is_stale
         };
         if is_due { Extent::Full } else { Extent::Young }
     }

@@ -80,12 +80,17 @@ impl<'a> Compaction<'a> {
             let at = word.address();
             if marks[(at - floor) / BLOCK] >> ((at - floor) % BLOCK) & 1 == 0 {
                 if word.as_pair().is_some() {
-                    set_marks(marks, at - floor, 2);
+                    match (at - floor) % BLOCK {
+                        bit @ ..63 => marks[(at - floor) / BLOCK] |= 0b11 << bit,
+                        _ => set_marks(marks, at - floor, 2),
+                    }
                     marked_words += 2;
                     // Taking the item before the rest keeps `unscanned` short on a list.
                     match (words[at], words[at + 1]) {
                         (item, rest) if is_young(item) => {
-                            unscanned.extend(is_young(rest).then_some(rest));
+                            if is_young(rest) {
+                                unscanned.push(rest);
+                            }
                             word = item;
                             continue;
                         }

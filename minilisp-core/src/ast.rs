@@ -15,6 +15,14 @@ pub struct Binder(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeList(pub u32, pub u32);
 
+/// Which part `proj` takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub index: u32,
+    /// The number of parts in the tuple pattern that it comes from, or 0 if it is written out.
+    pub pattern_length: u32,
+}
+
 impl NodeId {
     pub fn index(self) -> usize {
         self.0 as usize
@@ -51,7 +59,7 @@ pub enum Node {
     /// Consecutive binders from the one given, their values, and the body.
     Letrec(Binder, NodeList, NodeId),
     Tuple(NodeList),
-    Proj(u32, NodeId),
+    Proj(Part, NodeId),
     Unary(Unary, NodeId),
     Binary(Binary, NodeId, NodeId),
     Raise(Raise),

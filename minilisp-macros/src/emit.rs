@@ -1,7 +1,7 @@
 //! The core as a flat table of constructors. Nested constructor calls would crash rustc on a
 //! deep program, and take minutes on a large one.
 
-use minilisp_core::ast::{Binder, Node, NodeId, NodeList};
+use minilisp_core::ast::{Binder, Node, NodeId, NodeList, Part};
 use minilisp_core::front::Checked;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -29,7 +29,7 @@ pub fn tables(krate: &TokenStream, checked: &Checked) -> TokenStream {
     let (imports, root, order) = (core.imports, core.root.0, variant(core.order));
     let inferred_type = option(checked.inferred_type.as_ref());
     quote! {{
-        use #krate::__private::{Binary, Binder, Node, NodeId, NodeList, Order, Raise, Tables, Unary};
+        use #krate::__private::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Tables, Unary};
         Tables {
             nodes: &[#(#nodes),*],
             places: &[#(#places),*],
@@ -69,7 +69,10 @@ fn node(node: Node) -> TokenStream {
             (quote!(Letrec), vec![binder(first), list(values), id(body)])
         }
         Node::Tuple(parts) => (quote!(Tuple), vec![list(parts)]),
-        Node::Proj(index, a) => (quote!(Proj), vec![quote!(#index), id(a)]),
+        Node::Proj(Part { index, pattern_length }, a) => (
+            quote!(Proj),
+            vec![quote!(Part { index: #index, pattern_length: #pattern_length }), id(a)],
+        ),
         Node::Unary(op, a) => (quote!(Unary), vec![path("Unary", variant(op)), id(a)]),
         Node::Binary(op, a, b) => (quote!(Binary), vec![path("Binary", variant(op)), id(a), id(b)]),
         Node::Raise(raise) => (quote!(Raise), vec![path("Raise", variant(raise))]),

@@ -2,7 +2,7 @@
 
 use super::builtins::Special;
 use super::{Build, Desugarer};
-use crate::ast::{Binary, Node};
+use crate::ast::{Binary, Node, Part};
 use crate::diagnostic::{Diagnostic, count};
 use crate::reader::{Bracket, Group, Syntax, SyntaxId};
 use crate::source::Span;
@@ -121,7 +121,7 @@ impl Desugarer<'_> {
             }
         };
         self.each(&[tuple]);
-        self.then(Build::Proj(index), span);
+        self.then(Build::Proj(Part { index, pattern_length: 0 }), span);
     }
 
     /// `(rec f)` is `(letrec (v (f v)) v)`.

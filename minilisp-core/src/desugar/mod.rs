@@ -18,7 +18,7 @@ pub(crate) use builtins::is_reserved;
 pub use definitions::{Ending, Item, is_definition};
 
 use crate::ast::{
-    Binary, Binder, Core, Node, NodeId, NodeList, Order, PreludeFunction, Raise, Unary,
+    Binary, Binder, Core, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise, Unary,
 };
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::reader::{Symbol, SyntaxId, Tree};
@@ -50,8 +50,6 @@ pub enum Dialect {
 pub enum Sugar {
     /// An `if` with a constant branch, from `andalso` or `orelse`.
     ShortCircuit,
-    /// A `proj` from a tuple pattern.
-    Pattern,
     /// The `lambda` that `Z` ties, around a `letrec` value that is no `lambda`.
     RecursiveValue,
     /// Stands in for a mistake that is already reported.
@@ -152,7 +150,7 @@ enum Build {
     /// Nested pairs of so many items, and the list's end.
     List(usize),
     Fork(usize),
-    Proj(u32),
+    Proj(Part),
     Unary(Unary),
     Binary(Binary),
     /// `=` or `!=` of two operands, which test for `[]` if one of them is `[]`.

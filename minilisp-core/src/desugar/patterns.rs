@@ -1,8 +1,8 @@
 //! Patterns, and the scope that a form opens with them.
 
 use super::builtins::{Special, is_reserved};
-use super::{Build, Desugarer, Dialect, Sugar, Task};
-use crate::ast::{Binder, Node};
+use super::{Build, Desugarer, Dialect, Task};
+use crate::ast::{Binder, Node, Part};
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::reader::{Bracket, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
@@ -98,8 +98,10 @@ impl<'a> Desugarer<'a> {
             Some(parts) if self.dialect != Dialect::Pure => {
                 for index in (0..parts.len() as u32).rev() {
                     closing.then(Build::Apply, span);
-                    closing.0.push(Task::Mark(Sugar::Pattern));
-                    closing.then(Build::Proj(index), span);
+                    closing.then(
+                        Build::Proj(Part { index, pattern_length: parts.len() as u32 }),
+                        span,
+                    );
                     closing.then(Build::Leaf(Node::Var(binder)), span);
                 }
                 parts

@@ -5,7 +5,7 @@ mod splice;
 mod suite;
 
 pub use crate::api::impls::shapes;
-pub use crate::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Raise, Unary};
+pub use crate::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Unary};
 pub use image::{Image, Tables};
 pub use splice::{LazySplice, Splice, claims};
 pub use suite::{Expected, Suite, Test};

@@ -38,7 +38,9 @@ pub fn pieces(core: &Core, id: NodeId) -> Vec<Piece<'_>> {
             vec![text("("), Child(function), Space, Child(argument), text(")")]
         }
         Node::If(guard, then, otherwise) => form(text("if"), &[guard, then, otherwise]),
-        Node::Proj(index, tuple) => form(Piece::Text(format!("proj {index}").into()), &[tuple]),
+        Node::Proj(part, tuple) => {
+            form(Piece::Text(format!("proj {}", part.index).into()), &[tuple])
+        }
         Node::Unary(op, operand) => form(text(op.spelling()), &[operand]),
         Node::Binary(op, left, right) => form(text(op.spelling()), &[left, right]),
         Node::Catch(body, handler) => form(text("catchin"), &[body, handler]),

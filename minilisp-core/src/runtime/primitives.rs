@@ -6,7 +6,7 @@ use super::heap::{Heap, Kind};
 use super::word::{Orderings, Word};
 use super::{State, integers};
 use crate::api::{Error, Value};
-use crate::ast::{BigLiteral, Binary, Core, NodeId, Raise, Unary};
+use crate::ast::{BigLiteral, Binary, Core, NodeId, Part, Raise, Unary};
 use crate::diagnostic::{count, excerpt};
 use crate::print::value::{abbreviate, print_within};
 use crate::rule::Rule;
@@ -184,9 +184,17 @@ fn integer(heap: &mut Heap, budget: &mut Budget, result: IBig) -> Result<Word, E
 }
 
 /// (proj index a)
-pub fn project(heap: &Heap, index: u32, a: Word) -> Applied {
+pub fn project(heap: &Heap, Part { index, pattern_length }: Part, a: Word) -> Applied {
     match heap.parts(a).and_then(|parts| parts.get(index as usize)) {
         Some(&part) => Ok((Rule::ProjTuple, part)),
+        None if pattern_length > 0 => {
+            let rule = if a == Word::NIL && index < 2 { Rule::EmptyList } else { Rule::ProjErr };
+            let (parts, found) = (count(pattern_length as usize, "part"), abbreviate(heap, a));
+            Err(Error::of_rule(
+                rule,
+                format!("this pattern takes a tuple of {parts}, but the value is `{found}`"),
+            ))
+        }
         None if a == Word::NIL && index < 2 => Err(empty_list(index == 0)),
         None => {
             let expected = format!(

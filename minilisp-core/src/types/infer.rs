@@ -4,7 +4,7 @@
 use super::explain::Reason;
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
 use super::{Claim, Shape};
-use crate::ast::{Binary, Binder, Core, Node, NodeId, Raise, Unary};
+use crate::ast::{Binary, Binder, Core, Node, NodeId, Part, Raise, Unary};
 use crate::components::components;
 use crate::desugar::{Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -218,14 +218,14 @@ impl<'a> Checker<'a> {
                 self.letrec(first, core.list(values));
                 self.tasks.push(Task::Check(body, expectation));
             }
-            Node::Proj(index, tuple) => {
+            Node::Proj(Part { index, pattern_length }, tuple) => {
                 let part = self.variable(id);
                 let kind = self.store.open([(index, part)].into());
                 let ty = self.make(kind, id);
                 self.check(
                     tuple,
                     ty,
-                    if sugar.is_some() { Reason::Pattern } else { Reason::Operand(id) },
+                    if pattern_length > 0 { Reason::Pattern } else { Reason::Operand(id) },
                 );
                 self.tasks.push(Task::Found(id, part, expectation));
             }

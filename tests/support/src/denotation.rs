@@ -3,7 +3,7 @@
 
 use crate::observe::{INPUT, MAX_INTEGER_BITS, Observation, halve};
 use minilisp_core::Rule;
-use minilisp_core::ast::{Binary, Binder, Core, Node, NodeId, Order, Raise, Unary};
+use minilisp_core::ast::{Binary, Binder, Core, Node, NodeId, Order, Part, Raise, Unary};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use std::cell::OnceCell;
@@ -111,7 +111,7 @@ impl World<'_> {
                     .map(|&part| self.denote(part, env))
                     .collect::<Result<_, _>>()?,
             ),
-            Node::Proj(index, tuple) => match self.value(tuple, env)? {
+            Node::Proj(Part { index, .. }, tuple) => match self.value(tuple, env)? {
                 Value::Tuple(parts) if (index as usize) < parts.len() => {
                     self.force(parts[index as usize])?
                 }

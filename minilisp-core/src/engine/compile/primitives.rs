@@ -78,7 +78,9 @@ impl Compiler<'_> {
         };
         let op = match self.core.node(id) {
             Node::Unary(op, operand) => unary(op, to, only(self, operand, &mut top)),
-            Node::Proj(index, tuple) => Op::Proj { to, a: only(self, tuple, &mut top), index },
+            Node::Proj(part, tuple) => {
+                Op::Proj { to, a: only(self, tuple, &mut top), index: part.index }
+            }
             Node::Binary(op, left, right) => {
                 if let Some(instruction) = self.halving(op, right) {
                     let a = self.in_register(left, &mut top);

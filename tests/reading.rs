@@ -98,3 +98,51 @@ fn habits_from_other_lisps_get_advice() {
     assert_one_mistake("(define (f x) (define y 1) (+ x y)) (f 1)", "only at the top");
     assert_one_mistake("#lang racket\n(+ 1 2)", "no `#lang`");
 }
+
+#[test]
+fn an_invisible_character_in_a_name_is_named() {
+    assert_one_mistake(
+        "(let (a\u{fe0f} 1) a)",
+        "bound, the name has the invisible character U+FE0F",
+    );
+    assert_one_mistake("(let (a 1) a\u{3164})", "U+3164 (HANGUL FILLER)");
+    assert_one_mistake("(+ 1 \u{3164})", "U+3164 (HANGUL FILLER)");
+    assert_eq!(
+        Program::parse("(let (a\u{fe0f} 1) a\u{fe0f})").unwrap().eval_as::<u8>().unwrap(),
+        1
+    );
+}
+
+#[test]
+fn another_encoding_and_colour_codes_are_named() {
+    let refusal = |bytes: &[u8]| {
+        tooling::refused(front::check_text(decode("", bytes).unwrap(), &[]).err().unwrap())
+            .to_string()
+    };
+    assert!(refusal(b"(let (\xb1\xe4\xc1\xbf 1) \xb1\xe4\xc1\xbf)").contains("such as GBK"));
+    assert!(!refusal(b"(let (a\xf1o 1) ano)").contains("GBK"));
+    let coloured = refusal("\x1b[31m(\x1b[0madd1\x1b[1m 1)\x1b[0m\n".repeat(9).as_bytes());
+    assert!(coloured.contains("colour codes") && !coloured.contains("\n\n"), "{coloured}");
+    assert_one_mistake("(add1\x1b[0m 1)", "colour codes");
+}
+
+#[test]
+fn a_pattern_that_does_not_fit_is_what_the_error_speaks_of() {
+    for (value, rule) in [("(1, 2)", "Proj-Err"), ("5", "Proj-Err"), ("[]", "Empty-List")] {
+        let program = Program::parse(&format!("(let ((a, b, c) {value}) a)")).unwrap();
+        let expected =
+            format!("{rule}: this pattern takes a tuple of 3 parts, but the value is `{value}`");
+        for outcome in [program.eval(), program.trace().finish()] {
+            assert!(outcome.unwrap_err().to_string().starts_with(&expected));
+        }
+    }
+}
+
+#[test]
+fn the_expressions_of_one_entry_share_its_text_and_keep_their_places() {
+    let source = minilisp_core::source::Source::new("", &format!("{}\n 1 nope", "1 ".repeat(5000)));
+    let entries = tooling::entries(&source);
+    assert_eq!(entries.iter().map(|it| it.code().len()).sum::<usize>(), source.code().len());
+    let error = tooling::refused(front::check_text(entries[5001].clone(), &[]).err().unwrap());
+    assert_eq!(error.location().unwrap().to_string(), ":2:4");
+}

@@ -1,6 +1,6 @@
 //! Mistakes as data. The macros turn them into compiler errors, the command into snippets.
 
-use crate::source::{Source, Span};
+use crate::source::{Lines, Source, Span};
 
 /// A refusal lists this many mistakes and counts the rest.
 const MAX_LISTED: usize = 100;
@@ -71,8 +71,27 @@ impl Diagnostics {
 
     pub fn into_refusal(mut self, sources: Vec<Source>) -> Refusal {
         self.listed.sort_by_key(|diagnostic| diagnostic.span);
+        for (index, source) in (0..).zip(&sources).filter(|it| it.1.is_encoding_guessed) {
+            let lines = Lines::new(source.code());
+            let is_misread = |it: &&mut Diagnostic| {
+                it.span.source.0 == index && looks_multibyte(lines.line(it.span.start.line))
+            };
+            if let Some(first) = self.listed.iter_mut().find(is_misread) {
+                first.help = Some(MISREAD.to_owned());
+            }
+        }
         Refusal { diagnostics: self.listed, omitted: self.omitted, sources }
     }
+}
+
+const MISREAD: &str = "the file is not UTF-8, so it was read as Windows-1252, but it looks like \
+    another encoding, such as GBK, Big5, Shift JIS or Windows-1251; save it as UTF-8";
+
+/// Western text has few accented letters side by side.
+fn looks_multibyte(line: &str) -> bool {
+    line.chars()
+        .zip(line.chars().skip(1))
+        .any(|(a, b)| !a.is_ascii() && !b.is_ascii() && !(a.is_lowercase() && b.is_lowercase()))
 }
 
 /// Why a program does not run: at least one mistake, in source order.

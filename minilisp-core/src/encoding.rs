@@ -40,7 +40,13 @@ pub fn decode(name: &str, input: impl Read) -> Result<Source, DecodeError> {
     if looks_binary(&text) {
         return Err(DecodeError::Binary);
     }
-    Ok(Source::new(name, &text))
+    let is_encoding_guessed = !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
+    Ok(Source { is_encoding_guessed, ..Source::new(name, &text) })
+}
+
+/// Whether input that starts with these bytes is UTF-16.
+pub fn is_utf16(start: &[u8]) -> bool {
+    matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, 1..=255, ..] | [1..=255, 0, ..])
 }
 
 fn text_of(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
@@ -83,6 +89,7 @@ fn windows_1252(byte: u8) -> char {
 
 /// A stray control character is left to the reader, which names it and its place.
 fn looks_binary(text: &str) -> bool {
-    let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace()).count();
+    let controls =
+        text.chars().filter(|c| c.is_control() && !c.is_whitespace() && *c != '\u{1b}').count();
     text.contains('\0') || controls > 4 + text.len() / 20
 }

@@ -46,6 +46,18 @@ pub fn check_text(source: Source, pragmas: &[Pragma]) -> Result<Checked, Refusal
     front.program(&forms)
 }
 
+/// Checks a program, or a file that has only definitions.
+pub fn check_file(source: Source, pragmas: &[Pragma]) -> Result<Checked, Refusal> {
+    let mut front = Front::with_pragmas(pragmas);
+    let forms = front.reader.read_text(source);
+    if !forms.items.last().is_some_and(|&last| is_definition(&front.reader.tree, last)) {
+        return front.program(&forms);
+    }
+    let body = front.read_pragmas(&forms.items);
+    let expression = front.read_definitions(body);
+    front.check(Ending::Exports(expression, forms.origin))
+}
+
 impl Front {
     pub fn with_pragmas(pragmas: &[Pragma]) -> Self {
         let mut front = Self::default();

@@ -1,5 +1,6 @@
 //! Program text, and places in it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The most bytes that one source may have.
@@ -72,6 +73,11 @@ pub struct Source {
     pub name: Arc<str>,
     /// Every line ends in `\n`, whatever it ended in when it was saved.
     pub text: Option<Arc<str>>,
+    /// The bytes of the text that are the program, and where they start. The REPL takes the
+    /// expressions of one entry in turn.
+    pub part: (Range<usize>, Position),
+    /// The file was not UTF-8, and was read as Windows-1252.
+    pub is_encoding_guessed: bool,
 }
 
 impl Source {
@@ -79,16 +85,29 @@ impl Source {
         const OTHER_LINE_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
         const DOS_END_OF_FILE: char = '\u{1a}';
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(DOS_END_OF_FILE);
-        let text = if text.contains(OTHER_LINE_ENDS) {
+        let text: Arc<str> = if text.contains(OTHER_LINE_ENDS) {
             text.replace("\r\n", "\n").replace(OTHER_LINE_ENDS, "\n").into()
         } else {
             text.into()
         };
-        Self { name: name.into(), text: Some(text) }
+        Self {
+            part: (0..text.len(), Position::START),
+            text: Some(text),
+            ..Self::without_text(name)
+        }
     }
 
     pub fn without_text(name: &str) -> Self {
-        Self { name: name.into(), text: None }
+        Self {
+            name: name.into(),
+            text: None,
+            part: (0..0, Position::START),
+            is_encoding_guessed: false,
+        }
+    }
+
+    pub fn code(&self) -> &str {
+        &self.text.as_deref().unwrap_or_default()[self.part.0.clone()]
     }
 }
 
@@ -110,7 +129,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The bytes of the lines from `first` to `last`.
-    pub fn range(&self, first: u32, last: u32) -> std::ops::Range<usize> {
+    pub fn range(&self, first: u32, last: u32) -> Range<usize> {
         self.start(first)..self.start(last + 1)
     }
 

@@ -11,7 +11,7 @@ use crate::reader::{Reader, Syntax};
 use crate::rule::Rule;
 use crate::runtime::collector::Extent;
 use crate::runtime::with_state;
-use crate::source::{Lines, Position, Source, Span};
+use crate::source::{Position, Source, Span};
 use std::sync::Arc;
 
 pub use crate::machine::Configuration;
@@ -81,8 +81,8 @@ pub fn live_bytes() -> usize {
     })
 }
 
-/// Cuts a text into expressions and runs of definitions, for a REPL to take in turn. Each is
-/// padded to keep its lines and columns.
+/// Cuts a text into expressions and runs of definitions, for a REPL to take in turn. Each keeps
+/// its lines and columns.
 pub fn entries(source: &Source) -> Vec<Source> {
     let (mut reader, text) = (Reader::default(), source.text.as_deref().unwrap_or_default());
     let forms = reader.read_text(source.clone()).items;
@@ -98,17 +98,15 @@ pub fn entries(source: &Source) -> Vec<Source> {
     {
         return vec![source.clone()];
     }
-    let (lines, mut start, mut padding) = (Lines::new(text), 0, String::new());
+    let (mut offset, mut at) = (0, Position::START);
     let ends =
         cuts.map(|pair| Some(reader.tree.span(pair[0]).end)).chain(forms.last().map(|_| None));
     let piece = |end: Option<Position>| {
-        let offset = end.map_or(text.len(), |end| lines.offset(end));
-        let piece = Source::new(&source.name, &format!("{padding}{}", &text[start..offset]));
-        start = offset;
-        padding = end
-            .map(|end| "\n".repeat(end.line as usize - 1) + &" ".repeat(end.column as usize - 1))
-            .unwrap_or_default();
-        piece
+        let (first, start) = (offset, at);
+        while let Some(c) = text[offset..].chars().next().filter(|_| Some(at) != end) {
+            (offset, at) = (offset + c.len_utf8(), at.after(c));
+        }
+        Source { part: (first..offset, start), ..source.clone() }
     };
     ends.map(piece).collect()
 }

@@ -49,7 +49,7 @@ impl Unit {
 
     /// Roughly the bytes that the unit and its code take.
     pub fn weight(&self) -> usize {
-        let text = self.core.sources.iter().filter_map(|source| source.text.as_deref());
-        1024 + 128 * self.core.nodes.len() + text.map(str::len).sum::<usize>()
+        let text = self.core.sources.iter().map(|source| source.code().len());
+        1024 + 128 * self.core.nodes.len() + text.sum::<usize>()
     }
 }

@@ -4,6 +4,7 @@ use super::builtins::{Builtin, Special};
 use super::expressions::Meaning;
 use super::{Desugarer, predefined_names};
 use crate::diagnostic::{Diagnostic, excerpt};
+use crate::reader::characters::{describe, invisible_in_name};
 use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
 use crate::source::Span;
 
@@ -90,7 +91,9 @@ impl Desugarer<'_> {
             .map(|(_, name)| &**name)
             .chain(self.globals.names())
             .chain(predefined_names().map(|name| -> &str { name }));
-        let help = (self.run_together(name))
+        let candidates: Vec<_> = candidates.collect();
+        let help = (invisible_difference(name, &candidates))
+            .or_else(|| self.run_together(name))
             .or_else(|| habit(name).map(str::to_owned))
             .or_else(|| closest(name, candidates).map(|near| format!("did you mean `{near}`?")));
         mistake.help(help.unwrap_or_else(|| {
@@ -151,6 +154,21 @@ impl Desugarer<'_> {
             })
         })
     }
+}
+
+/// Explains a name that looks the same as another, or like nothing at all.
+fn invisible_difference(name: &str, candidates: &[&str]) -> Option<String> {
+    let is_invisible = |&c: &char| invisible_in_name(c).is_some();
+    if let Some(c) = name.chars().find(is_invisible) {
+        return Some(format!(
+            "this name has the invisible character {} in it; delete that",
+            describe(c)
+        ));
+    }
+    let twin =
+        candidates.iter().find(|it| it.chars().filter(|c| !is_invisible(c)).eq(name.chars()))?;
+    let c = describe(twin.chars().find(is_invisible)?);
+    Some(format!("where it is bound, the name has the invisible character {c} in it; delete that"))
 }
 
 /// The mistake in a call that has an operator at every second place.

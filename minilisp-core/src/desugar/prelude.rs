@@ -1,7 +1,7 @@
 //! The prelude's definitions, read once and desugared into each program that uses them.
 
 use crate::reader::{Reader, SyntaxId, Tree};
-use crate::source::SourceId;
+use crate::source::{Position, SourceId, Span};
 use std::sync::LazyLock;
 
 pub struct Prelude {
@@ -12,7 +12,9 @@ pub struct Prelude {
 
 pub static PRELUDE: LazyLock<Prelude> = LazyLock::new(|| {
     let mut reader = Reader::default();
-    let definitions = reader.read_as(include_str!("prelude.lisp"), SourceId::PRELUDE).items;
+    let definitions = reader
+        .read_as(include_str!("prelude.lisp"), Span::point(SourceId::PRELUDE, Position::START))
+        .items;
     Prelude { tree: reader.tree, definitions }
 });
 

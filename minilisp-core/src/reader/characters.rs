@@ -33,8 +33,22 @@ pub fn invisible(c: char) -> Option<&'static str> {
         '\u{200c}' => "ZERO WIDTH NON-JOINER",
         '\u{200d}' => "ZERO WIDTH JOINER",
         '\u{2060}' => "WORD JOINER",
+        '\u{2061}'..='\u{2064}' => "an invisible operator",
         '\u{feff}' => "ZERO WIDTH NO-BREAK SPACE",
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => "a text-direction control",
+        _ => return None,
+    })
+}
+
+/// The Unicode name of a character that shows as nothing, yet may be part of a name.
+pub fn invisible_in_name(c: char) -> Option<&'static str> {
+    Some(match c {
+        '\u{34f}' => "COMBINING GRAPHEME JOINER",
+        '\u{115f}' | '\u{1160}' | '\u{3164}' | '\u{ffa0}' => "HANGUL FILLER",
+        '\u{17b4}' | '\u{17b5}' => "KHMER VOWEL INHERENT",
+        '\u{180b}'..='\u{180f}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0100}'..='\u{e01ef}' => {
+            "VARIATION SELECTOR"
+        }
         _ => return None,
     })
 }
@@ -69,7 +83,7 @@ pub fn describe(c: char) -> String {
         '”' => Some("RIGHT DOUBLE QUOTATION MARK"),
         _ => None,
     };
-    if let Some(name) = invisible(c) {
+    if let Some(name) = invisible(c).or(invisible_in_name(c)) {
         format!("{code} ({name})")
     } else if let Some(name) = quotation.or(lookalike(c).map(|(name, _)| name)) {
         format!("`{c}` ({code} {name})")
@@ -90,7 +104,7 @@ pub fn unexpected(c: char, span: Span) -> Diagnostic {
         '|' => "write `(or a b)`, or `(orelse a b)` to stop at the first `#t`".to_owned(),
         '.' => "a pair is written `(a, b)`".to_owned(),
         '\\' => "a function is written `(lambda (x) body)`".to_owned(),
-        _ if invisible(c).is_some() || c.is_control() => {
+        _ if invisible(c).or(invisible_in_name(c)).is_some() || c.is_control() => {
             "delete this invisible character".to_owned()
         }
         _ => match lookalike(c) {

@@ -26,6 +26,8 @@ pub enum Token<'a> {
     Invalid,
     /// A reported mistake that hides the rest of the text.
     UnclosedComment,
+    /// A reported mistake whose `[` makes the brackets meaningless.
+    ColourCode,
 }
 
 pub struct Lexer<'a> {
@@ -90,6 +92,7 @@ impl<'a> Lexer<'a> {
             '0'..='9' => self.number(),
             '-' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
             '.' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
+            '\u{1b}' if after_first.starts_with('[') => self.colour_code(),
             '#' => self.hash(),
             '"' | '“' | '”' => self.string(first),
             '\'' | '`' | '‘' | '’' => self.quotation(first),
@@ -101,6 +104,16 @@ impl<'a> Lexer<'a> {
             _ if is_operator(first) => self.operator(),
             _ => self.unexpected(first),
         }
+    }
+
+    fn colour_code(&mut self) -> Lexed<'a> {
+        self.advance(2);
+        let mistake = Diagnostic::new(
+            self.span(),
+            "the text has terminal colour codes in it (U+001B and `[`)",
+        )
+        .help("it was copied from a program's coloured output; save it again without colour");
+        Err((Box::new(mistake), Token::ColourCode))
     }
 
     fn number(&mut self) -> Lexed<'a> {
@@ -231,6 +244,7 @@ impl<'a> Lexer<'a> {
     /// A stray character spoils the whole word, so that its halves are not reported as names.
     fn end_of_word(&mut self, token: Token<'a>) -> Lexed<'a> {
         match self.rest.chars().next() {
+            _ if self.rest.starts_with("\u{1b}[") => Ok(token),
             Some(c) if !is_delimiter(c) && !is_operator(c) && c != '#' && stand_in(c).is_none() => {
                 self.unexpected(c)
             }

@@ -1,6 +1,6 @@
 //! The reader, where text and Rust tokens meet: tokens in, a syntax tree out.
 
-mod characters;
+pub(crate) mod characters;
 mod lexer;
 pub mod outline;
 mod syntax;
@@ -63,13 +63,11 @@ impl Reader {
 
     /// Reads a whole text.
     pub fn read_text(&mut self, source: Source) -> Forms {
-        let text = source.text.clone().unwrap_or_default();
-        let id = self.add_source(source);
-        self.read_as(&text, id)
+        let id = self.add_source(source.clone());
+        self.read_as(source.code(), Span::point(id, source.part.1))
     }
 
-    pub(crate) fn read_as(&mut self, text: &str, id: SourceId) -> Forms {
-        let origin = Span::point(id, Position::START);
+    pub(crate) fn read_as(&mut self, text: &str, origin: Span) -> Forms {
         if text.len() > MAX_SOURCE_BYTES {
             let message = format!("the source is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
             self.give_up(
@@ -77,7 +75,7 @@ impl Reader {
                     .help("pass large data in from Rust, or through `input`"),
             );
         } else {
-            let mut lexer = Lexer::new(text, id, Position::START);
+            let mut lexer = Lexer::new(text, origin.source, origin.start);
             if text.starts_with("#!/") {
                 lexer.skip_line();
             }
@@ -195,7 +193,7 @@ impl Reader {
                 Token::PragmaMark => self.start_prefix(Prefix::Pragma, span),
                 Token::InvalidPrefix => self.start_prefix(Prefix::Invalid, span),
                 Token::Invalid => self.atom(Syntax::Invalid, span),
-                Token::UnclosedComment => self.broken = true,
+                Token::UnclosedComment | Token::ColourCode => self.broken = true,
             }
         }
     }

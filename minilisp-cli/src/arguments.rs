@@ -1,13 +1,16 @@
 //! The command line's grammar.
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use minilisp_core::{Options, Pragma};
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
 Examples:
   minilisp                                   start the REPL
+  minilisp sum.lisp                          run a file, as a #! line does
   minilisp eval '(map add1 [1, 2, 3])'
   echo 7 2 0 | minilisp run sum.lisp
   minilisp trace -e '(let (n 6) (* n 7))'
@@ -27,6 +30,42 @@ pub struct Arguments {
     pub settings: Settings,
 }
 
+impl Arguments {
+    /// Takes `FILE` for `run FILE`, and lets a program start with `-` unless it looks like a flag.
+    pub fn read(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let error = match Self::try_parse_from(&words) {
+            Ok(arguments) => return Ok(arguments),
+            Err(error) => error,
+        };
+        let culprit = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+        let (command, argument) =
+            (culprit(ContextKind::InvalidSubcommand), culprit(ContextKind::InvalidArg));
+        let is_file = |word: &OsString| {
+            word.to_string_lossy() == command
+                && (command == "-"
+                    || command.contains(['.', '/', '\\'])
+                    || Path::new(word).exists())
+        };
+        let is_flag =
+            argument.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic));
+        match (error.kind(), words.iter().skip(1).position(is_file)) {
+            (ErrorKind::InvalidSubcommand, Some(at)) => {
+                words.insert(at + 1, "run".into());
+                Self::try_parse_from(words)
+            }
+            (ErrorKind::UnknownArgument | ErrorKind::InvalidValue, _) if !is_flag => {
+                let takes_hyphens = |argument: clap::Arg| {
+                    let is_program = matches!(argument.get_id().as_str(), "program" | "text");
+                    argument.allow_hyphen_values(is_program)
+                };
+                let lenient = Self::command().mut_subcommands(|it| it.mut_args(takes_hyphens));
+                Self::from_arg_matches(&lenient.try_get_matches_from(words)?)
+            }
+            _ => Err(error),
+        }
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a file, and print its output and its result
@@ -37,12 +76,11 @@ pub enum Command {
     /// Run a program that is given here
     Eval {
         /// The text of the program
-        #[arg(allow_hyphen_values = true)]
         program: String,
     },
     /// Accept or refuse files, without running them
     Check {
-        /// The programs, or `-` for standard input
+        /// The programs or files of definitions, or `-` for standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
@@ -79,7 +117,7 @@ pub struct Program {
     /// The program, or `-` for standard input
     pub file: Option<PathBuf>,
     /// The text of the program, instead of a file
-    #[arg(short = 'e', value_name = "PROGRAM", allow_hyphen_values = true)]
+    #[arg(short = 'e', value_name = "PROGRAM")]
     pub text: Option<String>,
 }
 

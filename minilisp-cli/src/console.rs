@@ -2,9 +2,10 @@
 
 use crate::arguments::{Program, Settings};
 use crate::failure::Failure;
+use crate::input::Input;
 use minilisp_core::encoding::{DecodeError, decode};
 use minilisp_core::source::Source;
-use minilisp_core::{Options, Value, tooling};
+use minilisp_core::{Options, tooling};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -40,14 +41,10 @@ pub fn print(settings: &Settings, key: &str, text: &str) -> io::Result<()> {
     }
 }
 
-/// The whole text of a value.
-pub fn printed(settings: &Settings, value: &Value) -> Result<String, Failure> {
-    Ok(tooling::print(value, settings.limits())?)
-}
-
-/// The limits, with `input` and `output` connected. They hold standard input until dropped.
-pub fn options(settings: &Settings) -> Options {
-    let options = settings.limits().input_from(io::stdin().lock());
+/// The limits, with `input` and `output` connected. The time starts now, and covers the run and
+/// the printing of its result.
+pub fn options(settings: &Settings, input: &Input) -> Options {
+    let options = tooling::timed_from_now(settings.limits()).input_from(input.reader());
     if settings.json {
         options.output_to(JsonOutput(Vec::new()))
     } else {

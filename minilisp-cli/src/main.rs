@@ -3,22 +3,37 @@
 mod arguments;
 mod console;
 mod failure;
+mod input;
 mod repl;
 mod report;
 mod trace;
 
 use arguments::{Arguments, Command, Settings};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use console::{print, read_file, read_program};
 use failure::{Failure, Status};
-use minilisp_core::front::check_text;
+use input::Input;
+use minilisp_core::front::{check_file, check_text};
 use minilisp_core::source::Source;
 use minilisp_core::{Pragma, Program, Term, tooling};
 use std::io::Write;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let Arguments { command, settings } = Arguments::parse();
+    let Arguments { command, settings } = match Arguments::read(std::env::args_os().collect()) {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() && std::env::args_os().any(|word| word == "--json") => {
+            let text = error.to_string();
+            let lines = text
+                .trim_start_matches("error: ")
+                .lines()
+                .take_while(|it| !it.starts_with("Usage:"));
+            let words: Vec<_> = lines.flat_map(str::split_whitespace).collect();
+            report::report(&Failure::Usage(words.join(" ")), true);
+            return ExitCode::from(Status::BadUsage as u8);
+        }
+        Err(error) => error.exit(),
+    };
     let outcome =
         command.map_or_else(|| repl::run(&settings), |command| perform(command, &settings));
     ExitCode::from(outcome.unwrap_or_else(|failure| conclude(&failure, &settings)) as u8)
@@ -33,7 +48,9 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
     match command {
         Command::Check { files } => {
             let failures = files.iter().filter_map(|file| {
-                read_file(file).and_then(|source| accept(source, settings)).err()
+                read_file(file)
+                    .and_then(|source| Ok(check_file(source, &settings.pragmas())?))
+                    .err()
             });
             // A file that could not be read matters more than one that was refused.
             return Ok(failures
@@ -46,7 +63,8 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         Command::Trace { program, format } => {
             let source = read_program(&program)?;
             let program = accept(source.clone(), settings)?;
-            trace::show(format, &source, settings, console::options(settings), |options| {
+            let options = console::options(settings, &Input::standard());
+            trace::show(format, &source, settings, options, |options| {
                 Ok(program.trace_with(options))
             })?;
         }
@@ -79,8 +97,10 @@ fn accept(source: Source, settings: &Settings) -> Result<Program, Failure> {
 }
 
 fn run(source: Source, settings: &Settings) -> Result<(), Failure> {
-    let value = accept(source, settings)?.eval_with(console::options(settings))?;
-    Ok(print(settings, "value", &console::printed(settings, &value)?)?)
+    let program = accept(source, settings)?;
+    let options = console::options(settings, &Input::standard());
+    let value = program.eval_with(options.clone())?;
+    Ok(print(settings, "value", &tooling::print(&value, options)?)?)
 }
 
 fn normalize(term: &Term, eta: bool, steps: bool, settings: &Settings) -> Result<(), Failure> {

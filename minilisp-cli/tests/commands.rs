@@ -239,3 +239,53 @@ fn the_commands_in_the_manual_print_what_it_says() {
         assert_eq!(String::from_utf8_lossy(&output.stdout), expected, "{command}");
     }
 }
+
+#[test]
+fn a_file_runs_without_a_command() {
+    let path = file("script", "#!/usr/bin/env minilisp\n(+ 1 #t)");
+    assert_run(&[path.to_str().unwrap()], "", 1, "", "error[Arith-Err]");
+    assert_run(&["--typed", path.to_str().unwrap()], "", 3, "", "error: mismatched");
+    assert_run(&["missing.lisp"], "", 2, "", "error: cannot read `missing.lisp`");
+    assert!(minilisp(&["evl", "1"], "").2.contains("'eval'"));
+}
+
+#[test]
+fn check_takes_a_file_of_definitions() {
+    assert_run(&["check", "-"], "(define (f n) n)", 0, "", "");
+    assert_run(&["check", "-"], "(define (f n) m)", 3, "", "error: unbound name");
+    assert_run(&["check", "--typed", "-"], "(define n (not 1))", 3, "", "error: mismatched");
+}
+
+#[test]
+fn a_misspelt_flag_is_bad_usage_and_json_if_asked() {
+    for arguments in
+        [&["eval", "--typd", "1"][..], &["eval", "--typd"], &["type", "-e", "1", "--typd"]]
+    {
+        assert_run(arguments, "", 2, "", "error: unexpected argument '--typd'");
+    }
+    assert_run(&["core", "-e", "-5"], "", 0, "-5\n", "");
+    let (status, _, error) = minilisp(&["--json", "eval", "--typd", "1"], "");
+    let error = &json_lines(&error)[0];
+    assert_eq!((status, &error["error"]), (2, &json!("Usage")));
+    assert!(error["message"].as_str().unwrap().contains("'--typed'"));
+}
+
+#[test]
+fn the_timeout_covers_printing_the_result() {
+    let program = "(let (b (expt 2 400000)) (map (lambda (_) b) (range 0 3000)))";
+    assert_run(&["--timeout", "100ms", "eval", program], "", 1, "", "error[Limit]");
+    assert_run(&["--timeout", "100ms"], program, 1, "", "error[Limit]");
+}
+
+#[cfg(unix)]
+#[test]
+fn piped_entries_and_input_may_be_utf16() {
+    let run = |text: &str, arguments: &[&str]| {
+        let path =
+            file("piped", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+        let stdin = std::fs::File::open(path).unwrap();
+        Command::new(MINILISP).args(arguments).stdin(stdin).output().unwrap().stdout
+    };
+    assert_eq!(run("\u{feff}(define año 2)\r\n:type año\r\n(+ año\r\n1)\r\n", &[]), b"Int\n3\n");
+    assert_eq!(run("42\r\n", &["eval", "(newvar (n 0) (begin (input n) (val n)))"]), b"42\n");
+}

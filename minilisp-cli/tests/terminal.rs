@@ -62,3 +62,23 @@ fn a_terminal_gets_colour_unless_no_color_is_set() {
     assert!(printed("").contains('\x1b'));
     assert!(printed("1").starts_with("error[Div-Zero]"));
 }
+
+#[test]
+fn the_repl_takes_lines_that_arrive_together() {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    std::fs::write(folder.join("my lib.lisp"), "(* 111 7)").unwrap();
+    let repl = &mut start(&folder.join("history-of-pastes"), &[], "1");
+    let read = "(newvar (n 0) (begin (output 1001) (input n) (* 2 (val n))))";
+    exchange(repl, &format!("(+ 10 1)\r{read}\r21\r(+ 20 2)\r"), "=> 11");
+    ["=> 42", "=> 22"].into_iter().for_each(|result| _ = repl.exp_string(result).unwrap());
+    exchange(repl, "\x1b[200~(define (f n) n)\n:type f\n(f 33)\x1b[201~\r", "a -> a");
+    repl.exp_string("=> 33").unwrap();
+    exchange(repl, "(+ 1\r", "...> ");
+    repl.send_line("43)").unwrap();
+    repl.exp_string("=> 44").unwrap();
+    exchange(repl, &format!(":load {}/my\t\r", folder.display()), "=> 777");
+
+    exchange(repl, &format!("{read}\r"), "1001\r\n");
+    repl.send_control('c').unwrap();
+    repl.exp_string("the run was stopped").unwrap();
+}

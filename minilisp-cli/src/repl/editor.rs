@@ -4,7 +4,6 @@ use minilisp_core::reader::outline::{Outline, continues_name};
 use minilisp_core::source::Lines;
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::highlight::{CmdKind, Highlighter};
-use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use std::borrow::Cow;
 use std::cell::Cell;
 
@@ -47,15 +46,7 @@ impl Completer for Assistant {
     }
 }
 
-impl Validator for Assistant {
-    fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if super::is_whole(context.input(), &Outline::of(context.input())) {
-            ValidationResult::Valid(None)
-        } else {
-            ValidationResult::Incomplete
-        })
-    }
-}
+impl rustyline::validate::Validator for Assistant {}
 
 impl Highlighter for Assistant {
     /// Marks the partner of the bracket before or under the cursor, in reverse video, which

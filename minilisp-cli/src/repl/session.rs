@@ -3,12 +3,15 @@
 use super::examples::EXAMPLES;
 use crate::arguments::{Format, Settings};
 use crate::failure::{Failure, Status};
+use crate::input::Input;
 use crate::{console, report, trace};
 use minilisp_core::desugar::predefined_names;
 use minilisp_core::diagnostic::excerpt;
 use minilisp_core::source::Source;
 use minilisp_core::{Interpreter, Options, Pragma, Program, tooling};
+use rustyline::completion::unescape;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -46,21 +49,28 @@ pub struct Session<'a> {
     interpreter: Interpreter,
     /// Each entry that defined names, with those names, for `:type` to check when it is asked.
     definitions: Vec<(Source, Vec<Arc<str>>)>,
-    pub stop: Arc<AtomicBool>,
+    input: Input,
+    stop: Arc<AtomicBool>,
     /// That of the first failure.
     pub status: Status,
     flow: Flow,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(settings: &'a Settings, mode: Mode) -> Result<Self, Failure> {
+    pub fn new(
+        settings: &'a Settings,
+        mode: Mode,
+        input: Input,
+        stop: Arc<AtomicBool>,
+    ) -> Result<Self, Failure> {
         let interpreter = Interpreter::with_pragmas(settings.pragmas())?;
         Ok(Self {
             settings,
             mode,
             interpreter,
             definitions: Vec::new(),
-            stop: Arc::default(),
+            input,
+            stop,
             status: Status::Success,
             flow: Flow::Continue,
         })
@@ -103,28 +113,25 @@ impl<'a> Session<'a> {
     }
 
     fn options(&self) -> Options {
-        console::options(self.settings).stop_flag(self.stop.clone())
+        console::options(self.settings, &self.input).stop_flag(self.stop.clone())
     }
 
     fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
-        let form = source
-            .text
-            .as_deref()
-            .and_then(|text| text.trim_start().strip_prefix('(')?.split_once(')'));
+        let form = source.code().trim_start().strip_prefix('(').and_then(|it| it.split_once(')'));
         let is_own = || tooling::defined_names(&self.interpreter).any(|name| name == "exit");
         if form.is_some_and(|(inside, _)| inside.trim() == "exit") && !is_own() {
             self.flow = Flow::Exit;
             return Ok(());
         }
         let options = self.options();
-        let entered = tooling::enter(&mut self.interpreter, source.clone(), options)?;
+        let entered = tooling::enter(&mut self.interpreter, source.clone(), options.clone())?;
         self.definitions.extend((!entered.defined.is_empty()).then_some((source, entered.defined)));
         let Some(value) = entered.value else { return Ok(()) };
         let arrow = if self.mode == Mode::Terminal && !self.settings.json { "=> " } else { "" };
         Ok(console::print(
             self.settings,
             "value",
-            &format!("{arrow}{}", console::printed(self.settings, &value)?),
+            &format!("{arrow}{}", tooling::print(&value, options)?),
         )?)
     }
 
@@ -148,9 +155,7 @@ impl<'a> Session<'a> {
                     "`{command}` needs an expression, as in `{command} (+ 1 2)`"
                 )));
             }
-            (":load", path) => {
-                self.evaluate(console::read_file(path.trim_matches('"').as_ref())?)?
-            }
+            (":load", path) => self.evaluate(console::read_file(&unquoted(path))?)?,
             (":trace", _) => {
                 let options = self.options();
                 trace::show(Format::Text, &source, self.settings, options, |options| {
@@ -205,6 +210,14 @@ impl<'a> Session<'a> {
             (outcome, _) => Ok(outcome?.1.unwrap_or_default()),
         }
     }
+}
+
+/// A path as it was typed, or as Tab completed it: `my\ lib.lisp`.
+fn unquoted(path: &str) -> PathBuf {
+    let bare = path.trim_matches('"');
+    let mut readings =
+        [bare.into(), path.trim_matches('\'').into(), unescape(bare, Some('\\'))].into_iter();
+    PathBuf::from(&*readings.find(|it| Path::new(&**it).exists()).unwrap_or(bare.into()))
 }
 
 fn test_examples() -> Result<(), Failure> {

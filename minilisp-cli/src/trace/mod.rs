@@ -82,6 +82,7 @@ pub fn show(
     let emit = emitted.clone();
     let mut trace = start(
         options
+            .clone()
             .max_steps(settings.shown_steps())
             .output(move |text| emit.set(Some(text.to_owned()))),
     )?;
@@ -100,7 +101,7 @@ pub fn show(
         )?;
         out.flush()?;
     }
-    let outcome = trace.finish().and_then(|value| tooling::print(&value, settings.limits()));
+    let outcome = trace.finish().and_then(|value| tooling::print(&value, options));
     let ending = match outcome.as_ref().map_err(tooling::report) {
         Ok(value) => Ending::Value(value.clone()),
         Err(Report::Run { rule, message, .. }) => Ending::Error(format!("{rule}: {message}")),

@@ -1,8 +1,8 @@
 //! The core as a flat table of constructors. Nested constructor calls would crash rustc on a
 //! deep program, and take minutes on a large one.
 
-use minilisp_core::ast::{Binder, Node, NodeId, NodeList, Part};
-use minilisp_core::front::Checked;
+use minilisp_syntax::ast::{Binder, Node, NodeId, NodeList, Part};
+use minilisp_syntax::front::Checked;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 

@@ -3,10 +3,10 @@
 use crate::splice::Splice;
 use crate::tokens::{Tokens, lack_positions};
 use crate::{emit, report};
-use minilisp_core::diagnostic::Refusal;
-use minilisp_core::front::{Checked, Front, SpliceType};
-use minilisp_core::reader::Forms;
-use minilisp_core::source::{Position, Span};
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::front::{Checked, Front, SpliceType};
+use minilisp_syntax::reader::Forms;
+use minilisp_syntax::source::{Position, Span};
 use proc_macro2::TokenStream;
 use quote::quote;
 

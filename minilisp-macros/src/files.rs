@@ -1,7 +1,7 @@
 //! Reads the files that a macro includes.
 
-use minilisp_core::encoding::{DecodeError, decode};
-use minilisp_core::source::Source;
+use minilisp_syntax::source::Source;
+use minilisp_syntax::source::encoding::{DecodeError, decode};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use std::fs::File;

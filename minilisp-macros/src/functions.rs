@@ -4,16 +4,16 @@
 
 use crate::expansion::{Expansion, Outcome, hidden_name};
 use crate::rust_types::{confirm_shape, shape};
-use crate::tokens::ungrouped;
+use crate::token_tree::ungrouped;
 use crate::{emit, splice};
-use minilisp_core::Pragma;
-use minilisp_core::ast::{Binder, Core, Node};
-use minilisp_core::desugar::{Ending, Item};
-use minilisp_core::diagnostic::Diagnostic;
-use minilisp_core::front::Checked;
-use minilisp_core::reader::Bracket;
-use minilisp_core::source::Span;
-use minilisp_core::types::{Claim, Shape};
+use minilisp_syntax::ast::{Binder, Core, Node};
+use minilisp_syntax::desugar::{Ending, Item};
+use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::front::Checked;
+use minilisp_syntax::language::pragma::Pragma;
+use minilisp_syntax::reader::Bracket;
+use minilisp_syntax::source::Span;
+use minilisp_syntax::types::{Claim, Shape};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::HashMap;

@@ -13,6 +13,7 @@ mod report;
 mod rust_types;
 mod splice;
 mod suite;
+mod token_tree;
 mod tokens;
 mod written;
 

@@ -2,9 +2,9 @@
 
 use crate::expansion::Expansion;
 use crate::splice;
-use minilisp_core::diagnostic::Diagnostic;
-use minilisp_core::front::Checked;
-use minilisp_core::source::{Position, Source, Span};
+use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::front::Checked;
+use minilisp_syntax::source::{Position, Source, Span};
 use proc_macro2::TokenStream;
 use syn::LitStr;
 
@@ -43,7 +43,7 @@ fn only_string(body: TokenStream) -> Option<LitStr> {
     if is_bracketed
         || !tokens
             .enumerate()
-            .all(|(index, token)| index == 0 && crate::tokens::is_punct(&token, ','))
+            .all(|(index, token)| index == 0 && crate::token_tree::is_punct(&token, ','))
     {
         return None;
     }

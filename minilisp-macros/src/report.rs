@@ -1,11 +1,12 @@
 //! Turns a refusal into compiler errors.
 
+use crate::token_tree::compile_error;
 use crate::tokens::Tokens;
-use minilisp_core::diagnostic::Refusal;
-use minilisp_core::print::snippet::Snippets;
-use minilisp_core::source::Span;
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::diagnostic::snippet::Snippets;
+use minilisp_syntax::source::Span;
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::quote;
 
 /// A span cannot point into a string literal or another file, so a mistake in text is shown in
 /// the message, at the literal that holds or names the text.
@@ -56,15 +57,4 @@ pub fn errors(refusal: &Refusal, tokens: &Tokens) -> TokenStream {
     }
     let omitted = refusal.omitted_note().into_iter();
     quote! { #errors #(::core::compile_error! { #omitted })* }
-}
-
-/// rustc underlines from the first token of the call to its last.
-pub fn compile_error(
-    first: proc_macro2::Span,
-    last: proc_macro2::Span,
-    message: &str,
-) -> TokenStream {
-    let (name, arguments) =
-        (quote_spanned!(first=> compile_error!), quote_spanned!(last=> { #message }));
-    quote! { #name #arguments }
 }

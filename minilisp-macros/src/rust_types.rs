@@ -1,7 +1,8 @@
 //! Reads the MiniLisp type from a Rust type's name. A name can mean anything, so the expansion
 //! also has rustc confirm the reading.
 
-use minilisp_core::types::Shape;
+use crate::token_tree::generated_at;
+use minilisp_syntax::types::Shape;
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -34,11 +35,6 @@ pub fn confirm_shape(krate: &TokenStream, ty: &Type) -> Option<TokenStream> {
     Some(
         quote_spanned!(generated_at(ty.span())=> #krate::__private::claims::shape::<#ty, #marker>();),
     )
-}
-
-/// The user's place, for errors, but the macro's own code, for lints.
-pub fn generated_at(span: proc_macro2::Span) -> proc_macro2::Span {
-    proc_macro2::Span::call_site().located_at(span)
 }
 
 fn marker(krate: &TokenStream, shape: &Shape) -> Option<TokenStream> {

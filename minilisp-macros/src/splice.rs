@@ -1,11 +1,11 @@
 //! `{rust_expression}` and `{rust_expression: Type}`.
 
 use crate::precedence::protect;
-use crate::rust_types::{self, confirm_shape, generated_at, shape};
-use crate::tokens::is_punct;
-use minilisp_core::diagnostic::excerpt;
-use minilisp_core::source::Span;
-use minilisp_core::types::{Claim, Shape};
+use crate::rust_types::{self, confirm_shape, shape};
+use crate::token_tree::{generated_at, is_punct};
+use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::source::Span;
+use minilisp_syntax::types::{Claim, Shape};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use syn::Type;
@@ -80,7 +80,7 @@ impl Splice {
                 )
             }
             Some(_) => {
-                return crate::report::compile_error(
+                return crate::token_tree::compile_error(
                     self.span,
                     self.span,
                     "a spliced function takes from one to six parameters",

@@ -2,12 +2,12 @@
 
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
-use crate::tokens::{is_punct, starts_with_name, ungrouped};
-use minilisp_core::desugar::{Ending, Item};
-use minilisp_core::diagnostic::{Diagnostic, excerpt};
-use minilisp_core::reader::{Syntax, SyntaxId, Tree};
-use minilisp_core::rule::{Rule, error_rule};
-use minilisp_core::source::{Position, Span};
+use crate::token_tree::{is_punct, starts_with_name, ungrouped};
+use minilisp_syntax::desugar::{Ending, Item};
+use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
+use minilisp_syntax::language::rule::{Rule, error_rule};
+use minilisp_syntax::reader::{Syntax, SyntaxId, Tree};
+use minilisp_syntax::source::{Position, Span};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::HashMap;
@@ -191,7 +191,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                     Some(TokenTree::Group(argument)) => {
                         crate::precedence::protect(argument.stream())
                     }
-                    _ => crate::report::compile_error(
+                    _ => crate::token_tree::compile_error(
                         limit.span(),
                         limit.span(),
                         "write `#[max_steps(1_000)]`",

@@ -4,10 +4,11 @@
 //! and `- 3`. Positions can: tokens that touch are joined again, and the text lexer reads the run.
 
 use crate::files::Files;
+use crate::token_tree::{is_punct, starts_with_name, ungrouped};
 use crate::written::Written;
-use minilisp_core::diagnostic::{Diagnostic, excerpt};
-use minilisp_core::reader::{Bracket, DATA_HELP, Forms, Reader};
-use minilisp_core::source::{Position, Source, SourceId, Span};
+use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
+use minilisp_syntax::reader::{Bracket, DATA_HELP, Forms, Reader};
+use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
 use std::cell::RefCell;
 use std::iter::Peekable;
@@ -290,24 +291,6 @@ fn skip_doc_comment(rest: &mut Stream) -> bool {
         .is_some()
 }
 
-pub fn is_punct(token: &TokenTree, symbol: char) -> bool {
-    matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol)
-}
-
-pub fn starts_with_name(group: &Group, name: &str) -> bool {
-    matches!(ungrouped(group.stream()).next(), Some(TokenTree::Ident(first)) if first == name)
-}
-
-/// The tokens of a stream, or of the fragment that `macro_rules!` forwarded as its start.
-pub fn ungrouped(stream: TokenStream) -> impl Iterator<Item = TokenTree> {
-    match stream.clone().into_iter().next() {
-        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None => {
-            group.stream().into_iter()
-        }
-        _ => stream.into_iter(),
-    }
-}
-
 /// By default rust-analyzer gives every token an empty span at the start of the file.
 pub fn lack_positions(stream: &TokenStream) -> bool {
     let is_empty = |token: TokenTree| {
@@ -319,7 +302,7 @@ pub fn lack_positions(stream: &TokenStream) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use minilisp_core::front::{Front, check_text};
+    use minilisp_syntax::front::{Front, check_text};
     use minilisp_test_support::generate::{Style, program};
 
     /// Outside a macro, `proc_macro2` lexes as rustc does and gives real positions.

@@ -3,7 +3,7 @@
 //! rustc takes time in proportion to a token's column to say where it is, so asking it about
 //! every token of a program on one long line would take minutes.
 
-use minilisp_core::source::{Position, Span};
+use minilisp_syntax::source::{Position, Span};
 
 pub struct Written {
     text: String,

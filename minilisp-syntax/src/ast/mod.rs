@@ -1,5 +1,8 @@
 //! The core language: a flat table of nodes that refer to one another by index.
 
+pub mod normal_order;
+pub mod recursion;
+
 use crate::source::{Source, Span};
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 //! `Force` wherever a value is needed. Both evaluators then run it eagerly.
 //!
 //! A tuple is always delayed, so a variable or a part that holds a tuple directly holds one
-//! with no thunk inside. [`crate::runtime`] relies on that when it forces a result completely.
+//! with no thunk inside. The runtime relies on that when it forces a result deeply.
 
 use crate::ast::{Core, Node, NodeId, Unary};
 

@@ -1,12 +1,12 @@
 //! `lambda`, `let`, `let*`, `letrec` and `newvar`.
 
 use super::advice::{Declaration, Reach};
-use super::builtins::Special;
 use super::patterns::{Closing, Seen};
 use super::prelude::PRELUDE;
 use super::{Build, Desugarer, Sugar, Task, is_definition};
 use crate::ast::Unary;
 use crate::diagnostic::Diagnostic;
+use crate::language::builtins::Special;
 use crate::reader::{Syntax, SyntaxId};
 use crate::source::Span;
 

@@ -1,9 +1,9 @@
 //! The special forms: which is which, and those that bind no name of the user's.
 
-use super::builtins::Special;
 use super::{Build, Desugarer};
 use crate::ast::{Binary, Node, Part};
 use crate::diagnostic::{Diagnostic, count};
+use crate::language::builtins::Special;
 use crate::reader::{Bracket, Group, Syntax, SyntaxId};
 use crate::source::Span;
 

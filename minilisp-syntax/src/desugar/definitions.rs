@@ -2,11 +2,11 @@
 
 use super::advice::{Reach, resembles_define};
 use super::bindings::{Binding, Bound, no_parameters};
-use super::builtins::Special;
 use super::patterns::{Closing, EXCUSED};
 use super::{Build, Desugarer, Task};
 use crate::ast::Node;
 use crate::diagnostic::Diagnostic;
+use crate::language::builtins::Special;
 use crate::reader::{Syntax, SyntaxId, Tree};
 use crate::source::Span;
 use std::collections::HashMap;

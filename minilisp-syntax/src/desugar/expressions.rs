@@ -1,11 +1,11 @@
 //! Atoms, data, calls and primitives.
 
-use super::builtins::{Builtin, Operands, Primitive, Special, is_reserved};
 use super::patterns::EXCUSED;
 use super::prelude::PRELUDE;
 use super::{Build, Desugarer, Dialect, Sugar, Task, advice};
 use crate::ast::{Binary, Binder, Node, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
+use crate::language::builtins::{Builtin, Operands, Primitive, Special, is_reserved};
 use crate::reader::{Bracket, DATA_HELP, Group, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
 

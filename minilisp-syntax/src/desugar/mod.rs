@@ -6,26 +6,23 @@
 
 mod advice;
 mod bindings;
-mod builtins;
 mod control;
 mod definitions;
 mod expressions;
 mod patterns;
 mod prelude;
 
-pub(crate) use advice::closest;
-pub(crate) use builtins::is_reserved;
 pub use definitions::{Ending, Item, is_definition};
 
 use crate::ast::{
     Binary, Binder, Core, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise, Unary,
 };
+use crate::collections::pop_and_shrink;
 use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::language::builtins::Builtin;
 use crate::reader::{Symbol, SyntaxId, Tree};
 use crate::source::Span;
-use crate::tasks::pop_and_shrink;
 use advice::Declaration;
-use builtins::Builtin;
 use prelude::PRELUDE;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;

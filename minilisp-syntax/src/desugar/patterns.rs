@@ -1,9 +1,9 @@
 //! Patterns, and the scope that a form opens with them.
 
-use super::builtins::{Special, is_reserved};
 use super::{Build, Desugarer, Dialect, Task};
 use crate::ast::{Binder, Node, Part};
 use crate::diagnostic::{Diagnostic, excerpt};
+use crate::language::builtins::{Special, is_reserved};
 use crate::reader::{Bracket, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
 use std::collections::HashMap;

@@ -1,5 +1,10 @@
 //! Mistakes as data. The macros turn them into compiler errors, the command into snippets.
 
+pub mod snippet;
+mod spelling;
+
+pub use spelling::closest;
+
 use crate::source::{Lines, Source, Span};
 
 /// A refusal lists this many mistakes and counts the rest.

@@ -33,4 +33,4 @@ impl fmt::Display for Pragma {
     }
 }
 
-pub(crate) const EXCLUSION: &str = "`#![typed]` and `#![allow(unbound)]` exclude each other";
+pub const EXCLUSION: &str = "`#![typed]` and `#![allow(unbound)]` exclude each other";

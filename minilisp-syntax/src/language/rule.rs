@@ -1,6 +1,5 @@
 //! The names of the machine's rules.
 
-use crate::api::ErrorKind;
 use std::fmt;
 
 macro_rules! rules {
@@ -113,24 +112,6 @@ rules! {
     }
 }
 
-impl Rule {
-    /// The class of an error rule.
-    pub(crate) fn class(self) -> ErrorKind {
-        match self {
-            Self::DivZero
-            | Self::ExptNeg
-            | Self::SqrtNeg
-            | Self::EmptyList
-            | Self::InputEnd
-            | Self::Error => ErrorKind::Error,
-            Self::Fail => ErrorKind::Fail,
-            Self::HostErr => ErrorKind::Host,
-            Self::Limit => ErrorKind::Limit,
-            _ => ErrorKind::TypeError,
-        }
-    }
-}
-
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(RULES[*self as usize].1)
@@ -141,5 +122,5 @@ impl fmt::Display for Rule {
 pub fn error_rule(name: &str) -> Result<Rule, Option<&'static str>> {
     let errors = || RULES.iter().filter(|it| it.2 == Role::Error);
     let found = errors().find(|it| it.1 == name).map(|it| it.0);
-    found.ok_or_else(|| crate::desugar::closest(name, errors().map(|it| it.1)))
+    found.ok_or_else(|| crate::diagnostic::closest(name, errors().map(|it| it.1)))
 }

@@ -3,7 +3,7 @@
 use super::naming::{self, Event};
 use super::notation::{Piece, pieces};
 use crate::ast::{Binary, Core, Node, NodeId, Order};
-use crate::pragma::Pragma;
+use crate::language::pragma::Pragma;
 use std::sync::Arc;
 
 const LINE_WIDTH: usize = 88;

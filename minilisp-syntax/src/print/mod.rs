@@ -1,7 +1,5 @@
-//! Text for people: values, the core, and diagnostics.
+//! The core as text.
 
 pub mod core;
-pub(crate) mod naming;
-pub(crate) mod notation;
-pub mod snippet;
-pub(crate) mod value;
+pub mod naming;
+pub mod notation;

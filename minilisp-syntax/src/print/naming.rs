@@ -81,7 +81,7 @@ impl<'a> Fresh<'a> {
         loop {
             *count += 1;
             let name = format!("{stem}{count}");
-            if !self.taken.contains(&*name) && !crate::desugar::is_reserved(&name) {
+            if !self.taken.contains(&*name) && !crate::language::builtins::is_reserved(&name) {
                 return name.into();
             }
         }

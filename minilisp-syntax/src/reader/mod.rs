@@ -1,6 +1,6 @@
 //! The reader, where text and Rust tokens meet: tokens in, a syntax tree out.
 
-pub(crate) mod characters;
+pub mod characters;
 mod lexer;
 pub mod outline;
 mod syntax;
@@ -67,7 +67,7 @@ impl Reader {
         self.read_as(source.code(), Span::point(id, source.part.1))
     }
 
-    pub(crate) fn read_as(&mut self, text: &str, origin: Span) -> Forms {
+    pub fn read_as(&mut self, text: &str, origin: Span) -> Forms {
         if text.len() > MAX_SOURCE_BYTES {
             let message = format!("the source is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
             self.give_up(
@@ -312,7 +312,7 @@ fn normalize_name(name: &str) -> std::borrow::Cow<'_, str> {
 }
 
 /// The name that `text` is, if it is exactly one name.
-pub(crate) fn as_name(text: &str) -> Option<std::borrow::Cow<'_, str>> {
+pub fn as_name(text: &str) -> Option<std::borrow::Cow<'_, str>> {
     let mut lexer = Lexer::new(text, SourceId(0), Position::START);
     match lexer.next(&mut Diagnostics::default())? {
         (Token::Name(name), _) if name == text => Some(normalize_name(name)),

@@ -1,5 +1,7 @@
 //! Program text, and places in it.
 
+pub mod encoding;
+
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -4,11 +4,11 @@
 use super::explain::Reason;
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
 use super::{Claim, Shape};
+use crate::ast::recursion::components;
 use crate::ast::{Binary, Binder, Core, Node, NodeId, Part, Raise, Unary};
-use crate::components::components;
+use crate::collections::IndexedSet;
 use crate::desugar::{Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::hash::IndexedSet;
 use crate::source::Span;
 use std::collections::HashMap;
 

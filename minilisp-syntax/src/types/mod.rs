@@ -7,7 +7,6 @@ mod store;
 mod unify;
 
 use crate::ast::Binder;
-use crate::datum::{Datum, Piece};
 use crate::desugar::Desugared;
 use crate::diagnostic::Diagnostics;
 use crate::source::Span;
@@ -15,7 +14,8 @@ use infer::Checker;
 use print::Printer;
 use std::collections::HashMap;
 use std::sync::Arc;
-use store::{Kind, Level, Store, Type};
+pub use store::Type;
+use store::{Kind, Level, Store};
 
 /// The MiniLisp type of a Rust type.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +67,20 @@ impl Shape {
 pub struct Claim {
     pub parameters: Vec<(Shape, Span)>,
     pub result: (Shape, Span),
+}
+
+/// Makes the type of a value from the types of its parts.
+pub struct Builder<'a>(&'a mut Store);
+
+impl Builder<'_> {
+    pub fn of(&mut self, shape: &Shape) -> Type {
+        shape.build(self.0, 1, 0)
+    }
+
+    pub fn tuple(&mut self, parts: &[Type]) -> Type {
+        let kind = self.0.tuple(parts);
+        self.0.add(kind, 1, 0)
+    }
 }
 
 /// The types of the names that are bound outside a program.
@@ -128,17 +142,9 @@ impl Environment {
         self.define_generalized(name, ty);
     }
 
-    pub fn define_as_datum(&mut self, name: Arc<str>, datum: &Datum) {
-        let store = &mut self.store;
-        let ty = datum.fold(|piece| {
-            let kind = match piece {
-                Piece::Integer(_) => Kind::Int,
-                Piece::Bool(_) => Kind::Bool,
-                Piece::Tuple(parts) => store.tuple(parts),
-                Piece::Nil => return Shape::Tuple(vec![Shape::Any; 2]).build(store, 1, 0),
-            };
-            store.add(kind, 1, 0)
-        });
+    /// Gives a name the type that `build` finds for a value.
+    pub fn define_with(&mut self, name: Arc<str>, build: impl FnOnce(&mut Builder<'_>) -> Type) {
+        let ty = build(&mut Builder(&mut self.store));
         self.define_generalized(name, ty);
     }
 

@@ -1,7 +1,7 @@
 //! Types as text, in bounded time and space.
 
 use super::store::{Kind, Store, Type};
-use crate::hash::{IndexedMap, IndexedSet};
+use crate::collections::{IndexedMap, IndexedSet};
 
 const MAX_DEPTH: usize = 100;
 /// So many nested pairs with one item type print as `(Int × 5, rest)`.

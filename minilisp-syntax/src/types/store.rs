@@ -1,6 +1,6 @@
 //! Types as a graph, which may have cycles, with an undo log.
 
-use crate::hash::IndexedMap;
+use crate::collections::IndexedMap;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

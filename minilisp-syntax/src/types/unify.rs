@@ -1,7 +1,7 @@
 //! Unification without an occurs check, and generalisation by levels.
 
 use super::store::{GENERIC, Kind, KnownParts, Level, Store, Type};
-use crate::hash::IndexedMap;
+use crate::collections::IndexedMap;
 
 /// The innermost pair of types that cannot be the same.
 #[derive(Clone, Copy)]

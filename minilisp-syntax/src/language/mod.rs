@@ -1,0 +1,5 @@
+//! The language's fixed vocabulary.
+
+pub mod builtins;
+pub mod pragma;
+pub mod rule;

@@ -1,434 +1,406 @@
-//! The loop that runs instructions for as long as each meets its common case.
+//! What each instruction does in its common case.
+//!
+//! To add one, declare it in [`Op`], choose it in `compile`, and give it an arm in
+//! [`Executor::step`]. The arm need not handle overflows or errors: it stops with [`Stop::Slow`], and the
+//! driver applies the primitive that the instruction was compiled from.
 
-use super::apply::{CallSite, Mode, Next, apply};
-use super::op::{Op, Register};
-use super::window::{Narrow, Window};
-use super::{Cursor, Frame, Handler};
-use crate::ast::Binary;
-use crate::runtime::State;
-use crate::runtime::cells::{Forcing, RunId, Status};
-use crate::runtime::functions::{Arity, Convention, Signature};
-use crate::runtime::heap::{Header, Heap, Kind};
-use crate::runtime::word::Word;
+use super::window::Window;
+use super::{CallSite, Executor, Flow, Mode, Stop};
+use crate::code::instruction::{Op, Register, Target};
+use crate::heap::cells::{Forcing, Status};
+use crate::heap::functions::{Arity, Convention, Signature};
+use crate::heap::word::Word;
+use crate::heap::{Header, Heap, Kind};
+use minilisp_syntax::ast::Binary;
 
-/// Why the loop stopped. The instruction at the cursor has not run.
-pub enum Stop {
-    Halt,
-    /// It needs more fuel, heap or stack.
-    Poll,
-    /// It met something other than its common case.
-    Slow,
-    /// It gives a Rust function exactly its arguments. It has taken its step.
-    Host {
-        window: Register,
-        count: u32,
-        result: Register,
-    },
+/// The value of the common case, or else leaves the instruction to the driver.
+macro_rules! common {
+    ($executor:ident, $value:expr) => {
+        match $value {
+            Some(value) => value,
+            None => return $executor.stop(Stop::Slow),
+        }
+    };
 }
 
-/// The entry of a closure that takes exactly these arguments, none of which it has taken yet.
-#[inline(always)]
-fn exact_entry(heap: &Heap, function: Word, first_argument: Word, arity: Arity) -> Option<usize> {
-    let signature =
-        heap.is(function, Kind::Closure).then(|| Signature::decode(heap.field(function, 0)))?;
-    (signature.arity == arity && first_argument != Word::TAKEN).then_some(signature.entry as usize)
-}
+impl<W: Window + ?Sized> Executor<'_, W> {
+    #[rustfmt::skip]
+    #[inline(always)]
+    pub(super) fn step(&mut self) -> Flow {
+        let Some(op) = self.next.next() else { unreachable!("code ends in a jump or a return") };
+        match *op {
+            Op::Move { to, from } => self.copy(to, from),
+            Op::Constant { to, value } => { self.set(to, value); self.then_call() }
+            Op::Captured { to, index } => self.load_captured(to, index),
 
-/// Whether this is a Rust function whose call needs none of [`apply`].
-#[inline(always)]
-fn takes_exactly(heap: &Heap, function: Word, first_argument: Word, site: CallSite) -> bool {
-    heap.is(function, Kind::Host)
-        && first_argument != Word::TAKEN
-        && site.mode != Mode::Settle
-        && site.arity.convention() == Convention::Eager
-        && Signature::decode(heap.field(function, 0)).arity.count() == site.arity.count()
-}
+            Op::Add { to, a, b } => self.add(to, a, self.get(b)),
+            Op::Sub { to, a, b } => self.binary(to, Binary::Sub, a, self.get(b)),
+            Op::Mul { to, a, b } => self.multiply(to, a, self.get(b)),
+            Op::Div { to, a, b } => self.binary(to, Binary::Div, a, self.get(b)),
+            Op::Mod { to, a, b } => self.remainder(to, self.get(a).immediate(Binary::Mod, self.get(b))),
+            Op::AddSmall { to, a, b } => self.add(to, a, b.word()),
+            Op::MulSmall { to, a, b } => self.multiply(to, a, b.word()),
+            Op::DivSmall { to, a, b } => self.binary(to, Binary::Div, a, b.word()),
+            Op::ModSmall { to, a, b } => self.remainder(to, self.get(a).immediate(Binary::Mod, b.word())),
+            Op::Shift { bits, to, a } => self.set(to, common!(self, self.get(a).shift(bits))),
+            Op::Mask { bits, to, a } => self.remainder(to, self.get(a).mask(bits)),
+            Op::Compare { holds, to, a, b } => self.set_bool(to, self.get(a).compare(holds, self.get(b))),
+            Op::CompareSmall { holds, to, a, b } => self.set_bool(to, self.get(a).compare(holds, b.word())),
+            Op::And { to, a, b } => self.binary(to, Binary::And, a, self.get(b)),
+            Op::Or { to, a, b } => self.binary(to, Binary::Or, a, self.get(b)),
+            Op::Not { to, a } => self.set(to, Word::boolean(!common!(self, self.get(a).as_bool()))),
+            Op::IsNull { to, a } => self.set_bool(to, self.get(a).is_null()),
 
-#[inline]
-pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
-    if state.code.is_narrow() {
-        execute_in::<Narrow>(state, cursor, run)
-    } else {
-        execute_in::<[Word]>(state, cursor, run)
+            Op::Pair { to, a, b } => self.allocate(to, |heap, r| heap.pair(r.get(a), r.get(b))),
+            Op::Tuple { to, first, count } => self.allocate(to, |heap, r| heap.object_from(Kind::Tuple, 0, r.range(first, count))),
+            Op::Fst { to, a } => self.set(to, self.heap.word_at(common!(self, self.get(a).as_pair()))),
+            Op::Snd { to, a } => self.set(to, self.heap.word_at(common!(self, self.get(a).as_pair()) + 1)),
+            Op::Proj { to, a, index } => self.set(to, *common!(self, common!(self, self.heap.parts(self.get(a))).get(index as usize))),
+            Op::NewRef { to, a } => self.allocate(to, |heap, r| heap.new_ref(r.get(a))),
+            Op::Get { to, a } => self.dereference(to, a),
+            Op::Set { to, a, b } => self.assign(to, self.get(a), self.get(b)),
+
+            Op::Jump { target } => self.jump(target),
+            Op::JumpIf { when, a, target } => self.branch(common!(self, self.get(a).as_bool()) == when, target),
+            Op::JumpNull { a, target } => self.branch(common!(self, self.get(a).is_null()), target),
+            Op::JumpPair { a, target } => self.branch(!common!(self, self.get(a).is_null()), target),
+            Op::JumpLess { a, b, target } => self.jump_if(a, Binary::Lt, self.get(b), target),
+            Op::JumpLessEq { a, b, target } => self.jump_if(a, Binary::Le, self.get(b), target),
+            Op::JumpEq { a, b, target } => self.jump_if(a, Binary::Eq, self.get(b), target),
+            Op::JumpNe { a, b, target } => self.jump_if(a, Binary::Ne, self.get(b), target),
+            Op::JumpLessSmall { a, b, target } => self.jump_if(a, Binary::Lt, b.word(), target),
+            Op::JumpLessEqSmall { a, b, target } => self.jump_if(a, Binary::Le, b.word(), target),
+            Op::JumpGreaterSmall { a, b, target } => self.jump_if(a, Binary::Gt, b.word(), target),
+            Op::JumpGreaterEqSmall { a, b, target } => self.jump_if(a, Binary::Ge, b.word(), target),
+            Op::JumpEqSmall { a, b, target } => self.jump_if(a, Binary::Eq, b.word(), target),
+            Op::JumpNeSmall { a, b, target } => self.jump_if(a, Binary::Ne, b.word(), target),
+            Op::Loop { target } => self.next_turn(target),
+            Op::MoveLoop { to, from, target } => self.move_and_turn(to, from, target),
+
+            Op::Closure { to, arity, target } => self.closure(to, Signature { arity, entry: target }),
+            Op::Tie { closure, index, value } => self.tie(self.get(closure), index, self.get(value)),
+            Op::Delay { to, closure } => self.allocate(to, |heap, r| heap.new_thunk(r.get(closure), Status::Delayed)),
+            Op::Force { to, a, scratch } => self.force(to, self.get(a), scratch),
+            Op::Update { to, scratch } => self.update(to, self.get(scratch), self.get(scratch + 1)),
+
+            Op::CallKnown { to, window, target } => self.call_known(to, window, target),
+            Op::TailCallKnown { window, count, target } => self.tail_call_known(window, count, target),
+            Op::Call { to, window, arity } => self.call(window, arity, Mode::Call { to }),
+            Op::TailCall { window, arity } => self.call(window, arity, Mode::Tail),
+            Op::ApplyEarly { window, arity } => self.apply_early(window, arity),
+            Op::Return { from } => self.give(self.get(from)),
+            Op::ReturnConstant { value } => self.give(value),
+
+            Op::PushHandler { target } => self.push_handler(target),
+            Op::PopHandler => { self.handlers.pop(); Flow::Next },
+            Op::Halt => self.stop(Stop::Halt),
+            Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
+        }
     }
-}
 
-#[inline(never)]
-fn execute_in<W: Window + ?Sized>(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
-    let State { heap, code: space, stack, frames, handlers, budget, .. } = state;
-    let (code, stack, margin) = (&space.ops[..], &mut stack[..], space.margin());
-    let (highest_base, fuel) = (stack.len().saturating_sub(margin), &mut budget.fuel);
-    let (mut next, mut base) = (code[cursor.pc..].iter(), cursor.base);
-    let mut registers = W::open(stack, base);
-    macro_rules! here {
-        () => {
-            Cursor { pc: code.len() - next.len() - 1, base }
+    #[inline(always)]
+    fn set_bool(&mut self, to: Register, value: Option<bool>) -> Flow {
+        self.set(to, Word::boolean(common!(self, value)))
+    }
+
+    /// Dispatch is most of an instruction's cost, and a test for the one that usually comes next
+    /// is cheaper. So some instructions look at that one, and [`Self::skip`] to it to do it too.
+    #[inline(always)]
+    fn peek(&self) -> &Op {
+        match self.next.as_slice() {
+            [next, ..] => next,
+            [] => unreachable!("code ends in a jump or a return"),
+        }
+    }
+
+    #[inline(always)]
+    fn skip(&mut self) -> &mut Self {
+        self.next.next();
+        self
+    }
+
+    #[inline(always)]
+    fn then_call(&mut self) -> Flow {
+        match *self.peek() {
+            Op::CallKnown { to, window, target } => self.skip().call_known(to, window, target),
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, to: Register, from: Register) -> Flow {
+        self.set(to, self.get(from));
+        if let Op::Move { to, from } = *self.peek() {
+            let value = self.get(from);
+            self.skip().set(to, value);
+        }
+        self.then_call()
+    }
+
+    #[inline(always)]
+    fn captured(&self, index: u32) -> Word {
+        self.heap.field(self.get(0), 1 + index as usize)
+    }
+
+    #[inline(always)]
+    fn load_captured(&mut self, to: Register, index: u32) -> Flow {
+        self.set(to, self.captured(index));
+        match *self.peek() {
+            Op::Get { to, a } => self.skip().dereference(to, a),
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    fn binary(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
+        self.set(to, common!(self, self.get(a).immediate(op, b)))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
+        self.set(to, common!(self, self.get(a).immediate(Binary::Add, b)));
+        match *self.peek() {
+            Op::Loop { target } => self.skip().next_turn(target),
+            Op::Return { from } => self.give(self.get(from)),
+            _ => self.then_call(),
+        }
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, to: Register, a: Register, b: Word) -> Flow {
+        self.set(to, common!(self, self.get(a).immediate(Binary::Mul, b)));
+        let (to, a, b) = match *self.peek() {
+            Op::AddSmall { to, a, b } => (to, a, b.word()),
+            Op::Add { to, a, b } => (to, a, self.get(b)),
+            _ => return Flow::Next,
         };
+        self.skip().binary(to, Binary::Add, a, b)
     }
 
-    macro_rules! stop {
-        ($stop:expr) => {
-            return stop_at(cursor, here!(), $stop)
+    #[inline(always)]
+    fn remainder(&mut self, to: Register, value: Option<Word>) -> Flow {
+        self.set(to, common!(self, value));
+        match *self.peek() {
+            Op::JumpNeSmall { a, b, target } => {
+                self.skip().jump_if(a, Binary::Ne, b.word(), target)
+            }
+            Op::Add { to, a, b } => {
+                let b = self.get(b);
+                self.skip().add(to, a, b)
+            }
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    fn allocate(&mut self, to: Register, make: impl FnOnce(&mut Heap, &W) -> Word) -> Flow {
+        if self.heap.is_full() {
+            return self.stop(Stop::Poll);
+        }
+        let value = make(self.heap, self.registers);
+        self.set(to, value)
+    }
+
+    #[inline(always)]
+    fn dereference(&mut self, to: Register, reference: Register) -> Flow {
+        self.set(to, common!(self, self.heap.dereference(self.get(reference))))
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, to: Register, reference: Word, value: Word) -> Flow {
+        if !self.heap.is(reference, Kind::Ref) {
+            return self.stop(Stop::Slow);
+        }
+        self.heap.store(reference, value);
+        self.set(to, value)
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, jumps: bool, target: Target) -> Flow {
+        if jumps {
+            return self.jump(target);
+        }
+        match *self.peek() {
+            Op::Return { from } => self.give(self.get(from)),
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    fn jump_if(&mut self, a: Register, comparison: Binary, b: Word, target: Target) -> Flow {
+        let (a, b) = common!(self, self.get(a).both_small(b));
+        let holds = match comparison {
+            Binary::Lt => a < b,
+            Binary::Le => a <= b,
+            Binary::Gt => a > b,
+            Binary::Ge => a >= b,
+            Binary::Eq => a == b,
+            _ => a != b,
         };
+        self.branch(holds, target)
     }
 
-    'run: loop {
-        macro_rules! r {
-            ($register:expr) => {
-                *registers.at($register)
-            };
+    #[inline(always)]
+    fn next_turn(&mut self, target: Target) -> Flow {
+        if !self.take_step() {
+            return self.stop(Stop::Poll);
         }
-        macro_rules! common {
-            ($value:expr) => {
-                match $value {
-                    Some(value) => value,
-                    None => stop!(Stop::Slow),
-                }
-            };
-        }
-        macro_rules! binary {
-            ($to:expr, $op:expr, $a:expr, $b:expr) => {
-                r![$to] = common!(Word::immediate(r![$a], $op, $b))
-            };
-        }
-        macro_rules! goto {
-            ($target:expr) => {{
-                next = code[$target as usize..].iter();
-                continue 'run;
-            }};
-        }
-        macro_rules! poll_if {
-            ($condition:expr) => {
-                if $condition {
-                    stop!(Stop::Poll);
-                }
-            };
-        }
-        macro_rules! take_step {
-            () => {
-                poll_if!(*fuel == 0);
-                *fuel -= 1;
-            };
-        }
-        macro_rules! prepare_call {
-            () => {
-                poll_if!(base > highest_base);
-                take_step!();
-            };
-        }
-        macro_rules! enter {
-            ($entry:expr, $window:expr, $to:expr) => {{
-                let pc = here!().pc;
-                frames.push(Frame::new(pc, pc + 1, base, base + $to as usize));
-                base += $window as usize;
-                registers = W::open(stack, base);
-                goto!($entry);
-            }};
-        }
-        macro_rules! give {
-            ($value:expr) => {{
-                let (value, frame) = ($value, common!(frames.pop()));
-                stack[frame.result as usize] = value;
-                base = frame.base as usize;
-                registers = W::open(stack, base);
-                goto!(frame.resume);
-            }};
-        }
-        // Dispatch is most of an instruction's cost, and a test for the one that usually comes
-        // next is cheaper. These do that one too, if it is there.
-        macro_rules! then {
-            ($($op:pat => $action:expr),*) => {
-                match next.as_slice().first() {
-                    $(Some(&$op) => {
-                        next.next();
-                        $action
-                    })*
-                    _ => {}
-                }
-            };
-        }
-        macro_rules! branch {
-            ($jumps:expr, $target:expr) => {{
-                if common!($jumps) {
-                    goto!($target);
-                }
-                then!(Op::Return { from } => give!(r![from]));
-            }};
-        }
-        macro_rules! jump_if {
-            ($op:tt, $a:expr, $b:expr, $target:expr) => {
-                branch!(r![$a].both_small($b).map(|(a, b)| a $op b), $target)
-            };
-        }
-        macro_rules! call_known {
-            ($to:expr, $window:expr, $target:expr) => {{
-                prepare_call!();
-                enter!($target, $window, $to);
-            }};
-        }
-        macro_rules! next_turn {
-            ($target:expr) => {{
-                take_step!();
-                next = code[$target as usize..].iter();
-                then!(
-                    Op::JumpGreaterEqSmall { a, b, target } => jump_if!(>=, a, b.word(), target),
-                    Op::JumpLessEq { a, b, target } => jump_if!(<=, a, r![b], target),
-                    Op::JumpEqSmall { a, b, target } => jump_if!(==, a, b.word(), target)
-                );
-            }};
-        }
-        macro_rules! remainder {
-            ($to:expr, $value:expr) => {{
-                r![$to] = common!($value);
-                then!(
-                    Op::JumpNeSmall { a, b, target } => jump_if!(!=, a, b.word(), target),
-                    Op::Add { to, a, b } => add!(to, a, r![b])
-                );
-            }};
-        }
-        macro_rules! product {
-            ($to:expr, $a:expr, $b:expr) => {{
-                binary!($to, Binary::Mul, $a, $b);
-                then!(
-                    Op::AddSmall { to, a, b } => binary!(to, Binary::Add, a, b.word()),
-                    Op::Add { to, a, b } => binary!(to, Binary::Add, a, r![b])
-                );
-            }};
-        }
-        macro_rules! add {
-            ($to:expr, $a:expr, $b:expr) => {{
-                binary!($to, Binary::Add, $a, $b);
-                then!(
-                    Op::Loop { target } => next_turn!(target),
-                    Op::Return { from } => give!(r![from]),
-                    Op::CallKnown { to, window, target } => call_known!(to, window, target)
-                );
-            }};
-        }
-        macro_rules! apply_any {
-            ($window:expr, $arity:expr, $mode:expr) => {{
-                let site = CallSite { window: $window as usize, arity: $arity, mode: $mode };
-                let at = here!();
-                if takes_exactly(heap, r![$window], r![$window + 1], site) {
-                    *cursor = at;
-                    return Stop::Host {
-                        window: $window,
-                        count: site.arity.count() as u32,
-                        result: site.result() as u32,
-                    };
-                }
-                match apply(heap, stack, frames, at, site) {
-                    Next::At(entered) => {
-                        base = entered.base;
-                        registers = W::open(stack, base);
-                        goto!(entered.pc);
-                    }
-                    Next::Stop(stop) => {
-                        // A poll retries the call, which takes its step then.
-                        *fuel += u64::from(matches!(stop, Stop::Poll));
-                        *cursor = at;
-                        return stop;
-                    }
-                }
-            }};
-        }
-
-        match *next.next().expect("code ends in a jump or a return") {
-            Op::Move { to, from } => {
-                r![to] = r![from];
-                then!(Op::Move { to, from } => r![to] = r![from]);
-                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target));
+        self.jump(target);
+        match *self.peek() {
+            Op::JumpGreaterEqSmall { a, b, target } => {
+                self.skip().jump_if(a, Binary::Ge, b.word(), target)
             }
-            Op::Constant { to, value } => {
-                r![to] = value;
-                then!(Op::CallKnown { to, window, target } => call_known!(to, window, target));
+            Op::JumpEqSmall { a, b, target } => {
+                self.skip().jump_if(a, Binary::Eq, b.word(), target)
             }
-            Op::Captured { to, index } => {
-                r![to] = heap.field(r![0], 1 + index as usize);
-                then!(Op::Get { to, a } => r![to] = common!(heap.dereference(r![a])));
+            Op::JumpLessEq { a, b, target } => {
+                let b = self.get(b);
+                self.skip().jump_if(a, Binary::Le, b, target)
             }
-
-            Op::Add { to, a, b } => add!(to, a, r![b]),
-            Op::Sub { to, a, b } => binary!(to, Binary::Sub, a, r![b]),
-            Op::Mul { to, a, b } => product!(to, a, r![b]),
-            Op::Div { to, a, b } => binary!(to, Binary::Div, a, r![b]),
-            Op::Mod { to, a, b } => remainder!(to, Word::immediate(r![a], Binary::Mod, r![b])),
-            Op::AddSmall { to, a, b } => add!(to, a, b.word()),
-            Op::MulSmall { to, a, b } => product!(to, a, b.word()),
-            Op::DivSmall { to, a, b } => binary!(to, Binary::Div, a, b.word()),
-            Op::ModSmall { to, a, b } => {
-                remainder!(to, Word::immediate(r![a], Binary::Mod, b.word()))
-            }
-            Op::Shift { bits, to, a } => r![to] = common!(r![a].shift(bits)),
-            Op::Mask { bits, to, a } => remainder!(to, r![a].mask(bits)),
-            Op::Compare { holds, to, a, b } => {
-                r![to] = Word::boolean(common!(r![a].compare(holds, r![b])))
-            }
-            Op::CompareSmall { holds, to, a, b } => {
-                r![to] = Word::boolean(common!(r![a].compare(holds, b.word())))
-            }
-            Op::And { to, a, b } => binary!(to, Binary::And, a, r![b]),
-            Op::Or { to, a, b } => binary!(to, Binary::Or, a, r![b]),
-            Op::Not { to, a } => r![to] = Word::boolean(!common!(r![a].as_bool())),
-            Op::IsNull { to, a } => r![to] = Word::boolean(common!(r![a].is_null())),
-
-            Op::Pair { to, a, b } => {
-                poll_if!(heap.is_full());
-                r![to] = heap.pair(r![a], r![b]);
-            }
-            Op::Tuple { to, first, count } => {
-                poll_if!(heap.is_full());
-                r![to] = heap.object(
-                    Kind::Tuple,
-                    0,
-                    &registers.as_ref()[first as usize..][..count as usize],
-                );
-            }
-            Op::Fst { to, a } => r![to] = heap.word_at(common!(r![a].as_pair())),
-            Op::Snd { to, a } => r![to] = heap.word_at(common!(r![a].as_pair()) + 1),
-            Op::Proj { to, a, index } => {
-                r![to] = *common!(common!(heap.parts(r![a])).get(index as usize))
-            }
-            Op::NewRef { to, a } => {
-                poll_if!(heap.is_full());
-                r![to] = heap.new_ref(r![a]);
-            }
-            Op::Get { to, a } => r![to] = common!(heap.dereference(r![a])),
-            Op::Set { to, a, b } if heap.is(r![a], Kind::Ref) => {
-                heap.store(r![a], r![b]);
-                r![to] = r![b];
-            }
-
-            Op::Jump { target } => goto!(target),
-            Op::JumpIf { when, a, target } => {
-                branch!(r![a].as_bool().map(|value| value == when), target)
-            }
-            Op::JumpNull { a, target } => branch!(r![a].is_null(), target),
-            Op::JumpPair { a, target } => branch!(r![a].is_null().map(|is_null| !is_null), target),
-            Op::JumpLess { a, b, target } => jump_if!(<, a, r![b], target),
-            Op::JumpLessEq { a, b, target } => jump_if!(<=, a, r![b], target),
-            Op::JumpEq { a, b, target } => jump_if!(==, a, r![b], target),
-            Op::JumpNe { a, b, target } => jump_if!(!=, a, r![b], target),
-            Op::JumpLessSmall { a, b, target } => jump_if!(<, a, b.word(), target),
-            Op::JumpLessEqSmall { a, b, target } => jump_if!(<=, a, b.word(), target),
-            Op::JumpGreaterSmall { a, b, target } => jump_if!(>, a, b.word(), target),
-            Op::JumpGreaterEqSmall { a, b, target } => jump_if!(>=, a, b.word(), target),
-            Op::JumpEqSmall { a, b, target } => jump_if!(==, a, b.word(), target),
-            Op::JumpNeSmall { a, b, target } => jump_if!(!=, a, b.word(), target),
-            Op::Loop { target } => next_turn!(target),
-            Op::MoveLoop { to, from, target } => {
-                take_step!();
-                r![to] = r![from];
-                goto!(target);
-            }
-
-            Op::Closure { to, arity, target } => {
-                poll_if!(heap.is_full());
-                let is_capture = |op: &&Op| {
-                    matches!(op, Op::CaptureRegister { .. } | Op::CaptureCaptured { .. })
-                };
-                let count = next.clone().take_while(is_capture).count();
-                let closure = heap.begin(Header::new(
-                    Kind::Closure,
-                    1 + count,
-                    common!(space.owner(here!().pc)),
-                ));
-                heap.push_field(Signature { arity, entry: target }.encode());
-                for capture in next.by_ref().take(count) {
-                    heap.push_field(match *capture {
-                        Op::CaptureRegister { from } => r![from],
-                        Op::CaptureCaptured { index } => heap.field(r![0], 1 + index as usize),
-                        _ => Word::UNIT,
-                    });
-                }
-                r![to] = closure;
-            }
-            Op::Tie { closure, index, value } => {
-                let closure = heap.thunk(r![closure]).map_or(r![closure], |(inner, _)| inner);
-                heap.set_field(closure, 1 + index as usize, r![value]);
-            }
-            Op::Delay { to, closure } => r![to] = heap.new_thunk(r![closure], Status::Delayed),
-            Op::Force { to, a, scratch } => {
-                poll_if!(*fuel == 0 || base > highest_base);
-                match heap.force(r![a], run) {
-                    Forcing::Value(value) => {
-                        r![to] = value;
-                        next.next();
-                    }
-                    Forcing::Run(closure) => {
-                        *fuel -= 1;
-                        r![scratch] = r![a];
-                        r![scratch + 1] = closure;
-                        let entry = common!(
-                            heap.is(closure, Kind::Closure)
-                                .then(|| Signature::decode(heap.field(closure, 0)).entry)
-                        );
-                        enter!(entry, scratch + 1, scratch + 1);
-                    }
-                    Forcing::NeedsItself => {
-                        r![scratch + 1] = Word::UNIT;
-                        stop!(Stop::Slow);
-                    }
-                }
-            }
-            Op::Update { to, scratch } => {
-                heap.fulfil(r![scratch], r![scratch + 1]);
-                r![to] = r![scratch + 1];
-            }
-
-            Op::CallKnown { to, window, target } => call_known!(to, window, target),
-            Op::TailCallKnown { window, count, target } => {
-                take_step!();
-                (0..count).for_each(|at| r![at] = r![window + at]);
-                goto!(target);
-            }
-            Op::Call { to, window, arity } => {
-                prepare_call!();
-                match exact_entry(heap, r![window], r![window + 1], arity) {
-                    Some(entry) => enter!(entry, window, to),
-                    None => apply_any!(window, arity, Mode::Call { to }),
-                }
-            }
-            Op::TailCall { window, arity } => {
-                prepare_call!();
-                let Some(entry) = exact_entry(heap, r![window], r![window + 1], arity) else {
-                    apply_any!(window, arity, Mode::Tail)
-                };
-                (0..arity.count() as u32 + 1).for_each(|at| r![at] = r![window + at]);
-                goto!(entry);
-            }
-            Op::Settle { window, arity } => {
-                let waits = |it: Signature| {
-                    it.arity.count() > arity.count() && it.arity.convention() == arity.convention()
-                };
-                if !heap.signature(r![window]).is_some_and(waits) {
-                    prepare_call!();
-                    apply_any!(window, arity, Mode::Settle);
-                }
-            }
-            Op::Return { from } => give!(r![from]),
-            Op::ReturnConstant { value } => give!(value),
-
-            Op::PushHandler { target } => handlers.push(Handler {
-                at: Cursor { pc: target as usize, ..here!() },
-                frames: frames.len(),
-            }),
-            Op::PopHandler => _ = handlers.pop(),
-            Op::Halt => stop!(Stop::Halt),
-            Op::Set { .. }
-            | Op::Literal { .. }
-            | Op::Slow
-            | Op::Complete
-            | Op::CaptureRegister { .. }
-            | Op::CaptureCaptured { .. } => stop!(Stop::Slow),
+            _ => Flow::Next,
         }
     }
-}
 
-/// Out of line, so that no instruction prepares for a stop that it does not make.
-#[cold]
-#[inline(never)]
-fn stop_at(cursor: &mut Cursor, at: Cursor, stop: Stop) -> Stop {
-    *cursor = at;
-    stop
+    #[inline(always)]
+    fn move_and_turn(&mut self, to: Register, from: Register, target: Target) -> Flow {
+        if !self.take_step() {
+            return self.stop(Stop::Poll);
+        }
+        self.set(to, self.get(from));
+        self.jump(target)
+    }
+
+    #[inline(always)]
+    fn closure(&mut self, to: Register, signature: Signature) -> Flow {
+        if self.heap.is_full() {
+            return self.stop(Stop::Poll);
+        }
+        let is_capture =
+            |op: &&Op| matches!(op, Op::CaptureRegister { .. } | Op::CaptureCaptured { .. });
+        let count = self.next.clone().take_while(is_capture).count();
+        let unit = common!(self, self.space.owner(self.pc()));
+        let closure = self.heap.begin(Header::new(Kind::Closure, 1 + count, unit));
+        self.heap.push_field(signature.encode());
+        for _ in 0..count {
+            let value = match *self.peek() {
+                Op::CaptureRegister { from } => self.get(from),
+                Op::CaptureCaptured { index } => self.captured(index),
+                _ => Word::UNIT,
+            };
+            self.skip().heap.push_field(value);
+        }
+        self.set(to, closure)
+    }
+
+    #[inline(always)]
+    fn tie(&mut self, closure: Word, index: u32, value: Word) -> Flow {
+        let closure = self.heap.thunk(closure).map_or(closure, |(inner, _)| inner);
+        self.heap.set_field(closure, 1 + index as usize, value);
+        Flow::Next
+    }
+
+    #[inline(always)]
+    fn force(&mut self, to: Register, thunk: Word, scratch: Register) -> Flow {
+        if self.budget.fuel == 0 || self.base > self.highest_base {
+            return self.stop(Stop::Poll);
+        }
+        match self.heap.force(thunk, self.run) {
+            Forcing::Value(value) => self.skip().set(to, value),
+            Forcing::Run(closure) => {
+                self.budget.fuel -= 1;
+                self.set(scratch, thunk);
+                self.set(scratch + 1, closure);
+                let entry = common!(self, self.closure_signature(closure)).entry;
+                self.enter(entry, scratch + 1, scratch + 1)
+            }
+            Forcing::NeedsItself => {
+                self.set(scratch + 1, Word::UNIT);
+                self.stop(Stop::Slow)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn update(&mut self, to: Register, thunk: Word, value: Word) -> Flow {
+        self.heap.fulfil(thunk, value);
+        self.set(to, value)
+    }
+
+    #[inline(always)]
+    fn call_known(&mut self, to: Register, window: Register, target: Target) -> Flow {
+        if !self.prepare_call() {
+            return self.stop(Stop::Poll);
+        }
+        self.enter(target, window, to)
+    }
+
+    #[inline(always)]
+    fn tail_call_known(&mut self, window: Register, count: u32, target: Target) -> Flow {
+        if self.take_step() {
+            self.replace_with(window, count, target)
+        } else {
+            self.stop(Stop::Poll)
+        }
+    }
+
+    /// Moves a call's window down over this function's own registers.
+    #[inline(always)]
+    fn replace_with(&mut self, window: Register, count: u32, entry: Target) -> Flow {
+        for register in 0..count {
+            self.set(register, self.get(window + register));
+        }
+        self.jump(entry)
+    }
+
+    #[inline(always)]
+    fn closure_signature(&self, function: Word) -> Option<Signature> {
+        if self.heap.is(function, Kind::Closure) {
+            Some(Signature::decode(self.heap.field(function, 0)))
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, window: Register, arity: Arity, mode: Mode) -> Flow {
+        if !self.prepare_call() {
+            return self.stop(Stop::Poll);
+        }
+        let (function, site) =
+            (self.get(window), CallSite { window: window as usize, arity, mode });
+        let count = arity.count() as u32;
+        match (self.closure_signature(function), mode) {
+            _ if self.get(window + 1) == Word::TAKEN => self.apply(site),
+            (Some(it), Mode::Call { to }) if it.arity == arity => self.enter(it.entry, window, to),
+            (Some(it), Mode::Tail) if it.arity == arity => {
+                self.replace_with(window, count + 1, it.entry)
+            }
+            (None, _) if self.is_host_of(function, arity) => {
+                self.leave(Stop::Host { window, count, result: site.result() as u32 })
+            }
+            _ => self.apply(site),
+        }
+    }
+
+    /// Whether this is a Rust function that takes exactly these arguments, as they are.
+    #[inline(always)]
+    fn is_host_of(&self, function: Word, arity: Arity) -> bool {
+        self.heap.is(function, Kind::Host)
+            && arity.convention() == Convention::Eager
+            && Signature::decode(self.heap.field(function, 0)).arity.count() == arity.count()
+    }
+
+    #[inline(always)]
+    fn apply_early(&mut self, window: Register, arity: Arity) -> Flow {
+        let waits = |it: Signature| {
+            it.arity.count() > arity.count() && it.arity.convention() == arity.convention()
+        };
+        if self.heap.signature(self.get(window)).is_some_and(waits) {
+            Flow::Next
+        } else if !self.prepare_call() {
+            self.stop(Stop::Poll)
+        } else {
+            self.apply(CallSite { window: window as usize, arity, mode: Mode::ApplyEarly })
+        }
+    }
 }

@@ -1,40 +1,50 @@
 //! A function's registers, as the loop sees them.
 
-use super::op::Register;
-use crate::runtime::word::Word;
-
-/// While no function has more registers than this, the loop uses [`Narrow`] windows.
-pub const NARROW: usize = 1 << u8::BITS;
+use crate::code::instruction::{NARROW, Register};
+use crate::heap::word::Word;
+use std::cell::Cell;
 
 /// No byte can index past it, so using a register needs no bounds check.
-pub type Narrow = [Word; NARROW];
+pub type Narrow = [Cell<Word>; NARROW];
 
-pub trait Window: AsRef<[Word]> {
-    fn open(stack: &mut [Word], base: usize) -> &mut Self;
-    fn at(&mut self, register: Register) -> &mut Word;
+pub type Wide = [Cell<Word>];
+
+pub trait Window: AsRef<Wide> {
+    fn open(stack: &Wide, base: usize) -> &Self;
+    fn at(&self, register: Register) -> &Cell<Word>;
+
+    #[inline(always)]
+    fn get(&self, register: Register) -> Word {
+        self.at(register).get()
+    }
+
+    #[inline(always)]
+    fn range(&self, first: Register, count: u32) -> &Wide {
+        &self.as_ref()[first as usize..][..count as usize]
+    }
 }
 
 impl Window for Narrow {
     #[inline(always)]
-    fn open(stack: &mut [Word], base: usize) -> &mut Self {
-        (&mut stack[base..base + NARROW]).try_into().expect("the slice has that length")
+    fn open(stack: &Wide, base: usize) -> &Self {
+        stack[base..base + NARROW].try_into().expect("the slice has that length")
     }
 
     #[inline(always)]
-    fn at(&mut self, register: Register) -> &mut Word {
+    fn at(&self, register: Register) -> &Cell<Word> {
         debug_assert!((register as usize) < NARROW);
-        &mut self[register as u8 as usize]
+        &self[register as u8 as usize]
     }
 }
 
-impl Window for [Word] {
+impl Window for Wide {
     #[inline(always)]
-    fn open(stack: &mut [Word], base: usize) -> &mut Self {
-        &mut stack[base..]
+    fn open(stack: &Wide, base: usize) -> &Self {
+        &stack[base..]
     }
 
     #[inline(always)]
-    fn at(&mut self, register: Register) -> &mut Word {
-        &mut self[register as usize]
+    fn at(&self, register: Register) -> &Cell<Word> {
+        &self[register as usize]
     }
 }

@@ -1,12 +1,13 @@
 //! The machine's closures, and its view of the engine's.
 
-use super::environment::{self, EMPTY};
-use crate::ast::{Node, NodeId};
+use super::frame::Frame;
+use crate::heap::Kind;
+use crate::heap::cells::Status;
+use crate::heap::environment::{self, EMPTY};
+use crate::heap::functions::{Arity, Signature};
+use crate::heap::word::{Word, as_cells};
 use crate::runtime::State;
-use crate::runtime::cells::Status;
-use crate::runtime::functions::{Arity, Signature};
-use crate::runtime::heap::Kind;
-use crate::runtime::word::Word;
+use minilisp_syntax::ast::{Node, NodeId};
 
 /// A `lambda` or a `Delay`, with its environment.
 #[derive(Clone, Copy)]
@@ -17,6 +18,10 @@ pub struct Closure {
 }
 
 impl Closure {
+    pub fn at(frame: Frame) -> Self {
+        Self { unit: frame.unit, node: frame.node, environment: frame.environment }
+    }
+
     /// The closure, or for a `Delay` its thunk.
     pub fn into_value(self, state: &mut State) -> Word {
         let core = &state.code.unit(self.unit).core;
@@ -59,7 +64,7 @@ impl Closure {
         let (heap, core, compiled) =
             (&mut state.heap, &state.code.unit(unit).core, state.code.function(unit, entry)?);
         let mut arguments = vec![Word::UNIT; heap.held(function)];
-        let bare = heap.unpack(function, &mut arguments);
+        let bare = heap.unpack(function, as_cells(&mut arguments));
         let mut bindings: Vec<_> =
             compiled.captures.iter().copied().zip(heap.fields(bare)[1..].iter().copied()).collect();
         bindings.extend(compiled.own_name.map(|name| (name, bare)));

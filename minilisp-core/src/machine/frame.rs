@@ -3,10 +3,10 @@
 //! Frames live in the heap and never change, each linked to the one outside it. So one word
 //! holds a whole configuration, and a step keeps its configuration by keeping that word.
 
-use crate::ast::{Core, Node, NodeId};
-use crate::rule::Rule;
-use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::word::Word;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use crate::runtime::State;
+use minilisp_syntax::ast::NodeId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Task {
@@ -19,7 +19,7 @@ pub enum Task {
     /// Waits for the value of the thunk that is its operand.
     Update,
     /// Goes on with the walk that is its operand, or starts one on the value that it waits for.
-    Complete,
+    DeepForce,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,14 @@ pub struct Frame {
     pub blame: Word,
     /// The next frame out, or `[]`.
     pub outer: Word,
+}
+
+/// What the machine does next.
+#[derive(Clone, Copy)]
+pub enum Control {
+    Evaluate(Frame),
+    /// A value, and the frame that waits for it.
+    Return(Word, Word),
 }
 
 impl Frame {
@@ -59,7 +67,7 @@ impl Frame {
         let header = heap.header(stored)?;
         let [place, counts, environment, operands, blame, outer] = heap.first_fields(stored);
         Some(Self {
-            task: [Task::Node, Task::Apply, Task::Force, Task::Update, Task::Complete]
+            task: [Task::Node, Task::Apply, Task::Force, Task::Update, Task::DeepForce]
                 [(place.bits() >> 32) as usize],
             unit: header.extra(),
             node: NodeId(place.bits() as u32),
@@ -106,28 +114,14 @@ impl Frame {
         values.reverse();
         values
     }
+}
 
-    /// The contextual rules: the next operand to evaluate, and the rule that leads into it.
-    pub fn next_operand(&self, core: &Core) -> Option<(NodeId, Rule)> {
-        if self.task != Task::Node {
-            return None;
-        }
-        Some(match (core.node(self.node), self.operand_count) {
-            (Node::Binary(_, left, _), 0) => (left, Rule::BinLeft),
-            (Node::Binary(_, _, right), 1) => (right, Rule::BinRight),
-            (Node::Unary(_, operand), 0) => (operand, Rule::UnArg),
-            (Node::If(guard, ..), 0) => (guard, Rule::IfGuard),
-            (Node::Apply(function, _), 0) => (function, Rule::AppFun),
-            (Node::Apply(_, argument), 1) => (argument, Rule::AppArg),
-            (Node::Proj(_, tuple), 0) => (tuple, Rule::ProjArg),
-            (Node::Catch(body, _), 0) => (body, Rule::CatchBody),
-            (Node::Force(operand), 0) => (operand, Rule::Force),
-            (Node::Tuple(parts), index) => match (core.list(parts), index) {
-                (&[first, _], 0) => (first, Rule::PairLeft),
-                (&[_, second], 1) => (second, Rule::PairRight),
-                (parts, _) => (*parts.get(index as usize)?, Rule::TuplePart),
-            },
-            _ => return None,
-        })
+/// The unit and the node of the user's expression that a frame is part of.
+pub fn place(state: &State, frame: Frame) -> (u32, NodeId) {
+    let core = &state.code.unit(frame.unit).core;
+    match frame.blame {
+        _ if !core.span(frame.node).is_prelude() => (frame.unit, frame.node),
+        Word::NIL => (frame.unit, core.root),
+        blame => (state.heap.extra(blame), NodeId(state.heap.field(blame, 0).bits() as u32)),
     }
 }

@@ -1,8 +1,9 @@
 //! The CE machine, one named rule a step. [`rules`] says what a step does; this takes them.
 
 mod closure;
-pub(crate) mod environment;
+mod focus;
 mod frame;
+mod redex;
 mod rules;
 mod snapshot;
 mod view;
@@ -10,18 +11,19 @@ mod view;
 pub use snapshot::Snapshot;
 pub use view::Configuration;
 
-use crate::api::{Error, ErrorKind, Value};
-use crate::ast::{Binder, NodeId, Order};
-use crate::rule::Rule;
-use crate::runtime::cells::RunId;
-use crate::runtime::errand::{Arguments, Errand};
-use crate::runtime::handle::Handle;
-use crate::runtime::word::Word;
+use crate::code::unit::Unit;
+use crate::error::{Error, ErrorKind};
+use crate::heap::cells::RunId;
+use crate::heap::environment::{self, EMPTY};
+use crate::heap::value::Value;
+use crate::heap::word::Word;
+use crate::runtime::callout::{Arguments, Callout, StartRun};
 use crate::runtime::{State, with_state};
-use crate::unit::Unit;
-use environment::EMPTY;
-use frame::{Frame, Task};
-use rules::{Control, Focus, Reduction};
+use focus::Focus;
+use frame::{Control, Frame, Task};
+use minilisp_syntax::ast::{Binder, NodeId, Order};
+use minilisp_syntax::language::rule::Rule;
+use redex::{Redex, Reduction};
 use snapshot::Labels;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -29,68 +31,77 @@ use std::sync::Arc;
 pub struct Machine {
     status: Status,
     run: RunId,
+    start_run: StartRun,
     labels: Rc<Labels>,
     references_made: u64,
     /// The first few references, which a trace shows whether or not they are in sight.
-    early_references: Handle,
+    early_references: Value,
 }
 
 enum Status {
     /// A stored [`Frame`].
-    AtRedex(Handle),
+    AtRedex(Value),
     Ended(Result<Value, Error>),
 }
 
 enum Turn {
     Stepped(Rule),
     Silent,
-    Errand(Rule, Errand, Handle),
+    Callout(Rule, Callout, Value),
 }
 
 impl Machine {
-    /// With `completes`, the result of a program in normal order is forced completely.
-    pub fn start(unit: &Arc<Unit>, imports: &[Value], completes: bool) -> Self {
+    /// With `forces_deeply`, the result of a program in normal order is forced deeply.
+    pub fn start(
+        unit: &Arc<Unit>,
+        imports: &[Value],
+        forces_deeply: bool,
+        start_run: StartRun,
+    ) -> Self {
         with_state(|state| {
             let slot = state.code.load(unit, &mut state.heap);
             let mut frame = outermost(slot, unit.core.root);
-            if completes && unit.core.order == Order::Normal {
-                frame.outer = frame.doing(Task::Complete).store(&mut state.heap);
+            if forces_deeply && unit.core.order == Order::Normal {
+                frame.outer = frame.doing(Task::DeepForce).store(&mut state.heap);
             }
             for (name, value) in Binder(0).onwards().zip(imports) {
                 frame.environment =
                     environment::extend(&mut state.heap, frame.environment, name, value.word());
             }
-            Self::new(state, Control::Evaluate(frame))
+            Self::new(state, Control::Evaluate(frame), start_run)
         })
     }
 
     /// `function` is one of the machine's closures.
-    pub fn apply(function: &Value, argument: &Value) -> Self {
+    pub fn apply(function: &Value, argument: &Value, start_run: StartRun) -> Self {
         with_state(|state| {
             let (heap, function) = (&mut state.heap, function.word());
             let node = NodeId(heap.signature(function).map_or(0, |signature| signature.entry));
             let frame = outermost(heap.extra(function), node).doing(Task::Apply);
             let frame = frame.with_operand(heap, function).with_operand(heap, argument.word());
-            Self::new(state, Control::Evaluate(frame))
+            Self::new(state, Control::Evaluate(frame), start_run)
         })
     }
 
     /// A machine that could not start.
-    pub fn failed(error: Error) -> Self {
+    pub fn failed(error: Error, start_run: StartRun) -> Self {
         Self {
             status: Status::Ended(Err(error)),
-            ..with_state(|state| Self::new(state, Control::Return(Word::UNIT, Word::NIL)))
+            ..with_state(|state| {
+                Self::new(state, Control::Return(Word::UNIT, Word::NIL), start_run)
+            })
         }
     }
 
-    fn new(state: &mut State, control: Control) -> Self {
+    fn new(state: &mut State, control: Control, start_run: StartRun) -> Self {
         let labels = Rc::new(Labels::reserve(&mut state.heap));
         Self {
             status: advance(state, control),
             run: state.start_run(),
+            start_run,
             labels,
             references_made: 0,
-            early_references: Handle::new(Word::NIL),
+            early_references: Value::hold(Word::NIL),
         }
     }
 
@@ -129,8 +140,8 @@ impl Machine {
         }) {
             Turn::Stepped(rule) => Some(rule),
             Turn::Silent => None,
-            Turn::Errand(rule, errand, outer) => {
-                let result = errand.run(outgoing);
+            Turn::Callout(rule, callout, outer) => {
+                let result = callout.run(outgoing, self.start_run);
                 Some(with_state(|state| {
                     match result.and_then(|value| state.budget.check_interrupts().map(|()| value)) {
                         Ok(value) => {
@@ -162,12 +173,19 @@ impl Machine {
         // A step on a wide form can take long, so each looks at the clock.
         state.budget.check_interrupts()?;
         let frame = self.frame(state);
-        if frame.task != Task::Complete {
+        if frame.task != Task::DeepForce {
             state.budget.take_step()?;
         }
-        let (turn, control) = match rules::reduce(state, frame, self.run, outgoing)? {
-            Reduction::Errand(rule, errand, outer) => {
-                return Ok(Turn::Errand(rule, errand, Handle::new(outer)));
+        let redex = Redex { state, frame, run: self.run, outgoing };
+        let reduction = match frame.task {
+            Task::Node => rules::base(redex),
+            Task::Apply => rules::application(redex),
+            Task::Force | Task::Update => rules::force(redex),
+            Task::DeepForce => redex.forces_deeply(),
+        };
+        let (turn, control) = match reduction? {
+            Reduction::Callout(rule, callout, outer) => {
+                return Ok(Turn::Callout(rule, callout, Value::hold(outer)));
             }
             Reduction::Step(rule, control) => (Turn::Stepped(rule), control),
             Reduction::Silent(control) => (Turn::Silent, control),
@@ -184,7 +202,7 @@ impl Machine {
         state.heap.renumber(reference, self.labels.serial(self.references_made));
         if self.references_made < ALWAYS_SHOWN {
             self.early_references =
-                Handle::new(state.heap.pair(reference, self.early_references.word()));
+                Value::hold(state.heap.pair(reference, self.early_references.word()));
         }
         self.references_made += 1;
     }
@@ -193,13 +211,18 @@ impl Machine {
     fn raise(&mut self, state: &mut State, error: Error) -> Rule {
         let frame = self.frame(state);
         if error.kind() == ErrorKind::Fail
-            && let Some(handler) = rules::catch(state, frame)
+            && let Some(Ok(Reduction::Step(rule, handler))) = rules::catch_fail(Redex {
+                state,
+                frame,
+                run: self.run,
+                outgoing: &mut Arguments::default(),
+            })
         {
             self.status = advance(state, handler);
-            return Rule::CatchFail;
+            return rule;
         }
         let ((unit, node), rule) =
-            (rules::place(state, frame), error.rule().unwrap_or(Rule::HostErr));
+            (frame::place(state, frame), error.rule().unwrap_or(Rule::HostErr));
         self.status = Status::Ended(Err(error.or_at(&state.code.unit(unit).core, node)));
         rule
     }
@@ -220,8 +243,8 @@ fn outermost(unit: u32, node: NodeId) -> Frame {
 }
 
 fn advance(state: &mut State, control: Control) -> Status {
-    match rules::focus(state, control) {
-        Focus::Redex(frame) => Status::AtRedex(Handle::new(frame.store(&mut state.heap))),
+    match focus::focus(state, control) {
+        Focus::Redex(frame) => Status::AtRedex(Value::hold(frame.store(&mut state.heap))),
         Focus::Result(value) => Status::Ended(Ok(Value::hold(value))),
     }
 }

@@ -1,15 +1,14 @@
 //! What a step keeps of its configuration: one word, however large that is.
 
 use super::frame::Frame;
-use super::rules;
 use super::view::Configuration;
-use crate::api::Location;
-use crate::rule::Rule;
-use crate::runtime::cells::Moment;
-use crate::runtime::handle::Handle;
-use crate::runtime::heap::{Heap, Kind};
+use crate::error::Location;
+use crate::heap::cells::Moment;
+use crate::heap::value::Value;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use crate::runtime::with_state;
-use crate::runtime::word::Word;
+use minilisp_syntax::language::rule::Rule;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -50,7 +49,7 @@ impl Labels {
 /// A configuration, kept by reference, and the moment of its store.
 #[derive(Clone)]
 pub struct Snapshot {
-    record: Handle,
+    record: Value,
     labels: Rc<Labels>,
 }
 
@@ -63,7 +62,7 @@ impl Snapshot {
     ) -> Self {
         let Moment { log, epoch } = heap.moment();
         Self {
-            record: Handle::new(heap.object(Kind::Record, 0, &[redex, references, log, epoch])),
+            record: Value::hold(heap.object(Kind::Record, 0, &[redex, references, log, epoch])),
             labels: labels.clone(),
         }
     }
@@ -87,7 +86,7 @@ impl Snapshot {
 
     pub fn location(&self) -> Location {
         with_state(|state| {
-            let (unit, node) = rules::place(state, self.redex(&state.heap));
+            let (unit, node) = super::frame::place(state, self.redex(&state.heap));
             Location::of(&state.code.unit(unit).core, node)
         })
     }

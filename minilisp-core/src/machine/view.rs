@@ -1,19 +1,18 @@
 //! A configuration as a student would write it. Showing one takes bounded time and space,
 //! however large it is.
 
-use super::environment::{self, EMPTY};
 use super::frame::{Frame, Task};
-use super::rules;
 use super::snapshot::Labels;
-use crate::ast::{Core, Node, NodeId};
-use crate::diagnostic::excerpt;
-use crate::print::notation::{Piece, pieces};
-use crate::print::value::{Style, write_value};
+use crate::heap::cells::{Moment, Status};
+use crate::heap::environment::{self, EMPTY};
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use crate::runtime::State;
-use crate::runtime::cells::{Moment, Status};
-use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::word::Word;
-use crate::source::Span;
+use crate::runtime::print::{Style, write_value};
+use minilisp_syntax::ast::{Core, Node, NodeId};
+use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::print::notation::{Piece, pieces};
+use minilisp_syntax::source::Span;
 use std::ops::Range;
 
 const MAX_FRAMES: usize = 24;
@@ -86,7 +85,7 @@ impl<'a> Viewer<'a> {
         let mut values: Vec<_> = heap.items(frame.operands).take(MAX_VALUES).collect();
         match frame.task {
             Task::Node => {}
-            Task::Complete => return ("…".to_owned(), String::new()),
+            Task::DeepForce => return ("…".to_owned(), String::new()),
             Task::Force | Task::Update => return (self.value(values[0]), String::new()),
             Task::Apply => {
                 return (
@@ -246,7 +245,7 @@ impl Configuration {
         let (control, marked) = viewer.control(redex);
         let (environment, has_more_bindings) =
             viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS);
-        let (unit, node) = rules::place(state, redex);
+        let (unit, node) = super::frame::place(state, redex);
         let (core, store) = (viewer.core(unit), viewer.store());
         Self {
             control,

@@ -1,0 +1,80 @@
+//! Follows the contextual rules to the place of the next step. Values take no step on the way.
+
+use super::closure::Closure;
+use super::frame::{Control, Frame, Task};
+use super::rules;
+use crate::heap::Kind;
+use crate::heap::word::Word;
+use crate::primitives;
+use crate::runtime::State;
+use minilisp_syntax::ast::{Core, Node, NodeId};
+use minilisp_syntax::language::rule::Rule;
+
+pub enum Focus {
+    /// The place where the next base rule applies.
+    Redex(Frame),
+    Result(Word),
+}
+
+pub fn focus(state: &mut State, mut control: Control) -> Focus {
+    loop {
+        control = match control {
+            Control::Return(value, outer) => {
+                let heap = &mut state.heap;
+                let Some(frame) = Frame::load(heap, outer) else { return Focus::Result(value) };
+                match frame.task {
+                    Task::Node => Control::Evaluate(frame.with_operand(heap, value)),
+                    Task::Update => {
+                        heap.fulfil(frame.last_operands::<1>(heap)[0], value);
+                        Control::Return(value, frame.outer)
+                    }
+                    Task::DeepForce if frame.operand_count == 0 => {
+                        let walk = heap.start_deep_force(value);
+                        Control::Evaluate(frame.with_operand(heap, walk))
+                    }
+                    // These waited for a thunk, which now has the value.
+                    Task::Apply | Task::Force | Task::DeepForce => Control::Evaluate(frame),
+                }
+            }
+            Control::Evaluate(frame) => match frame.next_operand(&state.code.unit(frame.unit).core)
+            {
+                Some((operand, _)) => Control::Evaluate(
+                    match Word::literal(state.code.unit(frame.unit).core.node(operand)) {
+                        Some(value) => frame.with_operand(&mut state.heap, value),
+                        None => frame.inner(&mut state.heap).at(operand),
+                    },
+                ),
+                None => match value_of(state, frame) {
+                    Some(value) => Control::Return(value, frame.outer),
+                    None => return Focus::Redex(frame),
+                },
+            },
+        };
+    }
+}
+
+/// The value of a frame that is one, now that its operands are.
+fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
+    let (heap, unit) = (&mut state.heap, state.code.unit(frame.unit));
+    match unit.core.node(frame.node) {
+        _ if frame.task != Task::Node => None,
+        Node::BigInt(index) => primitives::big_literal(heap, &mut state.budget, unit, index).ok(),
+        Node::Tuple(_) => {
+            let mut parts: Vec<_> = heap.items(frame.operands).collect();
+            parts.reverse();
+            Some(heap.tuple(&parts))
+        }
+        Node::Delay(_) => Some(Closure::at(frame).into_value(state)),
+        Node::Force(_) => {
+            Some(frame.last_operands::<1>(heap)[0]).filter(|&value| !heap.is(value, Kind::Thunk))
+        }
+        node => Word::literal(node),
+    }
+}
+
+impl Frame {
+    /// The next operand to evaluate, and the contextual rule that leads into it.
+    pub fn next_operand(&self, core: &Core) -> Option<(NodeId, Rule)> {
+        rules::contextual(core, self.node, self.operand_count).filter(|_| self.task == Task::Node)
+    }
+}

@@ -1,0 +1,209 @@
+//! The place of a step, and the words in which [`super::rules`] says what becomes of it. The
+//! frames, the depth and the blame for errors in the prelude are all kept here.
+
+use super::closure::Closure;
+use super::frame::{Control, Frame, Task};
+use crate::error::Error;
+use crate::heap::cells::{Forcing, RunId};
+use crate::heap::environment::{self, EMPTY};
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use crate::primitives::{self, Applied, Effect};
+use crate::runtime::State;
+use crate::runtime::budget::Budget;
+use crate::runtime::callout::{Arguments, Callout, Outgoing};
+use crate::runtime::deep_force::Progress;
+use minilisp_syntax::ast::{Binder, Core, Node, NodeId, NodeList};
+use minilisp_syntax::language::rule::Rule;
+
+pub enum Reduction {
+    Step(Rule, Control),
+    /// The step's value comes from Rust, and goes to this frame.
+    Callout(Rule, Callout, Word),
+    /// Bookkeeping of normal order, which is no step.
+    Silent(Control),
+}
+
+/// What a base rule or an error rule makes of a redex.
+pub type Step = Result<Reduction, Error>;
+
+pub struct Redex<'a> {
+    pub state: &'a mut State,
+    pub frame: Frame,
+    pub run: RunId,
+    pub outgoing: &'a mut Arguments,
+}
+
+impl Redex<'_> {
+    pub fn core(&self) -> &Core {
+        &self.state.code.unit(self.frame.unit).core
+    }
+
+    pub fn heap(&self) -> &Heap {
+        &self.state.heap
+    }
+
+    pub fn form(&self) -> Node {
+        self.core().node(self.frame.node)
+    }
+
+    /// The values of the last `N` operands, from left to right.
+    pub fn operands<const N: usize>(&self) -> [Word; N] {
+        self.frame.last_operands(self.heap())
+    }
+
+    pub fn becomes(self, rule: Rule, value: Word) -> Step {
+        Ok(Reduction::Step(rule, Control::Return(value, self.frame.outer)))
+    }
+
+    /// A part of the form takes its place.
+    pub fn goes_on(self, rule: Rule, part: NodeId) -> Step {
+        Ok(Reduction::Step(rule, Control::Evaluate(self.frame.at(part))))
+    }
+
+    pub fn computes(self, primitive: impl FnOnce(&mut Heap, &mut Budget) -> Applied) -> Step {
+        let (rule, value) = primitive(&mut self.state.heap, &mut self.state.budget)?;
+        self.becomes(rule, value)
+    }
+
+    /// As [`Self::computes`], for a primitive that may do input or output.
+    pub fn performs(
+        self,
+        primitive: impl FnOnce(&mut Heap, &mut Budget) -> Result<(Rule, Effect), Error>,
+    ) -> Step {
+        match primitive(&mut self.state.heap, &mut self.state.budget)? {
+            (rule, Effect::Value(value)) => self.becomes(rule, value),
+            (rule, Effect::Callout(callout)) => {
+                Ok(Reduction::Callout(rule, callout, self.frame.outer))
+            }
+        }
+    }
+
+    pub fn big_literal(self, index: u32) -> Step {
+        let State { heap, budget, code, .. } = self.state;
+        let value = primitives::big_literal(heap, budget, code.unit(self.frame.unit), index)?;
+        Ok(Reduction::Silent(Control::Return(value, self.frame.outer)))
+    }
+
+    pub fn lookup(&mut self, name: Binder) -> Option<Word> {
+        environment::lookup(self.heap(), self.frame.environment, name).or_else(|| {
+            // A closure that the engine made leaves out constants and closed functions.
+            let unit = self.state.code.unit(self.frame.unit);
+            let node = *unit.interpreter.and(unit.bytecode())?.known_values.get(&name)?;
+            Word::literal(unit.core.node(node))
+                .or_else(|| Some(self.close_in_empty_environment(node)))
+        })
+    }
+
+    /// The closure of this `lambda`.
+    pub fn close(&mut self) -> Word {
+        Closure::at(self.frame).into_value(self.state)
+    }
+
+    pub fn close_in_empty_environment(&mut self, lambda: NodeId) -> Word {
+        Closure { unit: self.frame.unit, node: lambda, environment: EMPTY }.into_value(self.state)
+    }
+
+    pub fn bind(&mut self, name: Binder, value: Word) {
+        self.frame.environment =
+            environment::extend(&mut self.state.heap, self.frame.environment, name, value);
+    }
+
+    /// Binds each name to a closure that sees them all.
+    pub fn bind_recursively(&mut self, first: Binder, functions: NodeList) {
+        let mut knots = Vec::new();
+        for (name, function) in first.onwards().zip(self.core().list(functions).to_vec()) {
+            self.bind(name, Word::UNIT);
+            knots.push((self.frame.environment, function));
+        }
+        for (binding, function) in knots {
+            let closure = Closure::at(self.frame.at(function)).into_value(self.state);
+            environment::tie(&mut self.state.heap, binding, closure);
+        }
+    }
+
+    /// `None` for anything that the machine cannot step into.
+    pub fn as_closure(&mut self, function: Word) -> Option<Closure> {
+        Closure::within(self.state, self.frame.unit, function)
+    }
+
+    /// The body of a closure takes the caller's place: that is why a tail call needs no space.
+    pub fn enters(self, rule: Rule, closure: Closure, argument: Word) -> Step {
+        let (state, caller) = (self.state, self.frame);
+        let calls =
+            Frame::load(&state.heap, caller.outer).map_or(0, |outer| outer.calls).saturating_add(1);
+        state.budget.check_depth(calls as usize + state.pending_calls().len())?;
+        let (heap, core) = (&mut state.heap, &state.code.unit(closure.unit).core);
+        let enters_prelude = core.span(closure.node).is_prelude()
+            && !state.code.unit(caller.unit).core.span(caller.node).is_prelude();
+        let blame = if enters_prelude {
+            heap.object(Kind::CodeRecord, caller.unit, &[Word::from_bits(caller.node.0.into())])
+        } else {
+            caller.blame
+        };
+        let (body, environment) = match core.node(closure.node) {
+            Node::Lambda(parameter, body) => {
+                (body, environment::extend(heap, closure.environment, parameter, argument))
+            }
+            Node::Delay(body) => (body, closure.environment),
+            _ => unreachable!("a closure is made from a `lambda` or a `Delay`"),
+        };
+        let entered = Frame { unit: closure.unit, environment, calls, blame, ..caller.at(body) };
+        Ok(Reduction::Step(rule, Control::Evaluate(entered)))
+    }
+
+    /// Applies a function that is no closure of this machine's.
+    pub fn calls_out(self, function: Word, argument: Word) -> Step {
+        let (order, frame, heap) = (self.core().order, self.frame, &mut self.state.heap);
+        let signature = heap.signature(function).expect("it is a function");
+        match heap.call_out(function, signature, &[argument], order.into(), self.outgoing) {
+            Outgoing::Partial(partial) => self.becomes(Rule::HostCall, partial),
+            Outgoing::Callout(callout) => {
+                Ok(Reduction::Callout(Rule::HostCall, callout, frame.outer))
+            }
+            Outgoing::NeedsForcing(thunk) => {
+                let forcing =
+                    Frame { task: Task::Apply, ..frame }.inner(heap).doing(Task::DeepForce);
+                Ok(Reduction::Silent(Control::Return(thunk, forcing.store(heap))))
+            }
+        }
+    }
+
+    /// The innermost `catchin` around this, and its handler.
+    pub fn nearest_catchin(self) -> Option<(Self, NodeId)> {
+        let (frame, handler) = self.frame.outwards(self.heap()).find_map(|frame| {
+            match self.state.code.unit(frame.unit).core.node(frame.node) {
+                Node::Catch(_, handler) if frame.task == Task::Node => Some((frame, handler)),
+                _ => None,
+            }
+        })?;
+        Some((Self { frame, ..self }, handler))
+    }
+
+    pub fn start_forcing(&mut self, thunk: Word) -> Forcing {
+        self.state.heap.force(thunk, self.run)
+    }
+
+    /// Evaluates a thunk's expression, under a frame that will store its value.
+    pub fn evaluates_and_keeps(mut self, delayed: Word) -> Step {
+        self.frame = Frame { task: Task::Update, ..self.frame }.inner(&mut self.state.heap);
+        match self.as_closure(delayed) {
+            Some(closure) => self.enters(Rule::Force, closure, Word::UNIT),
+            None => {
+                Ok(Reduction::Callout(Rule::Force, Callout::forcing(delayed), self.frame.outer))
+            }
+        }
+    }
+
+    /// Finds the next thunk in a value that is being forced deeply.
+    pub fn forces_deeply(self) -> Step {
+        let ([walk], frame, heap) = (self.operands(), self.frame, &mut self.state.heap);
+        Ok(Reduction::Silent(match heap.force_deeply(walk, self.run, &mut self.state.budget)? {
+            Progress::Done(value) => Control::Return(value, frame.outer),
+            Progress::Needs { thunk, walk } => {
+                let waiting = frame.doing(Task::DeepForce).with_operand(heap, walk);
+                Control::Evaluate(waiting.inner(heap).doing(Task::Force).with_operand(heap, thunk))
+            }
+        }))
+    }
+}

@@ -43,7 +43,7 @@ pub use minilisp_core::{
 /// What generated code needs. It is not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use minilisp_core::expansion::*;
+    pub use minilisp_core::macro_support::*;
     pub use minilisp_macros::{include_minilisp, minilisp, minilisp_fn, minilisp_tests};
 }
 

@@ -4,7 +4,7 @@ use minilisp::{
     Error, ErrorKind, FromValue, Interpreter, Options, Pragma, Program, Rule, Value, ValueKind,
     minilisp,
 };
-use minilisp_core::tooling;
+use minilisp_core::{cli_support, test_support};
 use std::cell::{Cell, RefCell};
 use std::error::Error as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -185,7 +185,7 @@ fn callbacks_nest_only_so_deep() {
 
 #[test]
 fn a_kept_value_survives_collections() {
-    tooling::collect_often(true);
+    test_support::collect_often(true);
     for outcome in on_both(
         &minilisp! { (newvar (sum (expt 10 30)) ((range 0 3), (lambda (n) (:= sum (+ n (val sum)))))) },
     ) {
@@ -428,7 +428,7 @@ fn work_that_grows_with_its_data_notices_the_stop_flag() {
     STOP.set(stop.clone());
     let converted = identity.call_with::<StopsFirst>((&list,), options());
     assert_says(converted.map(drop), ErrorKind::Limit, "stopped");
-    assert_says(tooling::print(&list, options()), ErrorKind::Limit, "stopped");
+    assert_says(cli_support::print(&list, options()), ErrorKind::Limit, "stopped");
     for text in ["(< b c)", "(/ 1 b)", "(- b c)"] {
         assert_says(lisp.eval_with(text, options()), ErrorKind::Limit, "stopped");
     }

@@ -150,7 +150,7 @@ fn typed_splices_state_their_types() {
 fn a_program_carries_only_the_prelude_functions_that_it_uses() {
     let used = |text| {
         let core =
-            minilisp_core::front::check_text(minilisp_core::source::Source::new("", text), &[])
+            minilisp_syntax::front::check_text(minilisp_syntax::source::Source::new("", text), &[])
                 .unwrap()
                 .core;
         core.prelude.iter().map(|function| function.name.to_string()).collect::<Vec<_>>()

@@ -3,8 +3,14 @@
 use std::process::Command;
 
 /// Dependencies of ours that state no version, at the release that was found to build with it.
-const UNSTATED: [&str; 6] =
-    ["cfg_aliases v0.2", "fd-lock v4", "rustyline v17", "static_assertions v1", "tinyvec v1", "utf8parse v0.2"];
+const UNSTATED: [&str; 6] = [
+    "cfg_aliases v0.2",
+    "fd-lock v4",
+    "rustyline v17",
+    "static_assertions v1",
+    "tinyvec v1",
+    "utf8parse v0.2",
+];
 
 #[cfg(unix)]
 #[test]

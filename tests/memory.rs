@@ -1,7 +1,7 @@
 //! Memory, as the allocator sees it. Each test counts its own thread.
 
 use minilisp::{Interpreter, Options, Pragma, minilisp};
-use minilisp_core::tooling;
+use minilisp_core::test_support;
 
 /// The most bytes that `work` has allocated at once.
 fn peak(work: impl FnOnce()) -> u64 {
@@ -27,7 +27,7 @@ fn a_trace_that_keeps_no_step_runs_in_constant_space() {
 fn a_live_pair_takes_sixteen_bytes() {
     let program = minilisp! { (range 0 100_000) };
     let _list = program.eval().unwrap();
-    assert!((1_600_000..1_601_000).contains(&tooling::live_bytes()));
+    assert!((1_600_000..1_601_000).contains(&test_support::live_bytes()));
 }
 
 #[test]

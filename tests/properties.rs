@@ -1,9 +1,10 @@
 //! Theorems about the language, checked on generated programs.
 
 use minilisp::{ErrorKind, Pragma};
-use minilisp_core::rule::RULES;
-use minilisp_core::source::Source;
-use minilisp_core::{front, print, tooling};
+use minilisp_core::{cli_support, test_support};
+use minilisp_syntax::language::rule::RULES;
+use minilisp_syntax::source::Source;
+use minilisp_syntax::{front, print};
 use minilisp_test_support::for_each_tape;
 use minilisp_test_support::generate::{Generator, Style, program};
 use minilisp_test_support::observe::{
@@ -65,7 +66,7 @@ fn the_machine_the_engine_and_the_denotation_agree() {
 
 #[test]
 fn they_agree_when_the_collector_runs_very_often() {
-    tooling::collect_often(true);
+    test_support::collect_often(true);
     for_each_tape(400, |tape| {
         BOTH_ORDERS
             .iter()
@@ -164,7 +165,7 @@ fn more_fuel_never_changes_a_result() {
                 interpreter(EAGER).eval_with(&text, it)
             });
             let stepped = observe::observe(&INPUT, options, |it| {
-                tooling::trace(&mut interpreter(EAGER), Source::new("", &text), it)?.finish()
+                cli_support::trace(&mut interpreter(EAGER), Source::new("", &text), it)?.finish()
             });
             assert!(compiled.is_none() || compiled == engine, "{text}");
             assert!(stepped.is_none() || stepped == machine, "{text}");
@@ -206,6 +207,6 @@ fn an_accepted_typed_program_never_ends_in_a_type_error() {
 fn a_program_generated_without_mistakes_is_well_typed() {
     for_each_tape(500, |tape| {
         let text = program(tape, Style { has_effects: true, ..Style::default() });
-        tooling::inspect(&mut interpreter(&[Pragma::Typed]), Source::new("", &text)).unwrap();
+        cli_support::inspect(&mut interpreter(&[Pragma::Typed]), Source::new("", &text)).unwrap();
     });
 }

@@ -1,8 +1,9 @@
 //! Text as people save and paste it, and habits from other Lisps.
 
 use minilisp::Program;
-use minilisp_core::encoding::decode;
-use minilisp_core::{front, tooling};
+use minilisp_core::cli_support;
+use minilisp_syntax::front;
+use minilisp_syntax::source::encoding::decode;
 
 #[track_caller]
 fn assert_one_mistake(text: &str, expected: &str) {
@@ -30,7 +31,7 @@ fn every_encoding_and_line_end_gives_the_same_place() {
             text.chars().map(|c| u8::try_from(c).unwrap_or(0x80)).collect(),
         ];
         for bytes in files {
-            let program = tooling::program(
+            let program = cli_support::program(
                 front::check_text(decode("file", &bytes[..]).unwrap(), &[]).unwrap(),
             );
             assert_eq!(
@@ -116,7 +117,7 @@ fn an_invisible_character_in_a_name_is_named() {
 #[test]
 fn another_encoding_and_colour_codes_are_named() {
     let refusal = |bytes: &[u8]| {
-        tooling::refused(front::check_text(decode("", bytes).unwrap(), &[]).err().unwrap())
+        cli_support::refused(front::check_text(decode("", bytes).unwrap(), &[]).err().unwrap())
             .to_string()
     };
     assert!(refusal(b"(let (\xb1\xe4\xc1\xbf 1) \xb1\xe4\xc1\xbf)").contains("such as GBK"));
@@ -140,9 +141,10 @@ fn a_pattern_that_does_not_fit_is_what_the_error_speaks_of() {
 
 #[test]
 fn the_expressions_of_one_entry_share_its_text_and_keep_their_places() {
-    let source = minilisp_core::source::Source::new("", &format!("{}\n 1 nope", "1 ".repeat(5000)));
-    let entries = tooling::entries(&source);
+    let source =
+        minilisp_syntax::source::Source::new("", &format!("{}\n 1 nope", "1 ".repeat(5000)));
+    let entries = minilisp_syntax::front::entries(&source);
     assert_eq!(entries.iter().map(|it| it.code().len()).sum::<usize>(), source.code().len());
-    let error = tooling::refused(front::check_text(entries[5001].clone(), &[]).err().unwrap());
+    let error = cli_support::refused(front::check_text(entries[5001].clone(), &[]).err().unwrap());
     assert_eq!(error.location().unwrap().to_string(), ":2:4");
 }

@@ -1,7 +1,7 @@
 //! What a step shows.
 
 use minilisp::{Options, Program, Rule, Step, minilisp};
-use minilisp_core::tooling;
+use minilisp_core::test_support;
 
 fn shown(program: &Program) -> Vec<String> {
     program.trace().map(|step| format!("{step:?}")).collect()
@@ -31,7 +31,7 @@ fn the_context_runs_from_the_outside_in() {
 
 #[test]
 fn a_kept_step_shows_the_store_and_the_thunks_as_they_were() {
-    tooling::collect_often(true);
+    test_support::collect_often(true);
     let imperative = minilisp! { (newvar (n 0) (while (< (val n) 3) (:= n (add1 (val n))))) };
     let lazy = minilisp! { #![normal_order] (let (x (+ 1 2)) [x, (* x x)]) };
     for program in [&imperative, &lazy] {

@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use minilisp_core::source::Source;
-use minilisp_core::{ErrorKind, Pragma, tooling};
+use minilisp_core::{ErrorKind, Pragma, cli_support, test_support};
+use minilisp_syntax::source::Source;
 use minilisp_test_support::generate::{Style, program};
 use minilisp_test_support::observe::{
     Observation, agreed, interpreter, limits, on_engine, on_machine,
@@ -14,12 +14,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&mode, rest)) = bytes.split_first() else { return };
     let [is_lazy, is_text, collects_often] = [1, 2, 4].map(|bit| mode & bit != 0);
     let order: &[Pragma] = if is_lazy { &[Pragma::NormalOrder] } else { &[] };
-    tooling::collect_often(collects_often);
+    test_support::collect_often(collects_often);
 
     let style = Style { has_effects: !is_lazy, mistakes: 6, ..Style::default() };
     let text =
         if is_text { String::from_utf8_lossy(rest).into_owned() } else { program(rest, style) };
-    if tooling::inspect(&mut interpreter(order), Source::new("", &text)).is_err() {
+    if cli_support::inspect(&mut interpreter(order), Source::new("", &text)).is_err() {
         return;
     }
     if !is_text {

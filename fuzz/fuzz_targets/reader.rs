@@ -2,8 +2,10 @@
 
 #![no_main]
 
-use minilisp_core::reader::outline::Outline;
-use minilisp_core::{Options, Pragma, Term, encoding, front, print, tooling};
+use minilisp_core::{Options, Pragma, Term, cli_support};
+use minilisp_syntax::reader::outline::Outline;
+use minilisp_syntax::source::encoding;
+use minilisp_syntax::{front, print};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = encoding::decode("fuzz", bytes) else { return };
@@ -11,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         match front::check_text(source.clone(), pragmas) {
             Ok(checked) => assert!(!print::core::program(&checked.core).is_empty()),
             Err(refusal) => {
-                let message = tooling::refused(refusal).to_string();
+                let message = cli_support::refused(refusal).to_string();
                 assert!(
                     !message.is_empty() && !message.contains(|c: char| c.is_control() && c != '\n')
                 );
@@ -19,9 +21,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
     }
     Outline::of(source.text.as_deref().unwrap_or_default());
-    tooling::entries(&source);
+    minilisp_syntax::front::entries(&source);
     let limits = Options::new().max_steps(200).max_memory(1 << 13);
-    if let Ok(normal) = tooling::term(source).and_then(|term| term.normalize_with(limits)) {
+    if let Ok(normal) = cli_support::term(source).and_then(|term| term.normalize_with(limits)) {
         let reduced = normal.eta_reduce();
         assert_eq!(Term::parse(&reduced.to_string()).unwrap(), reduced);
     }

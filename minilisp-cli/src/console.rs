@@ -3,9 +3,9 @@
 use crate::arguments::{Program, Settings};
 use crate::failure::Failure;
 use crate::input::Input;
-use minilisp_core::encoding::{DecodeError, decode};
-use minilisp_core::source::Source;
-use minilisp_core::{Options, tooling};
+use minilisp_core::{Options, cli_support};
+use minilisp_syntax::source::Source;
+use minilisp_syntax::source::encoding::{DecodeError, decode};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -44,7 +44,7 @@ pub fn print(settings: &Settings, key: &str, text: &str) -> io::Result<()> {
 /// The limits, with `input` and `output` connected. The time starts now, and covers the run and
 /// the printing of its result.
 pub fn options(settings: &Settings, input: &Input) -> Options {
-    let options = tooling::timed_from_now(settings.limits()).input_from(input.reader());
+    let options = cli_support::timed_from_now(settings.limits()).input_from(input.reader());
     if settings.json {
         options.output_to(JsonOutput(Vec::new()))
     } else {

@@ -1,8 +1,8 @@
 //! The ways a command fails, and the exit status of each.
 
-use minilisp_core::diagnostic::Refusal;
-use minilisp_core::encoding::DecodeError;
-use minilisp_core::{Error, ErrorKind, tooling};
+use minilisp_core::{Error, ErrorKind, cli_support};
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::source::encoding::DecodeError;
 use std::io;
 
 pub enum Failure {
@@ -57,7 +57,7 @@ impl From<Error> for Failure {
 
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Self {
-        Self::Program(tooling::refused(refusal))
+        Self::Program(cli_support::refused(refusal))
     }
 }
 

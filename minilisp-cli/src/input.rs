@@ -1,6 +1,6 @@
 //! What the user types or pipes in. The REPL's entries and a program's `input` take turns at it.
 
-use minilisp_core::encoding::{decode, is_utf16};
+use minilisp_syntax::source::encoding::{decode, is_utf16};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};

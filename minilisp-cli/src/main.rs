@@ -13,9 +13,9 @@ use clap::CommandFactory;
 use console::{print, read_file, read_program};
 use failure::{Failure, Status};
 use input::Input;
-use minilisp_core::front::{check_file, check_text};
-use minilisp_core::source::Source;
-use minilisp_core::{Pragma, Program, Term, tooling};
+use minilisp_core::{Pragma, Program, Term, cli_support};
+use minilisp_syntax::front::{check_file, check_text};
+use minilisp_syntax::source::Source;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -70,7 +70,7 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         }
         Command::Core(program) => {
             let checked = check_text(read_program(&program)?, &settings.pragmas())?;
-            print(settings, "core", &minilisp_core::print::core::program(&checked.core))?;
+            print(settings, "core", &minilisp_syntax::print::core::program(&checked.core))?;
         }
         Command::Type(program) => {
             let checked = check_text(
@@ -80,7 +80,7 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
             print(settings, "type", &checked.inferred_type.unwrap_or_default())?;
         }
         Command::Normalize { program, eta, steps } => {
-            normalize(&tooling::term(read_program(&program)?)?, eta, steps, settings)?
+            normalize(&cli_support::term(read_program(&program)?)?, eta, steps, settings)?
         }
         Command::Completions { shell } => {
             // The generator panics if it cannot write.
@@ -93,14 +93,14 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
 }
 
 fn accept(source: Source, settings: &Settings) -> Result<Program, Failure> {
-    Ok(tooling::program(check_text(source, &settings.pragmas())?))
+    Ok(cli_support::program(check_text(source, &settings.pragmas())?))
 }
 
 fn run(source: Source, settings: &Settings) -> Result<(), Failure> {
     let program = accept(source, settings)?;
     let options = console::options(settings, &Input::standard());
     let value = program.eval_with(options.clone())?;
-    Ok(print(settings, "value", &tooling::print(&value, options)?)?)
+    Ok(print(settings, "value", &cli_support::print(&value, options)?)?)
 }
 
 fn normalize(term: &Term, eta: bool, steps: bool, settings: &Settings) -> Result<(), Failure> {

@@ -2,11 +2,11 @@
 
 use crate::failure::Failure;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use minilisp_core::diagnostic::{Diagnostic, Label, printable};
-use minilisp_core::print::snippet::Snippets;
-use minilisp_core::source::{Lines, Source, Span};
-use minilisp_core::tooling::{self, Report};
+use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{ErrorKind, Rule};
+use minilisp_syntax::diagnostic::snippet::Snippets;
+use minilisp_syntax::diagnostic::{Diagnostic, Label, printable};
+use minilisp_syntax::source::{Lines, Source, Span};
 use serde_json::json;
 use std::io::Write;
 
@@ -61,7 +61,7 @@ fn messages(failure: &Failure) -> Vec<Message<'_>> {
         Failure::Io(error) => return vec![plain(format!("cannot write the output: {error}"))],
     };
     let kind = Some(error.kind());
-    match tooling::report(error) {
+    match cli_support::report(error) {
         Report::Run { rule, message, help, place } => {
             vec![Message {
                 kind,

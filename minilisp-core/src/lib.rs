@@ -1,44 +1,35 @@
-//! The MiniLisp language: reader, desugaring, types, the CE machine and the engine.
+//! Everything that happens while a MiniLisp program runs.
 //!
 //! **This crate is internal.** Depend on `minilisp`, whose API is stable. Anything here that it
 //! does not re-export may change in any release.
 //!
-//! ```text
-//! Rust tokens ─┐
-//!              ├─ reader ─ desugar ─ ast ─ [types] ─┬─ machine   one named rule a step
-//! text ────────┘                                    └─ engine    the same rules, compiled
-//! ```
+//! The modules are listed from the bottom floor up, and each imports only from those before it.
 
-pub mod ast;
-pub mod desugar;
-pub mod diagnostic;
-pub mod encoding;
-pub mod expansion;
-pub mod front;
-pub mod print;
-pub mod reader;
-pub mod rule;
-pub mod source;
-pub mod tooling;
-pub mod types;
+mod error;
 
-mod api;
-mod components;
-mod datum;
+mod heap;
+
+mod code;
+
+mod runtime;
+
+mod primitives;
+
 mod engine;
-mod evaluate;
-mod hash;
 mod lambda;
 mod machine;
-mod normal_order;
-mod pragma;
-mod runtime;
-mod tasks;
-mod unit;
+
+mod api;
+
+pub mod cli_support;
+pub mod macro_support;
+pub mod test_support;
 
 pub use api::{
-    Arguments, Embed, Error, ErrorKind, FromValue, Interpreter, Location, Options, Program,
-    Reductions, Step, Term, ToValue, Trace, Value, ValueKind,
+    Arguments, Embed, FromValue, Interpreter, Options, Program, Reductions, Step, Term, ToValue,
+    Trace, ValueKind,
 };
-pub use pragma::Pragma;
-pub use rule::Rule;
+pub use error::{Error, ErrorKind, Location};
+pub use heap::value::Value;
+pub use minilisp_syntax::language::pragma::Pragma;
+pub use minilisp_syntax::language::rule::Rule;

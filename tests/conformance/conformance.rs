@@ -56,7 +56,7 @@ fn every_case_passes_as_text() {
 
 #[test]
 fn every_case_passes_when_the_collector_runs_very_often() {
-    minilisp_core::tooling::collect_often(true);
+    minilisp_core::test_support::collect_often(true);
     check_as_text(&cases::all());
 }
 

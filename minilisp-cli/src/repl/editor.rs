@@ -1,7 +1,7 @@
 //! What the line editor knows of MiniLisp: names, and brackets.
 
-use minilisp_core::reader::outline::{Outline, continues_name};
-use minilisp_core::source::Lines;
+use minilisp_syntax::reader::outline::{Outline, continues_name};
+use minilisp_syntax::source::Lines;
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::highlight::{CmdKind, Highlighter};
 use std::borrow::Cow;

@@ -1,8 +1,8 @@
 //! Gathers lines into an entry: a command, or code until its brackets close.
 
-use minilisp_core::encoding::{DecodeError, decode};
-use minilisp_core::reader::outline::Outline;
-use minilisp_core::source::MAX_SOURCE_BYTES;
+use minilisp_syntax::reader::outline::Outline;
+use minilisp_syntax::source::MAX_SOURCE_BYTES;
+use minilisp_syntax::source::encoding::{DecodeError, decode};
 use std::io::BufRead;
 
 #[derive(Default)]

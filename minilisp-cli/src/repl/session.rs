@@ -5,10 +5,10 @@ use crate::arguments::{Format, Settings};
 use crate::failure::{Failure, Status};
 use crate::input::Input;
 use crate::{console, report, trace};
-use minilisp_core::desugar::predefined_names;
-use minilisp_core::diagnostic::excerpt;
-use minilisp_core::source::Source;
-use minilisp_core::{Interpreter, Options, Pragma, Program, tooling};
+use minilisp_core::{Interpreter, Options, Pragma, Program, cli_support};
+use minilisp_syntax::desugar::predefined_names;
+use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::source::Source;
 use rustyline::completion::unescape;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -80,7 +80,7 @@ impl<'a> Session<'a> {
     pub fn names(&self) -> Vec<String> {
         let commands = HELP.split([' ', ')']).filter(|word| word.starts_with(':'));
         let fixed = predefined_names().chain(commands).map(str::to_owned);
-        fixed.chain(tooling::defined_names(&self.interpreter).map(str::to_owned)).collect()
+        fixed.chain(cli_support::defined_names(&self.interpreter).map(str::to_owned)).collect()
     }
 
     pub fn enter(&mut self, entry: &str) -> Flow {
@@ -91,7 +91,7 @@ impl<'a> Session<'a> {
             let outcome = self.command(command, argument.trim());
             self.conclude(outcome);
         } else {
-            for source in tooling::entries(&Source::new(NAME, entry)) {
+            for source in minilisp_syntax::front::entries(&Source::new(NAME, entry)) {
                 if self.flow == Flow::Continue && !self.stop.load(Ordering::Relaxed) {
                     let outcome = self.evaluate(source);
                     self.conclude(outcome);
@@ -118,20 +118,20 @@ impl<'a> Session<'a> {
 
     fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
         let form = source.code().trim_start().strip_prefix('(').and_then(|it| it.split_once(')'));
-        let is_own = || tooling::defined_names(&self.interpreter).any(|name| name == "exit");
+        let is_own = || cli_support::defined_names(&self.interpreter).any(|name| name == "exit");
         if form.is_some_and(|(inside, _)| inside.trim() == "exit") && !is_own() {
             self.flow = Flow::Exit;
             return Ok(());
         }
         let options = self.options();
-        let entered = tooling::enter(&mut self.interpreter, source.clone(), options.clone())?;
+        let entered = cli_support::enter(&mut self.interpreter, source.clone(), options.clone())?;
         self.definitions.extend((!entered.defined.is_empty()).then_some((source, entered.defined)));
         let Some(value) = entered.value else { return Ok(()) };
         let arrow = if self.mode == Mode::Terminal && !self.settings.json { "=> " } else { "" };
         Ok(console::print(
             self.settings,
             "value",
-            &format!("{arrow}{}", tooling::print(&value, options)?),
+            &format!("{arrow}{}", cli_support::print(&value, options)?),
         )?)
     }
 
@@ -159,12 +159,16 @@ impl<'a> Session<'a> {
             (":trace", _) => {
                 let options = self.options();
                 trace::show(Format::Text, &source, self.settings, options, |options| {
-                    tooling::trace(&mut self.interpreter, source.clone(), options)
+                    cli_support::trace(&mut self.interpreter, source.clone(), options)
                 })?;
             }
             (":core", _) => {
-                let (core, _) = tooling::inspect(&mut self.interpreter, source)?;
-                console::print(self.settings, "core", &minilisp_core::print::core::program(&core))?;
+                let (core, _) = cli_support::inspect(&mut self.interpreter, source)?;
+                console::print(
+                    self.settings,
+                    "core",
+                    &minilisp_syntax::print::core::program(&core),
+                )?;
             }
             (":type", _) => console::print(self.settings, "type", &self.infer(source)?)?,
             _ => {
@@ -190,18 +194,18 @@ impl<'a> Session<'a> {
     fn infer(&mut self, source: Source) -> Result<String, Failure> {
         let pragmas = self.settings.pragmas();
         if pragmas.contains(&Pragma::Typed) {
-            return Ok(tooling::inspect(&mut self.interpreter, source)?.1.unwrap_or_default());
+            return Ok(cli_support::inspect(&mut self.interpreter, source)?.1.unwrap_or_default());
         }
         let order = pragmas.into_iter().filter(|&pragma| pragma == Pragma::NormalOrder);
         let mut checker = Interpreter::with_pragmas(order.chain([Pragma::Typed]))?;
         for (definition, names) in &self.definitions {
-            tooling::declare(&mut checker, definition.clone(), names);
+            cli_support::declare(&mut checker, definition.clone(), names);
         }
-        let (core, _) = tooling::inspect(&mut self.interpreter, source.clone())?;
+        let (core, _) = cli_support::inspect(&mut self.interpreter, source.clone())?;
         let mut used = core.names.iter().take(core.imports as usize);
         match (
-            tooling::inspect(&mut checker, source),
-            used.find(|name| !tooling::defined_names(&checker).any(|it| it == &***name)),
+            cli_support::inspect(&mut checker, source),
+            used.find(|name| !cli_support::defined_names(&checker).any(|it| it == &***name)),
         ) {
             (Err(_), Some(name)) => Err(Failure::Usage(format!(
                 "`{}` has no type: its definition, or one that it uses, is ill typed",

@@ -1,7 +1,7 @@
 //! One self-contained page. The program's text reaches it only as JSON, and is shown only as text.
 
 use super::{Ending, Row, Style};
-use minilisp_core::source::Source;
+use minilisp_syntax::source::Source;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 

@@ -1,7 +1,7 @@
 //! A document that needs only the packages of a basic LaTeX.
 
 use super::{Ending, Row, Style};
-use minilisp_core::source::Source;
+use minilisp_syntax::source::Source;
 use std::io::{self, Write};
 
 pub struct Latex;

@@ -7,9 +7,9 @@ mod text;
 
 use crate::arguments::{Format, Settings};
 use crate::failure::Failure;
-use minilisp_core::source::Source;
-use minilisp_core::tooling::{self, Configuration, Report};
+use minilisp_core::cli_support::{self, Configuration, Report};
 use minilisp_core::{Error, Options, Step, Trace};
+use minilisp_syntax::source::Source;
 use std::cell::Cell;
 use std::io::{self, Write};
 use std::rc::Rc;
@@ -39,7 +39,7 @@ impl Row {
     /// The contextual rules, with those far outside left out.
     fn context(&self) -> String {
         const SHOWN: usize = 6;
-        let mut rules: Vec<_> = tooling::innermost_context(&self.step, SHOWN + 1)
+        let mut rules: Vec<_> = cli_support::innermost_context(&self.step, SHOWN + 1)
             .iter()
             .map(ToString::to_string)
             .collect();
@@ -93,7 +93,7 @@ pub fn show(
         style.step(
             &Row {
                 number,
-                configuration: tooling::configuration(&step),
+                configuration: cli_support::configuration(&step),
                 step,
                 output: emitted.take(),
             },
@@ -101,8 +101,8 @@ pub fn show(
         )?;
         out.flush()?;
     }
-    let outcome = trace.finish().and_then(|value| tooling::print(&value, options));
-    let ending = match outcome.as_ref().map_err(tooling::report) {
+    let outcome = trace.finish().and_then(|value| cli_support::print(&value, options));
+    let ending = match outcome.as_ref().map_err(cli_support::report) {
         Ok(value) => Ending::Value(value.clone()),
         Err(Report::Run { rule, message, .. }) => Ending::Error(format!("{rule}: {message}")),
         Err(Report::Refused(_)) => Ending::Error("refused".to_owned()),

@@ -1,7 +1,8 @@
 use super::{Error, Value};
 use crate::runtime::budget::Budget;
 use crate::runtime::with_state;
-use crate::types::Shape;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::types::Shape;
 
 /// Rust data that can become a MiniLisp value.
 ///
@@ -112,5 +113,24 @@ impl Level {
 impl Drop for Level {
     fn drop(&mut self) {
         with_state(|state| state.budget.conversion.0 -= 1);
+    }
+}
+
+impl Error {
+    /// The Host-Err for a value that is not what a [`FromValue`](crate::FromValue) wants.
+    ///
+    /// ```
+    /// use minilisp::{Error, Value};
+    ///
+    /// let error = Error::mismatch("a month from 1 to 12", &Value::new(13));
+    /// assert_eq!(error.to_string(), "Host-Err: expected a month from 1 to 12, found `13`");
+    /// ```
+    #[must_use]
+    #[cold]
+    pub fn mismatch(expected: &str, found: &Value) -> Self {
+        Self::of_rule(
+            Rule::HostErr,
+            format!("expected {expected}, found `{}`", found.abbreviated(80)),
+        )
     }
 }

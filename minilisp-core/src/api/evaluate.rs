@@ -1,26 +1,39 @@
 //! Starts the right evaluator, under the thread's current budget.
 
-use crate::api::{Error, Value, ValueKind};
-use crate::ast::Order;
-use crate::engine::{self, MAX_ARGUMENTS, Start};
+use super::{Error, Value, ValueKind};
+use crate::code::instruction::MAX_ARGUMENTS;
+use crate::code::unit::Unit;
+use crate::engine::{self, Start};
+use crate::heap::Kind;
 use crate::machine::Machine;
-use crate::runtime::heap::Kind;
 use crate::runtime::{State, is_nested, with_state};
-use crate::unit::Unit;
+use minilisp_syntax::ast::Order;
 use std::sync::Arc;
 
 /// The value of a program, which under normal order may still have thunks in it.
 pub fn start(unit: &Arc<Unit>, imports: &[Value]) -> Result<Value, Error> {
-    match unit.bytecode() {
-        Some(_) => engine::run(Start::Program(unit, imports)),
-        None => Machine::start(unit, imports, false).finish(),
+    if engine::can_run(unit) {
+        engine::run(Start::Program(unit, imports), start_run)
+    } else {
+        Machine::start(unit, imports, false, start_run).finish()
     }
 }
 
-/// The value of a program, forced completely.
+/// A machine that is about to take a program's first step.
+pub fn machine(unit: &Arc<Unit>, imports: &[Value]) -> Machine {
+    Machine::start(unit, imports, true, start_run)
+}
+
+/// What the evaluators are given as their [`crate::runtime::callout::StartRun`].
+pub fn start_run(function: &Value, argument: &Value, is_strict: bool) -> Result<Value, Error> {
+    let result = apply(function, std::slice::from_ref(argument))?;
+    if is_strict { force_deeply(result) } else { Ok(result) }
+}
+
+/// The value of a program, forced deeply.
 pub fn program(unit: &Arc<Unit>, imports: &[Value]) -> Result<Value, Error> {
     let value = start(unit, imports);
-    let value = if unit.core.order == Order::Normal { value.and_then(complete) } else { value };
+    let value = if unit.core.order == Order::Normal { value.and_then(force_deeply) } else { value };
     value.map_err(|error| error.or_at(&unit.core, unit.core.root))
 }
 
@@ -31,9 +44,9 @@ pub fn apply(function: &Value, arguments: &[Value]) -> Result<Value, Error> {
     let (now, later) =
         arguments.split_at(if is_machine { 1 } else { arguments.len().min(MAX_ARGUMENTS) });
     let result = if is_machine {
-        Machine::apply(function, &now[0]).finish()
+        Machine::apply(function, &now[0], start_run).finish()
     } else {
-        engine::run(Start::Apply(function, now))
+        engine::run(Start::Apply(function, now), start_run)
     };
     if later.is_empty() { result } else { apply_in_turn(result?, later) }
 }
@@ -43,12 +56,12 @@ fn apply_in_turn(function: Value, arguments: &[Value]) -> Result<Value, Error> {
 }
 
 #[inline]
-pub fn complete(value: Value) -> Result<Value, Error> {
+pub fn force_deeply(value: Value) -> Result<Value, Error> {
     let has_thunks = |state: &mut State| {
-        state.heap.is_incomplete(value.word()) || state.heap.is(value.word(), Kind::Thunk)
+        state.heap.has_thunk_part(value.word()) || state.heap.is(value.word(), Kind::Thunk)
     };
     if value.word().is_in_heap() && with_state(has_thunks) {
-        engine::run(Start::Complete(&value))
+        engine::run(Start::DeepForce(&value), start_run)
     } else {
         Ok(value)
     }

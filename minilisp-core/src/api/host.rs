@@ -1,7 +1,7 @@
 //! Rust functions as MiniLisp functions.
 
 use super::{Error, FromValue, ToValue, Value};
-use crate::types::Shape;
+use minilisp_syntax::types::Shape;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
@@ -76,7 +76,7 @@ impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
         let function = Rc::new(move |arguments: &[Value]| self.invoke(arguments));
         let value = Value::make(|heap| heap.new_host(F::PARAMETERS, function));
         if std::mem::needs_drop::<F>() {
-            value.0.collect_on_drop();
+            value.collect_on_drop();
         }
         value
     }

@@ -1,8 +1,8 @@
 //! A core as constant data in the user's binary.
 
-use crate::ast::{BigLiteral, Core, Node, NodeId, Order, PreludeFunction};
-use crate::source::{Position, Source, SourceId, Span};
-use crate::unit::Unit;
+use crate::code::unit::Unit;
+use minilisp_syntax::ast::{BigLiteral, Core, Node, NodeId, Order, PreludeFunction};
+use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use std::sync::{Arc, OnceLock};
 
 /// The fields of [`Core`], in the forms that rustc compiles fastest.
@@ -36,7 +36,7 @@ impl Tables {
         inferred_type: None,
     };
 
-    pub(super) fn core(&self) -> Core {
+    pub(crate) fn core(&self) -> Core {
         let span = |&[source, line, column]: &[u32; 3]| {
             Span::point(SourceId(source), Position { line, column })
         };

@@ -2,10 +2,10 @@
 
 use super::convert::Level;
 use super::{Error, FromValue, ToValue, Value};
-use crate::diagnostic::count;
+use crate::heap::word::Word;
 use crate::runtime::with_state;
-use crate::runtime::word::Word;
-use crate::types::Shape;
+use minilisp_syntax::diagnostic::count;
+use minilisp_syntax::types::Shape;
 
 /// What a part costs a conversion at least, so that one of `()`s ends too.
 const LEAST_PART_BYTES: usize = 16;

@@ -1,17 +1,19 @@
 use super::{Embed, Error, Options, Trace, UNNAMED, Value, host};
-use crate::ast::Binder;
-use crate::desugar::{Ending, Globals, is_reserved};
-use crate::diagnostic::{Diagnostic, Refusal, excerpt};
-use crate::evaluate;
-use crate::front::{Checked, Front};
-use crate::machine::Machine;
-use crate::pragma::{EXCLUSION, Pragma};
-use crate::reader::as_name;
+use crate::api::evaluate;
+use crate::code::unit::Unit;
+use crate::heap::portable::Piece;
+use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::{collect_now, release};
-use crate::source::{Position, Source, SourceId, Span};
-use crate::types::{Environment, Inference};
-use crate::unit::{UniqueId, Unit};
+use minilisp_syntax::ast::Binder;
+use minilisp_syntax::desugar::{Ending, Globals};
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
+use minilisp_syntax::front::{Checked, Front};
+use minilisp_syntax::language::builtins::is_reserved;
+use minilisp_syntax::language::pragma::{EXCLUSION, Pragma};
+use minilisp_syntax::reader::as_name;
+use minilisp_syntax::source::{Position, Source, SourceId, Span};
+use minilisp_syntax::types::{Environment, Inference, Shape};
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
@@ -104,10 +106,17 @@ impl Interpreter {
             let shape = <T as host::sealed::Embed<Marker>>::shape();
             if shape.is_vague() {
                 let help = "give data, or a function whose result is made of integers, `bool`, tuples and `Vec`";
-                let datum = value.export().map_err(|_| {
+                let portable = value.export().map_err(|_| {
                     refuse(name, &format!("the type of `{}` is not known", excerpt(name)), help)
                 })?;
-                self.types.define_as_datum(normal.clone(), &datum);
+                self.types.define_with(normal.clone(), |types| {
+                    portable.fold(|piece| match piece {
+                        Piece::Integer(_) => types.of(&Shape::Int),
+                        Piece::Bool(_) => types.of(&Shape::Bool),
+                        Piece::Nil => types.of(&Shape::Tuple(vec![Shape::Any; 2])),
+                        Piece::Tuple(parts) => types.tuple(parts),
+                    })
+                });
             } else {
                 self.types.define(normal.clone(), &shape);
             }
@@ -165,7 +174,7 @@ impl Interpreter {
     }
 
     fn bind(&mut self, name: Arc<str>, value: Value) {
-        value.0.set_owner(self.id);
+        value.set_owner(self.id);
         self.globals.insert(name, value);
     }
 
@@ -187,8 +196,9 @@ impl Interpreter {
                 Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
             front.reader.give_up(mistake.help("its pragmas are fixed: give them to `Interpreter::with_pragmas`, or start the REPL with a flag such as `--typed`"));
         }
-        let (checked, inference) =
-            front.check_among(ending, &self.globals, &mut self.types).map_err(Error::refused)?;
+        let (checked, inference) = front
+            .check_among(ending, &Definitions(&self.globals), &mut self.types)
+            .map_err(Error::refused)?;
         Ok(Entry { checked, inference, ending })
     }
 
@@ -212,7 +222,7 @@ impl Interpreter {
 
     pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {
         let (unit, imports, exports) = self.load(entry.checked);
-        let outcome = Budget::new(options, Some(self.id)).govern(|| {
+        let outcome = Budget::new(options.0, Some(self.id)).govern(|| {
             if let Ending::Expression(_) = entry.ending {
                 return evaluate::program(&unit, &imports);
             }
@@ -220,7 +230,7 @@ impl Interpreter {
             let parts = evaluate::start(&unit, &imports)?.parts().unwrap_or_default();
             // A definition that is replaced frees its memory only if nothing else holds it then.
             drop(imports);
-            let value = evaluate::complete(parts[0].clone())?;
+            let value = evaluate::force_deeply(parts[0].clone())?;
             exports
                 .iter()
                 .zip(parts.into_iter().skip(1))
@@ -234,7 +244,7 @@ impl Interpreter {
 
     pub(crate) fn trace(&mut self, entry: Entry, options: Options) -> Trace {
         let (unit, imports, _) = self.load(entry.checked);
-        Trace::new(Budget::new(options, Some(self.id)), || Machine::start(&unit, &imports, true))
+        Trace::new(Budget::new(options.0, Some(self.id)), || evaluate::machine(&unit, &imports))
     }
 }
 
@@ -248,13 +258,15 @@ fn refuse(text: &str, message: &str, help: &str) -> Error {
     ))
 }
 
-impl Globals for HashMap<Arc<str>, Value> {
+struct Definitions<'a>(&'a HashMap<Arc<str>, Value>);
+
+impl Globals for Definitions<'_> {
     fn defines(&self, name: &str) -> bool {
-        self.contains_key(name)
+        self.0.contains_key(name)
     }
 
     fn names(&self) -> Vec<&str> {
-        let mut names: Vec<_> = self.keys().map(|name| &**name).collect();
+        let mut names: Vec<_> = self.0.keys().map(|name| &**name).collect();
         names.sort_unstable();
         names
     }
@@ -279,7 +291,7 @@ impl fmt::Debug for Interpreter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Interpreter")
             .field("pragmas", &self.pragmas)
-            .field("names", &self.globals.names())
+            .field("names", &Definitions(&self.globals).names())
             .finish()
     }
 }

@@ -1,6 +1,6 @@
 use super::ToValue;
-use super::io::{Input, Output, cannot_write, read_integer};
-use crate::runtime::budget::Budget;
+use crate::runtime::budget::{Budget, Settings};
+use crate::runtime::io::{Input, Output, cannot_write, read_integer};
 use std::cell::RefCell;
 use std::fmt;
 use std::io::{BufRead, Write};
@@ -25,19 +25,7 @@ use std::time::Duration;
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
-pub struct Options {
-    pub(crate) max_steps: Option<u64>,
-    pub(crate) max_depth: Option<usize>,
-    pub(crate) max_memory: Option<usize>,
-    pub(crate) max_integer_bits: Option<u64>,
-    pub(crate) timeout: Option<Duration>,
-    pub(crate) stop_flag: Option<Arc<AtomicBool>>,
-    pub(crate) input: Option<Input>,
-    pub(crate) output: Option<Output>,
-    pub(crate) is_detached: bool,
-    /// Where `timeout` counts from, if several runs share it.
-    pub(crate) started: Option<std::time::Instant>,
-}
+pub struct Options(pub(crate) Settings);
 
 impl Options {
     /// The default limits, no input, and output through `println!`, which `cargo test` captures.
@@ -48,28 +36,28 @@ impl Options {
     /// Limits the steps; by default they are not. A trace counts every rule, and `eval` counts
     /// at least every call and every turn of a loop.
     pub fn max_steps(self, steps: u64) -> Self {
-        Self { max_steps: Some(steps), ..self }
+        Self(Settings { max_steps: Some(steps), ..self.0 })
     }
 
     /// Limits the calls that are pending at once; by default to 10,000,000.
     pub fn max_depth(self, calls: usize) -> Self {
-        Self { max_depth: Some(calls), ..self }
+        Self(Settings { max_depth: Some(calls), ..self.0 })
     }
 
     /// Limits the bytes that the run can reach; by default to 1 GiB. They are measured at each
     /// collection, so a run can pass the limit by an eighth before it is stopped.
     pub fn max_memory(self, bytes: usize) -> Self {
-        Self { max_memory: Some(bytes), ..self }
+        Self(Settings { max_memory: Some(bytes), ..self.0 })
     }
 
     /// Limits the size of one integer; by default to 2<sup>22</sup> bits. Less than 64 counts as 64.
     pub fn max_integer_bits(self, bits: u64) -> Self {
-        Self { max_integer_bits: Some(bits.max(64)), ..self }
+        Self(Settings { max_integer_bits: Some(bits.max(64)), ..self.0 })
     }
 
     /// Limits the time from the start of the run. A Rust function is never interrupted.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Some(timeout), ..self }
+        Self(Settings { timeout: Some(timeout), ..self.0 })
     }
 
     /// Stops the run soon after any thread sets `flag`.
@@ -86,7 +74,7 @@ impl Options {
     /// assert_eq!(error.kind(), ErrorKind::Limit);
     /// ```
     pub fn stop_flag(self, flag: Arc<AtomicBool>) -> Self {
-        Self { stop_flag: Some(flag), ..self }
+        Self(Settings { stop_flag: Some(flag), ..self.0 })
     }
 
     /// Shares nothing with a run further up this thread's stack: no limit, input or output.
@@ -103,7 +91,7 @@ impl Options {
     /// # Ok::<(), minilisp::Error>(())
     /// ```
     pub fn detached(self) -> Self {
-        Self { is_detached: true, ..self }
+        Self(Settings { is_detached: true, ..self.0 })
     }
 
     /// The integers that `input` reads, each taken when it is needed.
@@ -118,14 +106,14 @@ impl Options {
     pub fn input(self, integers: impl IntoIterator<Item: ToValue, IntoIter: 'static>) -> Self {
         let mut integers = integers.into_iter();
         let next = move |_| Ok(integers.next().map(|integer| integer.to_value()));
-        Self { input: Some(Input(Rc::new(RefCell::new(next)))), ..self }
+        Self(Settings { input: Some(Input(Rc::new(RefCell::new(next)))), ..self.0 })
     }
 
     /// Has `input` read integers, separated by white space, from `reader`. Any other text, and
     /// a failure to read, is Host-Err.
     pub fn input_from(self, mut reader: impl BufRead + 'static) -> Self {
         let next = move |max_bits| read_integer(&mut reader, max_bits);
-        Self { input: Some(Input(Rc::new(RefCell::new(next)))), ..self }
+        Self(Settings { input: Some(Input(Rc::new(RefCell::new(next)))), ..self.0 })
     }
 
     /// Passes the printed value of each `output` to `receive`, as it happens.
@@ -143,7 +131,7 @@ impl Options {
             receive(text);
             Ok(())
         };
-        Self { output: Some(Output(Rc::new(RefCell::new(write)))), ..self }
+        Self(Settings { output: Some(Output(Rc::new(RefCell::new(write)))), ..self.0 })
     }
 
     /// Writes the value of each `output` on a line, and flushes it. A failure to write is Host-Err.
@@ -152,25 +140,25 @@ impl Options {
             let written = writeln!(writer, "{text}").and_then(|()| writer.flush());
             written.map_err(cannot_write)
         };
-        Self { output: Some(Output(Rc::new(RefCell::new(write)))), ..self }
+        Self(Settings { output: Some(Output(Rc::new(RefCell::new(write)))), ..self.0 })
     }
 
     /// Does `work` under these options.
     pub(crate) fn govern<T>(self, work: impl FnOnce() -> T) -> T {
-        Budget::new(self, None).govern(work)
+        Budget::new(self.0, None).govern(work)
     }
 }
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (f.debug_struct("Options"))
-            .field("max_steps", &self.max_steps)
-            .field("max_depth", &self.max_depth)
-            .field("max_memory", &self.max_memory)
-            .field("max_integer_bits", &self.max_integer_bits)
-            .field("timeout", &self.timeout)
-            .field("stop_flag", &self.stop_flag)
-            .field("detached", &self.is_detached)
+            .field("max_steps", &self.0.max_steps)
+            .field("max_depth", &self.0.max_depth)
+            .field("max_memory", &self.0.max_memory)
+            .field("max_integer_bits", &self.0.max_integer_bits)
+            .field("timeout", &self.0.timeout)
+            .field("stop_flag", &self.0.stop_flag)
+            .field("detached", &self.0.is_detached)
             .finish_non_exhaustive()
     }
 }

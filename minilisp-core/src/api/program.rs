@@ -1,12 +1,13 @@
+use super::image::Image;
+use super::splice::Splice;
 use super::{Error, FromValue, Options, Trace, UNNAMED, Value};
-use crate::evaluate;
-use crate::expansion::{Image, Splice};
-use crate::front::{Checked, check_text};
+use crate::api::evaluate;
+use crate::code::unit::Unit;
 use crate::machine::Machine;
 use crate::runtime::budget::Budget;
 use crate::runtime::release;
-use crate::source::Source;
-use crate::unit::Unit;
+use minilisp_syntax::front::{Checked, check_text};
+use minilisp_syntax::source::Source;
 use std::fmt;
 use std::sync::Arc;
 
@@ -93,9 +94,9 @@ impl Program {
 
     /// As [`Program::trace`], under `options`.
     pub fn trace_with(&self, options: Options) -> Trace {
-        Trace::new(Budget::new(options, None), || match self.imports() {
-            Ok(imports) => Machine::start(self.unit(), &imports, true),
-            Err(error) => Machine::failed(error),
+        Trace::new(Budget::new(options.0, None), || match self.imports() {
+            Ok(imports) => evaluate::machine(self.unit(), &imports),
+            Err(error) => Machine::failed(error, evaluate::start_run),
         })
     }
 

@@ -1,10 +1,10 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
+use super::{Error, ToValue, Value};
 use crate::api::host::{AsData, AsFunction, Function};
-use crate::api::{Error, ToValue, Value};
-use crate::ast::{Binder, Core, Node, NodeId};
-use crate::datum::Datum;
-use crate::runtime::functions::HostFunction;
+use crate::heap::functions::HostFunction;
+use crate::heap::portable::Portable;
+use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
@@ -14,7 +14,7 @@ pub struct Splice(Content);
 type SharedFunction = Box<dyn Fn() -> HostFunction + Send + Sync>;
 
 enum Content {
-    Data(Result<Datum, Error>),
+    Data(Result<Portable, Error>),
     Function(usize, SharedFunction),
 }
 
@@ -69,9 +69,9 @@ impl Splice {
 
     fn to_value(&self) -> Result<Value, Error> {
         Ok(match &self.0 {
-            Content::Data(datum) => {
-                let datum = datum.as_ref().map_err(Error::clone)?;
-                Value::make(|heap| heap.import(datum))
+            Content::Data(portable) => {
+                let portable = portable.as_ref().map_err(Error::clone)?;
+                Value::make(|heap| heap.import(portable))
             }
             Content::Function(parameters, localize) => {
                 Value::make(|heap| heap.new_host(*parameters, localize()))

@@ -1,10 +1,10 @@
 use super::{Error, Options, UNNAMED};
-use crate::diagnostic::Refusal;
-use crate::front::Front;
 use crate::lambda::{self, Item};
 use crate::runtime::budget::Budget;
 use crate::runtime::{release, with_state};
-use crate::source::Source;
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::front::Front;
+use minilisp_syntax::source::Source;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -113,8 +113,8 @@ impl Term {
 }
 
 fn budget(options: Options) -> Budget {
-    let max_steps = options.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
-    Budget::new(options.max_steps(max_steps), None)
+    let max_steps = options.0.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
+    Budget::new(options.max_steps(max_steps).0, None)
 }
 
 impl PartialEq for Term {

@@ -1,7 +1,7 @@
 use super::{Error, Location, Value};
 use crate::machine::{Machine, Snapshot};
-use crate::rule::Rule;
 use crate::runtime::budget::Budget;
+use minilisp_syntax::language::rule::Rule;
 use std::fmt;
 
 /// A run on the CE machine, as an iterator of its steps. It takes a step only when asked, so it

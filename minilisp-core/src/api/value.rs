@@ -1,33 +1,14 @@
 use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
-use crate::evaluate;
-use crate::print::value::{abbreviate_to, print_within};
-use crate::rule::Rule;
+use crate::api::evaluate;
+use crate::heap::value::Value;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
-use crate::runtime::handle::Handle;
-use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::word::Word;
-use crate::runtime::{release, with_state};
+use crate::runtime::print::{abbreviate_to, print_within};
+use crate::runtime::release;
 use dashu_int::IBig;
+use minilisp_syntax::language::rule::Rule;
 use std::fmt;
-
-/// A MiniLisp value. It is cheap to clone, and stays on the thread that made it.
-///
-/// It displays as MiniLisp prints it, unless that text would pass 1 GiB; then it is
-/// abbreviated, as `Debug` always is. `==` compares data by structure, and functions and
-/// references by identity.
-///
-/// ```
-/// use minilisp::{Value, ValueKind, minilisp};
-///
-/// let value = minilisp! { (map (lambda (n) (n, (> n 1))) [1, 2]) }.eval()?;
-/// assert_eq!(value.to_string(), "[(1, #f), (2, #t)]");
-/// assert_eq!(value.to::<Vec<(u8, bool)>>()?, [(1, false), (2, true)]);
-/// assert_eq!(value, Value::new([(1, false), (2, true)]));
-/// assert_eq!(value.items().unwrap()[0].kind(), ValueKind::Tuple);
-/// # Ok::<(), minilisp::Error>(())
-/// ```
-#[derive(Clone)]
-pub struct Value(pub(crate) Handle);
 
 /// What a [`Value`] is.
 ///
@@ -55,8 +36,6 @@ pub enum ValueKind {
 }
 
 impl Value {
-    pub(crate) const UNIT: Self = Self(Handle::UNIT);
-
     /// Makes a value of Rust data, or of a Rust function of one to six parameters.
     ///
     /// ```
@@ -168,31 +147,9 @@ impl Value {
 
     #[inline]
     pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
-        let result = evaluate::apply(self, arguments).and_then(evaluate::complete);
+        let result = evaluate::apply(self, arguments).and_then(evaluate::force_deeply);
         release();
         result.and_then(|value| value.to()).map_err(|error| evaluate::blame_function(error, self))
-    }
-
-    #[inline]
-    pub(crate) fn hold(word: Word) -> Self {
-        Self(Handle::new(word))
-    }
-
-    #[inline]
-    pub(crate) fn word(&self) -> Word {
-        self.0.word()
-    }
-
-    pub(crate) fn make(build: impl FnOnce(&mut Heap) -> Word) -> Self {
-        with_state(|state| {
-            let value = Self::hold(build(&mut state.heap));
-            state.collect_if_due();
-            value
-        })
-    }
-
-    pub(crate) fn inspect<T>(&self, look: impl FnOnce(&Heap, Word) -> T) -> T {
-        with_state(|state| look(&state.heap, self.word()))
     }
 
     pub(crate) fn integer(integer: IBig) -> Self {
@@ -211,7 +168,7 @@ impl Value {
     }
 
     /// The value as data that can cross threads.
-    pub(crate) fn export(&self) -> Result<crate::datum::Datum, Error> {
+    pub(crate) fn export(&self) -> Result<crate::heap::portable::Portable, Error> {
         let problem = || {
             Error::of_rule(
                 Rule::HostErr,

@@ -7,14 +7,17 @@
 //! An instruction handles its common case alone. Anything else, from an overflow to an error,
 //! stops the loop, and the driver applies the primitive that the instruction's [`Site`] names.
 
-use crate::ast::NodeId;
-use crate::runtime::functions::Arity;
-use crate::runtime::word::{Orderings, Small, Word};
+use crate::heap::functions::Arity;
+use crate::heap::word::{Orderings, Small, Word};
+use minilisp_syntax::ast::NodeId;
 
 pub type Register = u32;
 
 /// A label while compiling, then an index into the code.
 pub type Target = u32;
+
+/// While no function has more registers than this, a byte can index them.
+pub const NARROW: usize = 1 << u8::BITS;
 
 /// The most arguments that one instruction passes to a function that is not known.
 pub const MAX_ARGUMENTS: usize = 12;
@@ -95,14 +98,14 @@ pub enum Op {
     TailCall { window: Register, arity: Arity },
     /// Before an argument that may have an effect: applies the function to the arguments so
     /// far, unless it needs more before it does anything.
-    Settle { window: Register, arity: Arity },
+    ApplyEarly { window: Register, arity: Arity },
     Return { from: Register },
     ReturnConstant { value: Word },
 
     PushHandler { target: Target },
     PopHandler,
-    /// Advances the walk in register 0 that forces a value completely.
-    Complete,
+    /// Advances the walk in register 0 that forces a value deeply.
+    DeepForce,
     Halt,
 }
 
@@ -181,6 +184,5 @@ mod tests {
     fn hot_types_stay_small() {
         assert_eq!(size_of::<Word>(), 8);
         assert_eq!(size_of::<Op>(), 16);
-        assert_eq!(size_of::<crate::engine::Frame>(), 16);
     }
 }

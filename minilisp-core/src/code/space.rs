@@ -1,14 +1,14 @@
 //! A thread's code: every unit that it runs, copied into one vector, so that a call or a return
 //! is the same jump whichever unit it leads to. The collector frees units too.
 
-use super::op::{MAX_ARGUMENTS, Op, Register, Site, Target};
-use super::window::NARROW;
-use super::{CompiledFunction, Frame};
-use crate::hash::IndexedMap;
-use crate::runtime::functions::{Arity, Convention};
-use crate::runtime::heap::Heap;
-use crate::runtime::word::Word;
-use crate::unit::{UniqueId, Unit};
+use super::CompiledFunction;
+use super::unit::Unit;
+use crate::code::instruction::{MAX_ARGUMENTS, NARROW, Op, Register, Site, Target};
+use crate::heap::Heap;
+use crate::heap::functions::{Arity, Convention};
+use crate::heap::value::UniqueId;
+use crate::heap::word::Word;
+use minilisp_syntax::collections::IndexedMap;
 use std::collections::BTreeSet;
 use std::hash::BuildHasherDefault;
 use std::ops::Range;
@@ -16,10 +16,10 @@ use std::sync::Arc;
 
 /// The driver's own code comes first: where a run's last return leads,
 pub const HALT: usize = 0;
-/// a function that completes the walk in its register 0,
-pub const COMPLETE: usize = 1;
+/// a function that finishes the deep force in its register 0,
+pub const DEEP_FORCE: usize = 1;
 /// its last instruction,
-pub const COMPLETED: usize = 5;
+pub const DEEP_FORCE_END: usize = 5;
 /// and a tail call for each arity.
 const APPLY: usize = 6;
 
@@ -47,7 +47,7 @@ impl Loaded {
 }
 
 pub struct CodeSpace {
-    pub(super) ops: Vec<Op>,
+    pub ops: Vec<Op>,
     /// The slot of the unit that each instruction belongs to.
     owners: Vec<u32>,
     /// The instructions that have become constants in the heap, oldest first.
@@ -88,7 +88,7 @@ impl CodeSpace {
     }
 
     #[inline]
-    pub(super) fn is_narrow(&self) -> bool {
+    pub fn is_narrow(&self) -> bool {
         self.frame_size <= NARROW
     }
 
@@ -99,7 +99,7 @@ impl CodeSpace {
     }
 
     /// So many steps take about a million instructions at most.
-    pub(super) fn steps_per_check(&self) -> u64 {
+    pub fn steps_per_check(&self) -> u64 {
         (1 + (1 << 20) / self.longest_function.max(1)) as u64
     }
 
@@ -118,25 +118,25 @@ impl CodeSpace {
     }
 
     #[inline]
-    pub(super) fn owner(&self, pc: usize) -> Option<u32> {
+    pub fn owner(&self, pc: usize) -> Option<u32> {
         self.owners.get(pc).copied().filter(|&slot| slot != NO_UNIT)
     }
 
     /// The unit of an instruction, and its site there. The driver's own code has neither.
     #[inline]
-    pub(super) fn site(&self, pc: usize) -> Option<(&Arc<Unit>, &Site)> {
+    pub fn site(&self, pc: usize) -> Option<(&Arc<Unit>, &Site)> {
         let Loaded { unit, code, .. } = self.loaded(self.owner(pc)?);
         Some((unit, &unit.bytecode()?.sites[pc - code.start]))
     }
 
     /// The number of registers that may hold values which an instruction needs.
     #[inline]
-    pub(super) fn live_registers(&self, pc: usize) -> usize {
+    pub fn live_registers(&self, pc: usize) -> usize {
         let in_driver = || driver_code().nth(pc).map_or(0, |(_, live)| live);
         self.site(pc).map_or_else(in_driver, |(_, site)| site.live) as usize
     }
 
-    pub(super) fn keep_literal(&mut self, pc: usize, to: Register, value: Word) {
+    pub fn keep_literal(&mut self, pc: usize, to: Register, value: Word) {
         self.ops[pc] = Op::Constant { to, value };
         self.literals.push(pc);
     }
@@ -190,7 +190,7 @@ impl CodeSpace {
     }
 
     /// The first instruction of a unit that has bytecode.
-    pub(super) fn link(&mut self, slot: u32) -> usize {
+    pub fn link(&mut self, slot: u32) -> usize {
         self.add_driver_code();
         let Some(Loaded { unit, code, .. }) = &mut self.units[slot as usize] else { return HALT };
         let Some(bytecode) = unit.bytecode().filter(|_| code.start == code.end) else {
@@ -219,16 +219,15 @@ impl CodeSpace {
     }
 
     #[inline]
-    pub(super) fn add_driver_code(&mut self) {
+    pub fn add_driver_code(&mut self) {
         if self.ops.is_empty() {
             (self.ops, self.owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
         }
     }
 
     /// Frees the units that are not `live` and not running.
-    pub fn sweep(&mut self, mut live: Vec<bool>, frames: &[Frame]) {
-        let sites = frames.iter().map(|frame| frame.site as usize);
-        sites.filter_map(|site| self.owner(site)).for_each(|slot| live[slot as usize] = true);
+    pub fn sweep(&mut self, mut live: Vec<bool>, running: impl Iterator<Item = usize>) {
+        running.filter_map(|site| self.owner(site)).for_each(|slot| live[slot as usize] = true);
         let mut has_freed = false;
         for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
             if let Some(dead) = entry.take_if(|loaded| !loaded.may_run_again() && !is_live) {
@@ -269,10 +268,10 @@ impl CodeSpace {
 fn driver_code() -> impl Iterator<Item = (Op, u32)> {
     let fixed = [
         (Op::Halt, 1),
-        (Op::Complete, 1),
+        (Op::DeepForce, 1),
         (Op::Force { to: 1, a: 1, scratch: 2 }, 4),
         (Op::Update { to: 1, scratch: 2 }, 4),
-        (Op::Jump { target: COMPLETE as Target }, 1),
+        (Op::Jump { target: DEEP_FORCE as Target }, 1),
         (Op::Return { from: 0 }, 1),
     ];
     let arities = (1..=MAX_ARGUMENTS)

@@ -1,22 +1,11 @@
-//! A program that is ready to run, on any thread and on either evaluator.
+//! A compilation unit: a program, or one entry of an interpreter, ready to run on any thread and
+//! on either evaluator.
 
-use crate::ast::{Core, Order};
-use crate::engine::Bytecode;
-use crate::normal_order;
+use super::Bytecode;
+use crate::heap::value::UniqueId;
 use dashu_int::IBig;
+use minilisp_syntax::ast::{Core, Order, normal_order};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
-
-/// Tells apart units, and interpreters, across all threads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct UniqueId(u64);
-
-impl UniqueId {
-    pub fn fresh() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-}
 
 pub struct Unit {
     pub id: UniqueId,
@@ -27,7 +16,8 @@ pub struct Unit {
     pub interpreter: Option<UniqueId>,
     /// The value of each of `core.big_literals`, once it is needed.
     pub big_literals: Vec<OnceLock<IBig>>,
-    bytecode: OnceLock<Option<Bytecode>>,
+    /// The engine fills this in. `None` is the rare program that it leaves to the machine.
+    pub compiled: OnceLock<Option<Bytecode>>,
 }
 
 impl Unit {
@@ -38,13 +28,14 @@ impl Unit {
             core: if core.order == Order::Normal { normal_order::translate(&core) } else { core },
             inferred_type,
             interpreter,
-            bytecode: OnceLock::new(),
+            compiled: OnceLock::new(),
         }
     }
 
-    /// `None` for the rare program that the engine leaves to the machine.
+    /// The bytecode, once the engine has made it.
+    #[inline]
     pub fn bytecode(&self) -> Option<&Bytecode> {
-        self.bytecode.get_or_init(|| Bytecode::compile(&self.core)).as_ref()
+        self.compiled.get()?.as_ref()
     }
 
     /// Roughly the bytes that the unit and its code take.

@@ -1,9 +1,9 @@
 //! Undoes the sugar: finds the `let`s, the functions of several parameters, the loops, the
 //! references that can live in a register, and what each closure has to capture.
 
-use crate::ast::{Binary, Binder, Core, Node, NodeId, Unary};
-use crate::hash::IndexedMap;
-use crate::runtime::word::Word;
+use crate::heap::word::Word;
+use minilisp_syntax::ast::{Binary, Binder, Core, Node, NodeId, Unary};
+use minilisp_syntax::collections::IndexedMap;
 
 /// An index into [`Analysis::functions`]. The program itself is the first.
 pub type FunctionId = usize;

@@ -1,9 +1,14 @@
-use super::Value;
-use crate::ast::{Core, NodeId};
-use crate::diagnostic::{Refusal, printable};
-use crate::print::snippet;
-use crate::rule::Rule;
-use crate::source::{Source, Span};
+//! How a program is refused, or ends without a value.
+
+mod location;
+
+pub use location::Location;
+
+use minilisp_syntax::ast::{Core, NodeId};
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::diagnostic::snippet;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::source::{Source, Span};
 use std::fmt;
 use std::sync::Arc;
 
@@ -51,7 +56,7 @@ pub enum ErrorKind {
     /// The program did not run: it could not be read, has an unbound name or is ill typed.
     Refused,
     /// A value of the wrong kind was used. `#![typed]` rules this out, except for
-    /// arguments that Rust passes with [`Value::call`].
+    /// arguments that Rust passes with [`Value::call`](crate::Value::call).
     TypeError,
     /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, or the program raised `error`.
     Error,
@@ -63,66 +68,11 @@ pub enum ErrorKind {
     Limit,
 }
 
-/// A place in a `.rs` file, a MiniLisp file or a text. It displays as `file:line:column`.
-///
-/// ```
-/// let error = minilisp::Program::parse_named("tax.lisp", "(+ 1\n   (head []))")?.eval().unwrap_err();
-/// let place = error.location().unwrap();
-/// assert_eq!((place.file(), place.line(), place.column()), ("tax.lisp", 2, 4));
-/// # Ok::<(), minilisp::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Location {
-    file: Arc<str>,
-    line: u32,
-    column: u32,
-}
-
-impl Location {
-    pub(crate) fn new(source: &Source, span: Span) -> Self {
-        Self { file: source.name.clone(), line: span.start.line, column: span.start.column }
-    }
-
-    pub(crate) fn of(core: &Core, node: NodeId) -> Self {
-        Self::new(core.source_of(node), core.span(node))
-    }
-
-    /// The name of the file, or `<text>` for a text that has none.
-    #[must_use]
-    pub fn file(&self) -> &str {
-        &self.file
-    }
-
-    /// The line, counted from 1.
-    #[must_use]
-    pub fn line(&self) -> u32 {
-        self.line
-    }
-
-    /// The column in characters, counted from 1.
-    #[must_use]
-    pub fn column(&self) -> u32 {
-        self.column
-    }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}:{}:{}",
-            self.file.chars().map(printable).collect::<String>(),
-            self.line,
-            self.column
-        )
-    }
-}
-
 impl Error {
     /// The class of the error.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {
-        self.rule().map_or(ErrorKind::Refused, Rule::class)
+        self.rule().map_or(ErrorKind::Refused, ErrorKind::of)
     }
 
     /// The error rule that ended the run. A refusal has none.
@@ -147,23 +97,6 @@ impl Error {
                 place.as_ref().map(|(source, span)| Location::new(source, *span))
             }
         }
-    }
-
-    /// The Host-Err for a value that is not what a [`FromValue`](crate::FromValue) wants.
-    ///
-    /// ```
-    /// use minilisp::{Error, Value};
-    ///
-    /// let error = Error::mismatch("a month from 1 to 12", &Value::new(13));
-    /// assert_eq!(error.to_string(), "Host-Err: expected a month from 1 to 12, found `13`");
-    /// ```
-    #[must_use]
-    #[cold]
-    pub fn mismatch(expected: &str, found: &Value) -> Self {
-        Self::of_rule(
-            Rule::HostErr,
-            format!("expected {expected}, found `{}`", found.abbreviated(80)),
-        )
     }
 
     #[cold]
@@ -269,6 +202,24 @@ impl std::error::Error for Error {
         match &*self.0 {
             Detail::Run { source: Some(source), .. } => Some(&**source),
             _ => None,
+        }
+    }
+}
+
+impl ErrorKind {
+    /// The class of an error rule.
+    fn of(rule: Rule) -> Self {
+        match rule {
+            Rule::DivZero
+            | Rule::ExptNeg
+            | Rule::SqrtNeg
+            | Rule::EmptyList
+            | Rule::InputEnd
+            | Rule::Error => Self::Error,
+            Rule::Fail => Self::Fail,
+            Rule::HostErr => Self::Host,
+            Rule::Limit => Self::Limit,
+            _ => Self::TypeError,
         }
     }
 }

@@ -4,8 +4,8 @@
 //! A cell's fields are its content, its status, and the epoch in which it was last written. A
 //! reference's status is its serial number.
 
-use super::heap::{Heap, Kind};
 use super::word::Word;
+use super::{Heap, Kind};
 
 const CONTENT: usize = 0;
 const STATUS: usize = 1;
@@ -14,14 +14,14 @@ const EPOCH: usize = 2;
 /// A log of overwritten cells, linked forwards. The heap holds only its blank end, so an entry
 /// lives only as long as an earlier [`Moment`]. A cell is logged once an epoch, and only taking
 /// a moment starts one, so a run that nobody watches logs nothing.
-pub(super) struct History {
-    pub(super) end: Word,
+pub struct History {
+    pub end: Word,
     epoch: Word,
     next_serial: u64,
 }
 
 impl History {
-    pub(super) const fn new() -> Self {
+    pub const fn new() -> Self {
         Self { end: Word::NIL, epoch: Word::ZERO, next_serial: 0 }
     }
 }
@@ -44,9 +44,9 @@ pub enum Status {
     Running(RunId),
     /// The content is the value, as it is from here on.
     Forced,
-    Completing(RunId),
+    DeepForcing(RunId),
     /// The value has no thunk inside.
-    Complete,
+    DeeplyForced,
 }
 
 impl Status {
@@ -56,8 +56,8 @@ impl Status {
             Self::Delayed => 0,
             Self::Running(run) => 1 | run.0 << 3,
             Self::Forced => 2,
-            Self::Completing(run) => 3 | run.0 << 3,
-            Self::Complete => 4,
+            Self::DeepForcing(run) => 3 | run.0 << 3,
+            Self::DeeplyForced => 4,
         })
     }
 
@@ -68,8 +68,8 @@ impl Status {
             0 => Self::Delayed,
             1 => Self::Running(run),
             2 => Self::Forced,
-            3 => Self::Completing(run),
-            _ => Self::Complete,
+            3 => Self::DeepForcing(run),
+            _ => Self::DeeplyForced,
         }
     }
 
@@ -135,7 +135,7 @@ impl Heap {
     }
 
     #[inline]
-    pub(super) fn set_thunk(&mut self, thunk: Word, content: Word, status: Status) {
+    pub fn set_thunk(&mut self, thunk: Word, content: Word, status: Status) {
         self.store(thunk, content);
         self.set_field(thunk, STATUS, status.encode());
     }

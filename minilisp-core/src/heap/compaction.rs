@@ -1,10 +1,19 @@
 //! Marks what is alive and slides it down, in place. So a collection needs little memory of its
 //! own, and objects stay in the order of their age.
 
-use super::heap::{External, Generation, Header, Heap, Kind};
 use super::word::Word;
+use super::{External, Generation, Header, Heap, Kind};
 
 const BLOCK: usize = u64::BITS as usize;
+
+/// How much of the heap a collection looks at.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    Young,
+    Full,
+    /// A full collection between runs, which also finds the values that hold much of the heap.
+    AtRest,
+}
 
 /// The collector's working memory, kept from one collection to the next.
 pub struct Scratch {

@@ -3,9 +3,9 @@
 //! Binders fall along a chain, so it can be searched. Each binding also points far ahead, in the
 //! pattern of Myers's random-access stack, which makes a lookup logarithmic in the length.
 
-use crate::ast::Binder;
-use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::word::Word;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use minilisp_syntax::ast::Binder;
 
 pub const EMPTY: Word = Word::NIL;
 

@@ -1,11 +1,11 @@
-//! What all functions have in common, and the calls that leave an evaluator.
+//! What all functions have in common.
 
-use super::State;
-use super::errand::{Arguments, Errand};
-use super::heap::{External, Header, Heap, Kind};
 use super::word::Word;
-use crate::api::{Error, Value};
-use crate::ast::{Core, NodeId, Order};
+use super::{External, Header, Heap, Kind};
+use crate::error::Error;
+use crate::heap::value::Value;
+use minilisp_syntax::ast::Order;
+use std::cell::Cell;
 use std::rc::Rc;
 
 pub type HostFunction = Rc<dyn Fn(&[Value]) -> Result<Value, Error>>;
@@ -15,7 +15,7 @@ pub type HostFunction = Rc<dyn Fn(&[Value]) -> Result<Value, Error>>;
 pub enum Convention {
     Eager,
     Lazy,
-    /// A Rust function, called from either order, takes complete values.
+    /// A Rust function, called from either order, takes values without thunks.
     Host,
 }
 
@@ -75,14 +75,6 @@ impl Signature {
     }
 }
 
-pub enum Outgoing {
-    /// A Rust function that needs still more arguments.
-    Partial(Word),
-    /// This argument must be completed first.
-    Incomplete(Word),
-    Errand(Errand),
-}
-
 impl Heap {
     pub fn new_host(&mut self, parameters: usize, function: HostFunction) -> Word {
         let signature = Signature { arity: Arity::new(parameters, Convention::Host), entry: 0 };
@@ -98,13 +90,18 @@ impl Heap {
     /// Applies a function to fewer arguments than it needs. The result links to the function
     /// and copies none of its arguments, so a long run of these stays linear.
     #[inline]
-    pub fn partial(&mut self, function: Word, signature: Signature, arguments: &[Word]) -> Word {
+    pub fn partial(
+        &mut self,
+        function: Word,
+        signature: Signature,
+        arguments: &[Cell<Word>],
+    ) -> Word {
         let arity =
             Arity::new(signature.arity.count() - arguments.len(), signature.arity.convention());
         let held = self.held(function) + arguments.len();
         let partial = self.begin(Header::new(Kind::Partial, 2 + arguments.len(), held as u32));
         self.words.extend([Signature { arity, ..signature }.encode(), function]);
-        arguments.iter().for_each(|&argument| self.push_field(argument));
+        arguments.iter().for_each(|argument| self.push_field(argument.get()));
         partial
     }
 
@@ -116,13 +113,13 @@ impl Heap {
 
     /// Writes the held arguments into `slots`, which are as many, and gives the bare function.
     #[inline]
-    pub fn unpack(&self, mut function: Word, slots: &mut [Word]) -> Word {
+    pub fn unpack(&self, mut function: Word, slots: &[Cell<Word>]) -> Word {
         let mut unfilled = slots.len();
         while unfilled > 0 {
             let fields = self.fields(function);
             for &argument in fields[2..].iter().rev() {
                 unfilled -= 1;
-                slots[unfilled] = argument;
+                slots[unfilled].set(argument);
             }
             function = fields[1];
         }
@@ -137,69 +134,11 @@ impl Heap {
         function
     }
 
-    /// The rule Host-Call. A Rust function takes up to as many `arguments` as it needs; a
-    /// function of another evaluator, program or order takes exactly one. The former's go to
-    /// `values`.
-    pub fn call_out(
-        &mut self,
-        function: Word,
-        signature: Signature,
-        arguments: &[Word],
-        caller: Convention,
-        values: &mut Arguments,
-    ) -> Outgoing {
-        let convention = signature.arity.convention();
-        if convention != Convention::Host {
-            let (is_strict, given) = (convention != caller, arguments[0]);
-            let Some(argument) = (if is_strict { self.completed(given) } else { Some(given) })
-            else {
-                return Outgoing::Incomplete(given);
-            };
-            return Outgoing::Errand(Errand::Foreign {
-                function: Value::hold(function),
-                argument: Value::hold(argument),
-                is_strict,
-            });
-        }
-        if arguments.len() < signature.arity.count() {
-            return Outgoing::Partial(self.partial(function, signature, arguments));
-        }
-        let mut host = function;
-        let mut hold = |word| {
-            self.completed(word).map(|argument| values.push(Value::hold(argument))).ok_or(word)
-        };
-        let mut outcome = Ok(());
-        if self.is(function, Kind::Partial) {
-            let held = &mut [Word::UNIT; Arguments::MAX][..self.held(function)];
-            host = self.unpack(function, held);
-            outcome = held.iter().copied().try_for_each(&mut hold);
-        }
-        if let Err(thunk) = outcome.and_then(|()| arguments.iter().copied().try_for_each(hold)) {
-            values.clear();
-            return Outgoing::Incomplete(thunk);
-        }
-        Outgoing::Errand(Errand::Host(self.host_function(host)))
-    }
-
     #[inline]
     pub fn host_function(&self, host: Word) -> HostFunction {
         let External::Host(function) = &self.externals[self.field(host, 1).bits() as usize] else {
             unreachable!("a host object owns a host function")
         };
         function.clone()
-    }
-}
-
-impl State {
-    /// The `lambda` or `Delay` that a function, of either evaluator, was made from.
-    pub fn definition_of(&self, function: Word) -> Option<(&Core, NodeId)> {
-        let (heap, function) = (&self.heap, self.heap.bare(function));
-        let (Signature { entry, .. }, slot) = (heap.signature(function)?, heap.extra(function));
-        let node = match function {
-            _ if heap.is(function, Kind::Closure) => self.code.function(slot, entry)?.node,
-            _ if heap.is(function, Kind::MachineClosure) => NodeId(entry),
-            _ => return None,
-        };
-        Some((&self.code.unit(slot).core, node))
     }
 }

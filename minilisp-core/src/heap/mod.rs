@@ -1,11 +1,25 @@
 //! The heap: one vector of words, filled from the front.
 
-use super::cells::History;
-use super::collector::NURSERY;
-use super::functions::HostFunction;
-use super::word::Word;
+pub mod cells;
+pub mod compaction;
+pub mod environment;
+pub mod functions;
+pub mod integers;
+pub mod portable;
+pub mod value;
+mod walk;
+pub mod word;
+
+use cells::History;
 use dashu_int::IBig;
+use functions::HostFunction;
 use std::borrow::Cow;
+use std::cell::Cell;
+use word::Word;
+
+/// The words that may be allocated between two collections, at least: half a megabyte, which
+/// stays in the processor's cache.
+pub const NURSERY: usize = 1 << 16;
 
 /// What an object is, and so what its fields are. A pair is no object: it is two words with no
 /// header.
@@ -19,7 +33,7 @@ pub enum Kind {
     Host,
     /// A signature, the function, and more arguments. The header has the number held in all.
     Partial,
-    /// A cell: see [`super::cells`].
+    /// A cell: see [`cells`].
     Ref,
     Thunk,
     /// An evaluator's own data.
@@ -47,7 +61,7 @@ impl Header {
     }
 
     #[inline]
-    pub(super) fn from_word(word: Word) -> Self {
+    pub fn from_word(word: Word) -> Self {
         Self(word)
     }
 
@@ -75,13 +89,13 @@ impl Header {
     }
 
     #[inline]
-    pub(super) fn refers_to_unit(self) -> bool {
+    pub fn refers_to_unit(self) -> bool {
         self.0.bits() & 0x7f >= Kind::Closure as u64
     }
 }
 
 /// Rust data that an object owns.
-pub(super) enum External {
+pub enum External {
     BigInt(IBig),
     Host(HostFunction),
     /// The collector has taken it to its new place.
@@ -89,7 +103,7 @@ pub(super) enum External {
 }
 
 impl External {
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of::<Self>()
             + if let Self::BigInt(integer) = self {
                 size_of_val(integer.as_sign_words().1)
@@ -101,7 +115,7 @@ impl External {
 
 /// The front of the heap, which has survived a collection.
 #[derive(Clone, Copy)]
-pub(super) struct Generation {
+pub struct Generation {
     pub words: usize,
     pub externals: usize,
     /// Of the words and the externals together.
@@ -116,18 +130,18 @@ impl Generation {
 /// points where it knows its roots, and collects there. A [`Word`] that points into the heap is
 /// good until then.
 pub struct Heap {
-    pub(super) words: Vec<Word>,
-    pub(super) externals: Vec<External>,
+    pub words: Vec<Word>,
+    pub externals: Vec<External>,
     /// The length of `words` from which a collection is due.
-    pub(super) threshold: usize,
-    pub(super) old: Generation,
+    pub threshold: usize,
+    pub old: Generation,
     /// The old fields that may point at something young.
-    pub(super) remembered: Vec<usize>,
-    pub(super) history: History,
+    pub remembered: Vec<usize>,
+    pub history: History,
 }
 
 impl Heap {
-    pub(super) const fn new() -> Self {
+    pub const fn new() -> Self {
         Self {
             words: Vec::new(),
             externals: Vec::new(),
@@ -192,6 +206,13 @@ impl Heap {
     pub fn object(&mut self, kind: Kind, extra: u32, fields: &[Word]) -> Word {
         let object = self.begin(Header::new(kind, fields.len(), extra));
         self.words.extend_from_slice(fields);
+        object
+    }
+
+    #[inline]
+    pub fn object_from(&mut self, kind: Kind, extra: u32, fields: &[Cell<Word>]) -> Word {
+        let object = self.begin(Header::new(kind, fields.len(), extra));
+        self.words.extend(fields.iter().map(Cell::get));
         object
     }
 
@@ -265,7 +286,7 @@ impl Heap {
     }
 
     /// The word for an object's last field, which is where it keeps an external.
-    pub(super) fn own(&mut self, external: External) -> Word {
+    pub fn own(&mut self, external: External) -> Word {
         self.add_pressure(external.bytes());
         self.externals.push(external);
         Word::from_bits(self.externals.len() as u64 - 1)

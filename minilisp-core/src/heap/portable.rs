@@ -19,12 +19,12 @@ enum Item {
 
 /// A table of values, each after its parts and the whole last. Shared parts stay shared.
 #[derive(Default)]
-pub struct Datum {
+pub struct Portable {
     items: Vec<Item>,
     parts: Vec<usize>,
 }
 
-impl Datum {
+impl Portable {
     /// Adds a value, and gives the index by which a tuple can refer to it.
     pub fn push(&mut self, piece: Piece<'_, usize>) -> usize {
         self.items.push(match piece {

@@ -1,13 +1,24 @@
-//! Words that Rust keeps across collections.
+//! Words that Rust keeps across collections. The public methods of [`Value`] are in `api`.
 
-use super::collector::Extent;
+use super::compaction::Extent;
 use super::word::Word;
-use super::{RUNTIME, release};
-use crate::unit::UniqueId;
+use std::cell::RefCell;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+thread_local! {
+    /// It has no destructor, so that it still works in the destructors of other thread-locals.
+    static ROOTS: ManuallyDrop<RefCell<Roots>> = const { ManuallyDrop::new(RefCell::new(Roots::new())) };
+}
+
+#[inline]
+pub fn with_roots<T>(work: impl FnOnce(&mut Roots) -> T) -> T {
+    ROOTS.with(|roots| work(&mut roots.borrow_mut()))
+}
 
 #[derive(Clone, Copy)]
-pub(super) struct Root {
+pub struct Root {
     pub word: Word,
     /// The interpreter whose memory limit this counts against.
     pub owner: Option<UniqueId>,
@@ -16,14 +27,18 @@ pub(super) struct Root {
     pub on_drop: Option<Extent>,
 }
 
-pub(super) struct Roots {
+pub struct Roots {
     pub slots: Vec<Root>,
-    free: Vec<usize>,
+    pub free: Vec<usize>,
+    /// The collection that dropped values have asked for, once no run is in progress.
+    pub requested: Option<Extent>,
+    /// Is called when a value has been dropped, so that the runtime can free memory.
+    pub after_drop: fn(),
 }
 
 impl Roots {
     pub const fn new() -> Self {
-        Self { slots: Vec::new(), free: Vec::new() }
+        Self { slots: Vec::new(), free: Vec::new(), requested: None, after_drop: || {} }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -39,7 +54,7 @@ impl Roots {
         slot
     }
 
-    fn remove(&mut self, slot: usize) -> Option<Extent> {
+    fn remove(&mut self, slot: usize) -> fn() {
         let vacant = Root { word: Word::NIL, owner: None, on_drop: None };
         let removed = std::mem::replace(&mut self.slots[slot], vacant);
         self.free.push(slot);
@@ -47,74 +62,100 @@ impl Roots {
             self.slots.clear();
             self.free.clear();
         }
-        removed.on_drop
+        self.requested = self.requested.max(removed.on_drop);
+        self.after_drop
     }
 }
 
-/// A word that needs no heap, or else a slot among this thread's roots, which the collector
-/// keeps up to date.
-pub struct Handle(Word, PhantomData<*const ()>);
+/// Tells apart units, and interpreters, across all threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct UniqueId(u64);
 
-impl Handle {
-    pub const UNIT: Self = Self(Word::UNIT, PhantomData);
+impl UniqueId {
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// A MiniLisp value. It is cheap to clone, and stays on the thread that made it.
+///
+/// It displays as MiniLisp prints it, unless that text would pass 1 GiB; then it is
+/// abbreviated, as `Debug` always is. `==` compares data by structure, and functions and
+/// references by identity.
+///
+/// ```
+/// use minilisp::{Value, ValueKind, minilisp};
+///
+/// let value = minilisp! { (map (lambda (n) (n, (> n 1))) [1, 2]) }.eval()?;
+/// assert_eq!(value.to_string(), "[(1, #f), (2, #t)]");
+/// assert_eq!(value.to::<Vec<(u8, bool)>>()?, [(1, false), (2, true)]);
+/// assert_eq!(value, Value::new([(1, false), (2, true)]));
+/// assert_eq!(value.items().unwrap()[0].kind(), ValueKind::Tuple);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+
+pub struct Value(
+    /// A word that needs no heap, or else a slot among this thread's roots, which the collector
+    /// keeps up to date.
+    Word,
+    PhantomData<*const ()>,
+);
+
+impl Value {
+    pub(crate) const UNIT: Self = Self(Word::UNIT, PhantomData);
 
     #[inline]
-    pub fn new(word: Word) -> Self {
-        let root = || root(Root { word, owner: None, on_drop: None });
-        Self(if word.is_in_heap() { root() } else { word }, PhantomData)
+    pub(crate) fn hold(word: Word) -> Self {
+        Self(if word.is_in_heap() { add_root(word) } else { word }, PhantomData)
+    }
+
+    /// Good until the next collection.
+    #[inline]
+    pub(crate) fn word(&self) -> Word {
+        match self.0.as_indirect() {
+            Some(slot) => with_roots(|roots| roots.slots[slot].word),
+            None => self.0,
+        }
     }
 
     /// Counts what this holds against an interpreter's memory limit.
-    pub fn set_owner(&self, owner: UniqueId) {
+    pub(crate) fn set_owner(&self, owner: UniqueId) {
         self.update(|root| root.owner = Some(owner));
     }
 
     /// Has dropping this look at once for Rust functions that are no longer needed.
-    pub fn collect_on_drop(&self) {
+    pub(crate) fn collect_on_drop(&self) {
         self.update(|root| root.on_drop = Some(Extent::Young));
     }
 
     fn update(&self, change: impl FnOnce(&mut Root)) {
         if let Some(slot) = self.0.as_indirect() {
-            RUNTIME.with(|runtime| change(&mut runtime.roots.borrow_mut().slots[slot]));
-        }
-    }
-
-    /// Good until the next collection.
-    #[inline]
-    pub fn word(&self) -> Word {
-        match self.0.as_indirect() {
-            Some(slot) => RUNTIME.with(|runtime| runtime.roots.borrow().slots[slot].word),
-            None => self.0,
+            with_roots(|roots| change(&mut roots.slots[slot]));
         }
     }
 }
 
-fn root(root: Root) -> Word {
-    Word::indirect(RUNTIME.with(|runtime| runtime.roots.borrow_mut().add(root)))
+fn add_root(word: Word) -> Word {
+    Word::indirect(with_roots(|roots| roots.add(Root { word, owner: None, on_drop: None })))
 }
 
-fn unroot(slot: usize) {
-    RUNTIME.with(|runtime| {
-        if let Some(extent) = runtime.roots.borrow_mut().remove(slot) {
-            runtime.requested.set(runtime.requested.get().max(Some(extent)));
-        }
-    });
-    release();
+fn remove_root(slot: usize) {
+    with_roots(|roots| roots.remove(slot))();
 }
 
-impl Clone for Handle {
+impl Clone for Value {
     #[inline]
     fn clone(&self) -> Self {
-        Self::new(self.word())
+        Self::hold(self.word())
     }
 }
 
-impl Drop for Handle {
+impl Drop for Value {
     #[inline]
     fn drop(&mut self) {
         if let Some(slot) = self.0.as_indirect() {
-            unroot(slot);
+            remove_root(slot);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Walks over data that take time in proportion to its size in the heap, however much of it is
 //! shared, and that never recurse.
 
-use super::heap::Heap;
+use super::Heap;
 use super::word::Word;
-use crate::datum::{Datum, Piece};
-use crate::hash::{IndexedMap, IndexedSet};
+use crate::heap::portable::{Piece, Portable};
+use minilisp_syntax::collections::{IndexedMap, IndexedSet};
 
 impl Heap {
     /// Data by structure; functions and references by identity.
@@ -55,20 +55,20 @@ impl Heap {
     }
 
     /// `None` if there is a function or a reference in the value.
-    pub fn export(&self, root: Word) -> Option<Datum> {
-        let mut datum = Datum::default();
+    pub fn export(&self, root: Word) -> Option<Portable> {
+        let mut portable = Portable::default();
         let exported =
             self.fold(root, |word, parts| match (self.as_integer(word), word.as_bool()) {
-                (Some(integer), _) => Ok(datum.push(Piece::Integer(&integer))),
-                (_, Some(value)) => Ok(datum.push(Piece::Bool(value))),
-                _ if word == Word::NIL => Ok(datum.push(Piece::Nil)),
-                _ => self.parts(word).map(|_| datum.push(Piece::Tuple(parts))).ok_or(()),
+                (Some(integer), _) => Ok(portable.push(Piece::Integer(&integer))),
+                (_, Some(value)) => Ok(portable.push(Piece::Bool(value))),
+                _ if word == Word::NIL => Ok(portable.push(Piece::Nil)),
+                _ => self.parts(word).map(|_| portable.push(Piece::Tuple(parts))).ok_or(()),
             });
-        exported.ok().map(|_| datum)
+        exported.ok().map(|_| portable)
     }
 
-    pub fn import(&mut self, datum: &Datum) -> Word {
-        datum.fold(|piece| match piece {
+    pub fn import(&mut self, portable: &Portable) -> Word {
+        portable.fold(|piece| match piece {
             Piece::Integer(integer) => self.integer(integer.clone()),
             Piece::Bool(value) => Word::boolean(value),
             Piece::Nil => Word::NIL,

@@ -1,6 +1,6 @@
 //! A value in one machine word.
 
-use crate::ast::{Binary, Node};
+use minilisp_syntax::ast::{Binary, Node};
 use std::cmp::Ordering;
 
 /// The low bits say what the rest is:
@@ -90,7 +90,7 @@ impl Word {
     }
 
     #[inline]
-    pub(super) fn pair_at(index: usize) -> Self {
+    pub fn pair_at(index: usize) -> Self {
         Self::tagged(index, PAIR)
     }
 
@@ -100,7 +100,7 @@ impl Word {
     }
 
     #[inline]
-    pub(super) fn object_at(index: usize) -> Self {
+    pub fn object_at(index: usize) -> Self {
         Self::tagged(index, OBJECT)
     }
 
@@ -111,22 +111,22 @@ impl Word {
 
     /// The index that a pair or an object points at.
     #[inline]
-    pub(super) fn address(self) -> usize {
+    pub fn address(self) -> usize {
         self.0 as usize >> 3
     }
 
     #[inline]
-    pub(super) fn moved_to(self, index: usize) -> Self {
+    pub fn moved_to(self, index: usize) -> Self {
         Self::tagged(index, self.0 & TAG)
     }
 
     #[inline]
-    pub(super) fn indirect(index: usize) -> Self {
+    pub fn indirect(index: usize) -> Self {
         Self::tagged(index, INDIRECT)
     }
 
     #[inline]
-    pub(super) fn as_indirect(self) -> Option<usize> {
+    pub fn as_indirect(self) -> Option<usize> {
         self.index_if(INDIRECT)
     }
 
@@ -148,7 +148,7 @@ impl Word {
     }
 
     /// The meaning of a primitive where the operands and the result need no heap. `None` leaves
-    /// the rest, errors included, to [`super::primitives`]. With a constant `op` this folds to
+    /// the rest, errors included, to [`crate::primitives`]. With a constant `op` this folds to
     /// a few instructions.
     #[inline(always)]
     pub fn immediate(self, op: Binary, other: Self) -> Option<Self> {
@@ -256,4 +256,10 @@ impl Orderings {
     pub fn mirrored(self) -> Self {
         Self(self.0.reverse_bits() >> 5)
     }
+}
+
+/// The engine's registers are cells, so that it can see them both as a stack and as a window.
+#[inline(always)]
+pub fn as_cells(words: &mut [Word]) -> &[std::cell::Cell<Word>] {
+    std::cell::Cell::from_mut(words).as_slice_of_cells()
 }

@@ -5,9 +5,9 @@ pub mod normalize;
 pub mod print;
 pub mod reduce;
 
-use crate::ast::{Core, Node, NodeId};
-use crate::components::components;
-use crate::diagnostic::{Diagnostic, excerpt};
+use minilisp_syntax::ast::recursion::components;
+use minilisp_syntax::ast::{Core, Node, NodeId};
+use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
 
 /// The numbers in `Lambda` and `Free` index the term's names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,13 +7,13 @@
 //! an integer: the depth of its `lambda` in the result, or below zero for a free name.
 
 use super::{Item, ends, with_depths};
-use crate::api::Error;
-use crate::ast::Binder;
-use crate::machine::environment::{self, EMPTY};
+use crate::error::Error;
+use crate::heap::Kind;
+use crate::heap::cells::{Forcing, RunId, Status};
+use crate::heap::environment::{self, EMPTY};
+use crate::heap::word::Word;
 use crate::runtime::State;
-use crate::runtime::cells::{Forcing, RunId, Status};
-use crate::runtime::heap::Kind;
-use crate::runtime::word::Word;
+use minilisp_syntax::ast::Binder;
 
 /// The stack holds pairs of words: a value and one of these, or a depth to read it back at.
 const ARGUMENT: Word = Word::TRUE;

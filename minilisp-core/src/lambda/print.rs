@@ -1,7 +1,7 @@
 //! A term as text that reads back as the same term.
 
 use super::{Item, with_depths};
-use crate::print::naming::{self, Event};
+use minilisp_syntax::print::naming::{self, Event};
 use std::collections::HashSet;
 use std::sync::Arc;
 

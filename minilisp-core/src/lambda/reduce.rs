@@ -1,7 +1,7 @@
 //! Reduction by rewriting: one β-step at a time, and η.
 
 use super::{Item, ends, with_depths};
-use crate::api::Error;
+use crate::error::Error;
 use crate::runtime::budget::Budget;
 
 /// Contracts the leftmost-outermost redex, which in prefix order is simply the first.

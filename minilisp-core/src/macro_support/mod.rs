@@ -1,18 +1,16 @@
 //! What the code that the macros generate refers to.
 
-mod image;
-mod splice;
 mod suite;
 
+pub use crate::api::image::{Image, Tables};
 pub use crate::api::impls::shapes;
-pub use crate::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Unary};
-pub use image::{Image, Tables};
-pub use splice::{LazySplice, Splice, claims};
+pub use crate::api::splice::{LazySplice, Splice, claims};
+pub use minilisp_syntax::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Unary};
 pub use suite::{Expected, Suite, Test};
 
+use crate::api::evaluate;
 use crate::api::program::Code;
-use crate::api::{Error, FromValue, Program, Value};
-use crate::evaluate;
+use crate::{Error, FromValue, Program, Value};
 
 pub const fn program(image: &'static Image) -> Program {
     Program { code: Code::Static(image), splices: None }

@@ -1,14 +1,12 @@
 //! Runs the tests of a `minilisp_tests!` block, and reports a failure.
 
 use super::{Splice, Tables};
-use crate::api::{Error, Location, Options, Value};
-use crate::api::{Step, Trace};
-use crate::ast::{Core, Node, NodeId};
-use crate::evaluate;
-use crate::machine::Machine;
-use crate::rule::Rule;
+use crate::api::evaluate;
+use crate::code::unit::Unit;
 use crate::runtime::budget::Budget;
-use crate::unit::Unit;
+use crate::{Error, Location, Options, Step, Trace, Value};
+use minilisp_syntax::ast::{Core, Node, NodeId};
+use minilisp_syntax::language::rule::Rule;
 use std::collections::VecDeque;
 use std::fmt::Write;
 use std::sync::Arc;
@@ -17,7 +15,7 @@ const DEFAULT_MAX_STEPS: u64 = 50_000_000;
 const MAX_REPLAYED_STEPS: usize = 200_000;
 const STEPS_SHOWN: usize = 8;
 
-/// The whole block as one program, in which each test is a fork: a tuple of its expressions and
+/// The whole block as one program, in which each test is a *fork*: a tuple of its expressions and
 /// the rest of the block.
 pub struct Suite {
     pub tables: Tables,
@@ -85,8 +83,8 @@ impl Suite {
         if actual.is_err_and(|error| error.rule() == Some(Rule::Limit)) {
             report += "\nhelp: `#[max_steps(N)]` before a test sets its limit on steps";
         }
-        let replay = Trace::new(Budget::new(Options { max_steps: None, ..quietly }, None), || {
-            Machine::start(&subject, &imports, true)
+        let replay = Trace::new(Budget::new(quietly.max_steps(u64::MAX).0, None), || {
+            evaluate::machine(&subject, &imports)
         });
         Err(report + &last_steps(replay))
     }

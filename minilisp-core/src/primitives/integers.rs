@@ -1,28 +1,11 @@
 //! Arithmetic past one word, with the size of each result checked before the work is done.
 
-use super::budget::Budget;
-use crate::api::Error;
-use crate::ast::BigLiteral;
+use crate::error::Error;
+use crate::heap::integers::bits;
+use crate::runtime::budget::Budget;
 use dashu_int::ops::{BitTest, DivRem, EstimatedLog2, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
-
-pub fn bits(integer: &IBig) -> u64 {
-    let words = integer.as_sign_words().1;
-    words.last().map_or(0, |top| (size_of_val(words) * 8) as u64 - u64::from(top.leading_zeros()))
-}
-
-pub fn words(integer: &IBig) -> usize {
-    integer.as_sign_words().1.len()
-}
-
-pub fn is_negative(integer: &IBig) -> bool {
-    integer.sign() == Sign::Negative
-}
-
-/// At least as many bits as a number of so many digits has.
-pub fn least_bits(digits: usize) -> u64 {
-    (digits.saturating_sub(1) as f64 * std::f64::consts::LOG2_10) as u64
-}
+use minilisp_syntax::ast::BigLiteral;
 
 pub fn check_product(a: &IBig, b: &IBig, budget: &Budget) -> Result<(), Error> {
     if a.is_zero() || b.is_zero() { Ok(()) } else { budget.check_integer(bits(a) + bits(b) - 1) }

@@ -1,25 +1,28 @@
 //! The meaning of each primitive and each error rule. Both evaluators use it.
 
-use super::budget::Budget;
-use super::errand::Errand;
-use super::heap::{Heap, Kind};
-use super::word::{Orderings, Word};
-use super::{State, integers};
-use crate::api::{Error, Value};
-use crate::ast::{BigLiteral, Binary, Core, NodeId, Part, Raise, Unary};
-use crate::diagnostic::{count, excerpt};
-use crate::print::value::{abbreviate, print_within};
-use crate::rule::Rule;
-use crate::unit::Unit;
+mod integers;
+
+use crate::code::unit::Unit;
+use crate::error::Error;
+use crate::heap::integers::{bits, is_negative, least_bits, words};
+use crate::heap::value::Value;
+use crate::heap::word::{Orderings, Word};
+use crate::heap::{Heap, Kind};
+use crate::runtime::budget::Budget;
+use crate::runtime::callout::Callout;
+use crate::runtime::print::{abbreviate, print_within};
 use dashu_int::IBig;
 use dashu_int::ops::SquareRoot;
+use minilisp_syntax::ast::{BigLiteral, Binary, Core, NodeId, Part, Raise, Unary};
+use minilisp_syntax::diagnostic::{count, excerpt};
+use minilisp_syntax::language::rule::Rule;
 
 /// The base rule that applies, and its result.
 pub type Applied = Result<(Rule, Word), Error>;
 
 pub enum Effect {
     Value(Word),
-    Errand(Errand),
+    Callout(Callout),
 }
 
 pub fn unary(
@@ -37,7 +40,7 @@ pub fn unary(
                 Unary::Neg => (Rule::NegNum, -&*n),
                 Unary::Add1 => (Rule::Add1Num, &*n + IBig::ONE),
                 Unary::Sub1 => (Rule::Sub1Num, &*n - IBig::ONE),
-                _ if integers::is_negative(&n) => {
+                _ if is_negative(&n) => {
                     return Err(wrong(heap, Rule::SqrtNeg, "an integer that is not negative"));
                 }
                 _ => (Rule::SqrtNum, n.sqrt().into()),
@@ -68,12 +71,12 @@ pub fn unary(
             return Err(wrong(heap, Rule::RefErr, "a reference"));
         }
         Unary::Val => (Rule::RefGet, heap.content(a)),
-        Unary::Input => return Ok((Rule::Input, Effect::Errand(Errand::Input(Value::hold(a))))),
+        Unary::Input => return Ok((Rule::Input, Effect::Callout(Callout::Input(Value::hold(a))))),
         // (output a)
         Unary::Output => {
             return Ok((
                 Rule::Output,
-                Effect::Errand(Errand::Output(print_within(heap, a, budget)?)),
+                Effect::Callout(Callout::Output(print_within(heap, a, budget)?)),
             ));
         }
     };
@@ -132,7 +135,7 @@ pub fn binary(heap: &mut Heap, budget: &mut Budget, op: Binary, a: Word, b: Word
     let operand =
         |word| heap.as_integer(word).ok_or_else(|| wrong(heap, otherwise, expected, word));
     let (x, y) = (operand(a)?, operand(b)?);
-    budget.work(integers::words(&x) + integers::words(&y))?;
+    budget.work(words(&x) + words(&y))?;
     let result = match op {
         Binary::Add => &*x + &*y,
         Binary::Sub => &*x - &*y,
@@ -146,7 +149,7 @@ pub fn binary(heap: &mut Heap, budget: &mut Budget, op: Binary, a: Word, b: Word
         Binary::Div => integers::divide(&x, &y),
         Binary::Mod => integers::modulo(&x, &y),
         Binary::Expt if y.is_zero() => return Ok((Rule::ExptZero, Word::from_i32(1))),
-        Binary::Expt if integers::is_negative(&y) => {
+        Binary::Expt if is_negative(&y) => {
             return Err(wrong(heap, Rule::ExptNeg, "an exponent that is not negative", b));
         }
         Binary::Expt => integers::power(&x, &y, budget)?,
@@ -178,8 +181,8 @@ pub fn accumulate(
 }
 
 fn integer(heap: &mut Heap, budget: &mut Budget, result: IBig) -> Result<Word, Error> {
-    budget.check_integer(integers::bits(&result))?;
-    budget.work(integers::words(&result))?;
+    budget.check_integer(bits(&result))?;
+    budget.work(words(&result))?;
     Ok(heap.integer(result))
 }
 
@@ -236,25 +239,9 @@ pub fn big_literal(
     index: u32,
 ) -> Result<Word, Error> {
     let literal = &unit.core.big_literals[index as usize];
-    budget.check_integer(integers::least_bits(
-        (literal.groups.len() - 1) * BigLiteral::GROUP_DIGITS,
-    ))?;
+    budget.check_integer(least_bits((literal.groups.len() - 1) * BigLiteral::GROUP_DIGITS))?;
     let value = unit.big_literals[index as usize].get_or_init(|| integers::from_literal(literal));
     integer(heap, budget, value.clone())
-}
-
-/// The second half of `(input reference)`, once the next input is known.
-pub fn store_input(state: &mut State, reference: Word, next: Option<Word>) -> Result<(), Error> {
-    let next = next.ok_or_else(|| Error::of_rule(Rule::InputEnd, "there is no more input"))?;
-    let Some(integer) = state.heap.as_integer(next) else {
-        return Err(Error::of_rule(
-            Rule::HostErr,
-            format!("expected an integer as input, found `{}`", abbreviate(&state.heap, next)),
-        ));
-    };
-    state.budget.check_integer(integers::bits(&integer))?;
-    state.heap.store(reference, next);
-    Ok(())
 }
 
 pub fn raise(raise: Raise) -> Error {

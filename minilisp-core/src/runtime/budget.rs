@@ -1,9 +1,9 @@
 //! The limits, input and output of the run in progress.
 
+use super::io::{Input, Output};
 use super::{State, with_state};
-use crate::api::io::{Input, Output};
-use crate::api::{Error, Options};
-use crate::unit::UniqueId;
+use crate::error::Error;
+use crate::heap::value::UniqueId;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -13,6 +13,22 @@ const SLICE: u64 = 2048;
 
 /// The work between two such looks, in words of data.
 const WORK_SLICE: usize = 512;
+
+/// What the host asks for a run. `Options` documents each.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub max_steps: Option<u64>,
+    pub max_depth: Option<usize>,
+    pub max_memory: Option<usize>,
+    pub max_integer_bits: Option<u64>,
+    pub timeout: Option<Duration>,
+    pub stop_flag: Option<Arc<AtomicBool>>,
+    pub input: Option<Input>,
+    pub output: Option<Output>,
+    pub is_detached: bool,
+    /// Where `timeout` counts from, if several runs share it.
+    pub started: Option<Instant>,
+}
 
 /// How far the thread's stacks belong to runs that a budget has nothing to do with.
 #[derive(Clone, Copy)]
@@ -74,7 +90,7 @@ impl Budget {
 
     /// The budget for a run that starts now. Inside another run, `options` can only tighten
     /// that run's limits.
-    pub fn new(options: Options, owner: Option<UniqueId>) -> Self {
+    pub fn new(options: Settings, owner: Option<UniqueId>) -> Self {
         fn limit<T: Ord + Copy>(limit: &mut T, wanted: Option<T>, is_nested: bool) {
             *limit =
                 wanted.map_or(*limit, |wanted| if is_nested { wanted.min(*limit) } else { wanted });
@@ -114,7 +130,7 @@ impl Budget {
         let left = self.steps_left();
         if left == 0 {
             return Err(exceeded(
-                &crate::diagnostic::count(self.max_steps as usize, "step"),
+                &minilisp_syntax::diagnostic::count(self.max_steps as usize, "step"),
                 "max_steps",
             ));
         }

@@ -1,21 +1,26 @@
-//! Work that runs the user's Rust code. That code may evaluate MiniLisp again, so an evaluator
-//! lets go of the thread's state first, and goes on with the errand's result.
+//! Calls that leave an evaluator, for the user's Rust code or for another evaluator. Either may
+//! start a run, so the evaluator lets go of the thread's state first, and goes on with the result.
 
-use super::functions::HostFunction;
-use super::word::Word;
-use super::{RUNTIME, primitives, with_state};
-use crate::api::io::print_line;
-use crate::api::{Error, Value};
-use crate::evaluate;
+use super::io::{print_line, store_input};
+use super::{RUNTIME, with_state};
+use crate::error::Error;
+use crate::heap::functions::{Convention, HostFunction, Signature};
+use crate::heap::value::Value;
+use crate::heap::word::{Word, as_cells};
+use crate::heap::{Heap, Kind};
+
+/// The one seam through which a run starts another. The API gives it to each evaluator, so that
+/// none has to know the others. It applies a function, and if `is_strict` forces the result deeply.
+pub type StartRun = fn(function: &Value, argument: &Value, is_strict: bool) -> Result<Value, Error>;
 
 /// How deep Rust and MiniLisp may call each other. Each round takes Rust's stack.
 const MAX_NESTING: u32 = 200;
 
-pub enum Errand {
+pub enum Callout {
     Output(String),
     /// Stores the next input in this reference.
     Input(Value),
-    /// Its arguments travel beside the errand, because moving them would be most of a call's cost.
+    /// Its arguments travel beside the callout, because moving them would be most of a call's cost.
     Host(HostFunction),
     /// A strict call gives a result with no thunk in it.
     Foreign {
@@ -60,20 +65,19 @@ impl Arguments {
     }
 }
 
-impl Errand {
+impl Callout {
     /// Runs the closure of a thunk that another evaluator or program made.
     pub fn forcing(closure: Word) -> Self {
         Self::Foreign { function: Value::hold(closure), argument: Value::UNIT, is_strict: false }
     }
 
     #[inline]
-    pub fn run(&self, arguments: &mut Arguments) -> Result<Value, Error> {
+    pub fn run(&self, arguments: &mut Arguments, start_run: StartRun) -> Result<Value, Error> {
         let _nested = Nested::enter()?;
         match self {
             Self::Host(function) => arguments.pass_to(function),
             Self::Foreign { function, argument, is_strict } => {
-                let result = evaluate::apply(function, std::slice::from_ref(argument))?;
-                if *is_strict { evaluate::complete(result) } else { Ok(result) }
+                start_run(function, argument, *is_strict)
             }
             Self::Output(text) => {
                 match with_state(|state| state.budget.output.clone()) {
@@ -87,7 +91,7 @@ impl Errand {
                     with_state(|state| (state.budget.input.clone(), state.budget.max_integer_bits));
                 let next = input.map_or(Ok(None), |input| input.read(max_bits))?;
                 with_state(|state| {
-                    primitives::store_input(state, reference.word(), next.as_ref().map(Value::word))
+                    store_input(state, reference.word(), next.as_ref().map(Value::word))
                 })?;
                 Ok(Value::UNIT)
             }
@@ -95,7 +99,7 @@ impl Errand {
     }
 }
 
-/// As [`Errand::Host`], for a caller that has no time to build the errand.
+/// As [`Callout::Host`], for a caller that has no time to build the callout.
 #[inline]
 pub fn call_host(function: &HostFunction, arguments: &mut Arguments) -> Result<Value, Error> {
     let _nested = Nested::enter()?;
@@ -128,4 +132,62 @@ fn too_deep() -> Error {
         message,
         "this limit guards Rust's stack and is fixed; keep the recursion in MiniLisp",
     )
+}
+
+pub enum Outgoing {
+    /// A Rust function that needs still more arguments.
+    Partial(Word),
+    /// This argument must be forced deeply first.
+    NeedsForcing(Word),
+    Callout(Callout),
+}
+
+impl Heap {
+    /// The rule Host-Call. A Rust function takes up to as many `arguments` as it needs; a
+    /// function of another evaluator, program or order takes exactly one. The former's go to
+    /// `values`.
+    pub fn call_out(
+        &mut self,
+        function: Word,
+        signature: Signature,
+        arguments: &[Word],
+        caller: Convention,
+        values: &mut Arguments,
+    ) -> Outgoing {
+        let convention = signature.arity.convention();
+        if convention != Convention::Host {
+            let (is_strict, given) = (convention != caller, arguments[0]);
+            let Some(argument) = (if is_strict { self.deeply_forced(given) } else { Some(given) })
+            else {
+                return Outgoing::NeedsForcing(given);
+            };
+            return Outgoing::Callout(Callout::Foreign {
+                function: Value::hold(function),
+                argument: Value::hold(argument),
+                is_strict,
+            });
+        }
+        if arguments.len() < signature.arity.count() {
+            return Outgoing::Partial(self.partial(
+                function,
+                signature,
+                as_cells(&mut arguments.to_vec()),
+            ));
+        }
+        let mut host = function;
+        let mut hold = |word| {
+            self.deeply_forced(word).map(|argument| values.push(Value::hold(argument))).ok_or(word)
+        };
+        let mut outcome = Ok(());
+        if self.is(function, Kind::Partial) {
+            let held = &mut [Word::UNIT; Arguments::MAX][..self.held(function)];
+            host = self.unpack(function, as_cells(held));
+            outcome = held.iter().copied().try_for_each(&mut hold);
+        }
+        if let Err(thunk) = outcome.and_then(|()| arguments.iter().copied().try_for_each(hold)) {
+            values.clear();
+            return Outgoing::NeedsForcing(thunk);
+        }
+        Outgoing::Callout(Callout::Host(self.host_function(host)))
+    }
 }

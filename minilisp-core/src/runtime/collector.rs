@@ -1,31 +1,20 @@
 //! When to collect, and how much: the young objects often, and the whole heap only once it has
 //! doubled, or to measure exactly what a run can reach.
 
-use super::compaction::{Compaction, Scratch};
-use super::heap::External;
-use super::word::Word;
-use super::{RUNTIME, State};
-use crate::api::Error;
+use super::State;
+use crate::error::Error;
+use crate::heap::compaction::{Compaction, Extent, Scratch};
+use crate::heap::value::with_roots;
+use crate::heap::word::Word;
+use crate::heap::{External, NURSERY};
 
 const WORD: usize = size_of::<Word>();
-
-/// The words that may be allocated between two collections, at least: half a megabyte, which
-/// stays in the processor's cache.
-pub const NURSERY: usize = 1 << 16;
 
 /// Up to this many bytes, collecting everything costs little more than collecting the young.
 const TINY_HEAP: usize = 1 << 17;
 
 /// The bytes that a thread may keep between runs without using them.
 const SLACK: usize = 4 << 20;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Extent {
-    Young,
-    Full,
-    /// A full collection between runs, which also finds the handles that hold much of the heap.
-    AtRest,
-}
 
 pub struct Collector {
     scratch: Scratch,
@@ -147,8 +136,8 @@ impl State {
         let is_young = extent == Extent::Young;
         let (outer, own) = self.stack.split_at(self.budget.floor.top.min(self.stack.len()));
         own.iter().for_each(|&word| compaction.mark(word));
-        let (run_bytes, handles) = RUNTIME.with(|runtime| {
-            let (roots, owner) = (&mut runtime.roots.borrow_mut().slots, self.budget.owner);
+        let (run_bytes, handles) = with_roots(|roots| {
+            let (roots, owner) = (&mut roots.slots, self.budget.owner);
             let heavy = SLACK.max(self.collector.resting_bytes / 4);
             let mut mark_roots = |compaction: &mut Compaction<'_>, are_owned| {
                 let is_owned = |root_owner| owner.is_some() && root_owner == owner;
@@ -172,7 +161,8 @@ impl State {
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
         if !is_young {
-            self.code.sweep(compaction.live_units, &self.frames);
+            self.code
+                .sweep(compaction.live_units, self.frames.iter().map(|frame| frame.site as usize));
         }
         self.code.age_literals();
         (run_bytes, self.stack.len() + handles)

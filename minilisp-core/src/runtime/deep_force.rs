@@ -1,11 +1,11 @@
-//! Forces a value completely, left to right. The walk stops whenever it needs a thunk's value,
+//! Forces a value deeply: it and all its parts, left to right. The walk stops whenever it needs a thunk's value,
 //! and the evaluator runs that thunk on its own stack. Its state lives in the heap.
 
-use super::budget::Budget;
-use super::cells::{RunId, Status};
-use super::heap::{Heap, Kind};
-use super::word::Word;
-use crate::api::Error;
+use crate::error::Error;
+use crate::heap::cells::{RunId, Status};
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use crate::runtime::budget::Budget;
 
 pub enum Progress {
     Done(Word),
@@ -19,29 +19,29 @@ pub enum Progress {
 impl Heap {
     /// Whether a value, as a function returns it, has a thunk in it.
     #[inline]
-    pub fn is_incomplete(&self, value: Word) -> bool {
+    pub fn has_thunk_part(&self, value: Word) -> bool {
         self.parts(value).is_some_and(|parts| parts.iter().any(|&part| self.is(part, Kind::Thunk)))
     }
 
-    /// An argument as a value with no thunk in it, if it has been completed.
+    /// An argument as a value with no thunk in it, if it has been forced deeply.
     #[inline]
-    pub fn completed(&self, argument: Word) -> Option<Word> {
+    pub fn deeply_forced(&self, argument: Word) -> Option<Word> {
         match self.thunk(argument) {
             None => Some(argument),
-            Some((value, status)) => (status == Status::Complete).then_some(value),
+            Some((value, status)) => (status == Status::DeeplyForced).then_some(value),
         }
     }
 
-    pub fn start_completing(&mut self, word: Word) -> Word {
+    pub fn start_deep_force(&mut self, word: Word) -> Word {
         let start =
-            if self.is_incomplete(word) { self.new_thunk(word, Status::Forced) } else { word };
+            if self.has_thunk_part(word) { self.new_thunk(word, Status::Forced) } else { word };
         self.pair(start, Word::NIL)
     }
 
     /// A walk is a pair: the word to visit next, and the innermost unfinished tuple. That is a
     /// record of its thunk, its finished parts (newest first), their number, its depth, and the
     /// next tuple out.
-    pub fn complete(
+    pub fn force_deeply(
         &mut self,
         walk: Word,
         run: RunId,
@@ -52,20 +52,20 @@ impl Heap {
             budget.work(1)?;
             let mut value = match self.thunk(word) {
                 None => word,
-                Some((value, Status::Complete)) => value,
+                Some((value, Status::DeeplyForced)) => value,
                 Some((_, status)) if !status.has_value() => {
                     return Ok(Progress::Needs { thunk: word, walk: self.pair(word, open) });
                 }
-                Some((_, status)) if status == Status::Completing(run) => {
+                Some((_, status)) if status == Status::DeepForcing(run) => {
                     return Err(Error::limit(
                         "the result has no end: it contains itself",
                         "take a finite part of it",
                     ));
                 }
-                Some((value, _)) if self.is_incomplete(value) => {
+                Some((value, _)) if self.has_thunk_part(value) => {
                     let depth = if open == Word::NIL { 1 } else { self.field(open, 3).bits() + 1 };
                     budget.check_depth(depth as usize)?;
-                    self.set_thunk(word, value, Status::Completing(run));
+                    self.set_thunk(word, value, Status::DeepForcing(run));
                     open = self.object(
                         Kind::Record,
                         0,
@@ -75,7 +75,7 @@ impl Heap {
                     continue;
                 }
                 Some((value, _)) => {
-                    self.set_thunk(word, value, Status::Complete);
+                    self.set_thunk(word, value, Status::DeeplyForced);
                     value
                 }
             };
@@ -95,7 +95,7 @@ impl Heap {
                 let mut parts: Vec<_> = self.items(finished).collect();
                 parts.reverse();
                 value = self.tuple(&parts);
-                self.set_thunk(thunk, value, Status::Complete);
+                self.set_thunk(thunk, value, Status::DeeplyForced);
                 open = outer;
             };
         }

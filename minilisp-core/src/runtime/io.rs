@@ -1,11 +1,15 @@
 //! Where `input` comes from and where `output` goes.
 
-use super::{Error, Value};
-use crate::diagnostic::excerpt;
-use crate::rule::Rule;
+use super::print::abbreviate;
+use crate::error::Error;
+use crate::heap::integers;
+use crate::heap::value::Value;
+use crate::heap::word::Word;
 use crate::runtime::budget::integer_too_large;
-use crate::runtime::{integers, with_state};
+use crate::runtime::{State, with_state};
 use dashu_int::IBig;
+use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::language::rule::Rule;
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io::{BufRead, ErrorKind};
@@ -104,10 +108,24 @@ pub fn read_integer(reader: &mut impl BufRead, max_bits: u64) -> Result<Option<V
     let text = String::from_utf8_lossy(&word);
     let starts_well = text.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
     match text.parse::<IBig>() {
-        Ok(integer) if starts_well => Ok(Some(Value::integer(integer))),
+        Ok(integer) if starts_well => Ok(Some(Value::make(|heap| heap.integer(integer)))),
         _ => Err(Error::of_rule(
             Rule::HostErr,
             format!("expected an integer as input, found `{}`", excerpt(&text)),
         )),
     }
+}
+
+/// The second half of `(input reference)`, once the next input is known.
+pub fn store_input(state: &mut State, reference: Word, next: Option<Word>) -> Result<(), Error> {
+    let next = next.ok_or_else(|| Error::of_rule(Rule::InputEnd, "there is no more input"))?;
+    let Some(integer) = state.heap.as_integer(next) else {
+        return Err(Error::of_rule(
+            Rule::HostErr,
+            format!("expected an integer as input, found `{}`", abbreviate(&state.heap, next)),
+        ));
+    };
+    state.budget.check_integer(integers::bits(&integer))?;
+    state.heap.store(reference, next);
+    Ok(())
 }

@@ -1,41 +1,35 @@
-//! What both evaluators run on: values, the heap, the primitives and the limits.
+//! A thread's state, which every evaluator runs on: its heap, its code, its stacks and its limits.
 //!
 //! Each thread has one heap, which all its programs and interpreters share. So a value moves
 //! between them as it is, references and all, and starting a run allocates nothing.
 
 pub mod budget;
-pub mod cells;
-pub mod collector;
-mod compaction;
-pub mod completion;
-mod data;
-pub mod errand;
-pub mod functions;
-pub mod handle;
-pub mod heap;
-pub mod integers;
-pub mod primitives;
-pub mod word;
+pub mod callout;
+mod collector;
+pub mod deep_force;
+pub mod io;
+pub mod print;
+pub mod stack;
 
-use crate::engine::{CodeSpace, Frame, Handler};
+use crate::code::space::CodeSpace;
+use crate::heap::cells::RunId;
+use crate::heap::compaction::Extent;
+use crate::heap::functions::Signature;
+use crate::heap::value::{Roots, Value, with_roots};
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use budget::Budget;
-use cells::RunId;
-use collector::{Collector, Extent};
-use handle::Roots;
-use heap::Heap;
+use collector::Collector;
+use minilisp_syntax::ast::{Core, NodeId};
+use stack::{Frame, Handler};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
-use word::Word;
 
 struct Runtime {
     state: RefCell<State>,
-    /// Apart from the state, because handles come and go while that is borrowed.
-    roots: RefCell<Roots>,
-    /// The errands in progress.
+    /// The callouts in progress.
     nesting: Cell<u32>,
     stage: Cell<Stage>,
-    /// The collection that dropped handles have asked for, once no run is in progress.
-    requested: Cell<Option<Extent>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,10 +45,8 @@ thread_local! {
     static RUNTIME: ManuallyDrop<Runtime> = const {
         ManuallyDrop::new(Runtime {
             state: RefCell::new(State::new()),
-            roots: RefCell::new(Roots::new()),
             nesting: Cell::new(0),
             stage: Cell::new(Stage::Unused),
-requested: Cell::new(None),
         })
     };
     static THREAD_END: ThreadEnd = const { ThreadEnd };
@@ -105,7 +97,7 @@ impl State {
         RunId(self.runs_started)
     }
 
-    /// Collects if it is time, from outside an evaluator: all values must be behind handles.
+    /// Collects if it is time, from outside an evaluator: all values must be in a `Value`.
     #[inline]
     pub fn collect_if_due(&mut self) {
         if self.heap.is_full() {
@@ -121,12 +113,12 @@ impl State {
 }
 
 /// Lends out the thread's state. `work` must not run the user's code, and no [`Word`] that
-/// points into the heap may outlive it, except behind a handle or on the stack.
+/// points into the heap may outlive it, except in a `Value` or on the stack.
 #[inline]
 pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
     RUNTIME.with(|runtime| {
         if runtime.stage.get() == Stage::Unused {
-            runtime.stage.set(THREAD_END.try_with(|_| Stage::InUse).unwrap_or(Stage::Ending));
+            first_use(runtime);
         }
         let mut state = runtime.state.borrow_mut();
         let result = work(&mut state);
@@ -137,6 +129,12 @@ pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
         }
         result
     })
+}
+
+#[cold]
+fn first_use(runtime: &Runtime) {
+    runtime.stage.set(THREAD_END.try_with(|_| Stage::InUse).unwrap_or(Stage::Ending));
+    with_roots(|roots| roots.after_drop = release);
 }
 
 /// Whether Rust code that a run called is what is running now.
@@ -153,10 +151,11 @@ fn nesting() -> u32 {
 pub fn release() {
     RUNTIME.with(|runtime| {
         let Ok(state) = runtime.state.try_borrow_mut() else { return };
-        let is_due = runtime.requested.get().is_some()
+        let (is_requested, is_unheld) =
+            with_roots(|roots| (roots.requested.is_some(), roots.is_empty()));
+        let is_due = is_requested
             || state.has_grown()
-            || (runtime.roots.borrow().is_empty()
-                && (runtime.stage.get() == Stage::Ending || state.has_much_to_free()));
+            || (is_unheld && (runtime.stage.get() == Stage::Ending || state.has_much_to_free()));
         if is_due && state.frames.is_empty() {
             drop(state);
             release_now(runtime);
@@ -166,8 +165,8 @@ pub fn release() {
 
 #[cold]
 fn release_now(runtime: &Runtime) {
-    let requested = runtime.requested.take();
-    if runtime.stage.get() == Stage::Ending && runtime.roots.borrow().is_empty() {
+    let (requested, is_unheld) = with_roots(|roots| (roots.requested.take(), roots.is_empty()));
+    if runtime.stage.get() == Stage::Ending && is_unheld {
         return free_everything(runtime);
     }
     with_state(|state| {
@@ -178,11 +177,42 @@ fn release_now(runtime: &Runtime) {
 #[cold]
 fn free_everything(runtime: &Runtime) {
     let budget = runtime.state.borrow().budget.clone();
-    runtime.roots.replace(Roots::new());
+    with_roots(|roots| *roots = Roots { after_drop: release, ..Roots::new() });
     runtime.state.replace(State { budget, ..State::new() });
 }
 
 /// Collects from outside an evaluator.
 pub fn collect_now() {
     with_state(|state| state.collect_at_rest(Extent::Full));
+}
+
+impl State {
+    /// The `lambda` or `Delay` that a function, of either evaluator, was made from.
+    pub fn definition_of(&self, function: Word) -> Option<(&Core, NodeId)> {
+        let (heap, function) = (&self.heap, self.heap.bare(function));
+        let (Signature { entry, .. }, slot) = (heap.signature(function)?, heap.extra(function));
+        let node = match function {
+            _ if heap.is(function, Kind::Closure) => self.code.function(slot, entry)?.node,
+            _ if heap.is(function, Kind::MachineClosure) => NodeId(entry),
+            _ => return None,
+        };
+        Some((&self.code.unit(slot).core, node))
+    }
+}
+
+impl Value {
+    /// Allocates from outside an evaluator.
+    #[inline]
+    pub(crate) fn make(build: impl FnOnce(&mut Heap) -> Word) -> Self {
+        with_state(|state| {
+            let value = Self::hold(build(&mut state.heap));
+            state.collect_if_due();
+            value
+        })
+    }
+
+    #[inline]
+    pub(crate) fn inspect<T>(&self, look: impl FnOnce(&Heap, Word) -> T) -> T {
+        with_state(|state| look(&state.heap, self.word()))
+    }
 }

@@ -1,10 +1,10 @@
 //! Values as text, whole or abbreviated. Nothing here recurses.
 
-use crate::api::Error;
+use crate::error::Error;
+use crate::heap::integers;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
-use crate::runtime::heap::{Heap, Kind};
-use crate::runtime::integers;
-use crate::runtime::word::Word;
 use dashu_int::IBig;
 use std::fmt::Write;
 

@@ -3,7 +3,7 @@
 
 use crate::observe::{INPUT, MAX_INTEGER_BITS, Observation, halve};
 use minilisp_core::Rule;
-use minilisp_core::ast::{Binary, Binder, Core, Node, NodeId, Order, Part, Raise, Unary};
+use minilisp_syntax::ast::{Binary, Binder, Core, Node, NodeId, Order, Part, Raise, Unary};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use std::cell::OnceCell;

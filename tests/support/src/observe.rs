@@ -1,8 +1,9 @@
 //! All that can be seen of a run, on either evaluator.
 
 use crate::denotation;
-use minilisp_core::source::Source;
-use minilisp_core::{Error, Interpreter, Options, Pragma, Rule, Value, front, tooling};
+use minilisp_core::{Error, Interpreter, Options, Pragma, Rule, Value, cli_support};
+use minilisp_syntax::front;
+use minilisp_syntax::source::Source;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -39,7 +40,7 @@ pub fn observe(
     let lines = output.clone();
     let options = options.input(input).output(move |text| lines.borrow_mut().push(text.to_owned()));
     let (outcome, place) =
-        match run(options.clone()).and_then(|value| tooling::print(&value, options)) {
+        match run(options.clone()).and_then(|value| cli_support::print(&value, options)) {
             Ok(printed) => (printed, None),
             Err(error)
                 if ["max_steps", "max_depth", "max_memory"]
@@ -83,7 +84,7 @@ pub fn on_machine(
 ) -> Option<Observation> {
     observe(&INPUT, limits(), |options| {
         let mut trace =
-            tooling::trace(&mut interpreter(pragmas), Source::new("<text>", text), options)?;
+            cli_support::trace(&mut interpreter(pragmas), Source::new("<text>", text), options)?;
         trace
             .by_ref()
             .take(300)

@@ -1,10 +1,10 @@
 //! Compiling bindings, closures and calls.
 
 use super::{Compiler, Dest};
-use crate::ast::{Binder, Node, NodeId};
+use crate::code::instruction::{MAX_ARGUMENTS, Op, Register, Target};
 use crate::engine::analysis::{Application, FunctionId, MAIN, Role, is_fresh};
-use crate::engine::op::{MAX_ARGUMENTS, Op, Register, Target};
-use crate::runtime::functions::Arity;
+use crate::heap::functions::Arity;
+use minilisp_syntax::ast::{Binder, Node, NodeId};
 
 /// Each argument, with the node that applies it.
 type Arguments<'a> = &'a [(NodeId, NodeId)];
@@ -184,7 +184,7 @@ impl Compiler<'_> {
                 && self.constant(argument).is_none()
                 && self.resident(argument).is_none()
             {
-                self.emit(Op::Settle { window, arity: self.arity(given) }, node, top);
+                self.emit(Op::ApplyEarly { window, arity: self.arity(given) }, node, top);
             }
             self.in_new_register(argument, &mut top);
         }

@@ -9,33 +9,11 @@ mod calls;
 mod primitives;
 
 use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
-use super::op::{Op, Register, Site, Target};
-use crate::ast::{Binder, Core, Node, NodeId};
-use crate::hash::IndexedMap;
-use crate::runtime::word::Word;
-use crate::tasks::pop_and_shrink;
-
-/// The code of a unit. It starts with the program, which takes the imports as its arguments.
-pub struct Bytecode {
-    pub(super) ops: Vec<Op>,
-    pub(super) sites: Vec<Site>,
-    /// The most registers that one function uses.
-    pub(super) frame_size: usize,
-    /// In instructions.
-    pub(super) longest_function: usize,
-    /// In the order of their entries.
-    pub functions: Vec<CompiledFunction>,
-    /// The names that no closure captures, because their values are known.
-    pub known_values: IndexedMap<Binder, NodeId>,
-}
-
-/// What the machine needs to step into one of the engine's closures.
-pub struct CompiledFunction {
-    pub entry: Target,
-    pub node: NodeId,
-    pub captures: Vec<Binder>,
-    pub own_name: Option<Binder>,
-}
+use crate::code::instruction::{Op, Register, Site, Target};
+use crate::code::{Bytecode, CompiledFunction};
+use crate::heap::word::Word;
+use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
+use minilisp_syntax::collections::pop_and_shrink;
 
 /// Where the value of an expression goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,52 +55,46 @@ struct Compiler<'a> {
     sites: Vec<Site>,
 }
 
-impl Bytecode {
-    pub fn compile(core: &Core) -> Option<Self> {
-        let analysis = Analysis::of(core)?;
-        let mut compiler = Compiler {
-            core,
-            analysis: &analysis,
-            function: MAIN,
-            registers: vec![0; core.names.len()],
-            labels: vec![0; analysis.functions.len()],
-            tasks: Vec::new(),
-            ops: Vec::new(),
-            sites: Vec::new(),
-        };
-        let (mut functions, mut longest_function) = (Vec::new(), 0);
-        for (id, function) in
-            analysis.functions.iter().enumerate().filter(|(_, function)| !function.is_loop)
-        {
-            let entry = compiler.ops.len() as Target;
-            functions.push(CompiledFunction {
-                entry,
-                node: function.node,
-                captures: function.captures.clone(),
-                own_name: function.own_name,
-            });
-            compiler.function(id);
-            longest_function = longest_function.max(compiler.ops.len() - entry as usize);
-        }
-        let Compiler { mut ops, sites, labels, .. } = compiler;
-        ops.iter_mut()
-            .filter_map(Op::target_mut)
-            .for_each(|target| *target = labels[*target as usize]);
-        let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
-        let known =
-            bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
-        Some(Self {
-            // An instruction may write a register or two past those that are live.
-            frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
-            known_values: known
-                .filter_map(|(binder, (_, value))| Some((binder, (*value)?)))
-                .collect(),
-            ops,
-            sites,
-            longest_function,
-            functions,
-        })
+pub fn compile(core: &Core) -> Option<Bytecode> {
+    let analysis = Analysis::of(core)?;
+    let mut compiler = Compiler {
+        core,
+        analysis: &analysis,
+        function: MAIN,
+        registers: vec![0; core.names.len()],
+        labels: vec![0; analysis.functions.len()],
+        tasks: Vec::new(),
+        ops: Vec::new(),
+        sites: Vec::new(),
+    };
+    let (mut functions, mut longest_function) = (Vec::new(), 0);
+    for (id, function) in
+        analysis.functions.iter().enumerate().filter(|(_, function)| !function.is_loop)
+    {
+        let entry = compiler.ops.len() as Target;
+        functions.push(CompiledFunction {
+            entry,
+            node: function.node,
+            captures: function.captures.clone(),
+            own_name: function.own_name,
+        });
+        compiler.function(id);
+        longest_function = longest_function.max(compiler.ops.len() - entry as usize);
     }
+    let Compiler { mut ops, sites, labels, .. } = compiler;
+    ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
+    let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
+    let known =
+        bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
+    Some(Bytecode {
+        // An instruction may write a register or two past those that are live.
+        frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
+        known_values: known.filter_map(|(binder, (_, value))| Some((binder, (*value)?))).collect(),
+        ops,
+        sites,
+        longest_function,
+        functions,
+    })
 }
 
 impl Compiler<'_> {

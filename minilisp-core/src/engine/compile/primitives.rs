@@ -1,9 +1,9 @@
 //! Choosing the instruction for a primitive, as a value or as a branch.
 
 use super::{Compiler, Task};
-use crate::ast::{Binary, Node, NodeId, Unary};
-use crate::engine::op::{Op, Operand, Register, Sink, Site, Target};
-use crate::runtime::word::{Orderings, Small, Word};
+use crate::code::instruction::{Op, Operand, Register, Sink, Site, Target};
+use crate::heap::word::{Orderings, Small, Word};
+use minilisp_syntax::ast::{Binary, Node, NodeId, Unary};
 
 impl Compiler<'_> {
     fn emit_primitive(

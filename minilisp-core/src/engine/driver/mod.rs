@@ -2,18 +2,18 @@
 
 mod slow;
 
-use super::apply::CallSite;
-use super::code_space::{COMPLETE, HALT, apply_entry};
-use super::execute::{Stop, execute};
-use super::op::Op;
-use super::{Cursor, Frame};
-use crate::api::{Error, ErrorKind, Value};
-use crate::runtime::cells::RunId;
-use crate::runtime::errand::{Arguments, Errand, call_host};
-use crate::runtime::functions::{Arity, Convention, HostFunction};
-use crate::runtime::word::Word;
+use super::execute::{CallSite, Stop, execute};
+use crate::code::instruction::Op;
+use crate::code::space::{DEEP_FORCE, HALT, apply_entry};
+use crate::code::unit::Unit;
+use crate::error::{Error, ErrorKind};
+use crate::heap::cells::RunId;
+use crate::heap::functions::{Arity, Convention, HostFunction};
+use crate::heap::value::Value;
+use crate::heap::word::Word;
+use crate::runtime::callout::{Arguments, Callout, StartRun, call_host};
+use crate::runtime::stack::{Cursor, Frame};
 use crate::runtime::{State, with_state};
-use crate::unit::Unit;
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub enum Start<'a> {
     Program(&'a Arc<Unit>, &'a [Value]),
     /// A function, and from one to `MAX_ARGUMENTS` arguments.
     Apply(&'a Value, &'a [Value]),
-    Complete(&'a Value),
+    DeepForce(&'a Value),
 }
 
 /// How long the thread's stacks were when a run started. Its own entries lie above.
@@ -37,10 +37,10 @@ struct Run {
     id: RunId,
     cursor: Cursor,
     floor: Floor,
-    /// The errand that the run has stopped for.
-    errand: Option<Errand>,
+    /// The callout that the run has stopped for.
+    callout: Option<Callout>,
     outgoing: Arguments,
-    /// The place on the stack for the errand's result, and the instruction after that.
+    /// The place on the stack for the callout's result, and the instruction after that.
     resumption: (usize, usize),
 }
 
@@ -62,14 +62,14 @@ impl Floor {
     }
 }
 
-/// The result may have thunks in it, unless the run was to complete a value.
-pub fn run(start: Start<'_>) -> Result<Value, Error> {
+/// The result may have thunks in it, unless the run was to force a value deeply.
+pub fn run(start: Start<'_>, start_run: StartRun) -> Result<Value, Error> {
     let floor = Floor { top: 0, frames: 0, handlers: 0 };
     let mut run = Run {
         id: RunId(0),
         cursor: Cursor { pc: HALT, base: 0 },
         floor,
-        errand: None,
+        callout: None,
         outgoing: Arguments::default(),
         resumption: (0, 0),
     };
@@ -85,9 +85,10 @@ pub fn run(start: Start<'_>) -> Result<Value, Error> {
         let unwinding = Unwinding(run.floor);
         returned = match pause {
             Pause::Host(function) => call_host(&function, &mut run.outgoing),
-            Pause::Errand => {
-                run.errand.take().map_or(Ok(Value::UNIT), |errand| errand.run(&mut run.outgoing))
-            }
+            Pause::Callout => run
+                .callout
+                .take()
+                .map_or(Ok(Value::UNIT), |callout| callout.run(&mut run.outgoing, start_run)),
             Pause::Finished(value) => {
                 std::mem::forget(unwinding);
                 return Ok(value);
@@ -101,7 +102,7 @@ pub fn run(start: Start<'_>) -> Result<Value, Error> {
 enum Pause {
     Finished(Value),
     Host(HostFunction),
-    Errand,
+    Callout,
 }
 
 impl Run {
@@ -128,8 +129,8 @@ impl Run {
                     arguments,
                 )
             }
-            Start::Complete(value) => {
-                (COMPLETE, state.heap.start_completing(value.word()), &[][..])
+            Start::DeepForce(value) => {
+                (DEEP_FORCE, state.heap.start_deep_force(value.word()), &[][..])
             }
         };
         state.code.add_driver_code();
@@ -167,15 +168,15 @@ impl Run {
         state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
     }
 
-    /// The pinning frame also counts the errand as a pending call.
+    /// The pinning frame also counts the callout as a pending call.
     #[inline(always)]
     fn pause(&self, state: &mut State, top: usize) {
         state.top = top;
         self.pin_code(state);
     }
 
-    fn send(&mut self, errand: Errand, result: usize, next: usize) {
-        (self.errand, self.resumption) = (Some(errand), (result, next));
+    fn send(&mut self, callout: Callout, result: usize, next: usize) {
+        (self.callout, self.resumption) = (Some(callout), (result, next));
     }
 
     #[inline(always)]
@@ -207,9 +208,9 @@ impl Run {
                 Stop::Poll => self.poll(state),
                 Stop::Slow | Stop::Host { .. } => self.slow(state),
             };
-            if self.errand.is_some() {
+            if self.callout.is_some() {
                 self.pause(state, self.top(state));
-                return Ok(Pause::Errand);
+                return Ok(Pause::Callout);
             }
         }
     }

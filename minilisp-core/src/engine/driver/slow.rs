@@ -1,18 +1,18 @@
 //! The cases that an instruction leaves to the driver.
 
 use super::Run;
-use crate::api::Error;
-use crate::ast::{Node, Raise};
-use crate::engine::apply::{CallSite, Mode};
-use crate::engine::code_space::{COMPLETE, COMPLETED};
-use crate::engine::op::{Op, Operand, Sink};
-use crate::engine::{Cursor, Frame};
+use crate::code::instruction::{Op, Operand, Sink};
+use crate::code::space::{DEEP_FORCE, DEEP_FORCE_END};
+use crate::engine::execute::{CallSite, Mode};
+use crate::error::Error;
+use crate::heap::functions::Convention;
+use crate::heap::word::{Word, as_cells};
+use crate::primitives::{self, Effect};
 use crate::runtime::State;
-use crate::runtime::completion::Progress;
-use crate::runtime::errand::Errand;
-use crate::runtime::functions::{Convention, Outgoing};
-use crate::runtime::primitives::{self, Effect};
-use crate::runtime::word::Word;
+use crate::runtime::callout::{Callout, Outgoing};
+use crate::runtime::deep_force::Progress;
+use crate::runtime::stack::{Cursor, Frame};
+use minilisp_syntax::ast::{Node, Raise};
 
 impl Run {
     #[inline(never)]
@@ -22,7 +22,7 @@ impl Run {
         }
         let Cursor { pc, base } = self.cursor;
         match state.code.ops[pc] {
-            Op::Complete => self.complete(state),
+            Op::DeepForce => self.force_deeply(state),
             Op::Literal { to } => {
                 let (unit, site) = state.code.site(pc).expect("only a unit's code has literals");
                 let value = primitives::literal(&mut state.heap, &unit.core, site.node);
@@ -35,7 +35,7 @@ impl Run {
                 if closure == Word::UNIT {
                     return Err(primitives::needs_itself());
                 }
-                self.send(Errand::forcing(closure), at, pc + 1);
+                self.send(Callout::forcing(closure), at, pc + 1);
                 Ok(())
             }
             op => match CallSite::of(op) {
@@ -83,8 +83,8 @@ impl Run {
             _ => Effect::Value(Word::boolean(primitives::guard(heap, a)?)),
         };
         match (effect, site.sink) {
-            (Effect::Errand(errand), Sink::Register(to)) => {
-                self.send(errand, base + to as usize, pc + 1)
+            (Effect::Callout(callout), Sink::Register(to)) => {
+                self.send(callout, base + to as usize, pc + 1)
             }
             (Effect::Value(value), Sink::Register(to)) => {
                 (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
@@ -103,7 +103,8 @@ impl Run {
     #[inline]
     fn call_out(&mut self, state: &mut State, site: CallSite) -> Result<(), Error> {
         let Cursor { pc, base } = self.cursor;
-        let (window, pending) = (base + site.window, site.pending(&state.stack, base));
+        let (window, pending) =
+            (base + site.window, site.pending(as_cells(&mut state.stack), base));
         let function = state.stack[window];
         let Some(signature) = state.heap.signature(function) else {
             return Err(primitives::not_a_function(
@@ -125,30 +126,30 @@ impl Run {
             site.arity.convention(),
             &mut self.outgoing,
         ) {
-            Outgoing::Errand(errand) if taken == pending && site.mode != Mode::Settle => {
-                self.send(errand, base + site.result(), pc + 1)
+            Outgoing::Callout(callout) if taken == pending && site.mode != Mode::ApplyEarly => {
+                self.send(callout, base + site.result(), pc + 1)
             }
-            Outgoing::Errand(errand) => {
+            Outgoing::Callout(callout) => {
                 state.stack[taken].fill(Word::TAKEN);
-                self.send(errand, window, pc);
+                self.send(callout, window, pc);
             }
-            Outgoing::Incomplete(argument) => {
-                state.stack[pending.end] = state.heap.start_completing(argument);
+            Outgoing::NeedsForcing(argument) => {
+                state.stack[pending.end] = state.heap.start_deep_force(argument);
                 state.frames.push(Frame::new(pc, pc, base, pending.end));
-                self.cursor = Cursor { pc: COMPLETE, base: pending.end };
+                self.cursor = Cursor { pc: DEEP_FORCE, base: pending.end };
             }
             Outgoing::Partial(_) => unreachable!("the function was given all it wants"),
         }
         Ok(())
     }
 
-    fn complete(&mut self, state: &mut State) -> Result<(), Error> {
+    fn force_deeply(&mut self, state: &mut State) -> Result<(), Error> {
         let base = self.cursor.base;
-        match state.heap.complete(state.stack[base], self.id, &mut state.budget)? {
-            Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, COMPLETED),
+        match state.heap.force_deeply(state.stack[base], self.id, &mut state.budget)? {
+            Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, DEEP_FORCE_END),
             Progress::Needs { thunk, walk } => {
                 (state.stack[base], state.stack[base + 1], self.cursor.pc) =
-                    (walk, thunk, COMPLETE + 1)
+                    (walk, thunk, DEEP_FORCE + 1)
             }
         }
         Ok(())

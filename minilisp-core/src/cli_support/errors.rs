@@ -1,0 +1,28 @@
+//! An error as data, for the command to draw.
+
+use crate::error::{Detail, Error};
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::source::{Source, Span};
+
+/// An error, taken apart.
+pub enum Report<'a> {
+    Refused(&'a Refusal),
+    Run { rule: Rule, message: String, help: Option<&'a str>, place: Option<&'a (Source, Span)> },
+}
+
+pub fn report(error: &Error) -> Report<'_> {
+    match &*error.0 {
+        Detail::Refused(refusal) => Report::Refused(refusal),
+        Detail::Run { rule, help, place, .. } => Report::Run {
+            rule: *rule,
+            message: error.0.message(),
+            help: help.as_deref(),
+            place: place.as_ref(),
+        },
+    }
+}
+
+pub fn refused(refusal: Refusal) -> Error {
+    Error::refused(refusal)
+}

@@ -1,0 +1,32 @@
+//! A program in the forms that the evaluators run: its core, its bytecode, and the place of
+//! that in a thread's code.
+
+pub mod instruction;
+pub mod space;
+pub mod unit;
+
+use instruction::{Op, Site, Target};
+use minilisp_syntax::ast::{Binder, NodeId};
+use minilisp_syntax::collections::IndexedMap;
+
+/// The code of a unit. It starts with the program, which takes the imports as its arguments.
+pub struct Bytecode {
+    pub ops: Vec<Op>,
+    pub sites: Vec<Site>,
+    /// The most registers that one function uses.
+    pub frame_size: usize,
+    /// In instructions.
+    pub longest_function: usize,
+    /// In the order of their entries.
+    pub functions: Vec<CompiledFunction>,
+    /// The names that no closure captures, because their values are known.
+    pub known_values: IndexedMap<Binder, NodeId>,
+}
+
+/// What the machine needs to step into one of the engine's closures.
+pub struct CompiledFunction {
+    pub entry: Target,
+    pub node: NodeId,
+    pub captures: Vec<Binder>,
+    pub own_name: Option<Binder>,
+}

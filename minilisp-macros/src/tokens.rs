@@ -7,7 +7,7 @@ use crate::files::Files;
 use crate::token_tree::{is_punct, starts_with_name, ungrouped};
 use crate::written::Written;
 use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
-use minilisp_syntax::reader::{Bracket, DATA_HELP, Forms, Reader};
+use minilisp_syntax::reader::{Bracket, Forms, Reader};
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use proc_macro2::{Delimiter, Group, LineColumn, TokenStream, TokenTree};
 use std::cell::RefCell;
@@ -27,6 +27,8 @@ pub struct Tokens {
     run: Option<(String, Span)>,
     /// The next token joins the run wherever it stands.
     is_joined: bool,
+    /// Where the metavariable of the last forwarded fragment ends.
+    fragment_end: Option<Span>,
     written: Option<Written>,
 }
 
@@ -102,6 +104,7 @@ impl Tokens {
                 let place = self.place(reader, group.span());
                 self.is_joined = self.touches_run(place);
                 self.written = None;
+                self.fragment_end = Some(Span::point(place.source, place.end));
                 let is_whole = self.forwarded(reader, &group, place, is_alone);
                 return (!is_whole).then(|| (group.stream().into_iter().peekable(), None));
             }
@@ -223,24 +226,18 @@ impl Tokens {
                 }
                 return;
             }
-            TokenTree::Literal(_)
-                if !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') =>
-            {
-                self.end_run(reader);
-                return match syn::parse2::<syn::LitStr>(token.clone().into()) {
-                    Ok(string) => {
-                        reader.string(&string.value(), place);
-                        self.strings.push(string);
-                    }
-                    Err(_) => reader.invalid(
-                        Diagnostic::new(place, "MiniLisp has no strings or characters")
-                            .help(DATA_HELP),
-                    ),
-                };
+            TokenTree::Literal(_) if text.ends_with(['"', '#']) => {
+                self.strings.extend(syn::parse2::<syn::LitStr>(token.clone().into()));
             }
+            TokenTree::Ident(_) if text.starts_with("r#") => _ = text.drain(.."r#".len()),
             _ => {}
         }
-        self.extend_run(reader, text.strip_prefix("r#").unwrap_or(&text), place);
+        // In `$e.name` it is the metavariable that the field touches.
+        if text == "." && self.fragment_end == Some(Span::point(place.source, place.start)) {
+            self.end_run(reader);
+            reader.item_end = Some(Span::point(place.source, place.start));
+        }
+        self.extend_run(reader, &text, place);
     }
 
     fn extend_run(&mut self, reader: &mut Reader, text: &str, place: Span) {

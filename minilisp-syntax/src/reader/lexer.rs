@@ -2,9 +2,11 @@
 //! so that both spell a token in the same way.
 
 use super::characters::{self, continues_name, is_delimiter, is_operator, is_space, starts_name};
+use super::literals;
 use super::syntax::Bracket;
 use crate::diagnostic::{Diagnostic, Diagnostics, excerpt};
 use crate::source::{Position, SourceId, Span};
+use std::borrow::Cow;
 
 pub enum Token<'a> {
     Open(Bracket),
@@ -12,20 +14,27 @@ pub enum Token<'a> {
     Comma,
     /// Digits, with an optional sign and underscores.
     Integer(&'a str),
+    Float(f64),
     Bool(bool),
     Name(&'a str),
+    /// `:name`, `name:` and `.name`.
+    Tag(&'a str),
+    Label(&'a str),
+    Field(&'a str),
+    /// The `..` before the base of a record.
+    Dots,
     Operator {
         spelling: &'a str,
         touched: Option<&'a str>,
     },
-    String(&'a str),
+    String(Cow<'a, str>),
     PragmaMark,
     /// A reported mistake that spoils the next item too, such as a quotation mark.
     InvalidPrefix,
     /// A reported mistake.
     Invalid,
-    /// A reported mistake that hides the rest of the text.
-    UnclosedComment,
+    /// A reported comment or string that hides the rest of the text.
+    Unclosed,
     /// A reported mistake whose `[` makes the brackets meaningless.
     ColourCode,
 }
@@ -35,11 +44,13 @@ pub struct Lexer<'a> {
     source: SourceId,
     at: Position,
     token_start: Position,
+    /// Between `#!` and `]`, where a string is a path and a backslash is only that.
+    is_in_pragma: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, source: SourceId, at: Position) -> Self {
-        Self { rest: text, source, at, token_start: at }
+        Self { rest: text, source, at, token_start: at, is_in_pragma: false }
     }
 
     pub fn skip_line(&mut self) {
@@ -63,7 +74,7 @@ impl<'a> Lexer<'a> {
                         Diagnostic::new(opening, "unclosed comment")
                             .help("end it with `*/`; comments nest"),
                     );
-                    return Some((Token::UnclosedComment, opening));
+                    return Some((Token::Unclosed, opening));
                 }
             } else if characters::invisible(first).is_some() && !self.inside_word(first) {
                 self.advance(first.len_utf8());
@@ -85,22 +96,35 @@ impl<'a> Lexer<'a> {
     fn token(&mut self, first: char) -> Lexed<'a> {
         let after_first = &self.rest[first.len_utf8()..];
         if let Some(token) = mark(first) {
+            self.is_in_pragma &= first != ']';
             self.advance(1);
             return Ok(token);
         }
         match first {
             '0'..='9' => self.number(),
             '-' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
+            '-' if after_first
+                .strip_prefix('.')
+                .is_some_and(|it| it.starts_with(|c: char| c.is_ascii_digit())) =>
+            {
+                self.number()
+            }
             '.' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
+            '.' if after_first.starts_with('.') => {
+                self.advance(2);
+                Ok(Token::Dots)
+            }
+            '.' if after_first.starts_with(starts_name) => self.marked_name(Token::Field),
+            ':' if after_first.starts_with(starts_name) => self.marked_name(Token::Tag),
+            ':' if after_first.starts_with(':') => self.path(),
             '\u{1b}' if after_first.starts_with('[') => self.colour_code(),
             '#' => self.hash(),
-            '"' | '“' | '”' => self.string(first),
+            '"' => self.string(),
+            'r' if after_first.trim_start_matches('#').starts_with('"') => self.raw_string(),
+            '“' | '”' => self.typeset_string(first),
             '\'' | '`' | '‘' | '’' => self.quotation(first),
             '{' => self.splice_in_text(),
-            _ if starts_name(first) => {
-                let name = self.take_while(continues_name);
-                self.end_of_word(Token::Name(if name == "λ" { "lambda" } else { name }))
-            }
+            _ if starts_name(first) => self.name(),
             _ if is_operator(first) => self.operator(),
             _ => self.unexpected(first),
         }
@@ -116,27 +140,76 @@ impl<'a> Lexer<'a> {
         Err((Box::new(mistake), Token::ColourCode))
     }
 
+    fn name(&mut self) -> Lexed<'a> {
+        let name = self.take_while(continues_name);
+        if self.rest.starts_with("::") {
+            return self.path();
+        }
+        if self.rest.starts_with(':') && !self.rest.starts_with(":=") {
+            self.advance(1);
+            return self.not_underscore(name, Token::Label(name));
+        }
+        if let Some(mistake) = self.before_string(name) {
+            return mistake;
+        }
+        if let Some(index) =
+            self.rest.strip_prefix('.').filter(|it| it.starts_with(|c: char| c.is_ascii_digit()))
+        {
+            let index =
+                excerpt(index.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default());
+            self.take_while(|c| !is_delimiter(c));
+            let mistake = Diagnostic::new(self.span(), "the parts of a tuple are not fields");
+            return invalid(mistake.help(format!("write `(proj {index} {})`", excerpt(name))));
+        }
+        self.end_of_word(Token::Name(if name == "λ" { "lambda" } else { name }))
+    }
+
+    /// A tag or a field.
+    fn marked_name(&mut self, token: fn(&'a str) -> Token<'a>) -> Lexed<'a> {
+        self.advance(1);
+        let name = self.take_while(continues_name);
+        if self.rest.starts_with("::") {
+            return self.path();
+        }
+        let token = self.before_string("").unwrap_or_else(|| self.end_of_word(token(name)))?;
+        self.not_underscore(name, token)
+    }
+
+    fn not_underscore(&self, name: &str, token: Token<'a>) -> Lexed<'a> {
+        if name != "_" {
+            return Ok(token);
+        }
+        let mistake =
+            Diagnostic::new(self.span(), "`_` cannot name a tag or a field").help("choose a name");
+        Err((Box::new(mistake), token))
+    }
+
+    fn path(&mut self) -> Lexed<'a> {
+        let path = self.take_while(|c| continues_name(c) || c == ':');
+        let last = path.rsplit(':').next().filter(|name| !name.is_empty()).unwrap_or("Dot");
+        let help = format!("a variant is written by its tag alone: `:{}`", excerpt(last));
+        invalid(Diagnostic::new(self.span(), "MiniLisp has no paths with `::`").help(help))
+    }
+
     fn number(&mut self) -> Lexed<'a> {
         let text = self.take_while(|c| continues_name(c) || c == '.');
-        let digits = text.strip_prefix('-').unwrap_or(text);
-        let made_of = |extra: &str| digits.chars().all(|c| c.is_ascii_digit() || extra.contains(c));
-        let (problem, help) = if made_of("_") {
+        let (digits, is_digit) =
+            (text.strip_prefix('-').unwrap_or(text), |c: char| c.is_ascii_digit() || c == '_');
+        if digits.chars().all(is_digit) {
             return self.end_of_word(Token::Integer(text));
-        } else if digits.contains('.') || (made_of("_e") && !digits.ends_with('e')) {
-            (
-                "MiniLisp has only integers, so it cannot read",
-                "scale the value to a whole number, such as cents",
-            )
-        } else if made_of("_+-*/<>=") {
-            (
-                "malformed number",
-                "an operator goes first, with spaces between the operands, as in `(+ 1 2)`",
-            )
-        } else {
-            (
-                "malformed number",
-                "an integer is decimal digits, and a name cannot start with a digit",
-            )
+        }
+        let value = text
+            .replace('_', "")
+            .parse::<f64>()
+            .ok()
+            .filter(|_| literals::is_decimal(digits, is_digit));
+        let (problem, help) = match value {
+            Some(value) if value.is_finite() => return self.end_of_word(Token::Float(value)),
+            Some(_) => (
+                "too large for a float:",
+                "the largest is about 1.8e308; an integer has no such bound".to_owned(),
+            ),
+            None => literals::malformed_number(text),
         };
         invalid(Diagnostic::new(self.span(), format!("{problem} `{}`", excerpt(text))).help(help))
     }
@@ -154,6 +227,7 @@ impl<'a> Lexer<'a> {
                     "<>" | "/=" | "!==" | "=/=" => "inequality is `!=`",
                     "=<" => "write `<=`",
                     "**" => "the power is `(expt a b)`",
+                    ":" => "a tag is `:Name` and a label is `name:`, with no space",
                     "!" => "negation is `(not a)`",
                     "->" => "a clause is `[guard result]` or `[guard => result]`",
                     "<-" if self.rest.starts_with(is_space) => {
@@ -175,6 +249,7 @@ impl<'a> Lexer<'a> {
         self.advance(1);
         if self.rest.starts_with('!') {
             self.advance(1);
+            self.is_in_pragma = true;
             return Ok(Token::PragmaMark);
         }
         let word = self.take_while(|c| continues_name(c) || c == '\\');
@@ -197,31 +272,101 @@ impl<'a> Lexer<'a> {
         invalid(Diagnostic::new(self.span(), message).help(help))
     }
 
-    fn string(&mut self, quote: char) -> Lexed<'a> {
-        self.advance(quote.len_utf8());
-        let mut escaped = false;
-        let length = self.rest.find(|c| {
-            let ends = c == '\n' || (!escaped && matches!(c, '"' | '”'));
-            escaped = !escaped && c == '\\';
-            ends
-        });
-        let content = self.advance(length.unwrap_or(self.rest.len()));
-        let closing = self.rest.chars().next().filter(|&c| c != '\n');
-        self.advance(closing.map_or(0, char::len_utf8));
-        if quote == '"' && closing == Some('"') {
-            return Ok(Token::String(content));
+    fn string(&mut self) -> Lexed<'a> {
+        self.advance(1);
+        let (start, Some(length)) = (self.at, literals::content_length(self.rest)) else {
+            return self.unclosed_string("\"");
+        };
+        let content = self.advance(length);
+        self.advance(1);
+        if self.is_in_pragma {
+            return Ok(Token::String(content.into()));
         }
-        let message =
-            format!("MiniLisp has no strings, but {} starts one", characters::describe(quote));
-        invalid(Diagnostic::new(self.span(), message).help(super::DATA_HELP))
+        match literals::unescape(content) {
+            Ok(value) => self.after_string(value.into()),
+            Err(bytes) => {
+                let [start, end] = [bytes.start, bytes.end]
+                    .map(|at| content[..at].chars().fold(start, Position::after));
+                let message =
+                    format!("malformed escape `{}` in a string", excerpt(&content[bytes]));
+                let help = r#"the escapes are `\n \r \t \0 \\ \" \x41 \u{e9}`; in a raw string, `r"a\b"`, a backslash is itself"#;
+                invalid(Diagnostic::new(Span { start, end, ..self.span() }, message).help(help))
+            }
+        }
+    }
+
+    fn raw_string(&mut self) -> Lexed<'a> {
+        self.advance(1);
+        let closing = format!("\"{}", self.take_while(|c| c == '#'));
+        self.advance(1);
+        let Some(length) = self.rest.find(&closing) else { return self.unclosed_string(&closing) };
+        let content = self.advance(length);
+        self.advance(closing.len());
+        self.after_string(content.into())
+    }
+
+    fn unclosed_string(&mut self, closing: &str) -> Lexed<'a> {
+        let mistake = Diagnostic::new(self.span(), "unclosed string")
+            .help(format!("end it with `{}`", excerpt(closing)));
+        self.advance(self.rest.len());
+        Err((Box::new(mistake), Token::Unclosed))
+    }
+
+    fn after_string(&mut self, value: Cow<'a, str>) -> Lexed<'a> {
+        if !self.rest.strip_prefix(':').unwrap_or(self.rest).starts_with(starts_name) {
+            return Ok(Token::String(value));
+        }
+        self.take_while(|c| continues_name(c) || c == ':');
+        invalid(touches_string(self.span()))
+    }
+
+    /// The mistake, if a string touches the word that was just read.
+    fn before_string(&mut self, word: &str) -> Option<Lexed<'a>> {
+        let hashes = self.rest.len() - self.rest.trim_start_matches('#').len();
+        if !self.rest[hashes..].starts_with('"') {
+            return None;
+        }
+        let is_raw = matches!(word, "br" | "cr");
+        let (after, closing) = (&self.rest[hashes + 1..], format!("\"{}", &self.rest[..hashes]));
+        let length = if is_raw { after.find(&closing) } else { literals::content_length(after) };
+        self.advance(
+            hashes + 1 + length.map_or(0, |length| length + if is_raw { closing.len() } else { 1 }),
+        );
+        Some(invalid(if is_raw || matches!(word, "b" | "c") {
+            Diagnostic::new(self.span(), "MiniLisp has no byte strings or C strings")
+                .help("remove the letter before the string")
+        } else {
+            touches_string(self.span())
+        }))
+    }
+
+    fn typeset_string(&mut self, quote: char) -> Lexed<'a> {
+        self.advance(quote.len_utf8());
+        let end = self.rest.char_indices().find(|(_, c)| matches!(c, '\n' | '"' | '”' | '“'));
+        self.advance(end.map_or(self.rest.len(), |(at, c)| at + c.len_utf8()));
+        let message = format!("a string starts with `\"`, not {}", characters::describe(quote));
+        invalid(Diagnostic::new(self.span(), message).help("type `\"` at both ends"))
     }
 
     fn quotation(&mut self, quote: char) -> Lexed<'a> {
+        let is_plain =
+            |text: &&str| text.chars().count() == 1 || !text.contains(['(', ')', '[', ']', '\n']);
+        let quoted = self.rest.strip_prefix('\'').and_then(|rest| Some(rest.split_once('\'')?.0));
+        if let Some(text) =
+            quoted.filter(is_plain).filter(|text| text.len() == 1 || !text.ends_with(' '))
+        {
+            self.advance(text.len() + 2);
+            let mistake = Diagnostic::new(
+                self.span(),
+                "MiniLisp has no characters, and a string takes double quotes",
+            );
+            return invalid(mistake.help(format!("write `\"{}\"`", excerpt(text))));
+        }
         self.advance(quote.len_utf8());
         let message =
             format!("MiniLisp has no quotation, so {} means nothing", characters::describe(quote));
         let mistake = Diagnostic::new(self.span(), message)
-            .help("a list is written `[1, 2]`, and the empty list `[]`");
+            .help("a list is written `[1, 2]`, the empty list `[]`, and a tag `:name`");
         let quotes_next = self.rest.starts_with(|c| !is_delimiter(c) || c == '(' || c == '[');
         Err((Box::new(mistake), if quotes_next { Token::InvalidPrefix } else { Token::Invalid }))
     }
@@ -245,7 +390,12 @@ impl<'a> Lexer<'a> {
     fn end_of_word(&mut self, token: Token<'a>) -> Lexed<'a> {
         match self.rest.chars().next() {
             _ if self.rest.starts_with("\u{1b}[") => Ok(token),
-            Some(c) if !is_delimiter(c) && !is_operator(c) && c != '#' && stand_in(c).is_none() => {
+            Some(c)
+                if !is_delimiter(c)
+                    && !is_operator(c)
+                    && !matches!(c, '#' | '.' | '"')
+                    && stand_in(c).is_none() =>
+            {
                 self.unexpected(c)
             }
             _ => Ok(token),
@@ -306,6 +456,10 @@ type Lexed<'a> = Result<Token<'a>, (Box<Diagnostic>, Token<'a>)>;
 
 fn invalid<'a>(mistake: Diagnostic) -> Lexed<'a> {
     Err((Box::new(mistake), Token::Invalid))
+}
+
+fn touches_string(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "a name touches this string").help("put a space between them")
 }
 
 fn mark<'a>(c: char) -> Option<Token<'a>> {

@@ -2,7 +2,9 @@
 
 pub mod characters;
 mod lexer;
+pub mod literals;
 pub mod outline;
+mod records;
 mod syntax;
 
 pub use syntax::{Bracket, Group, Symbol, Syntax, SyntaxId, Tree};
@@ -14,8 +16,6 @@ use lexer::{Lexer, Token};
 use unicode_normalization::UnicodeNormalization;
 
 pub const MAX_NESTING: usize = 1000;
-
-pub const DATA_HELP: &str = "the data are integers, booleans, tuples and lists";
 
 /// The top-level forms of one source.
 pub struct Forms {
@@ -34,6 +34,9 @@ pub struct Reader {
     items: Vec<SyntaxId>,
     open: Vec<OpenGroup>,
     prefix: Option<(Prefix, Span)>,
+    /// Where the last item ends, while no bracket or comma has come after it. A field that starts
+    /// there selects from that item.
+    pub item_end: Option<Span>,
     /// The brackets do not balance, so the tree says nothing about what was meant.
     broken: bool,
 }
@@ -94,9 +97,9 @@ impl Reader {
         self.atom(Syntax::Splice(self.tree.splices.len() as u32 - 1), span);
     }
 
-    pub fn string(&mut self, value: &str, span: Span) {
-        let symbol = self.tree.intern(value);
-        self.atom(Syntax::String(symbol), span);
+    fn named(&mut self, syntax: fn(Symbol) -> Syntax, name: &str, span: Span) {
+        let symbol = self.tree.intern(&normalize_name(name));
+        self.atom(syntax(symbol), span);
     }
 
     /// Reports a token that can be no part of a program.
@@ -123,6 +126,7 @@ impl Reader {
                 Diagnostic::new(span, format!("brackets are nested more than {MAX_NESTING} deep"));
             return self.give_up(mistake.help("name the inner parts with `define` or `let*`"));
         }
+        self.item_end = None;
         let (first_item, prefix) = (self.items.len(), self.prefix.take());
         self.open.push(OpenGroup {
             bracket,
@@ -148,7 +152,7 @@ impl Reader {
                     .related(group.span, format!("the `{opened}` is here"));
             return self.give_up(mistake.help(format!("close it with `{expected}`")));
         }
-        if group.segment.is_some() {
+        if !self.labelled_segment(&mut group) && group.segment.is_some() {
             self.check_segment(&mut group, "after");
         }
         let syntax = if group.spoiled {
@@ -159,6 +163,7 @@ impl Reader {
         self.items.truncate(group.first_item);
         self.prefix = group.prefix;
         self.atom(syntax, group.span.to(span));
+        self.item_end = Some(Span::point(span.source, span.end));
     }
 
     /// Ends a source, and gives its top-level forms: none, if the brackets do not balance.
@@ -171,6 +176,10 @@ impl Reader {
             self.open.clear();
         }
         let items = std::mem::take(&mut self.items);
+        if let Some(&label) = items.iter().find(|&&item| self.is_label(item)) {
+            self.give_up(self.stray_label(label));
+        }
+        self.item_end = None;
         Forms { items: if self.broken { Vec::new() } else { items }, origin }
     }
 
@@ -184,16 +193,21 @@ impl Reader {
                 Token::Comma => self.comma(span),
                 Token::Integer(text) => self.integer(text, span),
                 Token::Bool(value) => self.atom(Syntax::Bool(value), span),
-                Token::Name(name) => {
-                    let symbol = self.tree.intern(&normalize_name(name));
-                    self.atom(Syntax::Name(symbol), span);
-                }
+                Token::Float(value) => self.atom(Syntax::Float(value), span),
+                Token::Name(name) => self.named(Syntax::Name, name, span),
+                Token::Tag(name) => self.named(Syntax::Tag, name, span),
+                Token::Label(name) => self.named(Syntax::Label, name, span),
+                Token::Field(name) => self.field(name, span),
+                Token::Dots => self.atom(Syntax::Dots, span),
                 Token::Operator { spelling, touched } => self.operator(spelling, touched, span),
-                Token::String(content) => self.string(content, span),
+                Token::String(value) => {
+                    let symbol = self.tree.intern(&value);
+                    self.atom(Syntax::String(symbol), span);
+                }
                 Token::PragmaMark => self.start_prefix(Prefix::Pragma, span),
                 Token::InvalidPrefix => self.start_prefix(Prefix::Invalid, span),
                 Token::Invalid => self.atom(Syntax::Invalid, span),
-                Token::UnclosedComment | Token::ColourCode => self.broken = true,
+                Token::Unclosed | Token::ColourCode => self.broken = true,
             }
         }
     }
@@ -247,7 +261,10 @@ impl Reader {
             let mistake = Diagnostic::new(span, "missing item before this comma");
             self.mistakes.push(mistake.help("put an expression here, or delete the comma"));
         }
-        self.check_segment(&mut group, "before");
+        if !self.labelled_segment(&mut group) {
+            self.check_segment(&mut group, "before");
+        }
+        self.item_end = None;
         group.segment = Some(self.items.len());
         self.open.push(group);
     }
@@ -303,6 +320,7 @@ impl Reader {
             id = self.tree.push(syntax, start.to(span));
         }
         self.items.push(id);
+        self.item_end = Some(Span::point(span.source, span.end));
     }
 }
 
@@ -318,4 +336,9 @@ pub fn as_name(text: &str) -> Option<std::borrow::Cow<'_, str>> {
         (Token::Name(name), _) if name == text => Some(normalize_name(name)),
         _ => None,
     }
+}
+
+/// The name that `text` is, if a tag or a field can have it.
+pub fn as_label(text: &str) -> Option<std::borrow::Cow<'_, str>> {
+    if text == "λ" { Some(text.into()) } else { as_name(text).filter(|name| name != "_") }
 }

@@ -7,14 +7,14 @@ use crate::source::{Lines, Position, SourceId, Span};
 
 pub use super::characters::continues_name;
 
-/// The brackets of a text, ignoring those in comments.
+/// The brackets of a text, ignoring those in comments and strings.
 #[derive(Default)]
 pub struct Outline {
     /// Each opening bracket with the one that closes it.
     pub pairs: Vec<(Position, Position)>,
     open: Vec<(Bracket, Position)>,
-    /// The text of a block comment that is still open.
-    comment: String,
+    /// The text of a block comment or a string that is still open.
+    unclosed: String,
     /// A bracket closes nothing, or the wrong kind, so more text cannot mend it.
     is_mismatched: bool,
 }
@@ -28,11 +28,11 @@ impl Outline {
 
     /// Reads more whole lines. Their positions count from the first of them.
     pub fn extend(&mut self, lines: &str) {
-        self.comment += lines;
-        if self.comment.len() > lines.len() && !lines.contains("*/") {
+        self.unclosed += lines;
+        if self.unclosed.len() > lines.len() && !lines.contains("*/") && !lines.contains('"') {
             return;
         }
-        let text = std::mem::take(&mut self.comment);
+        let text = std::mem::take(&mut self.unclosed);
         let mut lexer = Lexer::new(&text, SourceId(0), Position::START);
         while let Some((token, Span { start, .. })) = lexer.next(&mut Diagnostics::default()) {
             match token {
@@ -41,13 +41,13 @@ impl Outline {
                     Some((opened, at)) if opened == bracket => self.pairs.push((at, start)),
                     _ => self.is_mismatched = true,
                 },
-                Token::UnclosedComment => self.comment += &text[Lines::new(&text).offset(start)..],
+                Token::Unclosed => self.unclosed += &text[Lines::new(&text).offset(start)..],
                 _ => {}
             }
         }
     }
 
     pub fn needs_more(&self) -> bool {
-        !self.is_mismatched && (!self.open.is_empty() || !self.comment.is_empty())
+        !self.is_mismatched && (!self.open.is_empty() || !self.unclosed.is_empty())
     }
 }

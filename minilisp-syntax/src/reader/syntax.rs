@@ -9,7 +9,7 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SyntaxId(u32);
 
-/// A name or an operator, interned.
+/// A name, an operator or a string, interned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(pub u32);
 
@@ -52,8 +52,17 @@ pub enum Syntax {
     Bool(bool),
     Name(Symbol),
     Operator(Symbol),
-    /// Only `#![include("...")]` takes one.
+    Float(f64),
     String(Symbol),
+    Tag(Symbol),
+    /// `base.name`.
+    Select(SyntaxId, Symbol),
+    /// The base of a field that stands alone, and is therefore a function.
+    Hole,
+    /// A part of a record: a `Label` or `Dots`, and the expression after it.
+    Entry(SyntaxId, SyntaxId),
+    Label(Symbol),
+    Dots,
     /// The splices are numbered from left to right.
     Splice(u32),
     Group(Group),
@@ -123,6 +132,12 @@ impl Tree {
         self.symbol(id).map(|symbol| &**self.spelling(symbol))
     }
 
+    /// Whether this is a group with a label or `..` in it.
+    pub fn is_record(&self, group: Group) -> bool {
+        group.has_commas
+            && self.items(group).iter().any(|&item| matches!(self.get(item), Syntax::Entry(..)))
+    }
+
     pub fn is_invalid(&self, id: SyntaxId) -> bool {
         matches!(self.get(id), Syntax::Invalid | Syntax::Spoiled(_))
     }
@@ -141,21 +156,32 @@ impl Tree {
 
     /// Items as a message quotes them: short, and with inner groups elided.
     pub fn quote(&self, items: &[SyntaxId]) -> String {
-        let quote_one = |&id| match self.get(id) {
-            Syntax::Int(n) => n.to_string(),
-            Syntax::Bool(b) => if b { "#t" } else { "#f" }.to_owned(),
-            Syntax::Name(symbol) | Syntax::Operator(symbol) => excerpt(self.spelling(symbol)),
-            Syntax::Splice(index) => excerpt(&self.splices[index as usize]),
-            Syntax::Group(Group { bracket, length, .. }) => {
-                format!(
-                    "{}{}{}",
-                    bracket.open(),
-                    if length == 0 { "" } else { "…" },
-                    bracket.close()
-                )
-            }
-            _ => "…".to_owned(),
-        };
+        let quote_one =
+            |&id| match self.get(id) {
+                Syntax::Int(n) => n.to_string(),
+                Syntax::Bool(b) => if b { "#t" } else { "#f" }.to_owned(),
+                Syntax::Name(symbol) | Syntax::Operator(symbol) => excerpt(self.spelling(symbol)),
+                Syntax::Float(x) => format!("{x:?}"),
+                Syntax::String(symbol) => format!("{:?}", excerpt(self.spelling(symbol))),
+                Syntax::Tag(symbol) => format!(":{}", excerpt(self.spelling(symbol))),
+                Syntax::Label(symbol) => format!("{}:", excerpt(self.spelling(symbol))),
+                Syntax::Select(base, symbol) => {
+                    let base = self
+                        .word(base)
+                        .unwrap_or(if matches!(self.get(base), Syntax::Hole) { "" } else { "…" });
+                    format!("{}.{}", excerpt(base), excerpt(self.spelling(symbol)))
+                }
+                Syntax::Splice(index) => excerpt(&self.splices[index as usize]),
+                Syntax::Group(Group { bracket, length, .. }) => {
+                    format!(
+                        "{}{}{}",
+                        bracket.open(),
+                        if length == 0 { "" } else { "…" },
+                        bracket.close()
+                    )
+                }
+                _ => "…".to_owned(),
+            };
         excerpt(&items.iter().take(40).map(quote_one).collect::<Vec<_>>().join(" "))
     }
 

@@ -60,6 +60,12 @@ impl Span {
         }
     }
 
+    /// The last characters of the span, which are on one line.
+    pub fn last(self, count: usize) -> Self {
+        let column = self.end.column.saturating_sub(count as u32).max(1);
+        Self { start: Position { column, ..self.end }.max(self.start), ..self }
+    }
+
     pub fn contains(self, other: Self) -> bool {
         self.source == other.source && self.start <= other.start && other.end <= self.end
     }

@@ -1,7 +1,7 @@
 //! The core as a flat table of constructors. Nested constructor calls would crash rustc on a
 //! deep program, and take minutes on a large one.
 
-use minilisp_syntax::ast::{Binder, Node, NodeId, NodeList, Part};
+use minilisp_syntax::ast::{Binder, Labels, Node, NodeId, NodeList, Part, Text};
 use minilisp_syntax::front::Checked;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -25,17 +25,21 @@ pub fn tables(krate: &TokenStream, checked: &Checked) -> TokenStream {
         let (name, lambda) = (&*function.name, function.lambda.0);
         quote!((#name, #lambda))
     });
+    let (texts, labels) =
+        (core.texts.iter().map(|text| &**text), core.labels.iter().map(|it| number(it.0)));
     let files = core.sources.iter().map(|source| &*source.name);
     let (imports, root, order) = (core.imports, core.root.0, variant(core.order));
     let inferred_type = option(checked.inferred_type.as_ref());
     quote! {{
-        use #krate::__private::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Tables, Unary};
+        use #krate::__private::{Binary, Binder, Function, Labels, Node, NodeId, NodeList, Order, Part, Raise, Tables, Text, Unary};
         Tables {
             nodes: &[#(#nodes),*],
             places: &[#(#places),*],
             lists: &[#(#lists),*],
             names: &[#(#names),*],
             big_literals: &[#(#big_literals),*],
+            texts: &[#(#texts),*],
+            labels: &[#(#labels),*],
             prelude: &[#(#prelude),*],
             files: &[#(#files),*],
             imports: #imports,
@@ -50,6 +54,8 @@ fn node(node: Node) -> TokenStream {
     let id = |NodeId(index)| quote!(NodeId(#index));
     let binder = |Binder(index)| quote!(Binder(#index));
     let list = |NodeList(start, length)| quote!(NodeList(#start, #length));
+    let text = |Text(index)| quote!(Text(#index));
+    let labels = |Labels(start)| quote!(Labels(#start));
     let path = |kind: &str, name: Ident| {
         let kind = format_ident!("{kind}");
         quote!(#kind::#name)
@@ -77,6 +83,20 @@ fn node(node: Node) -> TokenStream {
         Node::Binary(op, a, b) => (quote!(Binary), vec![path("Binary", variant(op)), id(a), id(b)]),
         Node::Raise(raise) => (quote!(Raise), vec![path("Raise", variant(raise))]),
         Node::Catch(a, b) => (quote!(Catch), vec![id(a), id(b)]),
+        Node::Wildcard => return quote!(Node::Wildcard),
+        Node::Float(bits) => (quote!(Float), vec![quote!(#bits)]),
+        Node::Str(value) => (quote!(Str), vec![text(value)]),
+        Node::Library(function) => (quote!(Library), vec![path("Function", variant(function))]),
+        Node::Record(names, values) => (quote!(Record), vec![labels(names), list(values)]),
+        Node::Update(names, values) => (quote!(Update), vec![labels(names), list(values)]),
+        Node::Field(name, a) => (quote!(Field), vec![text(name), id(a)]),
+        Node::Variant(tag, parts) => (quote!(Variant), vec![text(tag), list(parts)]),
+        Node::Concat(parts) => (quote!(Concat), vec![list(parts)]),
+        Node::Error(a) => (quote!(Error), vec![id(a)]),
+        Node::Match(parts) => (quote!(Match), vec![list(parts)]),
+        Node::Clause(a, b) => (quote!(Clause), vec![id(a), id(b)]),
+        Node::Guarded(a, b, c) => (quote!(Guarded), vec![id(a), id(b), id(c)]),
+        Node::Bind(name) => (quote!(Bind), vec![binder(name)]),
         Node::Delay(a) => (quote!(Delay), vec![id(a)]),
         Node::Force(a) => (quote!(Force), vec![id(a)]),
     };

@@ -1,7 +1,7 @@
 //! A core as constant data in the user's binary.
 
 use crate::code::unit::Unit;
-use minilisp_syntax::ast::{BigLiteral, Core, Node, NodeId, Order, PreludeFunction};
+use minilisp_syntax::ast::{BigLiteral, Core, Node, NodeId, Order, PreludeFunction, Text};
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use std::sync::{Arc, OnceLock};
 
@@ -13,6 +13,8 @@ pub struct Tables {
     pub lists: &'static [u32],
     pub names: &'static [&'static str],
     pub big_literals: &'static [(bool, &'static [u64])],
+    pub texts: &'static [&'static str],
+    pub labels: &'static [u32],
     pub prelude: &'static [(&'static str, u32)],
     pub files: &'static [&'static str],
     pub imports: u32,
@@ -28,6 +30,8 @@ impl Tables {
         lists: &[],
         names: &[],
         big_literals: &[],
+        texts: &[],
+        labels: &[],
         prelude: &[],
         files: &[""],
         imports: 0,
@@ -58,6 +62,8 @@ impl Tables {
                     lambda: NodeId(lambda),
                 })
                 .collect(),
+            texts: self.texts.iter().map(|&text| text.into()).collect(),
+            labels: self.labels.iter().copied().map(Text).collect(),
             imports: self.imports,
             root: NodeId(self.root),
             order: self.order,

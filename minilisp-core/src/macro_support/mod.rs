@@ -5,7 +5,10 @@ mod suite;
 pub use crate::api::image::{Image, Tables};
 pub use crate::api::impls::shapes;
 pub use crate::api::splice::{LazySplice, Splice, claims};
-pub use minilisp_syntax::ast::{Binary, Binder, Node, NodeId, NodeList, Order, Part, Raise, Unary};
+pub use minilisp_syntax::ast::library::Function;
+pub use minilisp_syntax::ast::{
+    Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
+};
 pub use suite::{Expected, Suite, Test};
 
 use crate::api::evaluate;

@@ -1,9 +1,11 @@
 //! The core language: a flat table of nodes that refer to one another by index.
 
+pub mod library;
 pub mod normal_order;
 pub mod recursion;
 
 use crate::source::{Source, Span};
+use library::Function;
 use std::sync::Arc;
 
 /// An index into [`Core::nodes`].
@@ -17,6 +19,14 @@ pub struct Binder(pub u32);
 /// A start and a length in [`Core::lists`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeList(pub u32, pub u32);
+
+/// A string, a tag or the name of a field: an index into [`Core::texts`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Text(pub u32);
+
+/// Where the labels of a record start in [`Core::labels`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Labels(pub u32);
 
 /// Which part `proj` takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +59,9 @@ pub enum Node {
     Int(i64),
     /// An index into [`Core::big_literals`].
     BigInt(u32),
+    /// The bits of an `f64`.
+    Float(u64),
+    Str(Text),
     Bool(bool),
     Nil,
     Var(Binder),
@@ -56,6 +69,7 @@ pub enum Node {
     Unbound(Binder),
     /// An index into [`Core::prelude`].
     Prelude(u32),
+    Library(Function),
     Lambda(Binder, NodeId),
     Apply(NodeId, NodeId),
     If(NodeId, NodeId, NodeId),
@@ -67,6 +81,23 @@ pub enum Node {
     Binary(Binary, NodeId, NodeId),
     Raise(Raise),
     Catch(NodeId, NodeId),
+    Record(Labels, NodeList),
+    /// The new values, and last the record to copy.
+    Update(Labels, NodeList),
+    Field(Text, NodeId),
+    Variant(Text, NodeList),
+    /// `(str a b ...)`.
+    Concat(NodeList),
+    /// `(error "..." ...)`, with the string of its message.
+    Error(NodeId),
+    /// The value, and then the clauses.
+    Match(NodeList),
+    /// A case and a body. A case is made of literals, tuples, variants, `Bind` and `Wildcard`.
+    Clause(NodeId, NodeId),
+    /// A case, a guard and a body.
+    Guarded(NodeId, NodeId, NodeId),
+    Bind(Binder),
+    Wildcard,
     /// Made only by the translation of normal order, as is `Force`.
     Delay(NodeId),
     Force(NodeId),
@@ -103,7 +134,7 @@ spelled! {
         Eq = "=", Ne = "!=", Lt = "<", Le = "<=", Gt = ">", Ge = ">=",
         And = "and", Or = "or", Assign = ":=", SameRef = "ref=?",
     }
-    Raise { Error = "error", TypeError = "typeerror", Fail = "fail", }
+    Raise { Error = "error", TypeError = "typeerror", Fail = "fail", ErrorWithOperands = "error", }
 }
 
 impl Binary {
@@ -167,6 +198,8 @@ pub struct Core {
     /// The name of each binder. Sugar's own end in `'`, which no program can write.
     pub names: Vec<Arc<str>>,
     pub big_literals: Vec<BigLiteral>,
+    pub texts: Vec<Arc<str>>,
+    pub labels: Vec<Text>,
     pub prelude: Vec<PreludeFunction>,
     /// The first binders are bound from outside: splices, or an interpreter's definitions.
     pub imports: u32,
@@ -197,6 +230,43 @@ impl Core {
         &self.names[binder.index()]
     }
 
+    pub fn text(&self, text: Text) -> &Arc<str> {
+        &self.texts[text.0 as usize]
+    }
+
+    /// Each label of a `Record` or an `Update` as it is written, with its value.
+    pub fn fields(&self, id: NodeId) -> impl ExactSizeIterator<Item = (Text, NodeId)> + Clone {
+        let (start, values) = match self.node(id) {
+            Node::Record(labels, values) => (labels.0, self.list(values)),
+            Node::Update(labels, NodeList(first, count)) => {
+                (labels.0, self.list(NodeList(first, count - 1)))
+            }
+            _ => (0, &[][..]),
+        };
+        self.labels[start as usize..].iter().copied().zip(values.iter().copied())
+    }
+
+    /// The case, the guard and the body of a clause.
+    pub fn clause(&self, id: NodeId) -> (NodeId, Option<NodeId>, NodeId) {
+        match self.node(id) {
+            Node::Clause(case, body) => (case, None, body),
+            Node::Guarded(case, guard, body) => (case, Some(guard), body),
+            other => unreachable!("{other:?} is no clause"),
+        }
+    }
+
+    /// The nodes of a case or of literal data, each after its parts.
+    pub fn subtree(&self, root: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        let leftmost = std::iter::successors(Some(root), |&id| self.children(id).next()).last();
+        (leftmost.unwrap_or(root).0..=root.0).map(NodeId)
+    }
+
+    /// The binders of a case, from left to right. They are consecutive.
+    pub fn case_binders(&self, case: NodeId) -> impl Iterator<Item = Binder> {
+        self.subtree(case)
+            .filter_map(|id| if let Node::Bind(it) = self.node(id) { Some(it) } else { None })
+    }
+
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {
         self.nodes.push(node);
         self.spans.push(span);
@@ -215,14 +285,21 @@ impl Core {
             Node::Lambda(_, a)
             | Node::Proj(_, a)
             | Node::Unary(_, a)
+            | Node::Field(_, a)
+            | Node::Error(a)
             | Node::Delay(a)
             | Node::Force(a) => (&[], [Some(a), None, None]),
-            Node::Apply(a, b) | Node::Binary(_, a, b) | Node::Catch(a, b) => {
+            Node::Apply(a, b) | Node::Binary(_, a, b) | Node::Clause(a, b) | Node::Catch(a, b) => {
                 (&[], [Some(a), Some(b), None])
             }
-            Node::If(a, b, c) => (&[], [Some(a), Some(b), Some(c)]),
+            Node::Guarded(a, b, c) | Node::If(a, b, c) => (&[], [Some(a), Some(b), Some(c)]),
             Node::Letrec(_, values, body) => (self.list(values), [Some(body), None, None]),
-            Node::Tuple(parts) => (self.list(parts), [None; 3]),
+            Node::Record(_, parts)
+            | Node::Update(_, parts)
+            | Node::Variant(_, parts)
+            | Node::Concat(parts)
+            | Node::Match(parts)
+            | Node::Tuple(parts) => (self.list(parts), [None; 3]),
             _ => (&[], [None; 3]),
         };
         list.iter().copied().chain(rest.into_iter().flatten())
@@ -237,6 +314,8 @@ impl Core {
             lists: Vec::with_capacity(self.lists.len()),
             names: self.names.clone(),
             big_literals: self.big_literals.clone(),
+            texts: self.texts.clone(),
+            labels: self.labels.clone(),
             prelude: self.prelude.clone(),
             sources: self.sources.clone(),
             ..*self
@@ -255,6 +334,15 @@ impl Core {
                 Node::Unary(op, a) => Node::Unary(op, to(a)),
                 Node::Binary(op, a, b) => Node::Binary(op, to(a), to(b)),
                 Node::Catch(a, b) => Node::Catch(to(a), to(b)),
+                Node::Record(labels, values) => Node::Record(labels, list(values)),
+                Node::Update(labels, values) => Node::Update(labels, list(values)),
+                Node::Field(name, a) => Node::Field(name, to(a)),
+                Node::Variant(tag, parts) => Node::Variant(tag, list(parts)),
+                Node::Concat(parts) => Node::Concat(list(parts)),
+                Node::Error(a) => Node::Error(to(a)),
+                Node::Match(parts) => Node::Match(list(parts)),
+                Node::Clause(case, body) => Node::Clause(to(case), to(body)),
+                Node::Guarded(case, guard, body) => Node::Guarded(to(case), to(guard), to(body)),
                 Node::Delay(a) => Node::Delay(to(a)),
                 Node::Force(a) => Node::Force(to(a)),
                 leaf => leaf,

@@ -39,12 +39,18 @@ fn habit(name: &str) -> Option<&'static str> {
         "progn" | "do" => {
             "run steps in turn with `(begin a b)`, and loop with `(while guard step ...)`"
         }
-        "quote" => "there is no quotation; a list is written `[1, 2]`",
+        "quote" => "there is no quotation; a list is written `[1, 2]`, and a tag `:name`",
         "when" | "unless" => "write `(if guard step ())`",
         "display" | "print" | "println" | "write" => "print a value with `(output value)`",
-        "eq?" | "eqv?" | "equal?" | "eq" | "equal" => {
-            "compare integers with `=`, and test for the empty list with `null?`"
+        "eq?" | "eqv?" | "eq" | "equal" => {
+            "compare numbers and strings with `=`, and any data with `equal?`"
         }
+        "string-append" | "format" | "number->string" | "to-string" => {
+            "make a string with `(str a b ...)`"
+        }
+        "case" | "switch" => "write `(match value [case result] ...)`",
+        "None" => "a tag starts with a colon: `:None`",
+        "Some" => "a tag starts with a colon: `(:Some value)`",
         "zero?" | "zerop" => "write `(= n 0)`",
         "empty?" | "nil?" => "test for the empty list with `null?`",
         "null" => "the empty list is `[]`, and `null?` tests for it",
@@ -72,7 +78,7 @@ impl Desugarer<'_> {
 
     pub(super) fn resembles_special_form(&self, name: &str) -> bool {
         let specials = Special::ALL.iter().map(|special| special.spelling());
-        matches!(name, "fn" | "fun" | "quote" | "do" | "set!" | "setq" | "setf")
+        matches!(name, "fn" | "fun" | "quote" | "do" | "case" | "switch" | "set!" | "setq" | "setf")
             || resembles_define(name)
             || closest(name, specials).is_some()
     }
@@ -90,7 +96,7 @@ impl Desugarer<'_> {
         let candidates = in_scope
             .map(|(_, name)| &**name)
             .chain(self.globals.names())
-            .chain(predefined_names().map(|name| -> &str { name }));
+            .chain(predefined_names().map(|name| -> &str { name }).filter(|&it| it != name));
         let candidates: Vec<_> = candidates.collect();
         let help = (invisible_difference(name, &candidates))
             .or_else(|| self.run_together(name))

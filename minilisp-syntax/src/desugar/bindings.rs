@@ -222,7 +222,11 @@ impl<'a> Desugarer<'a> {
             self.binder_for(binding.pattern);
         }
         for binding in bindings {
+            let is_own = wrap.is_none() && self.is_function(binding);
+            let own_names = if is_own { self.later_builtins(binding.pattern) } else { Vec::new() };
+            self.tasks.extend(own_names.iter().copied().map(Task::Withhold));
             self.bound_value(binding);
+            self.tasks.extend(own_names.into_iter().map(Task::Restore));
             if let Some(op) = wrap {
                 self.then(Build::Unary(op), binding.span);
             }

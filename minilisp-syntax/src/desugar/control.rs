@@ -26,6 +26,7 @@ impl Desugarer<'_> {
             }
             (Special::Else | Special::Arrow, _) => self.outside_cond(special, span),
             (Special::Cond, _) => self.cond(parts, span),
+            (Special::Match, _) => self.matching(parts, span),
             (Special::List, _) => self.list(parts, span),
             (Special::If, [_, _, _]) => {
                 self.each(parts);

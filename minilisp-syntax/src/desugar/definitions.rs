@@ -48,22 +48,39 @@ impl<'a> Desugarer<'a> {
     pub(super) fn program(&mut self, items: &[Item], ending: Ending) {
         let mut closing = Closing::default();
         let mut functions = Vec::new();
+        let mut bindings = Vec::new();
         for item in items {
-            let binding = match item {
+            bindings.push(match item {
                 Item::Definition(id) => self.definition(*id, false),
                 Item::RustFunction(id) => self.definition(*id, true),
                 Item::Boundary | Item::Fork(_) => None,
-            };
+            });
+        }
+        for (index, (item, &binding)) in items.iter().zip(&bindings).enumerate() {
+            // Each file has its own definitions.
+            if index == 0 || matches!(items[index - 1], Item::Boundary) {
+                let count =
+                    items[index..].iter().take_while(|it| !matches!(it, Item::Boundary)).count();
+                for binding in bindings[index..][..count].iter().flatten() {
+                    self.tasks.extend(
+                        self.later_builtins(binding.pattern).into_iter().map(Task::Withhold),
+                    );
+                }
+            }
+            let restored = binding.map(|it| self.later_builtins(it.pattern)).unwrap_or_default();
+            let restored = restored.into_iter().map(Task::Restore);
             if let Some(binding) = &binding {
                 self.declare(binding, binding.span, Reach::Definition);
                 if self.is_function(binding)
                     && self.tree.word(binding.pattern).is_some_and(|name| name != "_")
                 {
+                    self.tasks.extend(restored);
                     functions.push(*binding);
                     continue;
                 }
             }
             self.open_functions(&std::mem::take(&mut functions), &mut closing);
+            self.tasks.extend(restored);
             if let Some(binding) = binding {
                 self.open_let(&[binding], None, binding.span, &mut closing);
             } else if let Item::Fork(expressions) = item {

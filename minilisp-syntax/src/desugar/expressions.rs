@@ -3,10 +3,11 @@
 use super::patterns::EXCUSED;
 use super::prelude::PRELUDE;
 use super::{Build, Desugarer, Dialect, Sugar, Task, advice};
-use crate::ast::{Binary, Binder, Node, Unary};
+use crate::ast::library::Function;
+use crate::ast::{Binary, Binder, Node, Raise, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
 use crate::language::builtins::{Builtin, Operands, Primitive, Special, is_reserved};
-use crate::reader::{Bracket, DATA_HELP, Group, Symbol, Syntax, SyntaxId};
+use crate::reader::{Bracket, Group, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
 
 pub(super) enum Meaning {
@@ -26,6 +27,9 @@ impl Desugarer<'_> {
             && !is_reserved(name)
             && name.starts_with(char::is_alphabetic)
         {
+            return Meaning::Unbound;
+        }
+        if self.withheld.get(&symbol).is_some_and(|&reasons| reasons > 0) {
             return Meaning::Unbound;
         }
         (Builtin::named(name).map(Meaning::Builtin))
@@ -50,8 +54,19 @@ impl Desugarer<'_> {
             Syntax::BigInt(index) => self.leaf(Node::BigInt(index), span),
             Syntax::Bool(value) => self.leaf(Node::Bool(value), span),
             Syntax::Splice(index) => self.leaf(Node::Var(Binder(index)), span),
-            Syntax::String(_) => {
-                self.refuse(Diagnostic::new(span, "MiniLisp has no strings").help(DATA_HELP))
+            Syntax::Float(value) => self.leaf(Node::Float(value.to_bits()), span),
+            Syntax::String(value) => {
+                let text = self.text(value);
+                self.leaf(Node::Str(text), span);
+            }
+            Syntax::Tag(tag) => self.variant(tag, &[], span),
+            Syntax::Select(..) => self.select(id),
+            // The reader has refused those that stand outside a record or a field.
+            Syntax::Hole | Syntax::Entry(..) | Syntax::Label(_) | Syntax::Dots => {
+                self.stand_in(span)
+            }
+            Syntax::Group(group) if self.tree.is_record(group) => {
+                self.record(self.tree.items(group), span)
             }
             Syntax::Group(group) => self.data(group, span),
         }
@@ -156,6 +171,7 @@ impl Desugarer<'_> {
             Builtin::Bool(value) => self.leaf(Node::Bool(value), span),
             Builtin::Nil => self.leaf(Node::Nil, span),
             Builtin::Skip => self.then(Build::Tuple(0), span),
+            Builtin::Library(function) => self.leaf(Node::Library(function), span),
             Builtin::Raise(raise) => self.leaf(Node::Raise(raise), span),
             Builtin::Special(special @ (Special::Else | Special::Arrow)) => {
                 self.outside_cond(special, span)
@@ -194,7 +210,14 @@ impl Desugarer<'_> {
     fn form(&mut self, items: &[SyntaxId], span: Span) {
         let (head, operands) = (items[0], &items[1..]);
         let (name, head_span) = (self.tree.word(head).unwrap_or_default(), self.tree.span(head));
+        if let (Syntax::Tag(tag), Dialect::Full { .. }) = (self.tree.get(head), self.dialect) {
+            return self.variant(tag, operands, span);
+        }
         match self.tree.symbol(head).map(|symbol| self.meaning(symbol)) {
+            Some(Meaning::Builtin(Builtin::Library(Function::Str))) => self.concat(operands, span),
+            Some(Meaning::Builtin(Builtin::Raise(Raise::Error))) if !operands.is_empty() => {
+                self.error(head_span, operands, span)
+            }
             Some(Meaning::Builtin(builtin @ Builtin::Special(special))) => {
                 if self.admit(builtin, name, head_span) {
                     self.special(special, operands, span);
@@ -228,7 +251,7 @@ impl Desugarer<'_> {
     }
 
     /// Combines the node built last with each operand in turn.
-    fn fold(&mut self, operands: &[SyntaxId], combine: Build, span: Span) {
+    pub(super) fn fold(&mut self, operands: &[SyntaxId], combine: Build, span: Span) {
         for &operand in operands {
             self.each(&[operand]);
             self.then(combine, span);
@@ -317,12 +340,22 @@ impl Desugarer<'_> {
         let first = self.next_binder();
         let uses: Vec<_> = operands
             .iter()
-            .map(|&it| Task::Build(Build::Leaf(Node::Var(self.hidden_binder("v"))), tree.span(it)))
+            .map(|&it| {
+                let name =
+                    Task::Build(Build::Leaf(Node::Var(self.hidden_binder("v"))), tree.span(it));
+                let is_literal = matches!(tree.get(it), Syntax::Int(_) | Syntax::BigInt(_));
+                [Some(name), is_literal.then_some(Task::Mark(Sugar::Literal))]
+            })
             .collect();
         self.each(operands);
-        let comparisons = uses
-            .windows(2)
-            .map(|pair| vec![pair[0], pair[1], Task::Build(Build::Binary(op), span)]);
+        let comparisons = uses.windows(2).map(|pair| {
+            pair.iter()
+                .flatten()
+                .flatten()
+                .copied()
+                .chain([Task::Build(Build::Binary(op), span)])
+                .collect()
+        });
         self.connect(Binary::And, comparisons, span);
         self.then(Build::Let(first, operands.len()), span);
     }

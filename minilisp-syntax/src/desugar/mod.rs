@@ -7,19 +7,22 @@
 mod advice;
 mod bindings;
 mod control;
+mod data;
 mod definitions;
 mod expressions;
+mod matching;
 mod patterns;
 mod prelude;
 
 pub use definitions::{Ending, Item, is_definition};
 
 use crate::ast::{
-    Binary, Binder, Core, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise, Unary,
+    Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,
+    Text, Unary,
 };
 use crate::collections::pop_and_shrink;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::language::builtins::Builtin;
+use crate::language::builtins::{Builtin, Special};
 use crate::reader::{Symbol, SyntaxId, Tree};
 use crate::source::Span;
 use advice::Declaration;
@@ -49,6 +52,8 @@ pub enum Sugar {
     ShortCircuit,
     /// The `lambda` that `Z` ties, around a `letrec` value that is no `lambda`.
     RecursiveValue,
+    /// A name that holds an integer literal of a chain of comparisons.
+    Literal,
     /// Stands in for a mistake that is already reported.
     Mistake,
 }
@@ -60,6 +65,8 @@ pub struct Desugared {
     pub exports: Vec<Binder>,
     /// The tuple made for each [`Item::Fork`], in source order.
     pub forks: Vec<NodeId>,
+    /// The place of each of the core's labels.
+    pub label_spans: Vec<Span>,
 }
 
 /// The names that an interpreter's earlier entries have defined.
@@ -94,6 +101,8 @@ pub fn desugar(
         lists: Vec::new(),
         names: tree.splices.clone(),
         big_literals: tree.big_literals.clone(),
+        texts: Vec::new(),
+        labels: Vec::new(),
         prelude: Vec::new(),
         imports: (tree.splices.len() + imported.len()) as u32,
         root: NodeId(0),
@@ -108,10 +117,18 @@ pub fn desugar(
         dialect,
         globals,
         mistakes,
-        out: Desugared { core, sugar: HashMap::new(), exports: Vec::new(), forks: Vec::new() },
+        out: Desugared {
+            core,
+            sugar: HashMap::new(),
+            exports: Vec::new(),
+            forks: Vec::new(),
+            label_spans: Vec::new(),
+        },
         tasks: Vec::new(),
         built: Vec::new(),
         scope: vec![Vec::new(); tree.symbols().len()],
+        withheld: HashMap::new(),
+        texts: HashMap::new(),
         declarations: Vec::new(),
         parameterless: HashSet::new(),
         prelude_used: Vec::new(),
@@ -131,6 +148,9 @@ enum Task {
     Expression(SyntaxId),
     Bind(Symbol, Binder),
     Unbind(Symbol),
+    /// Takes a name's built-in meaning away, and gives it back.
+    Withhold(Symbol),
+    Restore(Symbol),
     Build(Build, Span),
     /// Marks the node that was built last.
     Mark(Sugar),
@@ -153,6 +173,15 @@ enum Build {
     /// `=` or `!=` of two operands, which test for `[]` if one of them is `[]`.
     Equality(Binary),
     Catch,
+    Record(Labels, usize),
+    Update(Labels, usize),
+    Field(Text),
+    Variant(Text, usize),
+    Concat(usize),
+    Error,
+    Match(usize),
+    Clause,
+    Guarded,
     /// From so many values and a body, with consecutive binders.
     Let(Binder, usize),
     Letrec(Binder, usize),
@@ -170,6 +199,9 @@ struct Desugarer<'a> {
     built: Vec<NodeId>,
     /// The bindings of each symbol that are in scope, the newest last.
     scope: Vec<Vec<Binder>>,
+    /// For each name, the reasons to think that the program means a function of its own.
+    withheld: HashMap<Symbol, u32>,
+    texts: HashMap<Arc<str>, Text>,
     declarations: Vec<Declaration>,
     /// Rust functions without parameters: each mention of one calls it.
     parameterless: HashSet<Binder>,
@@ -185,6 +217,8 @@ impl Desugarer<'_> {
                 Task::Expression(id) => self.planning(|it| it.expression(id)),
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
+                Task::Withhold(symbol) => *self.withheld.entry(symbol).or_default() += 1,
+                Task::Restore(symbol) => *self.withheld.entry(symbol).or_default() -= 1,
                 Task::Build(build, span) => self.build(build, span),
                 Task::Mark(sugar) => {
                     _ = self.out.sugar.insert(self.built[self.built.len() - 1], sugar)
@@ -252,6 +286,20 @@ impl Desugarer<'_> {
         self.new_binder(format!("{stem}{}'", self.next_binder().0).into())
     }
 
+    /// The names in a pattern whose built-in meaning came after programs could define them. Where
+    /// a program plainly means its own function, such a name stays unbound.
+    fn later_builtins(&self, pattern: SyntaxId) -> Vec<Symbol> {
+        let is_later = |name: &str| match Builtin::named(name) {
+            Some(builtin) => {
+                matches!(builtin, Builtin::Library(_) | Builtin::Special(Special::Match))
+            }
+            None => PRELUDE.find(name) > PRELUDE.find("max"),
+        };
+        let mut names = self.names_in(pattern);
+        names.retain(|&symbol| is_later(self.tree.spelling(symbol)));
+        names
+    }
+
     fn is_lazy(&self) -> bool {
         self.out.core.order == Order::Normal
     }
@@ -268,6 +316,7 @@ impl Desugarer<'_> {
     fn add_prelude(&mut self) {
         while let Some(&used) = self.prelude_used.get(self.out.core.prelude.len()) {
             self.tree = &PRELUDE.tree;
+            self.withheld.clear();
             self.scope = vec![Vec::new(); self.tree.symbols().len()];
             let lambda = self.run(|it| it.value_of_definition(PRELUDE.definitions[used]));
             let name = PRELUDE.names().nth(used).unwrap_or_default().into();
@@ -315,6 +364,21 @@ impl Desugarer<'_> {
             Build::Letrec(first, count) => {
                 let body = self.pop();
                 Node::Letrec(first, self.pop_list(count), body)
+            }
+            Build::Record(labels, count) => Node::Record(labels, self.pop_list(count)),
+            Build::Update(labels, count) => Node::Update(labels, self.pop_list(count)),
+            Build::Field(name) => Node::Field(name, self.pop()),
+            Build::Variant(tag, count) => Node::Variant(tag, self.pop_list(count)),
+            Build::Concat(count) => Node::Concat(self.pop_list(count)),
+            Build::Error => Node::Error(self.pop()),
+            Build::Match(count) => Node::Match(self.pop_list(count)),
+            Build::Clause => {
+                let [case, body] = self.pop_array();
+                Node::Clause(case, body)
+            }
+            Build::Guarded => {
+                let [case, guard, body] = self.pop_array();
+                Node::Guarded(case, guard, body)
             }
             Build::Equality(op) => self.equality(op, span),
             Build::Let(first, count) => return self.build_let(first, count, span),

@@ -36,7 +36,9 @@ impl<'a> Desugarer<'a> {
 
     fn tuple_parts(&self, pattern: SyntaxId) -> Option<&'a [SyntaxId]> {
         match self.tree.get(pattern) {
-            Syntax::Group(group) if group.is_tuple() => Some(self.tree.items(group)),
+            Syntax::Group(group) if group.is_tuple() && !self.tree.is_record(group) => {
+                Some(self.tree.items(group))
+            }
             _ => None,
         }
     }
@@ -44,7 +46,9 @@ impl<'a> Desugarer<'a> {
     /// Whether the user meant this as a pattern, well formed or not.
     pub(super) fn is_pattern(&self, id: SyntaxId) -> bool {
         match self.tree.get(id) {
-            Syntax::Group(group) => group.has_commas || group.is_tuple(),
+            Syntax::Group(group) => {
+                group.has_commas || group.is_tuple() || self.starts_with_tag(id)
+            }
             _ => true,
         }
     }
@@ -148,6 +152,8 @@ impl<'a> Desugarer<'a> {
             || Diagnostic::new(span, format!("expected a name to bind, found `{written}`"));
         let mistake = match self.tree.get(id) {
             Syntax::Invalid | Syntax::Spoiled(_) => return,
+            Syntax::Group(group) if self.tree.is_record(group) => not_a_name()
+                .help("there are no record patterns: bind a name such as `r`, and write `r.x`"),
             // A form that binds only names has said so already.
             Syntax::Group(group) if group.is_tuple() && self.dialect != Dialect::Pure => {
                 return self.excuse_names(id, closing);
@@ -165,6 +171,8 @@ impl<'a> Desugarer<'a> {
             _ if self.dialect == Dialect::Pure => {
                 not_a_name().help("the pure λ-calculus has no patterns")
             }
+            _ if self.starts_with_tag(id) => not_a_name()
+                .help("take a variant apart with `match`: `(match value [(:Some n) result] ...)`"),
             Syntax::Group(group) if group.bracket == Bracket::Square => not_a_name()
                 .help("there are no list patterns, but a list is a pair: `(first, rest)`"),
             Syntax::Group(_) => {
@@ -176,6 +184,11 @@ impl<'a> Desugarer<'a> {
         };
         self.mistakes.push(mistake);
         self.excuse_names(id, closing);
+    }
+
+    pub(super) fn starts_with_tag(&self, id: SyntaxId) -> bool {
+        let head = self.tree.spaced_items(id).and_then(|items| items.first());
+        matches!(self.tree.get(*head.unwrap_or(&id)), Syntax::Tag(_))
     }
 
     /// Puts the names in a malformed pattern in scope, so that their uses draw no more errors.
@@ -190,8 +203,12 @@ impl<'a> Desugarer<'a> {
         while let Some(id) = pending.pop() {
             match self.tree.get(id) {
                 Syntax::Group(group) => pending.extend(self.tree.items(group)),
+                Syntax::Entry(_, value) => pending.push(value),
                 // Of the reserved words, only a primitive's name can be meant as a variable.
-                Syntax::Name(symbol) if Special::named(self.tree.spelling(symbol)).is_none() => {
+                Syntax::Name(symbol)
+                    if Special::named(self.tree.spelling(symbol))
+                        .is_none_or(|it| it == Special::Match) =>
+                {
                     names.push(symbol)
                 }
                 _ => {}

@@ -2,12 +2,13 @@
 
 use crate::reader::{Reader, SyntaxId, Tree};
 use crate::source::{Position, SourceId, Span};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 pub struct Prelude {
     pub tree: Tree,
     /// A definition uses only itself and those before it.
     pub definitions: Vec<SyntaxId>,
+    names: Vec<Arc<str>>,
 }
 
 pub static PRELUDE: LazyLock<Prelude> = LazyLock::new(|| {
@@ -15,15 +16,14 @@ pub static PRELUDE: LazyLock<Prelude> = LazyLock::new(|| {
     let definitions = reader
         .read_as(include_str!("prelude.lisp"), Span::point(SourceId::PRELUDE, Position::START))
         .items;
-    Prelude { tree: reader.tree, definitions }
+    let tree = reader.tree;
+    let name = |&definition: &SyntaxId| Some(tree.form(tree.form(definition)?.1[0])?.0.into());
+    Prelude { names: definitions.iter().filter_map(name).collect(), tree, definitions }
 });
 
 impl Prelude {
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.definitions.iter().filter_map(|&definition| {
-            let (_, parts) = self.tree.form(definition)?;
-            Some(self.tree.form(parts[0])?.0)
-        })
+        self.names.iter().map(|name| &**name)
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

@@ -96,7 +96,7 @@ const MISREAD: &str = "the file is not UTF-8, so it was read as Windows-1252, bu
 fn looks_multibyte(line: &str) -> bool {
     line.chars()
         .zip(line.chars().skip(1))
-        .any(|(a, b)| !a.is_ascii() && !b.is_ascii() && !(a.is_lowercase() && b.is_lowercase()))
+        .any(|(a, b)| !(a.is_ascii() || b.is_ascii() || (a.is_lowercase() && b.is_lowercase())))
 }
 
 /// Why a program does not run: at least one mistake, in source order.
@@ -125,6 +125,16 @@ impl Refusal {
 /// `1 operand`, `2 operands`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `` `a`, `b`, `c` ``, cut short if there are many.
+pub fn listing(names: impl ExactSizeIterator<Item: AsRef<str>>) -> String {
+    const MAX_NAMES: usize = 12;
+    let more =
+        names.len().checked_sub(MAX_NAMES + 1).map(|others| format!(" and {} more", others + 1));
+    let shown: Vec<_> =
+        names.take(MAX_NAMES).map(|name| format!("`{}`", excerpt(name.as_ref()))).collect();
+    shown.join(", ") + &more.unwrap_or_default()
 }
 
 /// Cuts program text to a length that suits a message.

@@ -1,5 +1,6 @@
 //! The names that mean something before a program binds anything.
 
+use crate::ast::library::{Function, LIBRARY};
 use crate::ast::{Binary, Raise, Unary, spelled};
 
 spelled! {
@@ -7,7 +8,7 @@ spelled! {
         Define = "define", Lambda = "lambda", Let = "let", LetStar = "let*", Letrec = "letrec",
         If = "if", If0 = "if0", Cond = "cond", Else = "else", Arrow = "=>", Proj = "proj",
         List = "list", Rec = "rec", Begin = "begin", While = "while", Newvar = "newvar",
-        Catchin = "catchin",
+        Catchin = "catchin", Match = "match",
     }
 }
 
@@ -30,6 +31,7 @@ impl Special {
             Self::While => "`(while guard step ...)`",
             Self::Newvar => "`(newvar (name value) body)`",
             Self::Catchin => "`(catchin body handler)`",
+            Self::Match => "`(match value [case result] ...)`",
         }
     }
 }
@@ -75,6 +77,7 @@ pub enum Builtin {
     Nil,
     Skip,
     Raise(Raise),
+    Library(Function),
 }
 
 /// The built-in names that are not how the core spells a primitive.
@@ -102,6 +105,7 @@ impl Builtin {
             .or_else(|| Special::named(name).map(Self::Special))
             .or_else(|| Raise::named(name).map(Self::Raise))
             .or_else(|| SURFACE_NAMES.iter().find(|it| it.0 == name).map(|it| it.1))
+            .or_else(|| Function::named(name).map(Self::Library))
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
@@ -110,6 +114,7 @@ impl Builtin {
             .chain(Binary::ALL.iter().map(|it| it.spelling()))
             .chain(Raise::ALL.iter().map(|it| it.spelling()))
             .chain(SURFACE_NAMES.iter().map(|it| it.0))
+            .chain(LIBRARY.iter().map(|row| row.name))
     }
 
     pub fn is_effect(self) -> bool {

@@ -62,12 +62,12 @@ rules! {
         ExptZero "Expt-Zero" "the exponent 0 gives 1."
         ExptNum "Expt-Num" "raises to a positive power."
         SqrtNum "Sqrt-Num" "gives the square root, rounded down."
-        EqNum "Eq-Num" "`=` on integers."
-        NeNum "Ne-Num" "`!=` on integers."
-        LtNum "Lt-Num" "`<` on integers."
-        LeNum "Le-Num" "`<=` on integers."
-        GtNum "Gt-Num" "`>` on integers."
-        GeNum "Ge-Num" "`>=` on integers."
+        EqNum "Eq-Num" "`=` on numbers or strings."
+        NeNum "Ne-Num" "`!=` on numbers or strings."
+        LtNum "Lt-Num" "`<` on numbers or strings."
+        LeNum "Le-Num" "`<=` on numbers or strings."
+        GtNum "Gt-Num" "`>` on numbers or strings."
+        GeNum "Ge-Num" "`>=` on numbers or strings."
         NotBase "Not-Base" "negates a boolean."
         AndBool "And-Bool" "`and` on two booleans."
         OrBool "Or-Bool" "`or` on two booleans."
@@ -90,8 +90,8 @@ rules! {
         LookupMiss "Lookup-Miss" "nothing binds the name."
         AppErr "App-Err" "what is applied is not a function."
         IfErr "If-Err" "the guard is not a boolean."
-        ArithErr "Arith-Err" "an operand of arithmetic is not an integer."
-        CmpErr "Cmp-Err" "an operand of a comparison is not an integer."
+        ArithErr "Arith-Err" "an operand of arithmetic is not a number."
+        CmpErr "Cmp-Err" "the operands of a comparison are not two numbers or two strings."
         NotErr "Not-Err" "the operand of `not` is not a boolean."
         LogicErr "Logic-Err" "an operand of `and` or `or` is not a boolean."
         FstErr "Fst-Err" "the operand of `fst` is not a pair."
@@ -109,6 +109,28 @@ rules! {
         Fail "Fail" "nothing caught a `fail`."
         HostErr "Host-Err" "a Rust function failed, or a value could not be converted."
         Limit "Limit" "the run passed one of its limits, or was stopped."
+    }
+    // A program may have cast a rule to a number, so new ones go last.
+    Contextual {
+        RecordPart "Record-Part" "the step is in a field of a record, or in the record that is copied."
+        FieldArg "Field-Arg" "the step is in the record whose field is taken."
+        VariantPart "Variant-Part" "the step is in a part of a variant."
+        MatchArg "Match-Arg" "the step is in the value of a `match`."
+        MatchGuard "Match-Guard" "the step is in the guard of a clause."
+        StrArg "Str-Arg" "the step is in an operand of `str`, or in the message of `error`."
+    }
+    Base {
+        FieldGet "Field-Get" "gives a field of a record."
+        FieldSet "Field-Set" "copies a record, with other values in some fields."
+        MatchCase "Match-Case" "picks the next clause whose case fits, and binds its names."
+        LibCall "Lib-Call" "applies `str` or a built-in function."
+    }
+    Error {
+        FieldErr "Field-Err" "the value is not a record, or has no such field."
+        LibErr "Lib-Err" "a built-in function was given the wrong kind of argument."
+        MatchMiss "Match-Miss" "no clause fits the value."
+        NotFinite "Not-Finite" "an infinite float, or NaN, cannot become an integer."
+        Incomparable "Incomparable" "functions and references have no place in the order of data."
     }
 }
 

@@ -82,7 +82,7 @@ impl<'a> Layout<'a> {
             Piece::Text(text) => text.chars().count(),
             Piece::Space => 1,
             Piece::Name(binder) => self.names[binder.index()].chars().count(),
-            Piece::Child(child) => self.widths[child.index()],
+            Piece::Child(child) | Piece::Case(child) => self.widths[child.index()],
         }
     }
 
@@ -91,9 +91,16 @@ impl<'a> Layout<'a> {
         let (mut pending, mut column) = (vec![(Piece::Child(self.core.root), None)], 0);
         while let Some((piece, indent)) = pending.pop() {
             match (&piece, indent) {
-                (Piece::Child(id), _) => {
+                (Piece::Child(id) | Piece::Case(id), _) => {
                     let breaks = column + self.widths[id.index()] > LINE_WIDTH;
-                    let hang = if matches!(self.core.node(*id), Node::Apply(..) | Node::Tuple(_)) {
+                    let hang = if matches!(
+                        self.core.node(*id),
+                        Node::Apply(..)
+                            | Node::Tuple(_)
+                            | Node::Record(..)
+                            | Node::Clause(..)
+                            | Node::Guarded(..)
+                    ) {
                         1
                     } else {
                         2
@@ -129,6 +136,11 @@ fn name_events(core: &Core) -> Vec<Event> {
             Node::Letrec(first, values, _) => {
                 Some(Event::Enter(first.index()..first.index() + core.list(values).len()))
             }
+            Node::Clause(case, _) | Node::Guarded(case, ..) => {
+                let first = core.case_binders(case).next().map_or(0, |binder| binder.index());
+                Some(Event::Enter(first..first + core.case_binders(case).count()))
+            }
+            Node::Library(function) => Some(Event::Free(function.row().name.into())),
             Node::Var(binder) => Some(Event::Bound(binder.index())),
             Node::Unbound(binder) => Some(Event::Free(core.names[binder.index()].clone())),
             // Sugar brings these in wherever the program may have shadowed them.
@@ -137,7 +149,9 @@ fn name_events(core: &Core) -> Vec<Event> {
             Node::Unary(op, _) => Some(Event::Free(op.spelling().into())),
             _ => None,
         });
-        if let Node::Lambda(..) | Node::Letrec(..) = core.node(id) {
+        if let Node::Lambda(..) | Node::Letrec(..) | Node::Clause(..) | Node::Guarded(..) =
+            core.node(id)
+        {
             pending.push(None);
         }
         pending.extend(core.children(id).rev().map(Some));

@@ -1,30 +1,14 @@
 //! Type errors in the user's terms.
 
-use super::infer::{Checker, Expectation};
+use super::expectation::{Expectation, Reason};
+use super::infer::Checker;
 use super::print::{Printer, is_list};
 use super::store::{Kind, Type};
-use super::unify::Conflict;
-use crate::ast::{Node, NodeId, Unary};
-use crate::diagnostic::{Diagnostic, count};
+use super::unify::{Conflict, Step};
+use crate::ast::{Binary, Node, NodeId, Unary};
+use crate::diagnostic::{Diagnostic, count, excerpt};
 
 const MAX_TYPE_LENGTH: usize = 160;
-
-/// Why an expression is expected to have a type.
-#[derive(Clone, Copy)]
-pub enum Reason {
-    /// Only how it is used elsewhere.
-    Inferred,
-    Operand(NodeId),
-    Pattern,
-    Guard,
-    /// It must agree with this other branch.
-    Branch(NodeId),
-    /// It must agree with this body of `catchin`.
-    Handler(NodeId),
-    /// It is passed to this function.
-    Argument(NodeId),
-    RecursiveValue,
-}
 
 impl Checker<'_> {
     pub(super) fn mismatch(
@@ -36,6 +20,17 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let mut printer = Printer::new(self.store, MAX_TYPE_LENGTH);
         let (core, span) = (self.core, self.core.span(id));
+        // Inside a field or a tag, only that part is shown.
+        let within = conflict.within.map(|step| match step {
+            Step::Field(name) => format!(" in the field `{}`", excerpt(self.store.name(name))),
+            Step::Tag(name) | Step::PartOfTag(name) => {
+                format!(" in `:{}`", excerpt(self.store.name(name)))
+            }
+        });
+        let (expectation, found) = match within {
+            Some(_) => (Expectation { ty: conflict.expected, ..expectation }, conflict.found),
+            None => (expectation, found),
+        };
         let expected = match expectation.reason {
             // The type is that of one of the pattern's projections, so its length would mislead.
             Reason::Pattern => "a tuple with a part for each part of this pattern".to_owned(),
@@ -54,16 +49,29 @@ impl Checker<'_> {
             _ if is_short => "the tuple is too short",
             Reason::Guard => "the guard is not a boolean",
             Reason::Branch(_) => "the branches have different types",
+            Reason::Clause(_) => "the clauses have different types",
+            Reason::Matched => "the value does not fit the cases",
+            Reason::Case => "the cases have different types",
+            Reason::Replacement => "a field keeps its type",
             Reason::Handler(_) => "the body and the handler have different types",
             Reason::RecursiveValue => "under eager order a recursive binding is a function",
             _ => "mismatched types",
         };
-        let mut mistake =
-            Diagnostic::new(span, format!("{headline}: expected {expected}, found {found_text}"));
+        let mut mistake = Diagnostic::new(
+            span,
+            format!(
+                "{headline}{}: expected {expected}, found {found_text}",
+                within.unwrap_or_default()
+            ),
+        );
 
         let origin = self.origin(conflict.expected).filter(|&origin| origin != span);
         let because = origin.map(|origin| {
-            (origin, format!("`{}` is expected because of this", printer.print(conflict.expected)))
+            let noun = match self.store.kind(conflict.expected) {
+                Kind::Number | Kind::Ordered => self.describe(&mut printer, conflict.expected),
+                _ => format!("`{}`", printer.print(conflict.expected)),
+            };
+            (origin, format!("{noun} is expected because of this"))
         });
         let related = match expectation.reason {
             Reason::Operand(form) => {
@@ -79,7 +87,10 @@ impl Checker<'_> {
             Reason::Argument(function) => {
                 because.or(Some((core.span(function), "this function expects it".to_owned())))
             }
-            Reason::Inferred => because,
+            Reason::Clause(other) => {
+                Some((core.span(other), format!("the first clause gives {expected}")))
+            }
+            Reason::Inferred | Reason::Matched | Reason::Case | Reason::Replacement => because,
             Reason::Guard | Reason::RecursiveValue => None,
         };
         if let Some((place, note)) = related.filter(|&(place, _)| place != span) {
@@ -94,8 +105,47 @@ impl Checker<'_> {
                 printer.print(conflict.expected)
             )
         };
-        mistake.help = self.advice(expectation, found).map(str::to_owned).or(is_inner.then(inner));
+        mistake.help = (self
+            .advice_on_kinds(expectation.reason, conflict)
+            .or(self.advice(expectation, found)))
+        .map(str::to_owned)
+        .or(is_inner.then(inner));
         mistake
+    }
+
+    /// About numbers, strings and optional values, however deep in the types they conflict.
+    fn advice_on_kinds(
+        &self,
+        reason: Reason,
+        Conflict { expected, found, .. }: Conflict,
+    ) -> Option<&'static str> {
+        let form = match reason {
+            Reason::Operand(form) | Reason::Argument(form) => Some(self.core.node(form)),
+            _ => None,
+        };
+        let is_sum = matches!(form, Some(Node::Prelude(it)) if &*self.core.prelude[it as usize].name == "sum");
+        Some(match (form, self.store.kind(expected), self.store.kind(found)) {
+            (_, Kind::Int, Kind::Float) if is_sum => {
+                "`sum` adds integers; for floats use `sum-floats`"
+            }
+            (_, Kind::Int, Kind::Float) | (_, Kind::Float, Kind::Int) => {
+                "integers and floats do not mix: convert with `(float n)` or `(round x)`, or write the literal as `1.0`"
+            }
+            (Some(Node::Binary(Binary::Add, ..)), _, Kind::Str) => "join strings with `(str a b)`",
+            (Some(Node::Binary(Binary::Eq | Binary::Ne, ..)), Kind::Ordered, _)
+                if !matches!(self.store.kind(found), Kind::Ref(_)) =>
+            {
+                "`=` takes numbers or strings; compare other data with `equal?`"
+            }
+            (_, Kind::Variant(_), _) => return None,
+            _ if self.is_optional(found) => {
+                "this is an optional value: take it apart with `match`, or give a default with `unwrap-or`"
+            }
+            (_, Kind::Str, Kind::Int | Kind::Float | Kind::Number) => {
+                "make a string of a number with `(str n)`"
+            }
+            _ => return None,
+        })
     }
 
     fn advice(&self, expectation: Expectation, found: Type) -> Option<&'static str> {
@@ -104,15 +154,39 @@ impl Checker<'_> {
             (Reason::RecursiveValue, _) => {
                 "make the value a `lambda`; recursive data needs `#![normal_order]`"
             }
-            (_, (Kind::Int | Kind::Bool | Kind::Tuple(_), Kind::Ref(_))) => {
-                "read a reference with `(val r)`"
+            (
+                _,
+                (
+                    Kind::Int
+                    | Kind::Float
+                    | Kind::Number
+                    | Kind::Ordered
+                    | Kind::Str
+                    | Kind::Bool
+                    | Kind::Tuple(_)
+                    | Kind::Record(_),
+                    Kind::Ref(_),
+                ),
+            ) => "read a reference with `(val r)`",
+            (
+                _,
+                (
+                    Kind::Int
+                    | Kind::Float
+                    | Kind::Number
+                    | Kind::Ordered
+                    | Kind::Str
+                    | Kind::Bool
+                    | Kind::Tuple(_)
+                    | Kind::Record(_),
+                    Kind::Function(..),
+                ),
+            ) => "a function that is given too few arguments is still a function",
+            (Reason::Guard, (_, Kind::Int | Kind::Number)) => {
+                "compare it, as in `(!= n 0)`, or use `if0`"
             }
-            (_, (Kind::Int | Kind::Bool | Kind::Tuple(_), Kind::Function(..))) => {
-                "a function that is given too few arguments is still a function"
-            }
-            (Reason::Guard, (_, Kind::Int)) => "compare it, as in `(!= n 0)`, or use `if0`",
-            (Reason::Branch(_) | Reason::Handler(_), _) => {
-                "give both one type; `error` has every type"
+            (Reason::Branch(_) | Reason::Handler(_) | Reason::Clause(_), _) => {
+                "give both one type, or put each in a tag of its own; `error` has every type"
             }
             (Reason::Argument(function), _) => match self.core.node(function) {
                 Node::Unary(Unary::Val, _) => {
@@ -160,6 +234,14 @@ impl Checker<'_> {
         let noun = match self.store.kind(ty) {
             Kind::Int => "an integer".to_owned(),
             Kind::Bool => "a boolean".to_owned(),
+            Kind::Float => "a float".to_owned(),
+            Kind::Str => "a string".to_owned(),
+            Kind::Number => return "a number".to_owned(),
+            Kind::Ordered => return "a number or a string".to_owned(),
+            Kind::Dict(..) => "a dictionary".to_owned(),
+            Kind::Record(_) => "a record".to_owned(),
+            Kind::Variant(_) if self.is_optional(ty) => "an optional value".to_owned(),
+            Kind::Variant(_) => "a variant".to_owned(),
             Kind::Function(..) => "a function".to_owned(),
             Kind::Ref(_) => "a reference".to_owned(),
             Kind::Tuple(_) if is_list(self.store, ty) => "a list".to_owned(),

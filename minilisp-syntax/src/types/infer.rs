@@ -1,12 +1,12 @@
 //! Hindley-Milner inference over the core. The expected type is passed down, so a mismatch is
 //! found at the smallest expression that is wrong.
 
-use super::explain::Reason;
+use super::expectation::{Expectation, Reason};
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
-use super::{Claim, Shape};
+use super::{Builder, Claim, Shape};
 use crate::ast::recursion::components;
-use crate::ast::{Binary, Binder, Core, Node, NodeId, Part, Raise, Unary};
-use crate::collections::IndexedSet;
+use crate::ast::{Binder, Core, Node, NodeId, Part, Raise};
+use crate::collections::{IndexedMap, IndexedSet};
 use crate::desugar::{Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Span;
@@ -17,13 +17,7 @@ const MAX_TYPE_SIZE: usize = 200_000;
 const MAX_TOTAL_SIZE: usize = 4_000_000;
 
 #[derive(Clone, Copy)]
-pub struct Expectation {
-    pub ty: Type,
-    pub reason: Reason,
-}
-
-#[derive(Clone, Copy)]
-enum Task {
+pub enum Task {
     Check(NodeId, Expectation),
     /// The node turned out to have this type.
     Found(NodeId, Type, Expectation),
@@ -45,18 +39,20 @@ pub struct Checker<'a> {
     /// The binders of functions that are not applied on the spot.
     pub(super) parameters: IndexedSet<Binder>,
     pub(super) binders: Vec<Option<Type>>,
-    sugar: &'a HashMap<NodeId, Sugar>,
+    pub(super) sugar: &'a HashMap<NodeId, Sugar>,
     mistakes: &'a mut Diagnostics,
+    /// The place of the label before each value in a record.
+    label_spans: IndexedMap<NodeId, Span>,
     prelude: Vec<Type>,
-    /// The nodes that may be generalised: literals, names, `lambda`s and tuples of these.
+    /// The nodes that may be generalised: literals, names, `lambda`s and data made of these.
     is_value: Vec<bool>,
     /// The places of claims; origins number them after the nodes.
     claim_spans: Vec<Span>,
     start: Mark,
     /// The size of the types from outside, any of which the program may copy.
     outer_size: usize,
-    level: Level,
-    tasks: Vec<Task>,
+    pub(super) level: Level,
+    pub(super) tasks: Vec<Task>,
 }
 
 impl<'a> Checker<'a> {
@@ -75,11 +71,23 @@ impl<'a> Checker<'a> {
                 | Node::Nil
                 | Node::Var(_)
                 | Node::Prelude(_)
+                | Node::Float(_)
+                | Node::Str(_)
+                | Node::Library(_)
                 | Node::Lambda(..) => true,
-                Node::Tuple(parts) => core.list(parts).iter().all(|part| is_value[part.index()]),
+                Node::Tuple(parts) | Node::Record(_, parts) | Node::Variant(_, parts) => {
+                    core.list(parts).iter().all(|part| is_value[part.index()])
+                }
                 Node::Raise(_) => program.sugar.get(&id) == Some(&Sugar::Mistake),
                 _ => false,
             });
+        }
+        let mut label_spans = IndexedMap::default();
+        for (id, node) in (0..).map(NodeId).zip(&core.nodes) {
+            if let Node::Record(labels, _) | Node::Update(labels, _) = *node {
+                let spans = program.label_spans[labels.0 as usize..].iter().copied();
+                label_spans.extend(core.fields(id).map(|(_, value)| value).zip(spans));
+            }
         }
         Self {
             core,
@@ -90,6 +98,7 @@ impl<'a> Checker<'a> {
             binders: vec![None; core.names.len()],
             sugar: &program.sugar,
             mistakes,
+            label_spans,
             prelude: Vec::new(),
             is_value,
             claim_spans: Vec::new(),
@@ -103,7 +112,7 @@ impl<'a> Checker<'a> {
         let mut build = |(shape, span): &(Shape, Span)| {
             self.claim_spans.push(*span);
             let origin = (self.core.nodes.len() + self.claim_spans.len() - 1) as u32;
-            (shape.build(self.store, 0, origin), origin)
+            (Builder::new(self.store, 0, origin).of(shape), origin)
         };
         let (result, _) = build(&claim.result);
         let parameters: Vec<_> = claim.parameters.iter().map(build).collect();
@@ -144,6 +153,23 @@ impl<'a> Checker<'a> {
             .filter(|span| self.start.precedes(self.store.resolve(ty)) && !span.is_prelude())
     }
 
+    /// Where the name of a field or a tag is written, if `ty` is the type that it was given there.
+    pub(super) fn place_of_name(&self, ty: Type) -> Option<Span> {
+        let id = NodeId(self.store.own_origin(ty));
+        let span = *self
+            .core
+            .spans
+            .get(id.index())
+            .filter(|it| !it.is_prelude() && self.start.precedes(ty))?;
+        let label = self.label_spans.get(&id).copied();
+        Some(match self.core.node(id) {
+            Node::Field(name, _) if label.is_none() => {
+                span.last(self.core.text(name).chars().count())
+            }
+            _ => label.unwrap_or(span),
+        })
+    }
+
     fn perform(&mut self, task: Task) {
         match task {
             Task::Check(id, expectation) => self.infer(id, expectation),
@@ -166,6 +192,29 @@ impl<'a> Checker<'a> {
         match core.node(id) {
             Node::Int(_) | Node::BigInt(_) => self.is(id, Kind::Int, expectation),
             Node::Bool(_) => self.is(id, Kind::Bool, expectation),
+            Node::Float(_) => self.is(id, Kind::Float, expectation),
+            Node::Str(_) => self.is(id, Kind::Str, expectation),
+            Node::Library(function) => {
+                let ty =
+                    Builder::new(self.store, self.level, id.0).of(&Shape::parse(function.row().ty));
+                self.found(id, ty, expectation);
+            }
+            Node::Record(..) => self.record(id, None, expectation),
+            Node::Update(_, values) => {
+                self.record(id, core.list(values).last().copied(), expectation)
+            }
+            Node::Field(label, record) => self.field(id, label, record, expectation),
+            Node::Variant(tag, _) => self.variant(id, tag, expectation),
+            Node::Match(parts) => {
+                self.matching(core.list(parts)[0], &core.list(parts)[1..], expectation)
+            }
+            Node::Concat(_) | Node::Error(_) => {
+                let operands: Vec<_> =
+                    core.children(id).map(|it| (it, self.variable(it))).collect();
+                let raises = matches!(core.node(id), Node::Error(_));
+                let result = self.make(if raises { Kind::Variable } else { Kind::Str }, id);
+                self.operation(id, &operands, result, expectation);
+            }
             Node::Nil => {
                 let (pair, _) = self.any_pair(id);
                 self.found(id, pair, expectation);
@@ -220,7 +269,7 @@ impl<'a> Checker<'a> {
             }
             Node::Proj(Part { index, pattern_length }, tuple) => {
                 let part = self.variable(id);
-                let kind = self.store.open([(index, part)].into());
+                let kind = Kind::Open(self.store.add_known([(index, part)].into()));
                 let ty = self.make(kind, id);
                 self.check(
                     tuple,
@@ -233,10 +282,7 @@ impl<'a> Checker<'a> {
                 let (takes, gives) = self.unary(op, id);
                 self.operation(id, &[(operand, takes)], gives, expectation);
             }
-            Node::Binary(op, left, right) => {
-                let (takes, gives) = self.binary(op, id);
-                self.operation(id, &[(left, takes[0]), (right, takes[1])], gives, expectation);
-            }
+            Node::Binary(op, left, right) => self.binary(id, op, [left, right], expectation),
             Node::Raise(Raise::TypeError) => {
                 let mistake = Diagnostic::new(
                     core.span(id),
@@ -245,48 +291,10 @@ impl<'a> Checker<'a> {
                 self.mistakes.push(mistake.help("raise `error` instead"));
             }
             Node::Raise(_) | Node::Unbound(_) | Node::Delay(_) | Node::Force(_) => {}
-        }
-    }
-
-    fn unary(&mut self, op: Unary, id: NodeId) -> (Type, Type) {
-        match op {
-            Unary::Neg | Unary::Add1 | Unary::Sub1 | Unary::Sqrt => {
-                (self.make(Kind::Int, id), self.make(Kind::Int, id))
-            }
-            Unary::Not => (self.make(Kind::Bool, id), self.make(Kind::Bool, id)),
-            Unary::Fst | Unary::Snd => {
-                let (pair, parts) = self.any_pair(id);
-                (pair, parts[usize::from(op == Unary::Snd)])
-            }
-            Unary::IsNull => (self.any_pair(id).0, self.make(Kind::Bool, id)),
-            Unary::Ref | Unary::Val => {
-                let content = self.variable(id);
-                let reference = self.make(Kind::Ref(content), id);
-                if op == Unary::Ref { (content, reference) } else { (reference, content) }
-            }
-            Unary::Output => (self.variable(id), self.unit(id)),
-            Unary::Input => {
-                let integer = self.make(Kind::Int, id);
-                (self.make(Kind::Ref(integer), id), self.unit(id))
+            Node::Clause(..) | Node::Guarded(..) | Node::Bind(_) | Node::Wildcard => {
+                unreachable!("a `match` checks its own clauses")
             }
         }
-    }
-
-    fn binary(&mut self, op: Binary, id: NodeId) -> ([Type; 2], Type) {
-        let (operand, result) = match op {
-            Binary::Assign => {
-                let (reference, content) = self.unary(Unary::Val, id);
-                return ([reference, content], content);
-            }
-            // No value passes between the two, so their contents may differ.
-            Binary::SameRef => {
-                return ([(); 2].map(|()| self.unary(Unary::Val, id).0), self.make(Kind::Bool, id));
-            }
-            Binary::And | Binary::Or => (Kind::Bool, Kind::Bool),
-            _ if op.is_comparison() => (Kind::Int, Kind::Bool),
-            _ => (Kind::Int, Kind::Int),
-        };
-        ([self.make(operand, id); 2], self.make(result, id))
     }
 
     /// The parameters of a directly applied `lambda` are the names of a `let`.
@@ -394,9 +402,9 @@ impl<'a> Checker<'a> {
         self.tasks.clear();
     }
 
-    /// A `lambda` or a tuple. If it cannot be what is expected, its parts go first, so that the
+    /// A `lambda`, or data with parts. If it cannot be what is expected, its parts go first, so that the
     /// message can say what it is.
-    fn constructed(
+    pub(super) fn constructed(
         &mut self,
         id: NodeId,
         kind: Kind,
@@ -407,6 +415,7 @@ impl<'a> Checker<'a> {
         let fits = self.store.unify(expectation.ty, ty).is_ok();
         let reason = match expectation.reason {
             Reason::Argument(function) if fits => Reason::Argument(function),
+            Reason::Matched if fits => Reason::Matched,
             _ => Reason::Inferred,
         };
         parts.iter().for_each(|&(part, ty)| self.check(part, ty, reason));
@@ -415,7 +424,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn operation(
+    pub(super) fn operation(
         &mut self,
         id: NodeId,
         operands: &[(NodeId, Type)],
@@ -426,7 +435,7 @@ impl<'a> Checker<'a> {
         self.tasks.push(Task::Found(id, result, expectation));
     }
 
-    fn alternatives(
+    pub(super) fn alternatives(
         &mut self,
         first: NodeId,
         second: NodeId,
@@ -438,41 +447,52 @@ impl<'a> Checker<'a> {
         self.check(second, expectation.ty, if is_free { agreement } else { expectation.reason });
     }
 
-    fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
+    pub(super) fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
         self.tasks.push(Task::Check(id, Expectation { ty, reason }));
     }
 
-    fn is(&mut self, id: NodeId, kind: Kind, expectation: Expectation) {
+    pub(super) fn is(&mut self, id: NodeId, kind: Kind, expectation: Expectation) {
         let ty = self.make(kind, id);
         self.found(id, ty, expectation);
     }
 
-    fn found(&mut self, id: NodeId, found: Type, expectation: Expectation) {
+    pub(super) fn found(&mut self, id: NodeId, found: Type, expectation: Expectation) {
         if let Err(conflict) = self.store.unify(expectation.ty, found) {
-            self.report(|it| it.mismatch(id, expectation, found, conflict));
+            self.report(|it| {
+                let about_data = it.data_mismatch(id, expectation, conflict);
+                about_data.unwrap_or_else(|| it.mismatch(id, expectation, found, conflict))
+            });
+            // Whatever depends on the two operands being alike would fail for the same reason.
+            if let (Reason::Operand(form), Some(Task::Found(next, ..))) =
+                (expectation.reason, self.tasks.last())
+                && *next == form
+                && matches!(self.core.node(form), Node::Binary(op, ..) if !op.is_comparison())
+            {
+                self.tasks.pop();
+            }
         }
     }
 
-    fn report(&mut self, explain: impl FnOnce(&Self) -> Diagnostic) {
+    pub(super) fn report(&mut self, explain: impl FnOnce(&Self) -> Diagnostic) {
         let mut mistakes = std::mem::take(self.mistakes);
         mistakes.push_once(|| explain(self));
         *self.mistakes = mistakes;
     }
 
-    fn make(&mut self, kind: Kind, origin: NodeId) -> Type {
+    pub(super) fn make(&mut self, kind: Kind, origin: NodeId) -> Type {
         self.store.add(kind, self.level, origin.0)
     }
 
-    fn variable(&mut self, origin: NodeId) -> Type {
+    pub(super) fn variable(&mut self, origin: NodeId) -> Type {
         self.make(Kind::Variable, origin)
     }
 
-    fn unit(&mut self, origin: NodeId) -> Type {
+    pub(super) fn unit(&mut self, origin: NodeId) -> Type {
         let kind = self.store.tuple(&[]);
         self.make(kind, origin)
     }
 
-    fn any_pair(&mut self, origin: NodeId) -> (Type, [Type; 2]) {
+    pub(super) fn any_pair(&mut self, origin: NodeId) -> (Type, [Type; 2]) {
         let parts = [self.variable(origin), self.variable(origin)];
         let kind = self.store.tuple(&parts);
         (self.make(kind, origin), parts)

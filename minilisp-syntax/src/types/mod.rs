@@ -1,8 +1,13 @@
 //! Static types, for `#![typed]`.
 
+mod data;
+mod expectation;
 mod explain;
+mod explain_data;
 mod infer;
+mod operators;
 mod print;
+mod shape;
 mod store;
 mod unify;
 
@@ -12,75 +17,17 @@ use crate::diagnostic::Diagnostics;
 use crate::source::Span;
 use infer::Checker;
 use print::Printer;
+pub use shape::{Builder, Shape};
 use std::collections::HashMap;
 use std::sync::Arc;
+use store::Store;
 pub use store::Type;
-use store::{Kind, Level, Store};
-
-/// The MiniLisp type of a Rust type.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Int,
-    Bool,
-    Tuple(Vec<Shape>),
-    List(Box<Shape>),
-    Function(Box<Shape>, Box<Shape>),
-    /// Not known. That is harmless in a parameter of a Rust function, which checks its argument.
-    Any,
-}
-
-impl Shape {
-    /// Whether a value of this shape could be of any type.
-    pub fn is_vague(&self) -> bool {
-        match self {
-            Self::Int | Self::Bool => false,
-            Self::Tuple(parts) => parts.iter().any(Self::is_vague),
-            Self::List(inner) | Self::Function(_, inner) => inner.is_vague(),
-            Self::Any => true,
-        }
-    }
-
-    fn build(&self, store: &mut Store, level: Level, origin: u32) -> Type {
-        let ty = store.add(Kind::Variable, level, origin);
-        let mut build = |shape: &Self| shape.build(store, level, origin);
-        let kind = match self {
-            Self::Int => Kind::Int,
-            Self::Bool => Kind::Bool,
-            Self::Any => Kind::Variable,
-            Self::Function(parameter, result) => Kind::Function(build(parameter), build(result)),
-            Self::List(item) => {
-                let item = build(item);
-                store.tuple(&[item, ty])
-            }
-            Self::Tuple(parts) => {
-                let parts: Vec<_> = parts.iter().map(build).collect();
-                store.tuple(&parts)
-            }
-        };
-        store.update(ty, |entry| entry.kind = kind);
-        ty
-    }
-}
 
 /// A type that Rust code states, with the place of each piece. Data has no parameters.
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub parameters: Vec<(Shape, Span)>,
     pub result: (Shape, Span),
-}
-
-/// Makes the type of a value from the types of its parts.
-pub struct Builder<'a>(&'a mut Store);
-
-impl Builder<'_> {
-    pub fn of(&mut self, shape: &Shape) -> Type {
-        shape.build(self.0, 1, 0)
-    }
-
-    pub fn tuple(&mut self, parts: &[Type]) -> Type {
-        let kind = self.0.tuple(parts);
-        self.0.add(kind, 1, 0)
-    }
 }
 
 /// The types of the names that are bound outside a program.
@@ -138,14 +85,18 @@ impl Environment {
     }
 
     pub fn define(&mut self, name: Arc<str>, shape: &Shape) {
-        let ty = shape.build(&mut self.store, 1, 0);
+        let ty = Builder::new(&mut self.store, 1, 0).of(shape);
         self.define_generalized(name, ty);
     }
 
-    /// Gives a name the type that `build` finds for a value.
-    pub fn define_with(&mut self, name: Arc<str>, build: impl FnOnce(&mut Builder<'_>) -> Type) {
-        let ty = build(&mut Builder(&mut self.store));
-        self.define_generalized(name, ty);
+    /// Gives a name the type that `build` finds for a value, and says whether it found one.
+    pub fn define_with(
+        &mut self,
+        name: Arc<str>,
+        build: impl FnOnce(&mut Builder<'_>) -> Option<Type>,
+    ) -> bool {
+        let ty = build(&mut Builder::new(&mut self.store, 1, 0));
+        ty.map(|ty| self.define_generalized(name, ty)).is_some()
     }
 
     fn define_generalized(&mut self, name: Arc<str>, ty: Type) {

@@ -1,7 +1,8 @@
 //! Types as text, in bounded time and space.
 
-use super::store::{Kind, Store, Type};
+use super::store::{Kind, Row, Store, Type};
 use crate::collections::{IndexedMap, IndexedSet};
+use crate::diagnostic::excerpt;
 
 const MAX_DEPTH: usize = 100;
 /// So many nested pairs with one item type print as `(Int × 5, rest)`.
@@ -55,7 +56,28 @@ impl<'a> Printer<'a> {
         }
         self.path.push((ty, false));
         match kind {
-            Kind::Int => self.text += "Int",
+            // What nothing decides is an integer.
+            Kind::Int | Kind::Number | Kind::Ordered => self.text += "Int",
+            Kind::Float => self.text += "Float",
+            Kind::Str => self.text += "Str",
+            Kind::Dict(key, value) => {
+                self.text += "Dict";
+                [key, value].into_iter().for_each(|argument| self.argument(argument));
+            }
+            Kind::Record(row) => self.row(row, ", ", |it, name, ty| {
+                it.text += &format!("{}: ", excerpt(name));
+                it.write(ty, false);
+            }),
+            Kind::Variant(row) => self.row(row, " | ", |it, name, parts| {
+                it.text += &format!(":{}", excerpt(name));
+                for &part in store.parts_of(parts) {
+                    let is_cut = it.text.len() > it.max_length;
+                    it.argument(part);
+                    if is_cut {
+                        break;
+                    }
+                }
+            }),
             Kind::Bool => self.text += "Bool",
             Kind::Function(parameter, result) => {
                 self.write(parameter, true);
@@ -63,10 +85,8 @@ impl<'a> Printer<'a> {
                 self.write(result, false);
             }
             Kind::Ref(content) => {
-                let is_ref = matches!(store.kind(content), Kind::Ref(_));
-                self.text += if is_ref { "Ref (" } else { "Ref " };
-                self.write(content, !is_ref);
-                self.text += if is_ref { ")" } else { "" };
+                self.text += "Ref";
+                self.argument(content);
             }
             Kind::Tuple(parts) => self.tuple(ty, store.parts(parts)),
             Kind::Open(known) => {
@@ -97,6 +117,30 @@ impl<'a> Printer<'a> {
             self.text.insert(start, '(');
             self.text.push(')');
         }
+    }
+
+    /// A type after `Ref`, `Dict` or a tag.
+    fn argument(&mut self, ty: Type) {
+        let has_words = matches!(self.store.kind(ty), Kind::Ref(_) | Kind::Dict(..));
+        self.text += if has_words { " (" } else { " " };
+        self.write(ty, !has_words);
+        self.text += if has_words { ")" } else { "" };
+    }
+
+    fn row(&mut self, row: Row, separator: &str, mut entry: impl FnMut(&mut Self, &str, Type)) {
+        self.text.push('(');
+        for (index, (name, ty)) in self.store.entries(row).into_iter().enumerate() {
+            self.text += if index == 0 { "" } else { separator };
+            if self.text.len() > self.max_length {
+                return self.text += "…)";
+            }
+            entry(self, name, ty);
+        }
+        if !row.is_closed {
+            self.text += separator;
+            self.text += "..";
+        }
+        self.text.push(')');
     }
 
     fn tuple(&mut self, ty: Type, parts: &[Type]) {
@@ -167,9 +211,22 @@ fn look_alike(store: &Store, a: Type, b: Type, fuel: &mut u32) -> bool {
     *fuel = left;
     store.resolve(a) == store.resolve(b)
         || match (store.kind(a), store.kind(b)) {
-            (Kind::Int, Kind::Int) | (Kind::Bool, Kind::Bool) => true,
+            (
+                Kind::Int | Kind::Number | Kind::Ordered,
+                Kind::Int | Kind::Number | Kind::Ordered,
+            )
+            | (Kind::Bool, Kind::Bool)
+            | (Kind::Float, Kind::Float)
+            | (Kind::Str, Kind::Str) => true,
+            (Kind::Record(a), Kind::Record(b)) | (Kind::Variant(a), Kind::Variant(b)) => {
+                let (x, y) = (store.known(a.known), store.known(b.known));
+                (a.is_closed, x.len()) == (b.is_closed, y.len())
+                    && x.iter()
+                        .zip(y)
+                        .all(|(a, b)| a.0 == b.0 && look_alike(store, *a.1, *b.1, fuel))
+            }
             (Kind::Ref(a), Kind::Ref(b)) => look_alike(store, a, b, fuel),
-            (Kind::Function(a, b), Kind::Function(c, d)) => {
+            (Kind::Function(a, b), Kind::Function(c, d)) | (Kind::Dict(a, b), Kind::Dict(c, d)) => {
                 look_alike(store, a, c, fuel) && look_alike(store, b, d, fuel)
             }
             (Kind::Tuple(a), Kind::Tuple(b)) => {

@@ -1,7 +1,8 @@
 //! Types as a graph, which may have cycles, with an undo log.
 
 use crate::collections::IndexedMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type(u32);
@@ -13,11 +14,38 @@ pub enum Kind {
     Link(Type),
     Int,
     Bool,
+    Float,
+    Str,
+    /// A variable that can only be `Int` or `Float`.
+    Number,
+    /// A variable that can only be a number or `Str`.
+    Ordered,
+    Dict(Type, Type),
+    Record(Row),
+    /// Each tag has the tuple of its parts.
+    Variant(Row),
     Function(Type, Type),
     Ref(Type),
     Tuple(Parts),
     /// Any tuple that has certain parts.
     Open(KnownParts),
+}
+
+impl Kind {
+    /// Whether unification can still tell more about it.
+    pub fn is_undecided(self) -> bool {
+        match self {
+            Self::Record(row) | Self::Variant(row) => !row.is_closed,
+            _ => matches!(self, Self::Variable | Self::Number | Self::Ordered | Self::Open(_)),
+        }
+    }
+}
+
+/// Fields or tags, by the numbers of their names. An open row may have others too.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub known: KnownParts,
+    pub is_closed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +83,8 @@ pub struct Store {
     parts: Vec<Type>,
     known_parts: Vec<BTreeMap<u32, Type>>,
     undo: Vec<Undo>,
+    names: Vec<Arc<str>>,
+    name_numbers: HashMap<Arc<str>, u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -88,9 +118,43 @@ impl Store {
         Kind::Tuple(Parts { start, length: parts.len() as u32 })
     }
 
-    pub fn open(&mut self, known: BTreeMap<u32, Type>) -> Kind {
+    pub fn add_known(&mut self, known: BTreeMap<u32, Type>) -> KnownParts {
         self.known_parts.push(known);
-        Kind::Open(KnownParts(self.known_parts.len() as u32 - 1))
+        KnownParts(self.known_parts.len() as u32 - 1)
+    }
+
+    pub fn row<'n>(
+        &mut self,
+        entries: impl IntoIterator<Item = (&'n str, Type)>,
+        is_closed: bool,
+    ) -> Row {
+        let known = entries.into_iter().map(|(name, ty)| (self.number_of(name), ty)).collect();
+        Row { known: self.add_known(known), is_closed }
+    }
+
+    fn number_of(&mut self, name: &str) -> u32 {
+        self.name_numbers.get(name).copied().unwrap_or_else(|| {
+            self.names.push(name.into());
+            self.name_numbers.insert(name.into(), self.names.len() as u32 - 1);
+            self.names.len() as u32 - 1
+        })
+    }
+
+    pub fn name(&self, number: u32) -> &str {
+        &self.names[number as usize]
+    }
+
+    /// The fields or the tags of a row, in the order of their names.
+    pub fn entries(&self, row: Row) -> Vec<(&str, Type)> {
+        let mut entries: Vec<_> =
+            self.known(row.known).iter().map(|(&name, &ty)| (self.name(name), ty)).collect();
+        entries.sort_unstable_by_key(|&(name, _)| name);
+        entries
+    }
+
+    /// The parts of a tuple, such as those of a tag.
+    pub fn parts_of(&self, tuple: Type) -> &[Type] {
+        if let Kind::Tuple(parts) = self.kind(tuple) { self.parts(parts) } else { &[] }
     }
 
     pub fn parts(&self, parts: Parts) -> &[Type] {
@@ -130,6 +194,11 @@ impl Store {
         self.entries[self.resolve(ty).0 as usize]
     }
 
+    /// The origin that a type was made with, whatever it has become since.
+    pub fn own_origin(&self, ty: Type) -> u32 {
+        self.entries[ty.0 as usize].origin
+    }
+
     pub fn kind(&self, ty: Type) -> Kind {
         self.entry(ty).kind
     }
@@ -142,11 +211,19 @@ impl Store {
 
     pub fn push_children(&self, kind: Kind, into: &mut Vec<Type>) {
         match kind {
-            Kind::Function(parameter, result) => into.extend([parameter, result]),
+            Kind::Function(a, b) | Kind::Dict(a, b) => into.extend([a, b]),
             Kind::Ref(content) | Kind::Link(content) => into.push(content),
             Kind::Tuple(parts) => into.extend(self.parts(parts)),
-            Kind::Open(known) => into.extend(self.known(known).values()),
-            Kind::Variable | Kind::Int | Kind::Bool => {}
+            Kind::Open(known)
+            | Kind::Record(Row { known, .. })
+            | Kind::Variant(Row { known, .. }) => into.extend(self.known(known).values()),
+            Kind::Variable
+            | Kind::Int
+            | Kind::Bool
+            | Kind::Float
+            | Kind::Str
+            | Kind::Number
+            | Kind::Ordered => {}
         }
     }
 
@@ -197,13 +274,19 @@ impl Store {
             children.clear();
             self.push_children(kind, &mut children);
             children.iter_mut().for_each(|child| *child = copy_of(self, &mut pending, *child));
+            let mut renewed = |known| {
+                self.add_known(
+                    self.known(known).keys().copied().zip(children.iter().copied()).collect(),
+                )
+            };
             self.entries[copy.0 as usize].kind = match kind {
+                Kind::Dict(..) => Kind::Dict(children[0], children[1]),
+                Kind::Record(row) => Kind::Record(Row { known: renewed(row.known), ..row }),
+                Kind::Variant(row) => Kind::Variant(Row { known: renewed(row.known), ..row }),
                 Kind::Function(..) => Kind::Function(children[0], children[1]),
                 Kind::Ref(_) => Kind::Ref(children[0]),
                 Kind::Tuple(_) => self.tuple(&children),
-                Kind::Open(known) => self.open(
-                    self.known(known).keys().copied().zip(children.iter().copied()).collect(),
-                ),
+                Kind::Open(known) => Kind::Open(renewed(known)),
                 leaf => leaf,
             };
         }
@@ -220,13 +303,13 @@ impl Store {
         let shift = |ty: &mut Type| ty.0 -= old.entries as u32;
         for entry in &mut self.entries {
             match &mut entry.kind {
-                Kind::Function(parameter, result) => {
-                    [parameter, result].into_iter().for_each(shift)
-                }
+                Kind::Function(a, b) | Kind::Dict(a, b) => [a, b].into_iter().for_each(shift),
                 Kind::Ref(content) => shift(content),
                 Kind::Tuple(parts) => parts.start -= old.parts as u32,
-                Kind::Open(known) => known.0 -= old.known_parts as u32,
-                Kind::Variable | Kind::Link(_) | Kind::Int | Kind::Bool => {}
+                Kind::Open(known)
+                | Kind::Record(Row { known, .. })
+                | Kind::Variant(Row { known, .. }) => known.0 -= old.known_parts as u32,
+                _ => {}
             }
         }
         let known = self.known_parts.iter_mut().flat_map(BTreeMap::values_mut);

@@ -1,6 +1,6 @@
 //! Unification without an occurs check, and generalisation by levels.
 
-use super::store::{GENERIC, Kind, KnownParts, Level, Store, Type};
+use super::store::{GENERIC, Kind, KnownParts, Level, Row, Store, Type};
 use crate::collections::IndexedMap;
 
 /// The innermost pair of types that cannot be the same.
@@ -8,18 +8,42 @@ use crate::collections::IndexedMap;
 pub struct Conflict {
     pub expected: Type,
     pub found: Type,
+    /// The innermost field or tag that they belong to.
+    pub within: Option<Step>,
+    /// If they are rows: the name that only one has, and its type there.
+    pub lone: Option<Lone>,
 }
+
+#[derive(Clone, Copy)]
+pub enum Step {
+    Field(u32),
+    /// The two types are the tuples of this tag's parts.
+    Tag(u32),
+    PartOfTag(u32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Lone {
+    pub name: u32,
+    pub ty: Type,
+    pub is_expected: bool,
+}
+
+/// Two types that are still to be made the same, and where they are.
+type Pair = (Type, Type, Option<Step>);
 
 impl Store {
     /// Makes two types the same, or changes nothing.
     pub fn unify(&mut self, expected: Type, found: Type) -> Result<(), Conflict> {
         let (mark, mut pending) = (self.mark(), Vec::new());
-        let mut next = Some((expected, found));
-        while let Some((expected, found)) = next {
+        let mut next = Some((expected, found, None));
+        while let Some((expected, found, within)) = next {
             let (expected, found) = (self.find(expected), self.find(found));
-            if expected != found && !self.merge(expected, found, &mut pending) {
+            if expected != found
+                && let Err(lone) = self.merge((expected, found, within), &mut pending)
+            {
                 self.roll_back(mark);
-                return Err(Conflict { expected, found });
+                return Err(Conflict { expected, found, within, lone });
             }
             next = pending.pop();
         }
@@ -27,60 +51,101 @@ impl Store {
     }
 
     /// Links before the children are compared, which is what ends the walk on a cycle.
-    fn merge(&mut self, expected: Type, found: Type, pending: &mut Vec<(Type, Type)>) -> bool {
+    fn merge(
+        &mut self,
+        (expected, found, within): Pair,
+        pending: &mut Vec<Pair>,
+    ) -> Result<(), Option<Lone>> {
+        use Kind::{Bool, Float, Int, Number, Ordered, Str};
+        let inside =
+            within.map(|step| if let Step::Tag(tag) = step { Step::PartOfTag(tag) } else { step });
+        let level = self.entry(expected).level.min(self.entry(found).level);
         let keep_expected = match (self.kind(expected), self.kind(found)) {
-            (Kind::Int, Kind::Int) | (Kind::Bool, Kind::Bool) => return true,
-            (_, Kind::Variable) => true,
-            (Kind::Variable, _) => false,
-            (Kind::Function(a, b), Kind::Function(c, d)) => {
-                pending.extend([(b, d), (a, c)]);
+            (Int, Int) | (Bool, Bool) | (Float, Float) | (Str, Str) => return Ok(()),
+            (_, Kind::Variable)
+            | (Int | Float | Number, Number)
+            | (Int | Float | Str | Number | Ordered, Ordered) => true,
+            (Kind::Variable, _) | (Number, Int | Float) | (Ordered, Int | Float | Str | Number) => {
+                false
+            }
+            (Kind::Function(a, b), Kind::Function(c, d)) | (Kind::Dict(a, b), Kind::Dict(c, d)) => {
+                pending.extend([(b, d, inside), (a, c, inside)]);
                 true
             }
             (Kind::Ref(a), Kind::Ref(b)) => {
-                pending.push((a, b));
+                pending.push((a, b, inside));
                 true
             }
             (Kind::Tuple(a), Kind::Tuple(b)) if self.parts(a).len() == self.parts(b).len() => {
-                pending
-                    .extend(self.parts(a).iter().copied().zip(self.parts(b).iter().copied()).rev());
+                pending.extend(
+                    self.parts(a).iter().zip(self.parts(b)).rev().map(|(&a, &b)| (a, b, inside)),
+                );
                 true
             }
             (Kind::Tuple(parts), Kind::Open(known)) if self.fits(known, self.parts(parts)) => {
+                let parts = self.parts(parts);
                 pending.extend(
-                    self.known(known)
-                        .iter()
-                        .map(|(&at, &part)| (self.parts(parts)[at as usize], part)),
+                    self.known(known).iter().map(|(&at, &part)| (parts[at as usize], part, inside)),
                 );
                 true
             }
             (Kind::Open(known), Kind::Tuple(parts)) if self.fits(known, self.parts(parts)) => {
+                let parts = self.parts(parts);
                 pending.extend(
-                    self.known(known)
-                        .iter()
-                        .map(|(&at, &part)| (part, self.parts(parts)[at as usize])),
+                    self.known(known).iter().map(|(&at, &part)| (part, parts[at as usize], inside)),
                 );
                 false
             }
             (Kind::Open(a), Kind::Open(b)) => {
-                let keep_expected = self.known(a).len() >= self.known(b).len();
-                let (larger, smaller) = if keep_expected { (a, b) } else { (b, a) };
-                let level = self.entry(expected).level.min(self.entry(found).level);
-                for (at, part) in self.known(smaller).clone() {
-                    if let Some(&other) = self.known(larger).get(&at) {
-                        pending.push(if keep_expected { (other, part) } else { (part, other) });
-                    } else {
-                        self.learn_part(larger, at, part);
-                        self.lower(part, level);
-                    }
-                }
-                keep_expected
+                let [a, b] = [a, b].map(|known| Row { known, is_closed: false });
+                self.merge_rows(a, b, level, |_| inside, pending)?
             }
-            _ => return false,
+            (Kind::Record(a), Kind::Record(b)) => {
+                self.merge_rows(a, b, level, |name| Some(Step::Field(name)), pending)?
+            }
+            (Kind::Variant(a), Kind::Variant(b)) => {
+                self.merge_rows(a, b, level, |name| Some(Step::Tag(name)), pending)?
+            }
+            _ => return Err(None),
         };
         let (kept, linked) = if keep_expected { (expected, found) } else { (found, expected) };
-        self.lower(kept, self.entry(linked).level);
+        self.lower(kept, level);
         self.update(linked, |entry| entry.kind = Kind::Link(kept));
-        true
+        Ok(())
+    }
+
+    /// Goes through the open row, or else the smaller one, so that ten thousand uses of one wide
+    /// record stay linear. Says whether the other row, which is kept, is the expected one.
+    fn merge_rows(
+        &mut self,
+        expected: Row,
+        found: Row,
+        level: Level,
+        step: impl Fn(u32) -> Option<Step>,
+        pending: &mut Vec<Pair>,
+    ) -> Result<bool, Lone> {
+        let is_larger = self.known(expected.known).len() >= self.known(found.known).len();
+        let keep_expected = match (expected.is_closed, found.is_closed) {
+            (false, false) => is_larger,
+            // Going through the larger finds a name that the other lacks, if there is one.
+            (true, true) => self.known(expected.known).len() <= self.known(found.known).len(),
+            (is_closed, _) => is_closed,
+        };
+        let (kept, other) = if keep_expected { (expected, found) } else { (found, expected) };
+        for (name, ty) in self.known(other.known).clone().into_iter().rev() {
+            match self.known(kept.known).get(&name) {
+                Some(&twin) if keep_expected => pending.push((twin, ty, step(name))),
+                Some(&twin) => pending.push((ty, twin, step(name))),
+                None if kept.is_closed => {
+                    return Err(Lone { name, ty, is_expected: !keep_expected });
+                }
+                None => {
+                    self.learn_part(kept.known, name, ty);
+                    self.lower(ty, level);
+                }
+            }
+        }
+        Ok(keep_expected)
     }
 
     fn fits(&self, known: KnownParts, parts: &[Type]) -> bool {
@@ -110,7 +175,7 @@ impl Store {
                 generic.push(ty);
             } else if entry.level > level {
                 self.update(ty, |entry| entry.level = level);
-                if matches!(entry.kind, Kind::Variable | Kind::Open(_)) {
+                if entry.kind.is_undecided() {
                     generic.push(ty);
                 }
                 self.push_children(entry.kind, &mut children);

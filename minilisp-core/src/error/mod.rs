@@ -58,7 +58,8 @@ pub enum ErrorKind {
     /// A value of the wrong kind was used. `#![typed]` rules this out, except for
     /// arguments that Rust passes with [`Value::call`](crate::Value::call).
     TypeError,
-    /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, or the program raised `error`.
+    /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, Match-Miss, Not-Finite, Incomparable,
+    /// or the program raised `error`.
     Error,
     /// Nothing caught a `fail`.
     Fail,
@@ -113,11 +114,15 @@ impl Error {
 
     #[cold]
     pub(crate) fn limit(message: impl Into<String>, advice: impl Into<String>) -> Self {
-        let mut error = Self::of_rule(Rule::Limit, message);
-        if let Detail::Run { help, .. } = &mut *error.0 {
-            *help = Some(advice.into());
+        Self::of_rule(Rule::Limit, message).with_help(Some(advice))
+    }
+
+    #[cold]
+    pub(crate) fn with_help(mut self, advice: Option<impl Into<String>>) -> Self {
+        if let Detail::Run { help, .. } = &mut *self.0 {
+            *help = advice.map(Into::into);
         }
-        error
+        self
     }
 
     /// An error from Rust code. One of our own passes through unchanged.
@@ -215,6 +220,9 @@ impl ErrorKind {
             | Rule::SqrtNeg
             | Rule::EmptyList
             | Rule::InputEnd
+            | Rule::MatchMiss
+            | Rule::NotFinite
+            | Rule::Incomparable
             | Rule::Error => Self::Error,
             Rule::Fail => Self::Fail,
             Rule::HostErr => Self::Host,

@@ -193,6 +193,6 @@ impl Heap {
     }
 
     fn blank_entry(&mut self) -> Word {
-        self.object(Kind::Record, 0, &[Word::NIL; 4])
+        self.object(Kind::Internal, 0, &[Word::NIL; 4])
     }
 }

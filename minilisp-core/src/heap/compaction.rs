@@ -24,6 +24,8 @@ pub struct Scratch {
     unscanned: Vec<Word>,
     /// The fields that hold the index of a live external.
     external_fields: Vec<usize>,
+    strings: Vec<Word>,
+    text: String,
 }
 
 impl Scratch {
@@ -33,6 +35,8 @@ impl Scratch {
             destinations: Vec::new(),
             unscanned: Vec::new(),
             external_fields: Vec::new(),
+            strings: Vec::new(),
+            text: String::new(),
         }
     }
 }
@@ -48,6 +52,8 @@ pub struct Compaction<'a> {
     pub marked_bytes: usize,
     /// For each unit, whether something alive refers to it. Empty unless the whole heap is marked.
     pub live_units: Vec<bool>,
+    /// The same for each layout.
+    pub live_layouts: Vec<bool>,
 }
 
 impl<'a> Compaction<'a> {
@@ -55,7 +61,8 @@ impl<'a> Compaction<'a> {
     pub fn full(heap: &'a mut Heap, scratch: &'a mut Scratch, units: usize) -> Self {
         heap.remembered.clear();
         heap.old = Generation::NONE;
-        Self { live_units: vec![false; units], ..Self::young(heap, scratch) }
+        let live_layouts = vec![false; heap.layouts.len()];
+        Self { live_units: vec![false; units], live_layouts, ..Self::young(heap, scratch) }
     }
 
     /// Collects what was made since the last collection.
@@ -65,8 +72,15 @@ impl<'a> Compaction<'a> {
         scratch.marks.resize((heap.words.len() - floor.words).div_ceil(BLOCK), 0);
         heap.remembered.sort_unstable();
         heap.remembered.dedup();
-        let mut compaction =
-            Self { heap, scratch, floor, first_gap: 0, marked_bytes: 0, live_units: Vec::new() };
+        let mut compaction = Self {
+            heap,
+            scratch,
+            floor,
+            first_gap: 0,
+            marked_bytes: 0,
+            live_units: Vec::new(),
+            live_layouts: Vec::new(),
+        };
         for index in 0..compaction.heap.remembered.len() {
             compaction.mark(compaction.heap.words[compaction.heap.remembered[index]]);
         }
@@ -82,7 +96,7 @@ impl<'a> Compaction<'a> {
 
     fn mark_from(&mut self, mut word: Word) {
         let (words, floor) = (&self.heap.words[..], self.floor.words);
-        let Scratch { marks, unscanned, external_fields, .. } = &mut *self.scratch;
+        let Scratch { marks, unscanned, external_fields, strings, .. } = &mut *self.scratch;
         let is_young = |word: Word| word.is_in_heap() && word.address() >= floor;
         let mut marked_words = 0;
         loop {
@@ -119,7 +133,14 @@ impl<'a> Compaction<'a> {
                             unscanned.push(field);
                         }
                     }
-                    if header.is(Kind::BigInt) || header.is(Kind::Host) {
+                    if header.has_layout() {
+                        if let Some(is_live) = self.live_layouts.get_mut(header.extra() as usize) {
+                            *is_live = true;
+                        }
+                    } else if header.is(Kind::Str) {
+                        strings.push(word);
+                        self.marked_bytes += words[last].bits() as usize;
+                    } else if header.is(Kind::BigInt) || header.is(Kind::Host) {
                         external_fields.push(last);
                         self.marked_bytes +=
                             self.heap.externals[words[last].bits() as usize].bytes();
@@ -140,6 +161,7 @@ impl<'a> Compaction<'a> {
     /// wait until the thread's state is free.
     pub fn compact(&mut self) -> Vec<External> {
         self.mark(self.heap.history.end);
+        self.compact_text();
         let dead = self.sweep_externals();
         let Scratch { marks, destinations, .. } = &mut *self.scratch;
         let mut end = self.floor.words;
@@ -164,6 +186,7 @@ impl<'a> Compaction<'a> {
         self.heap.old = Generation {
             words: end,
             externals: self.heap.externals.len(),
+            text: self.heap.text.len(),
             bytes: self.floor.bytes + self.marked_bytes,
         };
         dead
@@ -184,6 +207,24 @@ impl<'a> Compaction<'a> {
                 (to, left) = (to + 1, left & (left - 1));
             }
         }
+    }
+
+    fn compact_text(&mut self) {
+        let Scratch { strings, text, .. } = &mut *self.scratch;
+        let range = |heap: &Heap, string| heap.text_range(string).unwrap_or_default();
+        let live: usize = strings.iter().map(|&string| range(self.heap, string).len()).sum();
+        if self.floor.text + live == self.heap.text.len() {
+            return strings.clear();
+        }
+        text.reserve_exact(live);
+        for string in strings.drain(..) {
+            let start = Word::from_bits((self.floor.text + text.len()) as u64);
+            text.push_str(&self.heap.text[range(self.heap, string)]);
+            self.heap.words[string.address() + 1] = start;
+        }
+        self.heap.text.truncate(self.floor.text);
+        self.heap.text.push_str(text);
+        text.clear();
     }
 
     fn sweep_externals(&mut self) -> Vec<External> {

@@ -29,7 +29,7 @@ pub fn extend(heap: &mut Heap, outer: Word, binder: Binder, value: Word) -> Word
     let (near, far) = (far_from(outer), far_from(far_from(outer)));
     let [a, b, c] = [outer, near, far].map(|environment| length(heap, environment));
     let key = Word::from_bits((a + 1) << 32 | u64::from(binder.0));
-    heap.object(Kind::Record, 0, &[key, value, outer, if a - b == b - c { far } else { outer }])
+    heap.object(Kind::Internal, 0, &[key, value, outer, if a - b == b - c { far } else { outer }])
 }
 
 /// Gives a binding that `letrec` has just made its value.

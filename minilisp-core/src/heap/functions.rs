@@ -5,6 +5,7 @@ use super::{External, Header, Heap, Kind};
 use crate::error::Error;
 use crate::heap::value::Value;
 use minilisp_syntax::ast::Order;
+use minilisp_syntax::ast::library::{Function, LIBRARY};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -15,7 +16,7 @@ pub type HostFunction = Rc<dyn Fn(&[Value]) -> Result<Value, Error>>;
 pub enum Convention {
     Eager,
     Lazy,
-    /// A Rust function, called from either order, takes values without thunks.
+    /// A Rust function or a built-in one, called from either order, takes values without thunks.
     Host,
 }
 
@@ -80,6 +81,19 @@ impl Heap {
         let signature = Signature { arity: Arity::new(parameters, Convention::Host), entry: 0 };
         let index = self.own(External::Host(function));
         self.object(Kind::Host, 0, &[signature.encode(), index])
+    }
+
+    pub fn new_library(&mut self, function: Function) -> Word {
+        let arity = Arity::new(function.row().parameters.len(), Convention::Host);
+        self.object(Kind::Library, 0, &[Signature { arity, entry: function as u32 }.encode()])
+    }
+
+    /// The built-in function under any partial applications.
+    #[inline]
+    pub fn as_library(&self, function: Word) -> Option<Function> {
+        let bare = self.bare(function);
+        self.is(bare, Kind::Library)
+            .then(|| LIBRARY[Signature::decode(self.field(bare, 0)).entry as usize].function)
     }
 
     #[inline]

@@ -2,10 +2,13 @@
 
 pub mod cells;
 pub mod compaction;
+pub mod dictionary;
 pub mod environment;
 pub mod functions;
 pub mod integers;
+pub mod layouts;
 pub mod portable;
+mod scalars;
 pub mod value;
 mod walk;
 pub mod word;
@@ -13,6 +16,7 @@ pub mod word;
 use cells::History;
 use dashu_int::IBig;
 use functions::HostFunction;
+use layouts::Layouts;
 use std::borrow::Cow;
 use std::cell::Cell;
 use word::Word;
@@ -36,15 +40,26 @@ pub enum Kind {
     /// A cell: see [`cells`].
     Ref,
     Thunk,
-    /// An evaluator's own data.
+    /// The two halves of its bits.
+    Float,
+    /// Its start and its length in the heap's text. The header says whether it is ASCII.
+    Str,
+    /// The fields in the order of their labels. This and the next have a layout in their header.
     Record,
+    Variant,
+    /// A [`dictionary::Branch`]. The header has the number of entries.
+    Dict,
+    /// A signature, whose entry is the function's row in the library.
+    Library,
+    /// An evaluator's own data.
+    Internal,
     /// The engine's: a signature and the captured values. This and the kinds after it have the
     /// slot of a unit in their header, and keep that unit alive.
     Closure,
     /// The machine's: a signature and an environment.
     MachineClosure,
     /// An evaluator's own data that refers to a node.
-    CodeRecord,
+    InternalCode,
 }
 
 /// The first word of an object: 7 bits of kind, 28 of length, 28 whose use the kind decides.
@@ -85,7 +100,13 @@ impl Header {
         self.is(Kind::Closure)
             || self.is(Kind::Partial)
             || self.is(Kind::Host)
+            || self.is(Kind::Library)
             || self.is(Kind::MachineClosure)
+    }
+
+    #[inline]
+    pub fn has_layout(self) -> bool {
+        self.is(Kind::Record) || self.is(Kind::Variant)
     }
 
     #[inline]
@@ -118,12 +139,13 @@ impl External {
 pub struct Generation {
     pub words: usize,
     pub externals: usize,
-    /// Of the words and the externals together.
+    pub text: usize,
+    /// Of all three together.
     pub bytes: usize,
 }
 
 impl Generation {
-    pub const NONE: Self = Self { words: 0, externals: 0, bytes: 0 };
+    pub const NONE: Self = Self { words: 0, externals: 0, text: 0, bytes: 0 };
 }
 
 /// Allocation always succeeds and never moves anything. An evaluator asks [`Heap::is_full`] at
@@ -134,6 +156,13 @@ pub struct Heap {
     pub externals: Vec<External>,
     /// The length of `words` from which a collection is due.
     pub threshold: usize,
+    /// The characters of all strings.
+    pub text: String,
+    pub layouts: Layouts,
+    /// The bytes that the run could still use at the last collection.
+    pub room: usize,
+    /// The bytes that a result needs beyond that. The next collection must find them.
+    pub wanted: usize,
     pub old: Generation,
     /// The old fields that may point at something young.
     pub remembered: Vec<usize>,
@@ -146,6 +175,10 @@ impl Heap {
             words: Vec::new(),
             externals: Vec::new(),
             threshold: NURSERY,
+            text: String::new(),
+            layouts: Layouts::new(),
+            room: 0,
+            wanted: 0,
             old: Generation::NONE,
             remembered: Vec::new(),
             history: History::new(),
@@ -158,7 +191,9 @@ impl Heap {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.words[..]) + self.externals.iter().map(External::bytes).sum::<usize>()
+        size_of_val(&self.words[..])
+            + self.text.len()
+            + self.externals.iter().map(External::bytes).sum::<usize>()
     }
 
     /// Brings the next collection nearer, for memory outside `words` that it may free.
@@ -210,10 +245,41 @@ impl Heap {
     }
 
     #[inline]
-    pub fn object_from(&mut self, kind: Kind, extra: u32, fields: &[Cell<Word>]) -> Word {
-        let object = self.begin(Header::new(kind, fields.len(), extra));
+    pub fn object_from(&mut self, header: Header, fields: &[Cell<Word>]) -> Word {
+        let object = self.begin(header);
         self.words.extend(fields.iter().map(Cell::get));
         object
+    }
+
+    /// A copy of an object that owns no external.
+    #[inline]
+    pub fn duplicate(&mut self, object: Word) -> Word {
+        let (at, copy) = (object.address(), Word::object_at(self.words.len()));
+        self.words.extend_from_within(at..at + 1 + Header(self.words[at]).fields());
+        copy
+    }
+
+    pub fn list(&mut self, items: impl DoubleEndedIterator<Item = Word>) -> Word {
+        items.rfold(Word::NIL, |rest, item| self.pair(item, rest))
+    }
+
+    /// The parts of a tuple, a record or a variant, in the order in which they print.
+    #[inline]
+    pub fn children(&self, word: Word) -> &[Word] {
+        match self.header(word) {
+            Some(header) if header.has_layout() => self.fields(word),
+            _ => self.parts(word).unwrap_or_default(),
+        }
+    }
+
+    /// Data like `model`, with other children.
+    pub fn rebuild(&mut self, model: Word, children: &[Word]) -> Word {
+        match self.header(model) {
+            Some(header) if header.has_layout() => {
+                self.build(layouts::LayoutId(header.extra()), children)
+            }
+            _ => self.tuple(children),
+        }
     }
 
     pub fn tuple(&mut self, parts: &[Word]) -> Word {
@@ -290,6 +356,11 @@ impl Heap {
         self.add_pressure(external.bytes());
         self.externals.push(external);
         Word::from_bits(self.externals.len() as u64 - 1)
+    }
+
+    #[inline]
+    pub fn integer_of(&mut self, value: i64) -> Word {
+        Word::small(value).unwrap_or_else(|| self.integer(value.into()))
     }
 
     pub fn integer(&mut self, value: IBig) -> Word {

@@ -94,7 +94,6 @@ impl UniqueId {
 /// assert_eq!(value.items().unwrap()[0].kind(), ValueKind::Tuple);
 /// # Ok::<(), minilisp::Error>(())
 /// ```
-
 pub struct Value(
     /// A word that needs no heap, or else a slot among this thread's roots, which the collector
     /// keeps up to date.

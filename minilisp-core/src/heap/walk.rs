@@ -1,32 +1,12 @@
-//! Walks over data that take time in proportion to its size in the heap, however much of it is
-//! shared, and that never recurse.
+//! A walk over data that takes time in proportion to its size in the heap, however much of it is
+//! shared, and that never recurses.
 
-use super::Heap;
 use super::word::Word;
-use crate::heap::portable::{Piece, Portable};
-use minilisp_syntax::collections::{IndexedMap, IndexedSet};
+use super::{Heap, Kind};
+use minilisp_syntax::collections::IndexedMap;
 
 impl Heap {
-    /// Data by structure; functions and references by identity.
-    pub fn equal(&self, a: Word, b: Word) -> bool {
-        let (mut next, mut pending, mut seen) = (Some((a, b)), Vec::new(), IndexedSet::default());
-        while let Some((a, b)) = next {
-            match (self.parts(a), self.parts(b)) {
-                _ if a == b => {}
-                (Some(x), Some(y)) if x.len() == y.len() => {
-                    if seen.insert((a, b)) {
-                        pending.extend(x.iter().copied().zip(y.iter().copied()).rev());
-                    }
-                }
-                _ if self.as_big(a).is_some_and(|big| self.as_big(b) == Some(big)) => {}
-                _ => return false,
-            }
-            next = pending.pop();
-        }
-        true
-    }
-
-    /// Calls `combine` on each value after its parts, and once for a shared tuple.
+    /// Calls `combine` on each value after its parts, and once for what is shared.
     pub fn fold<T: Copy, E>(
         &self,
         root: Word,
@@ -35,8 +15,9 @@ impl Heap {
         let (mut pending, mut results, mut known) =
             (vec![(root, false)], Vec::new(), IndexedMap::default());
         while let Some((word, has_parts_done)) = pending.pop() {
-            let parts = self.parts(word).unwrap_or_default();
-            if parts.is_empty() {
+            let parts =
+                if self.is(word, Kind::Dict) { self.fields(word) } else { self.children(word) };
+            if !word.is_in_heap() {
                 results.push(combine(word, &[])?);
             } else if has_parts_done {
                 let first = results.len() - parts.len();
@@ -52,27 +33,5 @@ impl Heap {
             }
         }
         Ok(results[0])
-    }
-
-    /// `None` if there is a function or a reference in the value.
-    pub fn export(&self, root: Word) -> Option<Portable> {
-        let mut portable = Portable::default();
-        let exported =
-            self.fold(root, |word, parts| match (self.as_integer(word), word.as_bool()) {
-                (Some(integer), _) => Ok(portable.push(Piece::Integer(&integer))),
-                (_, Some(value)) => Ok(portable.push(Piece::Bool(value))),
-                _ if word == Word::NIL => Ok(portable.push(Piece::Nil)),
-                _ => self.parts(word).map(|_| portable.push(Piece::Tuple(parts))).ok_or(()),
-            });
-        exported.ok().map(|_| portable)
-    }
-
-    pub fn import(&mut self, portable: &Portable) -> Word {
-        portable.fold(|piece| match piece {
-            Piece::Integer(integer) => self.integer(integer.clone()),
-            Piece::Bool(value) => Word::boolean(value),
-            Piece::Nil => Word::NIL,
-            Piece::Tuple(parts) => self.tuple(parts),
-        })
     }
 }

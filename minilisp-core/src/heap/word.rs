@@ -10,27 +10,36 @@ use std::cmp::Ordering;
 /// | `..0` | an integer of 63 bits |
 /// | `001` | the index of a pair in the heap |
 /// | `011` | the index of an object's header in the heap |
-/// | `101` | a constant |
-/// | `111` | not a value: a slot among the roots |
+/// | `0101` | a constant |
+/// | `1101` | not a value: a slot among the roots, or the key of a layout |
+/// | `111` | a float, unless it is very large or very small |
 ///
 /// An integer that fits is never stored as a big integer, so equal small integers are equal words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Word(i64);
 
 const TAG: i64 = 0b111;
 const PAIR: i64 = 0b001;
 const OBJECT: i64 = 0b011;
 const CONSTANT: i64 = 0b101;
-const INDIRECT: i64 = 0b111;
+const INDIRECT: i64 = 0b1101;
+const FLOAT: i64 = 0b111;
+
+/// Floats tag themselves, as in Melançon, Feeley and Serrano's "Float Self-Tagging". After this
+/// is added and the bits are rotated, three bits of the exponent stand where the tag goes. They
+/// equal it for zero, the infinities, NaN, and magnitudes from 2^-63 up to 2^65.
+const FLOAT_BIAS: u64 = (1 + 2 * FLOAT as u64) << 58;
+const FLOAT_ROTATION: u32 = 5;
 
 impl Word {
     pub const ZERO: Self = Self(0);
     pub const FALSE: Self = Self::tagged(0, CONSTANT);
-    pub const TRUE: Self = Self::tagged(1, CONSTANT);
-    pub const NIL: Self = Self::tagged(2, CONSTANT);
-    pub const UNIT: Self = Self::tagged(3, CONSTANT);
+    pub const TRUE: Self = Self::tagged(2, CONSTANT);
+    pub const NIL: Self = Self::tagged(4, CONSTANT);
+    pub const UNIT: Self = Self::tagged(6, CONSTANT);
+    pub const EMPTY_DICT: Self = Self::tagged(8, CONSTANT);
     /// Marks an argument of a pending call that the function has already taken.
-    pub const TAKEN: Self = Self::tagged(4, CONSTANT);
+    pub const TAKEN: Self = Self::tagged(10, CONSTANT);
 
     #[inline]
     const fn tagged(index: usize, tag: i64) -> Self {
@@ -47,6 +56,7 @@ impl Word {
         match node {
             Node::Int(value) => Self::small(value),
             Node::Bool(value) => Some(Self::boolean(value)),
+            Node::Float(bits) => Self::float(f64::from_bits(bits)),
             Node::Nil => Some(Self::NIL),
             Node::Tuple(parts) if parts.1 == 0 => Some(Self::UNIT),
             _ => None,
@@ -68,6 +78,51 @@ impl Word {
         if self.0 & 1 == 0 { Some(self.0 >> 1) } else { None }
     }
 
+    /// `None` for a float that needs the heap.
+    #[inline(always)]
+    pub fn float(value: f64) -> Option<Self> {
+        let bits = value.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(FLOAT_ROTATION) as i64;
+        if bits & TAG == FLOAT { Some(Self(bits)) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        if self.0 & TAG == FLOAT { Some(self.untagged_float()) } else { None }
+    }
+
+    #[inline(always)]
+    fn untagged_float(self) -> f64 {
+        f64::from_bits((self.0 as u64).rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS))
+    }
+
+    /// Both as floats, if at least one is a float and the other is a float or converts exactly.
+    #[inline(always)]
+    pub fn both_floats(self, other: Self) -> Option<(f64, f64)> {
+        if self.0 & other.0 & TAG == FLOAT {
+            return Some((self.untagged_float(), other.untagged_float()));
+        }
+        let exact = |word: Self| {
+            word.as_small().filter(|it| it.unsigned_abs() <= 1 << 53).map(|it| it as f64)
+        };
+        match self.as_float() {
+            Some(a) => Some((a, exact(other)?)),
+            None => Some((exact(self)?, other.as_float()?)),
+        }
+    }
+
+    /// As [`Self::immediate`], where an operand is a float.
+    #[inline(always)]
+    pub fn float_immediate(self, op: Binary, other: Self) -> Option<Self> {
+        let (a, b) = self.both_floats(other)?;
+        match op {
+            Binary::Add => Self::float(a + b),
+            Binary::Sub => Self::float(a - b),
+            Binary::Mul => Self::float(a * b),
+            Binary::Div if b != 0.0 => Self::float(a / b),
+            _ => None,
+        }
+    }
+
     /// 63 bits of the evaluators' own data, which the collector takes for an integer.
     #[inline]
     pub const fn from_bits(bits: u64) -> Self {
@@ -81,7 +136,7 @@ impl Word {
 
     #[inline]
     pub fn boolean(value: bool) -> Self {
-        Self::tagged(value as usize, CONSTANT)
+        Self::tagged(2 * value as usize, CONSTANT)
     }
 
     #[inline]
@@ -122,12 +177,12 @@ impl Word {
 
     #[inline]
     pub fn indirect(index: usize) -> Self {
-        Self::tagged(index, INDIRECT)
+        Self((index as i64) << 4 | INDIRECT)
     }
 
     #[inline]
     pub fn as_indirect(self) -> Option<usize> {
-        self.index_if(INDIRECT)
+        if self.0 & 0b1111 == INDIRECT { Some(self.0 as usize >> 4) } else { None }
     }
 
     #[inline]
@@ -202,6 +257,11 @@ impl Small {
 
     pub fn new(word: Word) -> Option<Self> {
         word.as_small().and(i32::try_from(word.0).ok()).filter(|&bits| bits != i32::MIN).map(Self)
+    }
+
+    /// An integer or a constant, to compare with.
+    pub fn of_atom(word: Word) -> Option<Self> {
+        i32::try_from(word.0).ok().map(Self)
     }
 
     #[inline(always)]

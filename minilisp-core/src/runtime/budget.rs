@@ -1,6 +1,6 @@
 //! The limits, input and output of the run in progress.
 
-use super::io::{Input, Output};
+use super::ports::{Input, Output};
 use super::{State, with_state};
 use crate::error::Error;
 use crate::heap::value::UniqueId;
@@ -61,6 +61,7 @@ pub struct Budget {
     is_inherited: bool,
     is_detached: bool,
     unchecked_work: usize,
+    uncharged_work: usize,
 }
 
 impl Budget {
@@ -81,6 +82,7 @@ impl Budget {
         is_inherited: false,
         is_detached: false,
         unchecked_work: 0,
+        uncharged_work: 0,
     };
 
     /// The default limits, for work that has no way to report that it was interrupted.
@@ -129,10 +131,7 @@ impl Budget {
         self.check_interrupts()?;
         let left = self.steps_left();
         if left == 0 {
-            return Err(exceeded(
-                &minilisp_syntax::diagnostic::count(self.max_steps as usize, "step"),
-                "max_steps",
-            ));
+            return Err(self.out_of_steps());
         }
         self.fuel = left.min(SLICE).min(at_most);
         self.reserve = left - self.fuel;
@@ -156,6 +155,26 @@ impl Budget {
         }
         self.unchecked_work = 0;
         self.check_interrupts()
+    }
+
+    /// As [`Self::work`], but a slice of it also counts as a step.
+    #[inline]
+    pub fn charge(&mut self, words: usize) -> Result<(), Error> {
+        self.uncharged_work = self.uncharged_work.saturating_add(words);
+        if self.uncharged_work < WORK_SLICE { Ok(()) } else { self.charge_steps() }
+    }
+
+    #[cold]
+    fn charge_steps(&mut self) -> Result<(), Error> {
+        let steps = (std::mem::take(&mut self.uncharged_work) / WORK_SLICE) as u64;
+        let left = self.steps_left().checked_sub(steps);
+        self.fuel = self.fuel.saturating_sub(steps);
+        self.reserve = left.unwrap_or(0) - self.fuel;
+        left.map_or_else(|| Err(self.out_of_steps()), |_| self.check_interrupts())
+    }
+
+    fn out_of_steps(&self) -> Error {
+        exceeded(&minilisp_syntax::diagnostic::count(self.max_steps as usize, "step"), "max_steps")
     }
 
     #[inline]

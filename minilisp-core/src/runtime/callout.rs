@@ -4,10 +4,11 @@
 use super::io::{print_line, store_input};
 use super::{RUNTIME, with_state};
 use crate::error::Error;
+use crate::heap::Heap;
 use crate::heap::functions::{Convention, HostFunction, Signature};
 use crate::heap::value::Value;
 use crate::heap::word::{Word, as_cells};
-use crate::heap::{Heap, Kind};
+use minilisp_syntax::ast::library::Function;
 
 /// The one seam through which a run starts another. The API gives it to each evaluator, so that
 /// none has to know the others. It applies a function, and if `is_strict` forces the result deeply.
@@ -60,7 +61,7 @@ impl Arguments {
     }
 
     #[inline]
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         self.values[..std::mem::take(&mut self.count)].fill_with(|| Value::UNIT);
     }
 }
@@ -139,6 +140,8 @@ pub enum Outgoing {
     Partial(Word),
     /// This argument must be forced deeply first.
     NeedsForcing(Word),
+    /// A built-in function with all its arguments, which needs no callout.
+    Library(Function, [Word; Function::MAX_PARAMETERS]),
     Callout(Callout),
 }
 
@@ -174,20 +177,21 @@ impl Heap {
                 as_cells(&mut arguments.to_vec()),
             ));
         }
-        let mut host = function;
-        let mut hold = |word| {
-            self.deeply_forced(word).map(|argument| values.push(Value::hold(argument))).ok_or(word)
-        };
-        let mut outcome = Ok(());
-        if self.is(function, Kind::Partial) {
-            let held = &mut [Word::UNIT; Arguments::MAX][..self.held(function)];
-            host = self.unpack(function, as_cells(held));
-            outcome = held.iter().copied().try_for_each(&mut hold);
+        let (mut all, held) = ([Word::UNIT; Arguments::MAX], self.held(function));
+        let bare = self.unpack(function, as_cells(&mut all[..held]));
+        all[held..][..arguments.len()].copy_from_slice(arguments);
+        for argument in &mut all[..held + arguments.len()] {
+            let Some(value) = self.deeply_forced(*argument) else {
+                return Outgoing::NeedsForcing(*argument);
+            };
+            *argument = value;
         }
-        if let Err(thunk) = outcome.and_then(|()| arguments.iter().copied().try_for_each(hold)) {
-            values.clear();
-            return Outgoing::NeedsForcing(thunk);
+        if let Some(function) = self.as_library(bare) {
+            return Outgoing::Library(function, std::array::from_fn(|index| all[index]));
         }
-        Outgoing::Callout(Callout::Host(self.host_function(host)))
+        all[..held + arguments.len()]
+            .iter()
+            .for_each(|&argument| values.push(Value::hold(argument)));
+        Outgoing::Callout(Callout::Host(self.host_function(bare)))
     }
 }

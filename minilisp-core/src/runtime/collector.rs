@@ -68,23 +68,33 @@ impl State {
 
     /// Collects, with the stack up to `top` as the run's roots, and applies the memory limit.
     pub fn collect_within_limit(&mut self, top: usize) -> Result<(), Error> {
-        let mut extent = self.extent_due();
+        let wanted = std::mem::take(&mut self.heap.wanted);
+        let mut extent = if wanted > 0 { Extent::Full } else { self.extent_due() };
         self.collect(top, extent);
         if extent == Extent::Young && self.may_be_past_limit(top) {
             extent = Extent::Full;
             self.collect(top, extent);
         }
-        if extent == Extent::Full && self.collector.measured_bytes > self.budget.max_memory {
+        if extent == Extent::Full
+            && self.collector.measured_bytes.saturating_add(wanted) > self.budget.max_memory
+        {
             // Whatever runs next looks again, so that an interpreter cannot creep past its limit.
             (self.heap.threshold, self.collector.measured_bytes) = (0, 0);
             return Err(self.budget.out_of_memory());
         }
+        self.heap.room = self.heap.room.max(wanted);
         self.budget.check_interrupts()
+    }
+
+    /// All that only a full collection can free.
+    #[inline]
+    fn old_bytes(&self) -> usize {
+        self.heap.old.bytes + self.code.weight() + self.heap.layouts.bytes
     }
 
     pub fn extent_due(&self) -> Extent {
         let Collector { live_bytes, allocated_since_full, collects_often, .. } = self.collector;
-        let old_bytes = self.heap.old.bytes + self.code.weight();
+        let old_bytes = self.old_bytes();
         let is_due = if collects_often {
             allocated_since_full > old_bytes
         } else {
@@ -98,13 +108,15 @@ impl State {
     }
 
     pub fn collect(&mut self, top: usize, extent: Extent) {
-        self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD;
+        self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD
+            + self.heap.text.len()
+            - self.heap.old.text;
         // What is left above the top would dangle, and a later top may take it in.
         self.stack.truncate(top);
         let (run_bytes, roots) = self.compact(extent);
         let stack_bytes = self.stack_bytes(top);
         if extent != Extent::Young {
-            self.collector.live_bytes = self.heap.old.bytes + self.code.weight();
+            self.collector.live_bytes = self.old_bytes();
             self.collector.foreign_bytes = self.heap.old.bytes - run_bytes;
             self.collector.measured_bytes = run_bytes + stack_bytes;
             self.collector.allocated_since_full = 0;
@@ -120,6 +132,7 @@ impl State {
             NURSERY.max(2 * roots).min(headroom)
         };
         self.heap.threshold = self.heap.words.len() + allowance;
+        self.heap.room = self.budget.max_memory.saturating_sub(used);
         if extent != Extent::Young {
             self.return_unused_memory(top);
         }
@@ -161,8 +174,10 @@ impl State {
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
         if !is_young {
-            self.code
-                .sweep(compaction.live_units, self.frames.iter().map(|frame| frame.site as usize));
+            let Compaction { live_units, mut live_layouts, .. } = compaction;
+            self.code.sweep(live_units, self.frames.iter().map(|frame| frame.site as usize));
+            self.code.layouts().for_each(|layout| live_layouts[layout.0 as usize] = true);
+            self.heap.layouts.sweep(&live_layouts);
         }
         self.code.age_literals();
         (run_bytes, self.stack.len() + handles)
@@ -173,6 +188,10 @@ impl State {
             if vector.capacity() > (SLACK / 2 / size_of::<T>()).max(3 * needed) {
                 vector.shrink_to(needed);
             }
+        }
+        if self.heap.text.capacity() > SLACK.max(3 * self.heap.text.len()) / 2 {
+            self.heap.text.shrink_to_fit();
+            self.collector.scratch = Scratch::new();
         }
         if self.heap.words.capacity() > SLACK / WORD {
             self.collector.scratch = Scratch::new();
@@ -190,9 +209,9 @@ impl State {
     /// About all the memory that the thread holds for MiniLisp.
     #[inline]
     fn footprint(&self) -> usize {
-        (self.heap.words.capacity() + self.stack.capacity()) * WORD + self.heap.old.bytes
-            - self.heap.old.words * WORD
-            + self.code.weight()
+        (self.heap.words.capacity() + self.stack.capacity()) * WORD
+            + self.heap.text.capacity()
+            + (self.old_bytes() - self.heap.old.words * WORD - self.heap.old.text)
     }
 
     /// Whether the last run has left so much behind that it paid for a collection.
@@ -227,6 +246,7 @@ impl State {
     pub(super) fn expect_memory_limit(&mut self) {
         let allowed = self.heap.words.len().saturating_add(self.budget.max_memory / WORD);
         self.heap.threshold = self.heap.threshold.min(allowed);
+        self.heap.room = self.budget.max_memory.saturating_sub(self.heap.old.bytes);
         (self.collector.foreign_bytes, self.collector.measured_bytes) = (0, 0);
     }
 }

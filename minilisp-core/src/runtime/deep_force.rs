@@ -20,7 +20,7 @@ impl Heap {
     /// Whether a value, as a function returns it, has a thunk in it.
     #[inline]
     pub fn has_thunk_part(&self, value: Word) -> bool {
-        self.parts(value).is_some_and(|parts| parts.iter().any(|&part| self.is(part, Kind::Thunk)))
+        self.children(value).iter().any(|&part| self.is(part, Kind::Thunk))
     }
 
     /// An argument as a value with no thunk in it, if it has been forced deeply.
@@ -38,9 +38,9 @@ impl Heap {
         self.pair(start, Word::NIL)
     }
 
-    /// A walk is a pair: the word to visit next, and the innermost unfinished tuple. That is a
-    /// record of its thunk, its finished parts (newest first), their number, its depth, and the
-    /// next tuple out.
+    /// A walk is a pair: the word to visit next, and the innermost unfinished data. That is an
+    /// object of its thunk, its finished parts (newest first), their number, its depth, and the
+    /// next one out.
     pub fn force_deeply(
         &mut self,
         walk: Word,
@@ -67,11 +67,11 @@ impl Heap {
                     budget.check_depth(depth as usize)?;
                     self.set_thunk(word, value, Status::DeepForcing(run));
                     open = self.object(
-                        Kind::Record,
+                        Kind::Internal,
                         0,
                         &[word, Word::NIL, Word::ZERO, Word::from_bits(depth), open],
                     );
-                    word = self.parts(value).unwrap_or_default()[0];
+                    word = self.children(value)[0];
                     continue;
                 }
                 Some((value, _)) => {
@@ -85,16 +85,14 @@ impl Heap {
                 }
                 let [thunk, finished, count, _, outer] = self.first_fields(open);
                 let (finished, count) = (self.pair(value, finished), count.bits() + 1);
-                if let Some(&next) =
-                    self.parts(self.content(thunk)).and_then(|parts| parts.get(count as usize))
-                {
+                if let Some(&next) = self.children(self.content(thunk)).get(count as usize) {
                     self.set_field(open, 1, finished);
                     self.set_field(open, 2, Word::from_bits(count));
                     break next;
                 }
                 let mut parts: Vec<_> = self.items(finished).collect();
                 parts.reverse();
-                value = self.tuple(&parts);
+                value = self.rebuild(self.content(thunk), &parts);
                 self.set_thunk(thunk, value, Status::DeeplyForced);
                 open = outer;
             };

@@ -10,32 +10,9 @@ use crate::runtime::{State, with_state};
 use dashu_int::IBig;
 use minilisp_syntax::diagnostic::excerpt;
 use minilisp_syntax::language::rule::Rule;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::fmt;
 use std::io::{BufRead, ErrorKind};
-use std::rc::Rc;
-
-/// Takes the most bits that an integer may have.
-type Source = dyn FnMut(u64) -> Result<Option<Value>, Error>;
-type Sink = dyn FnMut(&str) -> Result<(), Error>;
-
-#[derive(Clone)]
-pub struct Input(pub Rc<RefCell<Source>>);
-
-#[derive(Clone)]
-pub struct Output(pub Rc<RefCell<Sink>>);
-
-impl Input {
-    pub fn read(&self, max_bits: u64) -> Result<Option<Value>, Error> {
-        self.0.try_borrow_mut().map_err(|_| reentered("input"))?(max_bits)
-    }
-}
-
-impl Output {
-    pub fn write(&self, text: &str) -> Result<(), Error> {
-        self.0.try_borrow_mut().map_err(|_| reentered("output"))?(text)
-    }
-}
 
 /// The default output. Only the `print!` macros are captured by `cargo test`, but they panic if
 /// they cannot write. So the writing is done by a `Display` that keeps the failure to itself.
@@ -58,13 +35,6 @@ pub fn print_line(text: &str) -> Result<(), Error> {
 
 pub fn cannot_write(error: std::io::Error) -> Error {
     Error::from_host("cannot write the output", error.into())
-}
-
-fn reentered(name: &str) -> Error {
-    Error::of_rule(
-        Rule::HostErr,
-        format!("the Rust code behind `{name}` ran a program that uses `{name}` itself"),
-    )
 }
 
 /// The next integer between white space. It reads no further than that, so it suits a terminal.

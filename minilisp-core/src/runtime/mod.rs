@@ -8,6 +8,7 @@ pub mod callout;
 mod collector;
 pub mod deep_force;
 pub mod io;
+pub mod ports;
 pub mod print;
 pub mod stack;
 

@@ -2,10 +2,13 @@
 
 use crate::error::Error;
 use crate::heap::integers;
+use crate::heap::layouts::Layout;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
 use dashu_int::IBig;
+use minilisp_syntax::diagnostic::printable;
+use minilisp_syntax::reader::literals::write_escaped;
 use std::fmt::Write;
 
 /// How to show what is not data.
@@ -41,7 +44,7 @@ struct Timed<'a> {
 
 impl Style for Timed<'_> {
     fn has_time(&mut self, bytes: usize) -> bool {
-        self.outcome = self.budget.work(bytes.div_ceil(8));
+        self.outcome = self.budget.charge(bytes.div_ceil(8));
         self.outcome.is_ok()
     }
 }
@@ -54,7 +57,16 @@ pub fn abbreviate(heap: &Heap, word: Word) -> String {
 pub fn abbreviate_to(heap: &Heap, word: Word, length: usize) -> String {
     let mut text = String::new();
     write_value(heap, word, length, &mut Plain, &mut text);
-    text
+    // Only a very long tag or label can pass this.
+    text.chars().take(4 * length).map(printable).collect()
+}
+
+/// What `str` and `output` make of a value: a string as it is, and anything else as it prints.
+pub fn display_within(heap: &Heap, word: Word, budget: &mut Budget) -> Result<String, Error> {
+    match heap.as_str(word) {
+        Some(text) => budget.charge(text.len() / 8).map(|()| text.to_owned()),
+        None => print_within(heap, word, budget),
+    }
 }
 
 /// The whole value, or Limit if its text would pass the memory limit or take too long.
@@ -69,10 +81,11 @@ pub fn print_within(heap: &Heap, word: Word, budget: &mut Budget) -> Result<Stri
         return budget.check_memory(text.len()).map(|()| text);
     }
     let least_length = heap.fold(word, |word, parts: &[usize]| {
-        budget.work(1).map(|()| match heap.as_integer(word) {
-            Some(integer) => digits(&integer).max(1),
-            None => parts.iter().fold(2, |sum: usize, &part| sum.saturating_add(part)),
-        })
+        let own = heap.as_integer(word).map(|integer| digits(&integer).max(1));
+        let own = own.or(heap.as_str(word).map(str::len)).unwrap_or(2);
+        budget
+            .charge(1)
+            .map(|()| parts.iter().fold(own, |sum: usize, &part| sum.saturating_add(part)))
     })?;
     budget.check_allocation(least_length)?;
     print(budget.max_memory, budget)?.ok_or_else(|| budget.out_of_memory())
@@ -88,8 +101,12 @@ enum Pending {
     Items(Word),
     /// The rest of a chain of pairs that is no list, after so many opening parentheses.
     Chain(Word, usize),
-    /// A tuple, from this part on.
+    /// A tuple, a record or a variant, from this part on.
     Parts(Word, usize),
+    /// A dictionary, from this entry on.
+    Entries(Word, usize),
+    /// The value of an entry, after its key.
+    Second(Word),
     Close(usize),
 }
 
@@ -125,6 +142,25 @@ pub fn write_value(
                 } else if let Some(&[first, ..]) = heap.parts(word) {
                     out.push('(');
                     stack.extend([Pending::Parts(word, 1), Pending::Value(first)]);
+                } else if let Some(layout) = heap.layout(word) {
+                    match layout {
+                        Layout::Variant(tag, 0) => _ = write!(out, ":{}", tag),
+                        Layout::Variant(tag, _) => _ = write!(out, "(:{}", tag),
+                        Layout::Record(_) => out.push('('),
+                    }
+                    stack
+                        .extend((!heap.fields(word).is_empty()).then_some(Pending::Parts(word, 0)));
+                } else if heap.is_dict(word) {
+                    *out += "(dict [";
+                    stack.push(Pending::Entries(word, 0));
+                } else if let Some(text) = heap.as_str(word) {
+                    let room = end.saturating_sub(out.len()).max(16);
+                    let shown = (room..text.len())
+                        .find(|&at| text.is_char_boundary(at))
+                        .unwrap_or(text.len());
+                    out.push('"');
+                    write_escaped(&text[..shown], out);
+                    if shown < text.len() { cut(out, "…\"") } else { out.push('"') }
                 } else if let Some(integer) =
                     heap.as_big(word).filter(|integer| digits(integer) > length)
                 {
@@ -152,14 +188,45 @@ pub fn write_value(
                     stack.extend([Pending::Close(open), Pending::Value(rest)]);
                 }
             },
-            Pending::Parts(tuple, index) => match heap.fields(tuple).get(index) {
-                None => *out += if index == 1 { ",)" } else { ")" },
-                Some(_) if is_full => cut(out, ", …)"),
-                Some(&part) => {
-                    *out += ", ";
-                    stack.extend([Pending::Parts(tuple, index + 1), Pending::Value(part)]);
+            Pending::Parts(data, index) => {
+                match (heap.fields(data).get(index), heap.layout(data)) {
+                    (None, None) if index == 1 => *out += ",)",
+                    (None, _) => out.push(')'),
+                    (Some(_), Some(Layout::Variant(..))) if is_full => cut(out, " …)"),
+                    (Some(_), _) if is_full => cut(out, if index == 0 { "…)" } else { ", …)" }),
+                    (Some(&part), layout) => {
+                        match layout {
+                            Some(Layout::Variant(..)) => out.push(' '),
+                            Some(Layout::Record(labels)) => {
+                                _ = write!(
+                                    out,
+                                    "{}{}: ",
+                                    if index == 0 { "" } else { ", " },
+                                    labels[index]
+                                )
+                            }
+                            None => *out += ", ",
+                        }
+                        stack.extend([Pending::Parts(data, index + 1), Pending::Value(part)]);
+                    }
+                }
+            }
+            Pending::Entries(dict, index) => match heap.entry_at(dict, index) {
+                None => *out += "])",
+                Some(_) if is_full => cut(out, if index == 0 { "…])" } else { ", …])" }),
+                Some((key, value)) => {
+                    *out += if index == 0 { "(" } else { ", (" };
+                    stack.extend([
+                        Pending::Entries(dict, index + 1),
+                        Pending::Second(value),
+                        Pending::Value(key),
+                    ]);
                 }
             },
+            Pending::Second(value) => {
+                *out += ", ";
+                stack.extend([Pending::Close(1), Pending::Value(value)]);
+            }
             Pending::Close(open) => out.extend(std::iter::repeat_n(')', open)),
         }
         if !style.has_time(out.len() - start) {
@@ -186,6 +253,9 @@ fn write_atom(heap: &Heap, word: Word, style: &mut dyn Style, out: &mut String) 
     match (word, word.as_small(), heap.as_big(word)) {
         (_, Some(small), _) => _ = write!(out, "{small}"),
         (_, _, Some(big)) => _ = write!(out, "{big}"),
+        _ if heap.as_float(word).is_some() => {
+            _ = write!(out, "{:?}", heap.as_float(word).unwrap_or_default())
+        }
         (Word::TRUE, ..) => *out += "#t",
         (Word::FALSE, ..) => *out += "#f",
         (Word::NIL, ..) => *out += "[]",

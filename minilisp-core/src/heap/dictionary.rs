@@ -1,0 +1,103 @@
+//! Dictionaries: persistent, weight-balanced search trees. A subtree is a dictionary too. They
+//! are shallow, so recursion over one is safe.
+
+use super::word::Word;
+use super::{Header, Heap, Kind};
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub key: Word,
+    pub value: Word,
+    pub left: Word,
+    pub right: Word,
+}
+
+/// Adams's parameters, as Hirai and Yamamoto corrected them.
+const DELTA: usize = 3;
+const GAMMA: usize = 2;
+
+impl Heap {
+    pub const MAX_KEYS: usize = Header::MAX_FIELDS;
+
+    #[inline]
+    pub fn is_dict(&self, word: Word) -> bool {
+        word == Word::EMPTY_DICT || self.is(word, Kind::Dict)
+    }
+
+    /// The root of a dictionary, unless it is empty.
+    #[inline]
+    pub fn branch(&self, dict: Word) -> Option<Branch> {
+        let at = dict.as_object()?;
+        let [key, value, left, right] = *self.words[at + 1..].first_chunk()?;
+        Some(Branch { key, value, left, right })
+    }
+
+    #[inline]
+    pub fn dict_size(&self, dict: Word) -> usize {
+        self.header(dict).map_or(0, |header| header.extra() as usize)
+    }
+
+    #[inline]
+    pub fn new_branch(&mut self, Branch { key, value, left, right }: Branch) -> Word {
+        let size = self.dict_size(left) + 1 + self.dict_size(right);
+        self.object(Kind::Dict, size as u32, &[key, value, left, right])
+    }
+
+    /// As [`Self::new_branch`], after one side has gained or lost an entry.
+    pub fn balanced(&mut self, top: Branch) -> Word {
+        let weight = |heap: &Self, dict| heap.dict_size(dict) + 1;
+        let (left, right) = (weight(self, top.left), weight(self, top.right));
+        if left <= DELTA * right && right <= DELTA * left {
+            return self.new_branch(top);
+        }
+        // Written for a heavy right side, and mirrored otherwise.
+        let view = |it: Branch| {
+            if right > left { it } else { Branch { left: it.right, right: it.left, ..it } }
+        };
+        let open =
+            |heap: &Self, dict| view(heap.branch(dict).expect("the heavy side is not empty"));
+        let (top, heavy) = (view(top), open(self, view(top).right));
+        if weight(self, heavy.left) < GAMMA * weight(self, heavy.right) {
+            let left = self.new_branch(view(Branch { right: heavy.left, ..top }));
+            return self.new_branch(view(Branch { left, ..heavy }));
+        }
+        let middle = open(self, heavy.left);
+        let left = self.new_branch(view(Branch { right: middle.left, ..top }));
+        let right = self.new_branch(view(Branch { left: middle.right, ..heavy }));
+        self.new_branch(view(Branch { left, right, ..middle }))
+    }
+
+    /// From entries whose keys are distinct and in order.
+    pub fn dict_of_sorted(&mut self, entries: &[(Word, Word)]) -> Word {
+        let (before, [(key, value), after @ ..]) = entries.split_at(entries.len() / 2) else {
+            return Word::EMPTY_DICT;
+        };
+        let (left, right) = (self.dict_of_sorted(before), self.dict_of_sorted(after));
+        self.new_branch(Branch { key: *key, value: *value, left, right })
+    }
+
+    /// The entry that has so many before it.
+    pub fn entry_at(&self, mut dict: Word, mut index: usize) -> Option<(Word, Word)> {
+        loop {
+            let Branch { key, value, left, right } = self.branch(dict)?;
+            (dict, index) = match index.checked_sub(self.dict_size(left)) {
+                None => (left, index),
+                Some(0) => return Some((key, value)),
+                Some(after) => (right, after - 1),
+            };
+        }
+    }
+
+    pub fn entries(&self, dict: Word) -> Vec<(Word, Word)> {
+        fn add(heap: &Heap, dict: Word, entries: &mut Vec<(Word, Word)>) {
+            if let Some(Branch { key, value, left, right }) = heap.branch(dict) {
+                add(heap, left, entries);
+                entries.push((key, value));
+                add(heap, right, entries);
+            }
+        }
+        let mut entries = Vec::with_capacity(self.dict_size(dict));
+        add(self, dict, &mut entries);
+        entries
+    }
+}

@@ -15,6 +15,8 @@ mod runtime;
 
 mod primitives;
 
+mod library;
+
 mod engine;
 mod lambda;
 mod machine;

@@ -1,0 +1,133 @@
+//! Dictionaries. Each function leaves the one that it is given as it was.
+
+use super::order::{check_key, order, sort_by_key};
+use super::{Context, Failure, Outcome};
+use crate::error::Error;
+use crate::heap::Heap;
+use crate::heap::dictionary::Branch;
+use crate::heap::word::Word;
+use crate::primitives::empty_list;
+use std::cmp::Ordering;
+
+const BRANCH_BYTES: usize = 40;
+
+/// (dict pairs)
+pub fn dict(context: &mut Context<'_>, pairs: Word) -> Outcome {
+    let entry = |context: &Context<'_>, pair| match context.heap.unpair(pair) {
+        None if pair == Word::NIL => Err(empty_list(true).into()),
+        entry => entry.ok_or(Failure::Wrong("a pair `(key, value)`", pair)),
+    };
+    let entries = context
+        .items(pairs)?
+        .into_iter()
+        .map(|pair| entry(context, pair))
+        .collect::<Outcome<Vec<_>>>()?;
+    context.reserve(entries.len() * BRANCH_BYTES)?;
+    Ok(from_entries(context, entries)?)
+}
+
+/// The last of equal keys wins.
+pub fn from_entries(context: &mut Context<'_>, entries: Vec<(Word, Word)>) -> Result<Word, Error> {
+    check_size(entries.len())?;
+    entries.iter().try_for_each(|&(key, _)| check_key(context.heap, context.budget, key))?;
+    let mut distinct: Vec<(Word, Word)> = Vec::with_capacity(entries.len());
+    for entry in sort_by_key(context, entries, |(key, _)| key)? {
+        match distinct.last_mut() {
+            Some(last) if order(context.heap, context.budget, last.0, entry.0)?.is_eq() => {
+                *last = entry
+            }
+            _ => distinct.push(entry),
+        }
+    }
+    Ok(context.heap.dict_of_sorted(&distinct))
+}
+
+fn check_size(keys: usize) -> Result<(), Error> {
+    let message = || format!("a dictionary cannot have more than {} keys", Heap::MAX_KEYS);
+    if keys <= Heap::MAX_KEYS {
+        Ok(())
+    } else {
+        Err(Error::limit(message(), "no option raises this limit"))
+    }
+}
+
+#[inline]
+fn check_dict(context: &Context<'_>, dict: Word) -> Outcome<()> {
+    if context.heap.is_dict(dict) { Ok(()) } else { Err(Failure::Wrong("a dictionary", dict)) }
+}
+
+#[inline]
+fn check(context: &mut Context<'_>, key: Word, dict: Word) -> Outcome<()> {
+    check_dict(context, dict)?;
+    Ok(check_key(context.heap, context.budget, key)?)
+}
+
+/// (get key d)
+pub fn get(context: &mut Context<'_>, key: Word, mut dict: Word) -> Outcome {
+    check(context, key, dict)?;
+    while let Some(branch) = context.heap.branch(dict) {
+        dict = match order(context.heap, context.budget, key, branch.key)? {
+            Ordering::Less => branch.left,
+            Ordering::Greater => branch.right,
+            Ordering::Equal => return Ok(context.heap.option(Some(branch.value))),
+        };
+    }
+    Ok(context.heap.option(None))
+}
+
+/// (put key value d)
+pub fn put(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Outcome {
+    check(context, key, dict)?;
+    check_size(context.heap.dict_size(dict) + 1)?;
+    Ok(insert(context, key, value, dict)?)
+}
+
+fn insert(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Result<Word, Error> {
+    let Some(top) = context.heap.branch(dict) else {
+        return Ok(context.heap.new_branch(Branch { key, value, left: dict, right: dict }));
+    };
+    let changed = match order(context.heap, context.budget, key, top.key)? {
+        Ordering::Less => Branch { left: insert(context, key, value, top.left)?, ..top },
+        Ordering::Greater => Branch { right: insert(context, key, value, top.right)?, ..top },
+        Ordering::Equal => Branch { key, value, ..top },
+    };
+    Ok(context.heap.balanced(changed))
+}
+
+/// (remove key d)
+pub fn remove(context: &mut Context<'_>, key: Word, dict: Word) -> Outcome {
+    check(context, key, dict)?;
+    Ok(delete(context, key, dict)?)
+}
+
+fn delete(context: &mut Context<'_>, key: Word, dict: Word) -> Result<Word, Error> {
+    let Some(top) = context.heap.branch(dict) else { return Ok(dict) };
+    let changed = match order(context.heap, context.budget, key, top.key)? {
+        Ordering::Less => Branch { left: delete(context, key, top.left)?, ..top },
+        Ordering::Greater => Branch { right: delete(context, key, top.right)?, ..top },
+        Ordering::Equal => match context.heap.entry_at(top.right, 0) {
+            Some((key, value)) => {
+                Branch { key, value, right: delete(context, key, top.right)?, ..top }
+            }
+            None => return Ok(top.left),
+        },
+    };
+    Ok(context.heap.balanced(changed))
+}
+
+/// (entries d)
+pub fn entries(context: &mut Context<'_>, dict: Word) -> Outcome {
+    check_dict(context, dict)?;
+    context.reserve(context.heap.dict_size(dict) * 4 * size_of::<Word>())?;
+    let heap = &mut *context.heap;
+    Ok(heap.entries(dict).into_iter().rfold(Word::NIL, |rest, (key, value)| {
+        let entry = heap.pair(key, value);
+        heap.pair(entry, rest)
+    }))
+}
+
+/// (size d)
+pub fn size(context: &mut Context<'_>, dict: Word) -> Outcome {
+    check_dict(context, dict)?;
+    Ok(Word::from_bits(context.heap.dict_size(dict) as u64))
+}

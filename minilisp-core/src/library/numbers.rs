@@ -1,0 +1,100 @@
+//! Floats, rounding, and numbers as text.
+
+use super::{Context, Failure, Outcome};
+use crate::error::Error;
+use crate::heap::integers::least_bits;
+use crate::heap::word::Word;
+use crate::primitives::integer;
+use crate::primitives::numbers::{Number, whole};
+use dashu_int::IBig;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::reader::literals::is_decimal;
+
+#[inline]
+fn to_float(context: &Context<'_>, x: Word) -> Outcome<f64> {
+    let other = || Number::of(context.heap, x).map(|number| number.to_float());
+    x.as_small().map(|small| small as f64).or_else(other).ok_or(Failure::Wrong("a number", x))
+}
+
+#[inline]
+fn on_float(context: &mut Context<'_>, x: Word, function: fn(f64) -> f64) -> Outcome {
+    Ok(context.heap.float(function(to_float(context, x)?)))
+}
+
+fn to_integer(context: &mut Context<'_>, x: Word, rounding: fn(f64) -> f64) -> Outcome {
+    match context.heap.as_float(x).map(rounding) {
+        None => to_float(context, x).map(|_| x),
+        Some(value) if value.abs() < 1e18 => Ok(context.heap.integer_of(value as i64)),
+        Some(value) if value.is_finite() => {
+            Ok(integer(context.heap, context.budget, whole(value))?)
+        }
+        Some(value) => {
+            Err(Error::of_rule(Rule::NotFinite, format!("`{value:?}` has no nearest integer"))
+                .into())
+        }
+    }
+}
+
+pub fn float(context: &mut Context<'_>, n: Word) -> Outcome {
+    on_float(context, n, |x| x)
+}
+
+pub fn floor(context: &mut Context<'_>, x: Word) -> Outcome {
+    to_integer(context, x, f64::floor)
+}
+
+pub fn ceil(context: &mut Context<'_>, x: Word) -> Outcome {
+    to_integer(context, x, f64::ceil)
+}
+
+pub fn round(context: &mut Context<'_>, x: Word) -> Outcome {
+    to_integer(context, x, f64::round)
+}
+
+pub fn exp(context: &mut Context<'_>, x: Word) -> Outcome {
+    on_float(context, x, f64::exp)
+}
+
+pub fn ln(context: &mut Context<'_>, x: Word) -> Outcome {
+    on_float(context, x, f64::ln)
+}
+
+pub fn sin(context: &mut Context<'_>, x: Word) -> Outcome {
+    on_float(context, x, f64::sin)
+}
+
+pub fn cos(context: &mut Context<'_>, x: Word) -> Outcome {
+    on_float(context, x, f64::cos)
+}
+
+pub fn fixed(context: &mut Context<'_>, digits: Word, x: Word) -> Outcome {
+    let (digits, x) = (context.position(digits)?.min(100), to_float(context, x)?);
+    Ok(context.heap.string(&format!("{x:.digits$}")))
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-']).unwrap_or(text)
+}
+
+pub fn parse_int(context: &mut Context<'_>, s: Word) -> Outcome {
+    context.read(context.text(s)?.len())?;
+    let (text, digits) = (context.text(s)?, unsigned(context.text(s)?));
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(context.heap.option(None));
+    }
+    let significant = digits.trim_start_matches('0');
+    context.budget.check_integer(least_bits(significant.len()))?;
+    let size = significant.parse::<IBig>().unwrap_or_default();
+    let value = if text.starts_with('-') { -size } else { size };
+    let value = integer(context.heap, context.budget, value)?;
+    Ok(context.heap.option(Some(value)))
+}
+
+pub fn parse_float(context: &mut Context<'_>, s: Word) -> Outcome {
+    context.read(context.text(s)?.len())?;
+    let text =
+        Some(context.text(s)?).filter(|text| is_decimal(unsigned(text), |c| c.is_ascii_digit()));
+    let value = text.and_then(|text| text.parse::<f64>().ok()).filter(|value| value.is_finite());
+    let value = value.map(|value| context.heap.float(value));
+    Ok(context.heap.option(value))
+}

@@ -1,0 +1,231 @@
+//! The one order of all data.
+
+use super::{Context, Outcome};
+use crate::error::Error;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use crate::primitives::numbers::Number;
+use crate::runtime::budget::Budget;
+use crate::runtime::print::abbreviate;
+use minilisp_syntax::collections::IndexedSet;
+use minilisp_syntax::language::rule::Rule;
+use std::cmp::Ordering;
+
+/// Up to this many comparisons of parts, looking for shared ones would cost more than it saves.
+const UNSHARED_VISITS: usize = 1024;
+
+/// The kinds of data, in order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Boolean,
+    Number,
+    Str,
+    Nil,
+    Tuple,
+    /// Their layouts put variants before records.
+    Labelled,
+    Dict,
+}
+
+fn rank(heap: &Heap, word: Word) -> Option<Rank> {
+    Some(match (word, heap.header(word)) {
+        (_, Some(header)) if header.is(Kind::Str) => Rank::Str,
+        (_, Some(header)) if header.has_layout() => Rank::Labelled,
+        (_, Some(header)) if header.is(Kind::Tuple) => Rank::Tuple,
+        (_, Some(header)) if header.is(Kind::Dict) => Rank::Dict,
+        (_, Some(header)) if header.is(Kind::BigInt) || header.is(Kind::Float) => Rank::Number,
+        (_, Some(_)) => return None,
+        (Word::TRUE | Word::FALSE, _) => Rank::Boolean,
+        (Word::NIL, _) => Rank::Nil,
+        (Word::EMPTY_DICT, _) => Rank::Dict,
+        _ if word == Word::UNIT || word.is_in_heap() => Rank::Tuple,
+        _ => Rank::Number,
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Opaque {
+    AreIncomparable,
+    GoByIdentity,
+}
+
+enum Pending {
+    Both(Word, Word),
+    /// Two dictionaries, from this entry on.
+    Entries(Word, Word, usize),
+}
+
+#[inline]
+pub fn order(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
+    budget.charge(1)?;
+    match a.both_small(b) {
+        Some((a, b)) => Ok(a.cmp(&b)),
+        None => heap
+            .order_of_short_strings(a, b)
+            .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable), Ok),
+    }
+}
+
+/// As `equal?`, but functions and references are equal to themselves.
+pub fn are_equal(heap: &Heap, a: Word, b: Word) -> bool {
+    walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity).is_ok_and(Ordering::is_eq)
+}
+
+fn walk(
+    heap: &Heap,
+    budget: &mut Budget,
+    a: Word,
+    b: Word,
+    opaque: Opaque,
+) -> Result<Ordering, Error> {
+    let (mut next, mut pending) = (Some(Pending::Both(a, b)), Vec::new());
+    let (mut visits, mut seen) = (0, IndexedSet::default());
+    while let Some(task) = next.take().or_else(|| pending.pop()) {
+        budget.charge(1)?;
+        let ordering = match task {
+            Pending::Both(a, b)
+                if a == b && (opaque == Opaque::GoByIdentity || !a.is_in_heap()) =>
+            {
+                continue;
+            }
+            // Had they differed when they were first met, the walk would have ended.
+            Pending::Both(a, b)
+                if visits > UNSHARED_VISITS && a.is_in_heap() && !seen.insert((a, b)) =>
+            {
+                continue;
+            }
+            Pending::Both(a, b) if heap.is_dict(a) && heap.is_dict(b) => {
+                next = Some(Pending::Entries(a, b, 0));
+                Ordering::Equal
+            }
+            Pending::Both(a, b) => {
+                let ordering = outermost(heap, budget, a, b)?;
+                let mut parts = heap
+                    .children(a)
+                    .iter()
+                    .zip(heap.children(b))
+                    .map(|(&a, &b)| Pending::Both(a, b));
+                if ordering.is_eq() {
+                    next = parts.next();
+                    pending.extend(parts.rev());
+                }
+                ordering
+            }
+            Pending::Entries(a, b, index) => {
+                match (heap.entry_at(a, index), heap.entry_at(b, index)) {
+                    (Some(x), Some(y)) => {
+                        pending.extend([
+                            Pending::Entries(a, b, index + 1),
+                            Pending::Both(x.1, y.1),
+                            Pending::Both(x.0, y.0),
+                        ]);
+                        Ordering::Equal
+                    }
+                    (x, y) => x.is_some().cmp(&y.is_some()),
+                }
+            }
+        };
+        if ordering.is_ne() {
+            return Ok(ordering);
+        }
+        visits += 1;
+    }
+    Ok(Ordering::Equal)
+}
+
+/// The order of two values without a look at their parts.
+fn outermost(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
+    let [x, y] = [a, b].map(|word| rank(heap, word).ok_or_else(|| incomparable(heap, word)));
+    let (x, y) = (x?, y?);
+    Ok(match x {
+        _ if x != y => x.cmp(&y),
+        Rank::Boolean => a.cmp(&b),
+        Rank::Number => {
+            let (Some(a), Some(b)) = (Number::of(heap, a), Number::of(heap, b)) else {
+                unreachable!("both are numbers")
+            };
+            budget.charge(a.words().min(b.words()))?;
+            let (is_nan, is_float) = (
+                |it: &Number<'_>| it.to_float().is_nan(),
+                |it: &Number<'_>| matches!(it, Number::Float(_)),
+            );
+            a.compare(&b)
+                .unwrap_or_else(|| is_nan(&a).cmp(&is_nan(&b)))
+                .then(is_float(&a).cmp(&is_float(&b)))
+        }
+        Rank::Str => {
+            let [a, b] = [a, b].map(|it| heap.as_bytes(it).unwrap_or_default());
+            budget.charge(a.len().min(b.len()) / 8)?;
+            a.cmp(b)
+        }
+        Rank::Tuple => heap.children(a).len().cmp(&heap.children(b).len()),
+        Rank::Labelled if heap.extra(a) != heap.extra(b) => heap.layout(a).cmp(&heap.layout(b)),
+        Rank::Labelled | Rank::Nil | Rank::Dict => Ordering::Equal,
+    })
+}
+
+/// A key must be data all the way through.
+#[inline]
+pub fn check_key(heap: &Heap, budget: &mut Budget, key: Word) -> Result<(), Error> {
+    let is_flat = |&part: &Word| !part.is_in_heap() || heap.is(part, Kind::Str);
+    if is_flat(&key)
+        || (matches!(heap.children(key), parts @ ([_] | [_, _] | [_, _, _]) if parts.iter().all(is_flat)))
+    {
+        return Ok(());
+    }
+    walk(heap, budget, key, key, Opaque::AreIncomparable).map(drop)
+}
+
+#[cold]
+fn incomparable(heap: &Heap, word: Word) -> Error {
+    let message =
+        format!("`{}` cannot be compared: only data has an order", abbreviate(heap, word));
+    Error::of_rule(Rule::Incomparable, message).with_help(Some(
+        "compare the parts that are data, as `sort-by` does; for references there is `ref=?`",
+    ))
+}
+
+/// A stable merge sort. The standard one cannot stop at an error.
+pub fn sort_by_key<T: Copy>(
+    context: &mut Context<'_>,
+    mut items: Vec<T>,
+    key: fn(T) -> Word,
+) -> Result<Vec<T>, Error> {
+    let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
+    while width < items.len() {
+        for run in items.chunks(2 * width) {
+            let (mut left, mut right) = run.split_at(width.min(run.len()));
+            while let ([a, ..], [b, ..]) = (left, right) {
+                let side = if order(context.heap, context.budget, key(*a), key(*b))?.is_le() {
+                    &mut left
+                } else {
+                    &mut right
+                };
+                merged.extend(side.split_off_first());
+            }
+            merged.extend(left.iter().chain(right));
+        }
+        std::mem::swap(&mut items, &mut merged);
+        merged.clear();
+        width *= 2;
+    }
+    Ok(items)
+}
+
+/// (compare a b)
+pub fn compare(context: &mut Context<'_>, a: Word, b: Word) -> Outcome {
+    Ok(Word::from_i32(order(context.heap, context.budget, a, b)? as i32))
+}
+
+/// (equal? a b)
+pub fn equal(context: &mut Context<'_>, a: Word, b: Word) -> Outcome {
+    Ok(Word::boolean(order(context.heap, context.budget, a, b)?.is_eq()))
+}
+
+/// (sort l)
+pub fn sort(context: &mut Context<'_>, list: Word) -> Outcome {
+    let items = context.items(list)?;
+    context.reserve(2 * size_of_val(&items[..]))?;
+    let sorted = sort_by_key(context, items, |item| item)?;
+    Ok(context.heap.list(sorted.into_iter()))
+}

@@ -1,0 +1,253 @@
+//! Strings. A new one is mostly copied together from ranges of the heap's text.
+
+use super::{Context, Failure, Outcome};
+use crate::heap::word::Word;
+use crate::runtime::print::print_within;
+use std::cell::Cell;
+use std::fmt::Write;
+use std::ops::Range;
+
+/// What a string in a list takes, besides its characters.
+const ITEM_BYTES: usize = 40;
+
+impl Context<'_> {
+    #[inline]
+    fn range(&self, word: Word) -> Outcome<Range<usize>> {
+        self.heap.text_range(word).ok_or(Failure::Wrong("a string", word))
+    }
+
+    fn copy(&mut self, bytes: Range<usize>) -> Outcome {
+        self.reserve(bytes.len())?;
+        Ok(self.copy_reserved(bytes))
+    }
+
+    fn copy_reserved(&mut self, bytes: Range<usize>) -> Word {
+        let start = self.heap.text.len();
+        self.heap.push_text(bytes);
+        self.heap.string_from(start)
+    }
+
+    /// Where `part` is next, from the start of `within`. It is not empty.
+    fn find(&mut self, part: &Range<usize>, within: Range<usize>) -> Outcome<Option<usize>> {
+        let (text, part) = (&self.heap.text[within.clone()], &self.heap.text[part.clone()]);
+        let found = match part.as_bytes() {
+            &[byte] => text
+                .bytes()
+                .take(32)
+                .position(|it| it == byte)
+                .or_else(|| text.find(char::from(byte))),
+            _ => text.find(part),
+        };
+        self.read(8 + found.map_or(text.len(), |at| at + part.len()))?;
+        Ok(found.map(|at| within.start + at))
+    }
+
+    /// Passes on each piece of `whole` between two `separator`s.
+    fn for_each_piece(
+        &mut self,
+        separator: &Range<usize>,
+        mut whole: Range<usize>,
+        mut take: impl FnMut(&mut Self, Range<usize>),
+    ) -> Outcome<()> {
+        while let Some(at) = self.find(separator, whole.clone())? {
+            take(self, whole.start..at);
+            whole.start = at + separator.len();
+        }
+        take(self, whole);
+        Ok(())
+    }
+
+    fn count_pieces(&mut self, separator: &Range<usize>, whole: Range<usize>) -> Outcome<usize> {
+        let mut count = 0;
+        self.for_each_piece(separator, whole, |_, _| count += 1).map(|()| count)
+    }
+}
+
+/// (str a b ...)
+#[inline(never)]
+pub fn concat(context: &mut Context<'_>, operands: &[Cell<Word>]) -> Outcome {
+    const SMALL_INTEGER_BYTES: usize = 20;
+    let (mut length, mut printed) = (0usize, Vec::new());
+    for operand in operands.iter().map(Cell::get) {
+        length = length.saturating_add(match context.heap.text_range(operand) {
+            Some(range) => range.len(),
+            None if operand.as_small().is_some() => SMALL_INTEGER_BYTES,
+            None => {
+                printed.push(print_within(context.heap, operand, context.budget)?);
+                printed[printed.len() - 1].len()
+            }
+        });
+        context.budget.check_memory(length)?;
+    }
+    context.reserve(length)?;
+    let (start, mut printed) = (context.heap.text.len(), printed.into_iter());
+    for operand in operands.iter().map(Cell::get) {
+        match (context.heap.text_range(operand), operand.as_small()) {
+            (Some(range), _) => context.heap.push_text(range),
+            (_, Some(small)) => _ = write!(context.heap.text, "{small}"),
+            _ => context.heap.text.extend(printed.next()),
+        }
+    }
+    Ok(context.heap.string_from(start))
+}
+
+/// (str a)
+pub fn str(context: &mut Context<'_>, a: Word) -> Outcome {
+    if context.range(a).is_ok() { Ok(a) } else { concat(context, &[Cell::new(a)]) }
+}
+
+/// (string-length s)
+pub fn length(context: &mut Context<'_>, s: Word) -> Outcome {
+    let mut length = context.range(s)?.len();
+    if !context.heap.is_ascii(s) {
+        context.read(length)?;
+        length = context.text(s)?.chars().count();
+    }
+    Ok(Word::from_bits(length as u64))
+}
+
+/// (substring from to s)
+pub fn substring(context: &mut Context<'_>, from: Word, to: Word, s: Word) -> Outcome {
+    let (from, to, whole) = (context.position(from)?, context.position(to)?, context.range(s)?);
+    let (text, is_ascii) = (context.text(s)?, context.heap.is_ascii(s));
+    let offset = |text: &str, characters: usize| {
+        let found = if is_ascii {
+            Some(characters)
+        } else {
+            text.char_indices().nth(characters).map(|it| it.0)
+        };
+        found.map_or(text.len(), |at| at.min(text.len()))
+    };
+    let start = offset(text, from);
+    let end = start + offset(&text[start..], to.saturating_sub(from));
+    context.read(if is_ascii { 0 } else { end })?;
+    context.copy(whole.start + start..whole.start + end)
+}
+
+/// (split separator s)
+pub fn split(context: &mut Context<'_>, separator: Word, s: Word) -> Outcome {
+    let (separator, whole, mut pieces) = (context.range(separator)?, context.range(s)?, Vec::new());
+    let count = if separator.is_empty() {
+        context.text(s)?.chars().count()
+    } else {
+        context.count_pieces(&separator, whole.clone())?
+    };
+    context.reserve(count.saturating_mul(ITEM_BYTES).saturating_add(whole.len()))?;
+    if separator.is_empty() {
+        let mut at = whole.start;
+        while let Some(c) = context.heap.text[at..whole.end].chars().next() {
+            context.budget.work(1)?;
+            pieces.push(context.copy_reserved(at..at + c.len_utf8()));
+            at += c.len_utf8();
+        }
+    } else {
+        context.for_each_piece(&separator, whole, |context, piece| {
+            pieces.push(context.copy_reserved(piece))
+        })?;
+    }
+    Ok(context.heap.list(pieces.into_iter()))
+}
+
+/// (join separator l)
+pub fn join(context: &mut Context<'_>, separator: Word, list: Word) -> Outcome {
+    let (separator, items) = (context.range(separator)?, context.items(list)?);
+    let add = |sum: usize, &item| {
+        context.range(item).map(|it| sum.saturating_add(it.len() + separator.len()))
+    };
+    context.reserve(items.iter().try_fold(0, add)?.saturating_sub(separator.len()))?;
+    let start = context.heap.text.len();
+    for (index, item) in items.into_iter().enumerate() {
+        context.heap.push_text(if index == 0 { 0..0 } else { separator.clone() });
+        context.heap.push_text(context.range(item)?);
+    }
+    Ok(context.heap.string_from(start))
+}
+
+/// (contains? part s)
+pub fn contains(context: &mut Context<'_>, part: Word, s: Word) -> Outcome {
+    let (part, whole) = (context.range(part)?, context.range(s)?);
+    Ok(Word::boolean(part.is_empty() || context.find(&part, whole)?.is_some()))
+}
+
+fn at_end(context: &mut Context<'_>, part: Word, s: Word, test: fn(&str, &str) -> bool) -> Outcome {
+    context.read(context.range(part)?.len().min(context.range(s)?.len()))?;
+    Ok(Word::boolean(test(context.text(s)?, context.text(part)?)))
+}
+
+/// (starts-with? part s)
+pub fn starts_with(context: &mut Context<'_>, part: Word, s: Word) -> Outcome {
+    at_end(context, part, s, |text, part| text.starts_with(part))
+}
+
+/// (ends-with? part s)
+pub fn ends_with(context: &mut Context<'_>, part: Word, s: Word) -> Outcome {
+    at_end(context, part, s, |text, part| text.ends_with(part))
+}
+
+/// (replace old new s)
+pub fn replace(context: &mut Context<'_>, old: Word, new: Word, s: Word) -> Outcome {
+    let (old, new, whole) = (context.range(old)?, context.range(new)?, context.range(s)?);
+    let count = if old.is_empty() { 0 } else { context.count_pieces(&old, whole.clone())? - 1 };
+    if count == 0 {
+        return Ok(s);
+    }
+    context
+        .reserve(count.saturating_mul(new.len()).saturating_add(whole.len() - count * old.len()))?;
+    let start = context.heap.text.len();
+    context.for_each_piece(&old, whole.clone(), |context, piece| {
+        context.heap.push_text(if piece.start == whole.start { 0..0 } else { new.clone() });
+        context.heap.push_text(piece);
+    })?;
+    Ok(context.heap.string_from(start))
+}
+
+/// (trim s)
+pub fn trim(context: &mut Context<'_>, s: Word) -> Outcome {
+    let (whole, text) = (context.range(s)?, context.text(s)?);
+    let (start, length) = (whole.end - text.trim_start().len(), text.trim().len());
+    context.read(whole.len() - length)?;
+    if length == whole.len() { Ok(s) } else { context.copy(start..start + length) }
+}
+
+fn change_case(
+    context: &mut Context<'_>,
+    s: Word,
+    of_ascii: fn(&mut str),
+    of_any: fn(&str) -> String,
+) -> Outcome {
+    /// Rust's tables are slow, so a long string is done in pieces, between which the run can stop.
+    const PIECE: usize = 1 << 14;
+    let (whole, start) = (context.range(s)?, context.heap.text.len());
+    context.reserve(whole.len())?;
+    if context.heap.is_ascii(s) {
+        context.heap.push_text(whole);
+        of_ascii(&mut context.heap.text[start..]);
+        return Ok(context.heap.string_from(start));
+    }
+    let mut at = whole.start;
+    while at < whole.end {
+        // A Greek sigma looks at its neighbours, but never across a space.
+        let rest = &context.heap.text[at..whole.end];
+        let length = rest
+            .bytes()
+            .skip(PIECE)
+            .position(|byte| byte.is_ascii_whitespace())
+            .map_or(rest.len(), |it| PIECE + it);
+        let changed = of_any(&rest[..length]);
+        context.budget.check_memory(context.heap.text.len() - start + changed.len())?;
+        context.budget.work(length)?;
+        context.heap.text += &changed;
+        at += length;
+    }
+    Ok(context.heap.string_from(start))
+}
+
+/// (upper s)
+pub fn upper(context: &mut Context<'_>, s: Word) -> Outcome {
+    change_case(context, s, str::make_ascii_uppercase, str::to_uppercase)
+}
+
+/// (lower s)
+pub fn lower(context: &mut Context<'_>, s: Word) -> Outcome {
+    change_case(context, s, str::make_ascii_lowercase, str::to_lowercase)
+}

@@ -1,0 +1,145 @@
+//! The messages of the error rules, and their advice.
+
+use crate::error::Error;
+use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
+use crate::runtime::print::abbreviate;
+use minilisp_syntax::ast::Raise;
+use minilisp_syntax::diagnostic::{closest, excerpt, listing, printable};
+use minilisp_syntax::language::rule::Rule;
+use std::fmt;
+
+/// A primitive or a built-in function with its operands. It displays as the call.
+pub struct Call<'a> {
+    pub heap: &'a Heap,
+    pub head: &'a str,
+    pub operands: &'a [Word],
+}
+
+impl fmt::Display for Call<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let operands: Vec<_> = self.operands.iter().map(|&it| abbreviate(self.heap, it)).collect();
+        write!(f, "({} {})", self.head, operands.join(" "))
+    }
+}
+
+impl Call<'_> {
+    #[cold]
+    pub fn expected(&self, rule: Rule, expected: &str, found: Word) -> Error {
+        let message =
+            format!("expected {expected}, found `{}`, in `{self}`", abbreviate(self.heap, found));
+        Error::of_rule(rule, message).with_help(self.advice(rule, found))
+    }
+
+    fn advice(&self, rule: Rule, found: Word) -> Option<&'static str> {
+        let (heap, is_string) = (self.heap, self.heap.is(found, Kind::Str));
+        let is_part = matches!(rule, Rule::FstErr | Rule::SndErr | Rule::ProjErr | Rule::NullErr);
+        Some(match rule {
+            _ if heap.is(found, Kind::Ref) => "read a reference with `(val r)`",
+            Rule::CmpErr if matches!(self.head, "=" | "!=") => {
+                "`=` takes two numbers or two strings; compare any data with `equal?`"
+            }
+            Rule::CmpErr => {
+                "`compare` puts any data in order, and `equal?` tells whether it is the same"
+            }
+            _ if heap.as_option(found).is_some() => OPTIONAL,
+            Rule::ArithErr if is_string && self.head == "+" => "join strings with `(str a b)`",
+            Rule::ArithErr if is_string => {
+                "read a number from a string with `parse-int` or `parse-float`"
+            }
+            Rule::ExptNeg => "for a fraction, make the base a float, as in `(expt 2.0 -1)`",
+            _ if is_part && is_string => {
+                "a string is no list: `(split \"\" s)` gives its characters"
+            }
+            _ if is_part && heap.is_dict(found) => {
+                "a dictionary is no list: `(entries d)` gives its pairs"
+            }
+            _ if is_part && heap.is(found, Kind::Record) => {
+                "take a field of a record with `r.name`"
+            }
+            _ if is_part && heap.is(found, Kind::Variant) => "take a variant apart with `match`",
+            _ => return None,
+        })
+    }
+}
+
+const OPTIONAL: &str =
+    "this is an optional value: take it apart with `match`, or give a default with `unwrap-or`";
+
+pub fn raise(raise: Raise) -> Error {
+    match raise {
+        Raise::Error => Error::of_rule(Rule::Error, "the program raised `error`"),
+        Raise::ErrorWithOperands => self::raise(Raise::Error).with_help(Some(
+            "a message starts with a string literal; to show a value `e`, write `(error \"\" e)`",
+        )),
+        Raise::TypeError => Error::of_rule(Rule::TypeError, "the program raised `typeerror`"),
+        Raise::Fail => {
+            Error::of_rule(Rule::Fail, "the program raised `fail`, and no `catchin` caught it")
+        }
+    }
+}
+
+/// (error message)
+pub fn raise_with(heap: &Heap, message: Word) -> Error {
+    const MAX_CHARS: usize = 10_000;
+    let text = heap.as_str(message).unwrap_or_default();
+    let shown = text.chars().take(MAX_CHARS).map(|c| if c == '\n' { c } else { printable(c) });
+    Error::of_rule(
+        Rule::Error,
+        shown.chain(text.chars().nth(MAX_CHARS).map(|_| '…')).collect::<String>(),
+    )
+}
+
+pub fn unbound(name: &str) -> Error {
+    Error::of_rule(Rule::LookupMiss, format!("unbound name `{}`", excerpt(name)))
+}
+
+pub fn not_a_function(heap: &Heap, function: Word, argument: Word) -> Error {
+    let help = heap
+        .is(function, Kind::Variant)
+        .then_some("a tag is no function; write `(lambda (x) (:Some x))`");
+    let (function, argument) = (abbreviate(heap, function), abbreviate(heap, argument));
+    Error::of_rule(
+        Rule::AppErr,
+        format!("expected a function to apply to `{argument}`, found `{function}`"),
+    )
+    .with_help(help)
+}
+
+pub fn needs_itself() -> Error {
+    Error::limit(
+        "this value needs itself, so it has none",
+        "a recursive value must put a pair or a `lambda` before its use of itself",
+    )
+}
+
+pub fn empty_list(is_head: bool) -> Error {
+    Error::of_rule(
+        Rule::EmptyList,
+        format!("the empty list `[]` has no {}", if is_head { "head" } else { "tail" }),
+    )
+}
+
+pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
+    let (shown, name) = (abbreviate(heap, value), excerpt(label));
+    let Some(layout) = heap.layout(value).filter(|_| heap.is(value, Kind::Record)) else {
+        let error = Error::of_rule(
+            Rule::FieldErr,
+            format!("expected a record with the field `{name}`, found `{shown}`"),
+        );
+        let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
+        return error.with_help(in_dict.or(heap.as_option(value).map(|_| OPTIONAL)));
+    };
+    let near = closest(label, layout.names().iter().map(|it| &**it))
+        .map(|near| format!("did you mean `{near}`? "));
+    let help =
+        format!("{}its fields are {}", near.unwrap_or_default(), listing(layout.names().iter()));
+    Error::of_rule(Rule::FieldErr, format!("the record `{shown}` has no field `{name}`"))
+        .with_help(Some(help))
+}
+
+pub fn no_clause(heap: &Heap, value: Word) -> Error {
+    let message = format!("no clause of the `match` fits `{}`", abbreviate(heap, value));
+    Error::of_rule(Rule::MatchMiss, message)
+        .with_help(Some("add a clause for it, or end with `[_ result]`"))
+}

@@ -3,8 +3,8 @@
 use super::closure::Closure;
 use super::frame::{Control, Frame, Task};
 use super::rules;
-use crate::heap::Kind;
 use crate::heap::word::Word;
+use crate::heap::{Heap, Kind};
 use crate::primitives;
 use crate::runtime::State;
 use minilisp_syntax::ast::{Core, Node, NodeId};
@@ -33,7 +33,9 @@ pub fn focus(state: &mut State, mut control: Control) -> Focus {
                         Control::Evaluate(frame.with_operand(heap, walk))
                     }
                     // These waited for a thunk, which now has the value.
-                    Task::Apply | Task::Force | Task::DeepForce => Control::Evaluate(frame),
+                    Task::Apply | Task::Force | Task::DeepForce | Task::Clauses => {
+                        Control::Evaluate(frame)
+                    }
                 }
             }
             Control::Evaluate(frame) => match frame.next_operand(&state.code.unit(frame.unit).core)
@@ -59,10 +61,9 @@ fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
     match unit.core.node(frame.node) {
         _ if frame.task != Task::Node => None,
         Node::BigInt(index) => primitives::big_literal(heap, &mut state.budget, unit, index).ok(),
-        Node::Tuple(_) => {
-            let mut parts: Vec<_> = heap.items(frame.operands).collect();
-            parts.reverse();
-            Some(heap.tuple(&parts))
+        Node::Tuple(_) | Node::Record(..) | Node::Variant(..) | Node::Float(_) | Node::Str(_) => {
+            let parts = frame.all_operands(heap);
+            primitives::construct(heap, &unit.core, frame.node, &parts)
         }
         Node::Delay(_) => Some(Closure::at(frame).into_value(state)),
         Node::Force(_) => {
@@ -73,6 +74,12 @@ fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
 }
 
 impl Frame {
+    pub fn all_operands(&self, heap: &Heap) -> Vec<Word> {
+        let mut values: Vec<_> = heap.items(self.operands).collect();
+        values.reverse();
+        values
+    }
+
     /// The next operand to evaluate, and the contextual rule that leads into it.
     pub fn next_operand(&self, core: &Core) -> Option<(NodeId, Rule)> {
         rules::contextual(core, self.node, self.operand_count).filter(|_| self.task == Task::Node)

@@ -20,6 +20,8 @@ pub enum Task {
     Update,
     /// Goes on with the walk that is its operand, or starts one on the value that it waits for.
     DeepForce,
+    /// Tries the clauses of a `match` on its operand, from the one that `operand_count` numbers.
+    Clauses,
 }
 
 #[derive(Clone, Copy)]
@@ -60,15 +62,21 @@ impl Frame {
             self.blame,
             self.outer,
         ];
-        heap.object(Kind::CodeRecord, self.unit, &fields)
+        heap.object(Kind::InternalCode, self.unit, &fields)
     }
 
     pub fn load(heap: &Heap, stored: Word) -> Option<Self> {
         let header = heap.header(stored)?;
         let [place, counts, environment, operands, blame, outer] = heap.first_fields(stored);
         Some(Self {
-            task: [Task::Node, Task::Apply, Task::Force, Task::Update, Task::DeepForce]
-                [(place.bits() >> 32) as usize],
+            task: [
+                Task::Node,
+                Task::Apply,
+                Task::Force,
+                Task::Update,
+                Task::DeepForce,
+                Task::Clauses,
+            ][(place.bits() >> 32) as usize],
             unit: header.extra(),
             node: NodeId(place.bits() as u32),
             environment,

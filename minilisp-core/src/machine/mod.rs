@@ -3,6 +3,8 @@
 mod closure;
 mod focus;
 mod frame;
+mod labels;
+mod matching;
 mod redex;
 mod rules;
 mod snapshot;
@@ -21,10 +23,10 @@ use crate::runtime::callout::{Arguments, Callout, StartRun};
 use crate::runtime::{State, with_state};
 use focus::Focus;
 use frame::{Control, Frame, Task};
+use labels::Labels;
 use minilisp_syntax::ast::{Binder, NodeId, Order};
 use minilisp_syntax::language::rule::Rule;
 use redex::{Redex, Reduction};
-use snapshot::Labels;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -182,6 +184,7 @@ impl Machine {
             Task::Apply => rules::application(redex),
             Task::Force | Task::Update => rules::force(redex),
             Task::DeepForce => redex.forces_deeply(),
+            Task::Clauses => rules::match_case(redex, frame.operand_count),
         };
         let (turn, control) = match reduction? {
             Reduction::Callout(rule, callout, outer) => {

@@ -3,24 +3,28 @@
 
 use super::closure::Closure;
 use super::frame::{Control, Frame, Task};
+use super::matching::{Fit, fit};
 use crate::error::Error;
 use crate::heap::cells::{Forcing, RunId};
 use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
+use crate::library::{self, Context, Outcome};
 use crate::primitives::{self, Applied, Effect};
 use crate::runtime::State;
 use crate::runtime::budget::Budget;
 use crate::runtime::callout::{Arguments, Callout, Outgoing};
 use crate::runtime::deep_force::Progress;
+use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId, NodeList};
 use minilisp_syntax::language::rule::Rule;
+use std::sync::Arc;
 
 pub enum Reduction {
     Step(Rule, Control),
     /// The step's value comes from Rust, and goes to this frame.
     Callout(Rule, Callout, Word),
-    /// Bookkeeping of normal order, which is no step.
+    /// Bookkeeping, which is no step.
     Silent(Control),
 }
 
@@ -50,6 +54,18 @@ impl Redex<'_> {
     /// The values of the last `N` operands, from left to right.
     pub fn operands<const N: usize>(&self) -> [Word; N] {
         self.frame.last_operands(self.heap())
+    }
+
+    pub fn all_operands(&self) -> Vec<Word> {
+        self.frame.all_operands(self.heap())
+    }
+
+    /// Those of a record that is written out.
+    pub fn labels(&self) -> Vec<Arc<str>> {
+        self.core()
+            .fields(self.frame.node)
+            .map(|(label, _)| self.core().text(label).clone())
+            .collect()
     }
 
     pub fn becomes(self, rule: Rule, value: Word) -> Step {
@@ -137,7 +153,7 @@ impl Redex<'_> {
         let enters_prelude = core.span(closure.node).is_prelude()
             && !state.code.unit(caller.unit).core.span(caller.node).is_prelude();
         let blame = if enters_prelude {
-            heap.object(Kind::CodeRecord, caller.unit, &[Word::from_bits(caller.node.0.into())])
+            heap.object(Kind::InternalCode, caller.unit, &[Word::from_bits(caller.node.0.into())])
         } else {
             caller.blame
         };
@@ -157,7 +173,15 @@ impl Redex<'_> {
         let (order, frame, heap) = (self.core().order, self.frame, &mut self.state.heap);
         let signature = heap.signature(function).expect("it is a function");
         match heap.call_out(function, signature, &[argument], order.into(), self.outgoing) {
+            Outgoing::Partial(partial) if heap.as_library(partial).is_some() => {
+                self.becomes(Rule::LibCall, partial)
+            }
             Outgoing::Partial(partial) => self.becomes(Rule::HostCall, partial),
+            Outgoing::Library(function, arguments) => {
+                self.calls_library(function, arguments, |context| {
+                    library::call(context, function, arguments)
+                })
+            }
             Outgoing::Callout(callout) => {
                 Ok(Reduction::Callout(Rule::HostCall, callout, frame.outer))
             }
@@ -167,6 +191,73 @@ impl Redex<'_> {
                 Ok(Reduction::Silent(Control::Return(thunk, forcing.store(heap))))
             }
         }
+    }
+
+    /// `function` and `arguments` are for the message if `call` fails.
+    pub fn calls_library<const N: usize>(
+        self,
+        function: Function,
+        arguments: [Word; N],
+        call: impl FnOnce(&mut Context<'_>) -> Outcome,
+    ) -> Step {
+        let State { heap, budget, .. } = self.state;
+        match call(&mut Context { heap, budget })
+            .map_err(|it| it.into_error(heap, function, &arguments))
+        {
+            Ok(value) => self.becomes(Rule::LibCall, value),
+            Err(Some(error)) => Err(error),
+            Err(None) => Ok(Reduction::Silent(Control::Evaluate(self.frame))),
+        }
+    }
+
+    pub fn clause_count(&self) -> u32 {
+        if let Node::Match(parts) = self.form() { parts.1 - 1 } else { 0 }
+    }
+
+    fn clause(&self, number: u32) -> NodeId {
+        let Node::Match(parts) = self.form() else { unreachable!("only a `match` has clauses") };
+        self.core().list(parts)[number as usize + 1]
+    }
+
+    pub fn fit(&mut self, number: u32, value: Word) -> Result<Fit, Error> {
+        let (case, ..) = self.core().clause(self.clause(number));
+        let State { heap, budget, code, .. } = self.state;
+        fit(heap, budget, code.unit(self.frame.unit), case, value)
+    }
+
+    /// A frame inside this `match`, which will go on from a clause.
+    fn before_clause(&mut self, number: u32) -> Frame {
+        Frame { task: Task::Clauses, operand_count: number, ..self.frame }
+            .inner(&mut self.state.heap)
+    }
+
+    pub fn takes_clause(mut self, rule: Rule, number: u32, bindings: Vec<(Binder, Word)>) -> Step {
+        let clause = self.clause(number);
+        let (_, guard, body) = self.core().clause(clause);
+        if guard.is_some() {
+            self.frame = self.before_clause(number + 1);
+        }
+        bindings.into_iter().for_each(|(name, value)| self.bind(name, value));
+        self.goes_on(rule, if guard.is_some() { clause } else { body })
+    }
+
+    pub fn forces_before_clause(mut self, number: u32, thunk: Word) -> Step {
+        let forcing = self.before_clause(number).doing(Task::Force);
+        Ok(Reduction::Silent(Control::Evaluate(forcing.with_operand(&mut self.state.heap, thunk))))
+    }
+
+    fn other_clauses(&self) -> Frame {
+        Frame::load(self.heap(), self.frame.outer).expect("a guard stands inside its `match`")
+    }
+
+    /// A guarded clause in the place of its whole `match`, so that its body is a tail call.
+    pub fn without_other_clauses(mut self) -> Self {
+        self.frame.outer = self.other_clauses().outer;
+        self
+    }
+
+    pub fn tries_other_clauses(self, rule: Rule) -> Step {
+        Ok(Reduction::Step(rule, Control::Evaluate(self.other_clauses())))
     }
 
     /// The innermost `catchin` around this, and its handler.

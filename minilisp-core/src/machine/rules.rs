@@ -3,13 +3,19 @@
 //!
 //! The rules for primitives, such as Add-Num, are in [`crate::primitives`], which the engine uses too.
 
+use super::matching::Fit;
 use super::redex::{Redex, Step};
+use crate::heap::cells::Forcing;
+use crate::heap::word::as_cells;
+use crate::library;
 use crate::primitives;
-use minilisp_syntax::ast::{Binary, Binder, Core, Node, NodeId, NodeList, Part, Unary};
+use minilisp_syntax::ast::library::Function;
+use minilisp_syntax::ast::{Binary, Binder, Core, Node, NodeId, NodeList, Part, Text, Unary};
 use minilisp_syntax::language::rule::Rule;
 
 /// The contextual rules. Once so many of a form's operands are values, the step is in this one.
 pub fn contextual(core: &Core, form: NodeId, values: u32) -> Option<(NodeId, Rule)> {
+    let next = |parts| core.list(parts).get(values as usize).copied();
     Some(match (core.node(form), values) {
         (Node::Binary(_, left, _), 0) => (left, Rule::BinLeft), // (op □ e)
         (Node::Binary(_, _, right), 1) => (right, Rule::BinRight), // (op v □)
@@ -19,6 +25,13 @@ pub fn contextual(core: &Core, form: NodeId, values: u32) -> Option<(NodeId, Rul
         (Node::Apply(_, argument), 1) => (argument, Rule::AppArg), // (v □)
         (Node::Proj(_, tuple), 0) => (tuple, Rule::ProjArg),    // (proj k □)
         (Node::Catch(body, _), 0) => (body, Rule::CatchBody),   // (catchin □ h)
+        (Node::Field(_, record), 0) => (record, Rule::FieldArg), // □.x
+        (Node::Match(parts), 0) => (core.list(parts)[0], Rule::MatchArg), // (match □ …)
+        (Node::Guarded(_, guard, _), 0) => (guard, Rule::MatchGuard), // [case if □ e]
+        (Node::Error(message), 0) => (message, Rule::StrArg),   // (error □)
+        (Node::Concat(parts), _) => (next(parts)?, Rule::StrArg), // (str v … □ e …)
+        (Node::Variant(_, parts), _) => (next(parts)?, Rule::VariantPart), // (:Tag v … □ e …)
+        (Node::Record(_, parts) | Node::Update(_, parts), _) => (next(parts)?, Rule::RecordPart), // (x: v, y: □, …)
         (Node::Force(operand), 0) => (operand, Rule::Force),
         (Node::Tuple(parts), index) => match (core.list(parts), index) {
             (&[first, _], 0) => (first, Rule::PairLeft),    // (□, e)
@@ -34,6 +47,7 @@ pub fn base(redex: Redex<'_>) -> Step {
     match redex.form() {
         Node::Var(name) | Node::Unbound(name) => lookup(redex, name),
         Node::Prelude(index) => lookup_in_prelude(redex, index),
+        Node::Library(function) => lookup_in_library(redex, function),
         Node::Lambda(..) => lam_clos(redex),
         Node::Apply(..) => application(redex),
         Node::Letrec(first, functions, body) => letrec(redex, first, functions, body),
@@ -41,14 +55,18 @@ pub fn base(redex: Redex<'_>) -> Step {
         Node::Unary(op, _) => unary(redex, op),
         Node::Binary(op, ..) => binary(redex, op),
         Node::Proj(part, _) => proj_tuple(redex, part),
+        Node::Field(label, _) => field_get(redex, label),
+        Node::Update(..) => field_set(redex),
+        Node::Match(_) => match_case(redex, 0),
+        Node::Guarded(_, _, body) => guarded(redex, body),
+        Node::Concat(_) => concat(redex),
+        Node::Error(_) => Err(primitives::raise_with(redex.heap(), redex.operands::<1>()[0])),
         Node::Catch(..) => catch_val(redex),
         Node::Raise(raise) => Err(primitives::raise(raise)),
         Node::Force(_) => force(redex),
         // A literal is a redex only if it passes a limit.
         Node::BigInt(index) => redex.big_literal(index),
-        Node::Int(_) | Node::Bool(_) | Node::Nil | Node::Tuple(_) | Node::Delay(_) => {
-            unreachable!("a value is no redex")
-        }
+        other => unreachable!("{other:?} is no redex"),
     }
 }
 
@@ -72,6 +90,13 @@ fn lookup_in_prelude(mut redex: Redex<'_>, index: u32) -> Step {
 }
 
 /// ```text
+/// Lookup-Hit    ⟨f, ε⟩ → the built-in function f
+/// ```
+fn lookup_in_library(redex: Redex<'_>, function: Function) -> Step {
+    redex.computes(|heap, _| Ok((Rule::LookupHit, heap.new_library(function))))
+}
+
+/// ```text
 /// Lam-Clos      ⟨(lambda (x) body), ε⟩ → ⟨x, body, ε⟩
 /// ```
 fn lam_clos(mut redex: Redex<'_>) -> Step {
@@ -82,6 +107,7 @@ fn lam_clos(mut redex: Redex<'_>) -> Step {
 /// ```text
 /// App-Beta      ⟨(⟨x, body, ε′⟩ v), ε⟩ → ⟨body, ε′[x ↦ v]⟩
 /// Host-Call     ⟨(f v), ε⟩ → v′      where f is a Rust function, which gives v′
+/// Lib-Call      ⟨(f v), ε⟩ → v′      where f is a built-in function, which gives v′
 /// App-Err       ⟨(f v), ε⟩ → error   where f is no function
 /// ```
 pub fn application(mut redex: Redex<'_>) -> Step {
@@ -143,6 +169,65 @@ fn proj_tuple(redex: Redex<'_>, part: Part) -> Step {
 }
 
 /// ```text
+/// Field-Get     ⟨(x: v, …).x, ε⟩ → v
+/// ```
+fn field_get(redex: Redex<'_>, label: Text) -> Step {
+    let ([record], label) = (redex.operands(), redex.core().text(label).clone());
+    redex.computes(|heap, _| primitives::field(heap, &label, record))
+}
+
+/// ```text
+/// Field-Set     ⟨(x: v′, ..(x: v, …)), ε⟩ → (x: v′, …)
+/// ```
+fn field_set(redex: Redex<'_>) -> Step {
+    let (labels, values, [record]) = (redex.labels(), redex.all_operands(), redex.operands());
+    redex.computes(|heap, _| {
+        primitives::update(heap, labels.iter().map(|it| &**it).zip(values), record)
+    })
+}
+
+/// ```text
+/// Match-Case    ⟨(match v [case e] …), ε⟩ → ⟨e, ε[x ↦ v′, …]⟩
+///               where this is the first case that fits v, and binds each x to a part v′
+/// Match-Case    ⟨(match v [case if g e] …), ε⟩ → ⟨[case if g e], ε[x ↦ v′, …]⟩   the same, with a guard
+/// Match-Miss    ⟨(match v …), ε⟩ → error   where no case fits
+/// ```
+pub fn match_case(mut redex: Redex<'_>, first: u32) -> Step {
+    let [value] = redex.operands();
+    for number in first..redex.clause_count() {
+        match redex.fit(number, value)? {
+            Fit::Yes(bindings) => return redex.takes_clause(Rule::MatchCase, number, bindings),
+            Fit::Needs(thunk) => return redex.forces_before_clause(number, thunk),
+            Fit::No => {}
+        }
+    }
+    Err(primitives::no_clause(redex.heap(), value))
+}
+
+/// ```text
+/// If-True       ⟨[case if #t e], ε⟩ → ⟨e, ε⟩
+/// If-False      ⟨[case if #f e], ε⟩ → the `match`, with the clauses after this one
+/// ```
+fn guarded(redex: Redex<'_>, body: NodeId) -> Step {
+    let [guard] = redex.operands();
+    if primitives::guard(redex.heap(), guard)? {
+        redex.without_other_clauses().goes_on(Rule::IfTrue, body)
+    } else {
+        redex.tries_other_clauses(Rule::IfFalse)
+    }
+}
+
+/// ```text
+/// Lib-Call      ⟨(str v …), ε⟩ → the string of them all
+/// ```
+fn concat(redex: Redex<'_>) -> Step {
+    let mut operands = redex.all_operands();
+    redex.calls_library(Function::Str, [], |context| {
+        library::strings::concat(context, as_cells(&mut operands))
+    })
+}
+
+/// ```text
 /// Catch-Val     ⟨(catchin v handler), ε⟩ → v
 /// ```
 fn catch_val(redex: Redex<'_>) -> Step {
@@ -164,7 +249,6 @@ pub fn catch_fail(failing: Redex<'_>) -> Option<Step> {
 /// Limit         ⟨e, ε′⟩ → error        where e is being evaluated already
 /// ```
 pub fn force(mut redex: Redex<'_>) -> Step {
-    use crate::heap::cells::Forcing;
     let [thunk] = redex.operands();
     match redex.start_forcing(thunk) {
         Forcing::Value(value) => redex.becomes(Rule::Force, value),

@@ -1,6 +1,7 @@
 //! What a step keeps of its configuration: one word, however large that is.
 
 use super::frame::Frame;
+use super::labels::Labels;
 use super::view::Configuration;
 use crate::error::Location;
 use crate::heap::cells::Moment;
@@ -9,42 +10,7 @@ use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
-use std::cell::RefCell;
 use std::rc::Rc;
-
-/// Names references: `ℓ0` onwards for a machine's own, `ℓ'0` onwards for any others.
-pub struct Labels {
-    first_serial: u64,
-    others: RefCell<Vec<Word>>,
-}
-
-impl Labels {
-    const OWN: u64 = 1 << 32;
-
-    pub fn reserve(heap: &mut Heap) -> Self {
-        Self {
-            first_serial: Word::from_bits(heap.reserve_serials(Self::OWN)).bits(),
-            others: RefCell::default(),
-        }
-    }
-
-    pub fn serial(&self, number: u64) -> u64 {
-        self.first_serial + number % Self::OWN
-    }
-
-    /// Whether the reference is another's, and its number.
-    pub(super) fn of(&self, serial: Word) -> (bool, u64) {
-        if let Some(number) =
-            serial.bits().checked_sub(self.first_serial).filter(|&number| number < Self::OWN)
-        {
-            return (false, number);
-        }
-        let mut others = self.others.borrow_mut();
-        let known = others.iter().position(|&other| other == serial);
-        others.extend(known.is_none().then_some(serial));
-        (true, known.unwrap_or(others.len() - 1) as u64)
-    }
-}
 
 /// A configuration, kept by reference, and the moment of its store.
 #[derive(Clone)]
@@ -62,7 +28,7 @@ impl Snapshot {
     ) -> Self {
         let Moment { log, epoch } = heap.moment();
         Self {
-            record: Value::hold(heap.object(Kind::Record, 0, &[redex, references, log, epoch])),
+            record: Value::hold(heap.object(Kind::Internal, 0, &[redex, references, log, epoch])),
             labels: labels.clone(),
         }
     }

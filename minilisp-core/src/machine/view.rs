@@ -2,7 +2,7 @@
 //! however large it is.
 
 use super::frame::{Frame, Task};
-use super::snapshot::Labels;
+use super::labels::Labels;
 use crate::heap::cells::{Moment, Status};
 use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
@@ -10,12 +10,13 @@ use crate::heap::{Heap, Kind};
 use crate::runtime::State;
 use crate::runtime::print::{Style, write_value};
 use minilisp_syntax::ast::{Core, Node, NodeId};
-use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::diagnostic::{excerpt, printable};
 use minilisp_syntax::print::notation::{Piece, pieces};
 use minilisp_syntax::source::Span;
 use std::ops::Range;
 
 const MAX_FRAMES: usize = 24;
+const MAX_FIELDS: usize = 8;
 const MAX_BINDINGS: usize = 24;
 const MAX_REFERENCES: usize = 24;
 /// In bytes, roughly: the redex, all that stands to its right, and one value.
@@ -59,8 +60,15 @@ impl<'a> Viewer<'a> {
     fn control(&mut self, redex: Frame) -> (String, Range<usize>) {
         let mut frames = redex.outwards(&self.state.heap).skip(1);
         let (mut before, mut after) = (String::new(), String::new());
+        let mut inner = redex;
         for frame in frames.by_ref().take(MAX_FRAMES) {
-            if frame.task == Task::Node {
+            let is_in_guard = matches!(self.core(inner.unit).node(inner.node), Node::Guarded(..));
+            inner = frame;
+            if is_in_guard {
+                let (left, right) = self.clauses(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
+                before.insert_str(0, &format!("{left} "));
+                after += &right;
+            } else if frame.task == Task::Node {
                 let (left, right) =
                     self.around_hole(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
                 before.insert_str(0, &left);
@@ -85,6 +93,9 @@ impl<'a> Viewer<'a> {
         let mut values: Vec<_> = heap.items(frame.operands).take(MAX_VALUES).collect();
         match frame.task {
             Task::Node => {}
+            Task::Clauses => {
+                return (<[String; 2]>::from(self.clauses(frame, room)).concat(), String::new());
+            }
             Task::DeepForce => return ("…".to_owned(), String::new()),
             Task::Force | Task::Update => return (self.value(values[0]), String::new()),
             Task::Apply => {
@@ -118,10 +129,7 @@ impl<'a> Viewer<'a> {
                 if has_hole { usize::MAX } else { room },
                 &mut sides[side],
             ) {
-                if let Node::Letrec(..) = core.node(frame.node) {
-                    close_brackets(0, &mut sides[0]);
-                    return sides.into();
-                }
+                close_bindings(core, frame.node, &mut sides[side]);
                 break;
             }
         }
@@ -129,10 +137,23 @@ impl<'a> Viewer<'a> {
         sides.into()
     }
 
+    /// A `match` with its value, and then the clauses that are still to be tried.
+    fn clauses(&mut self, frame: Frame, room: usize) -> (String, String) {
+        let ([value], core, mut rest) =
+            (frame.last_operands(&self.state.heap), self.core(frame.unit), String::new());
+        for clause in core.children(frame.node).skip(1 + frame.operand_count as usize) {
+            rest.push(' ');
+            if !write_piece(core, Piece::Child(clause), room, &mut rest) {
+                break;
+            }
+        }
+        (format!("(match {}", self.value(value)), rest + ")")
+    }
+
     fn value(&mut self, word: Word) -> String {
         let mut text = String::new();
         write_value(&self.state.heap, word, VALUE_LENGTH >> self.depth, self, &mut text);
-        text
+        text.chars().map(printable).collect()
     }
 
     /// The newest bindings that no newer one hides, oldest first, and whether there are more.
@@ -219,7 +240,12 @@ impl Style for Viewer<'_> {
         let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
         match self.state.definition_of(function).filter(|_| !heap.is(function, Kind::Partial)) {
             Some((core, node)) => self.closure(core, node, environment, out),
-            None => *out += "#<procedure>",
+            None => {
+                *out += heap
+                    .as_library(function)
+                    .filter(|_| heap.held(function) == 0)
+                    .map_or("#<procedure>", |it| it.row().name)
+            }
         }
     }
 }
@@ -269,7 +295,7 @@ impl Configuration {
 /// Parts a form's closing bracket from the rest, so that it survives an abbreviation.
 fn split_closing(mut pieces: Vec<Piece<'_>>) -> (Vec<Piece<'_>>, String) {
     let is_form = pieces.len() > 1;
-    match pieces.pop_if(|_| is_form) {
+    match pieces.pop_if(|last| is_form && matches!(last, Piece::Text(_))) {
         Some(Piece::Text(closing)) => (pieces, closing.into_owned()),
         _ => (pieces, String::new()),
     }
@@ -279,28 +305,44 @@ fn split_closing(mut pieces: Vec<Piece<'_>>) -> (Vec<Piece<'_>>, String) {
 /// recursion writes a bracket, so `end` bounds the depth too.
 fn write_piece(core: &Core, piece: Piece<'_>, end: usize, out: &mut String) -> bool {
     match piece {
-        Piece::Text(text) => *out += &excerpt(&text),
+        Piece::Text(text) => {
+            let short = excerpt(&text);
+            *out += &short;
+            out.extend((short.starts_with('"') && short.ends_with('…')).then_some('"'));
+        }
         Piece::Space => out.push(' '),
         Piece::Name(binder) => *out += &excerpt(core.name(binder)),
-        Piece::Child(_) if out.len() >= end => {
+        Piece::Child(_) | Piece::Case(_) if out.len() >= end => {
             out.push('…');
             return false;
         }
-        Piece::Child(id) => {
+        Piece::Child(mut id) | Piece::Case(mut id) => {
+            // A chain of fields has no brackets, so only this bounds its depth.
+            let mut fields = Vec::new();
+            while let Node::Field(name, record) = core.node(id) {
+                fields.push(name);
+                id = record;
+            }
             let (inner, closing) = split_closing(pieces(core, id));
-            let start = out.len();
-            if inner.into_iter().all(|piece| write_piece(core, piece, end, out)) {
-                *out += &closing;
-            } else {
-                close_brackets(start, out);
+            if !inner.into_iter().all(|piece| write_piece(core, piece, end, out)) {
+                close_bindings(core, id, out);
+            }
+            *out += &closing;
+            for (count, name) in fields.into_iter().rev().take(MAX_FIELDS + 1).enumerate() {
+                *out += &if count < MAX_FIELDS {
+                    format!(".{}", excerpt(core.text(name)))
+                } else {
+                    "…".to_owned()
+                };
             }
         }
     }
     true
 }
 
-/// Closes the parentheses that were opened from `start` on.
-fn close_brackets(start: usize, out: &mut String) {
-    let open = out[start..].matches('(').count().saturating_sub(out[start..].matches(')').count());
-    out.extend(std::iter::repeat_n(')', open));
+/// A `letrec` that is cut short inside its bindings has their parentheses still open.
+fn close_bindings(core: &Core, id: NodeId, out: &mut String) {
+    if matches!(core.node(id), Node::Letrec(..)) && !out.ends_with(")) …") {
+        *out += "))";
+    }
 }

@@ -8,8 +8,10 @@
 //! stops the loop, and the driver applies the primitive that the instruction's [`Site`] names.
 
 use crate::heap::functions::Arity;
+use crate::heap::layouts::LayoutId;
 use crate::heap::word::{Orderings, Small, Word};
 use minilisp_syntax::ast::NodeId;
+use minilisp_syntax::ast::library::Function;
 
 pub type Register = u32;
 
@@ -59,6 +61,17 @@ pub enum Op {
     NewRef { to: Register, a: Register },
     Get { to: Register, a: Register },
     Set { to: Register, a: Register, b: Register },
+    /// A record or a variant, of the registers from `first` on.
+    Build { to: Register, first: Register, layout: LayoutId },
+    Field { to: Register, a: Register, label: LayoutId },
+    CopyRecord { to: Register, a: Register },
+    /// Changes the copy that has just been made.
+    SetField { record: Register, label: LayoutId, value: Register },
+    /// A part of a tuple or a variant that is known to have it.
+    Part { to: Register, a: Register, index: u32 },
+    /// A third argument is in the register after `b`.
+    Library { function: Function, to: Register, a: Register, b: Register },
+    Concat { to: Register, first: Register, count: u32 },
     /// Has no common case: its site says what it is.
     Slow,
 
@@ -76,6 +89,17 @@ pub enum Op {
     JumpGreaterEqSmall { a: Register, b: Small, target: Target },
     JumpEqSmall { a: Register, b: Small, target: Target },
     JumpNeSmall { a: Register, b: Small, target: Target },
+    /// The tests of a case, which never fail.
+    JumpUnlessAtom { a: Register, b: Small, target: Target },
+    JumpUnlessLiteral { a: Register, b: Register, target: Target },
+    JumpUnlessPair { a: Register, target: Target },
+    JumpUnlessTuple { a: Register, count: u32, target: Target },
+    JumpUnlessVariant { a: Register, layout: LayoutId, target: Target },
+    /// Followed by so many cases. It jumps to the one whose key is the value's, or else to `target`.
+    Switch { a: Register, count: u32, target: Target },
+    Case { key: Word, target: Target },
+    /// Becomes a `Case` when it is linked.
+    VariantCase { layout: LayoutId, target: Target },
     /// A jump that counts as a step.
     Loop { target: Target },
     MoveLoop { to: Register, from: Register, target: Target },
@@ -110,6 +134,22 @@ pub enum Op {
 }
 
 impl Op {
+    /// In a unit's bytecode this indexes its own layouts, and once linked the thread's.
+    pub fn layout_mut(&mut self) -> Option<&mut LayoutId> {
+        match self {
+            Self::Build { layout, .. }
+            | Self::JumpUnlessVariant { layout, .. }
+            | Self::VariantCase { layout, .. } => Some(layout),
+            Self::Field { label, .. } | Self::SetField { label, .. } => Some(label),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn case_key(&self) -> Word {
+        if let Self::Case { key, .. } = *self { key } else { Word::TAKEN }
+    }
+
     pub fn target_mut(&mut self) -> Option<&mut Target> {
         match self {
             Self::Jump { target }
@@ -126,6 +166,14 @@ impl Op {
             | Self::JumpGreaterEqSmall { target, .. }
             | Self::JumpEqSmall { target, .. }
             | Self::JumpNeSmall { target, .. }
+            | Self::JumpUnlessAtom { target, .. }
+            | Self::JumpUnlessLiteral { target, .. }
+            | Self::JumpUnlessPair { target, .. }
+            | Self::JumpUnlessTuple { target, .. }
+            | Self::JumpUnlessVariant { target, .. }
+            | Self::Switch { target, .. }
+            | Self::Case { target, .. }
+            | Self::VariantCase { target, .. }
             | Self::Loop { target }
             | Self::MoveLoop { target, .. }
             | Self::Closure { target, .. }

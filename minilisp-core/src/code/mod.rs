@@ -5,6 +5,7 @@ pub mod instruction;
 pub mod space;
 pub mod unit;
 
+use crate::heap::layouts::Layout;
 use instruction::{Op, Site, Target};
 use minilisp_syntax::ast::{Binder, NodeId};
 use minilisp_syntax::collections::IndexedMap;
@@ -13,6 +14,7 @@ use minilisp_syntax::collections::IndexedMap;
 pub struct Bytecode {
     pub ops: Vec<Op>,
     pub sites: Vec<Site>,
+    pub layouts: Vec<Layout>,
     /// The most registers that one function uses.
     pub frame_size: usize,
     /// In instructions.

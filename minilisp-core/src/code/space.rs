@@ -6,6 +6,7 @@ use super::unit::Unit;
 use crate::code::instruction::{MAX_ARGUMENTS, NARROW, Op, Register, Site, Target};
 use crate::heap::Heap;
 use crate::heap::functions::{Arity, Convention};
+use crate::heap::layouts::LayoutId;
 use crate::heap::value::UniqueId;
 use crate::heap::word::Word;
 use minilisp_syntax::collections::IndexedMap;
@@ -36,6 +37,8 @@ struct Loaded {
     code: Range<usize>,
     /// A program's unit survives one collection unused, since it may well be run again.
     was_started: bool,
+    /// Those that its code refers to.
+    layouts: Vec<LayoutId>,
 }
 
 impl Loaded {
@@ -183,16 +186,18 @@ impl CodeSpace {
         let loaded = self.units[slot as usize].get_or_insert_with(|| {
             heap.add_pressure(unit.weight());
             self.weight += unit.weight();
-            Loaded { unit: unit.clone(), code: 0..0, was_started: false }
+            Loaded { unit: unit.clone(), code: 0..0, was_started: false, layouts: Vec::new() }
         });
         loaded.was_started = unit.interpreter.is_none();
         slot
     }
 
     /// The first instruction of a unit that has bytecode.
-    pub fn link(&mut self, slot: u32) -> usize {
+    pub fn link(&mut self, slot: u32, heap: &mut Heap) -> usize {
         self.add_driver_code();
-        let Some(Loaded { unit, code, .. }) = &mut self.units[slot as usize] else { return HALT };
+        let Some(Loaded { unit, code, layouts, .. }) = &mut self.units[slot as usize] else {
+            return HALT;
+        };
         let Some(bytecode) = unit.bytecode().filter(|_| code.start == code.end) else {
             return code.start;
         };
@@ -209,10 +214,8 @@ impl CodeSpace {
         *code = start..start + length;
         self.ops[code.clone()].copy_from_slice(&bytecode.ops);
         self.owners[code.clone()].fill(slot);
-        self.ops[code.clone()]
-            .iter_mut()
-            .filter_map(Op::target_mut)
-            .for_each(|target| *target += start as Target);
+        *layouts = bytecode.layouts.iter().map(|layout| heap.intern(layout)).collect();
+        relocate(&mut self.ops[code.clone()], start as Target, layouts);
         self.frame_size = self.frame_size.max(bytecode.frame_size);
         self.longest_function = self.longest_function.max(bytecode.longest_function);
         start
@@ -223,6 +226,10 @@ impl CodeSpace {
         if self.ops.is_empty() {
             (self.ops, self.owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
         }
+    }
+
+    pub fn layouts(&self) -> impl Iterator<Item = LayoutId> {
+        self.units.iter().flatten().flat_map(|loaded| loaded.layouts.iter().copied())
     }
 
     /// Frees the units that are not `live` and not running.
@@ -261,6 +268,22 @@ impl CodeSpace {
         self.owners.truncate(end);
         self.ops.shrink_to(2 * end + 8192);
         self.owners.shrink_to(2 * end + 8192);
+    }
+}
+
+/// Makes a unit's code refer to its place in the thread's code, and to the thread's layouts.
+fn relocate(code: &mut [Op], start: Target, layouts: &[LayoutId]) {
+    for op in &mut *code {
+        op.target_mut().into_iter().for_each(|target| *target += start);
+        op.layout_mut().into_iter().for_each(|layout| *layout = layouts[layout.0 as usize]);
+        if let Op::VariantCase { layout, target } = *op {
+            *op = Op::Case { key: layout.key(), target };
+        }
+    }
+    for at in 0..code.len() {
+        if let Op::Switch { count, .. } = code[at] {
+            code[at + 1..][..count as usize].sort_unstable_by_key(Op::case_key);
+        }
     }
 }
 

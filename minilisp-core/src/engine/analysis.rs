@@ -123,7 +123,10 @@ impl Analysis {
                 || core.children(id).any(|child| analysis.assigns[child.index()]);
             analysis.assigns.push(assigns);
             let is_literal = match *node {
-                Node::Tuple(_) => core.children(id).all(|part| analysis.is_literal[part.index()]),
+                Node::Str(_) | Node::Float(_) | Node::Library(_) => true,
+                Node::Tuple(_) | Node::Record(..) | Node::Variant(..) => {
+                    core.children(id).all(|part| analysis.is_literal[part.index()])
+                }
                 node => Word::literal(node).is_some(),
             };
             analysis.is_literal.push(is_literal);
@@ -146,7 +149,11 @@ impl Analysis {
             let mut visit = |id, is_tail| pending.push((id, within, is_tail));
             let passes_on = matches!(
                 core.node(id),
-                Node::Apply(..) | Node::Letrec(..) | Node::If(..) | Node::Catch(..)
+                Node::Apply(..)
+                    | Node::Letrec(..)
+                    | Node::If(..)
+                    | Node::Catch(..)
+                    | Node::Match(_)
             );
             self.functions[within].returns_fresh &=
                 !is_tail || passes_on || is_fresh(core.node(id));
@@ -193,6 +200,16 @@ impl Analysis {
                     [(guard, false), (then, is_tail), (otherwise, is_tail)]
                         .into_iter()
                         .for_each(|(id, is_tail)| visit(id, is_tail))
+                }
+                Node::Match(parts) => {
+                    visit(core.list(parts)[0], false);
+                    for &clause in &core.list(parts)[1..] {
+                        let (case, guard, body) = core.clause(clause);
+                        core.case_binders(case)
+                            .for_each(|binder| self.owners[binder.index()] = within);
+                        guard.into_iter().for_each(|guard| visit(guard, false));
+                        visit(body, is_tail);
+                    }
                 }
                 Node::Catch(body, handler) => [(body, false), (handler, is_tail)]
                     .into_iter()

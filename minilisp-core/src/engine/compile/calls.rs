@@ -4,7 +4,7 @@ use super::{Compiler, Dest};
 use crate::code::instruction::{MAX_ARGUMENTS, Op, Register, Target};
 use crate::engine::analysis::{Application, FunctionId, MAIN, Role, is_fresh};
 use crate::heap::functions::Arity;
-use minilisp_syntax::ast::{Binder, Node, NodeId};
+use minilisp_syntax::ast::{Binder, Node, NodeId, Order};
 
 /// Each argument, with the node that applies it.
 type Arguments<'a> = &'a [(NodeId, NodeId)];
@@ -151,6 +151,18 @@ impl Compiler<'_> {
                 if rest.is_empty() { dest } else { Dest::Register(top) },
                 top,
             );
+        } else if let (Node::Library(function), Order::Eager) =
+            (self.core.node(head), self.core.order)
+            && let Some((given, later)) =
+                arguments.split_at_checked(function.row().parameters.len())
+        {
+            let (call, values) =
+                (given[given.len() - 1].1, Vec::from_iter(given.iter().map(|it| it.0)));
+            rest = later;
+            let dest = if rest.is_empty() { dest } else { Dest::Register(top) };
+            self.produce(dest, call, top, |it, to| {
+                it.library_call(function, &values, call, to, top)
+            });
         } else {
             self.value_at(head, top);
         }
@@ -181,6 +193,7 @@ impl Compiler<'_> {
             );
             if given > 0
                 && !is_inert
+                && !self.analysis.is_literal[argument.index()]
                 && self.constant(argument).is_none()
                 && self.resident(argument).is_none()
             {

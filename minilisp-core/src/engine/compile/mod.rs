@@ -6,14 +6,18 @@
 //! may go to a register that it reads, or to `top` itself.
 
 mod calls;
+mod data;
+mod matching;
 mod primitives;
 
 use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
 use crate::code::instruction::{Op, Register, Site, Target};
 use crate::code::{Bytecode, CompiledFunction};
+use crate::heap::layouts::{Layout, LayoutId};
 use crate::heap::word::Word;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
 use minilisp_syntax::collections::pop_and_shrink;
+use std::collections::HashMap;
 
 /// Where the value of an expression goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +54,7 @@ struct Compiler<'a> {
     registers: Vec<Register>,
     /// The place of each label. A function's label is its id.
     labels: Vec<Target>,
+    layouts: HashMap<Layout, LayoutId>,
     tasks: Vec<Task>,
     ops: Vec<Op>,
     sites: Vec<Site>,
@@ -63,6 +68,7 @@ pub fn compile(core: &Core) -> Option<Bytecode> {
         function: MAIN,
         registers: vec![0; core.names.len()],
         labels: vec![0; analysis.functions.len()],
+        layouts: HashMap::new(),
         tasks: Vec::new(),
         ops: Vec::new(),
         sites: Vec::new(),
@@ -81,7 +87,9 @@ pub fn compile(core: &Core) -> Option<Bytecode> {
         compiler.function(id);
         longest_function = longest_function.max(compiler.ops.len() - entry as usize);
     }
-    let Compiler { mut ops, sites, labels, .. } = compiler;
+    let Compiler { mut ops, sites, labels, layouts, .. } = compiler;
+    let mut layouts = Vec::from_iter(layouts);
+    layouts.sort_unstable_by_key(|(_, id)| id.0);
     ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
     let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
     let known =
@@ -91,6 +99,7 @@ pub fn compile(core: &Core) -> Option<Bytecode> {
         frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
         known_values: known.filter_map(|(binder, (_, value))| Some((binder, (*value)?))).collect(),
         ops,
+        layouts: layouts.into_iter().map(|(layout, _)| layout).collect(),
         sites,
         longest_function,
         functions,
@@ -244,6 +253,12 @@ impl Compiler<'_> {
                 self.produce(dest, id, top, |it, to| it.closure(id, to, top))
             }
             Node::Apply(..) => self.application(id, dest, top),
+            Node::Match(parts) => self.matching(id, self.core.list(parts), dest, top),
+            Node::Record(..) | Node::Variant(..) => {
+                self.produce(dest, id, top, |it, to| it.build(id, to, top))
+            }
+            Node::Update(..) => self.produce(dest, id, top, |it, to| it.update(id, to, top)),
+            Node::Concat(_) => self.produce(dest, id, top, |it, to| it.concat(id, to, top)),
             Node::Letrec(first, values, body) => {
                 self.letrec(first, self.core.list(values), body, dest, top)
             }

@@ -6,7 +6,7 @@ use crate::heap::word::{Orderings, Small, Word};
 use minilisp_syntax::ast::{Binary, Node, NodeId, Unary};
 
 impl Compiler<'_> {
-    fn emit_primitive(
+    pub(super) fn emit_primitive(
         &mut self,
         op: Op,
         node: NodeId,
@@ -56,7 +56,8 @@ impl Compiler<'_> {
         let commutes = op.is_comparison() || matches!(op, Binary::Add | Binary::Mul);
         let takes_on_right = commutes || matches!(op, Binary::Sub | Binary::Div | Binary::Mod);
         match (self.small(left), self.small(right)) {
-            (_, Some(b)) if takes_on_right => {
+            // Subtracting 0 from -0.0 is not adding it.
+            (_, Some(b)) if takes_on_right && !(op == Binary::Sub && b.word() == Word::ZERO) => {
                 [Operand::Register(self.in_register(left, top)), Operand::Small(b)]
             }
             (Some(a), _) if commutes => {
@@ -105,12 +106,23 @@ impl Compiler<'_> {
             },
             Node::Force(operand) => {
                 let a = self.in_register(operand, &mut top);
-                self.emit(Op::Force { to, a, scratch: top }, id, top + 2);
-                return self.emit(Op::Update { to, scratch: top }, id, top + 2);
+                return self.force(to, a, id, top);
+            }
+            Node::Field(label, record) => {
+                Op::Field { to, a: only(self, record, &mut top), label: self.label(label) }
+            }
+            Node::Error(message) => {
+                only(self, message, &mut top);
+                Op::Slow
             }
             _ => Op::Slow,
         };
         self.emit_primitive(op, id, top, operands, Sink::Register(to));
+    }
+
+    pub(super) fn force(&mut self, to: Register, a: Register, node: NodeId, scratch: Register) {
+        self.emit(Op::Force { to, a, scratch }, node, scratch + 2);
+        self.emit(Op::Update { to, scratch }, node, scratch + 2);
     }
 
     pub(super) fn plan_branch(

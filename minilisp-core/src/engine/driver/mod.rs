@@ -112,7 +112,7 @@ impl Run {
         let (pc, first, arguments) = match start {
             Start::Program(unit, imports) => {
                 let slot = state.code.load(unit, &mut state.heap);
-                (state.code.link(slot), Word::UNIT, imports)
+                (state.code.link(slot, &mut state.heap), Word::UNIT, imports)
             }
             Start::Apply(function, arguments) => {
                 let function = function.word();

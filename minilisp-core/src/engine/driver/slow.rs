@@ -1,17 +1,19 @@
 //! The cases that an instruction leaves to the driver.
 
 use super::Run;
-use crate::code::instruction::{Op, Operand, Sink};
+use crate::code::instruction::{Op, Operand, Register, Sink};
 use crate::code::space::{DEEP_FORCE, DEEP_FORCE_END};
 use crate::engine::execute::{CallSite, Mode};
 use crate::error::Error;
 use crate::heap::functions::Convention;
 use crate::heap::word::{Word, as_cells};
+use crate::library::{self, Context};
 use crate::primitives::{self, Effect};
 use crate::runtime::State;
 use crate::runtime::callout::{Callout, Outgoing};
 use crate::runtime::deep_force::Progress;
 use crate::runtime::stack::{Cursor, Frame};
+use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{Node, Raise};
 
 impl Run {
@@ -29,6 +31,32 @@ impl Run {
                 state.code.keep_literal(pc, to, value);
                 Ok(())
             }
+            Op::Library { function, to, a, b } => {
+                let arguments = [a, b, b + 1].map(|it| state.stack[base + it as usize]);
+                let value = call_library(state, function, arguments)?;
+                self.finish(state, to, value);
+                Ok(())
+            }
+            Op::Concat { to, first, count } => {
+                let State { heap, budget, stack, .. } = state;
+                let operands = as_cells(&mut stack[base + first as usize..][..count as usize]);
+                let outcome = library::strings::concat(&mut Context { heap, budget }, operands);
+                let value = outcome
+                    .map(Some)
+                    .or_else(|it| it.into_error(heap, Function::Str, &[]).map_or(Ok(None), Err))?;
+                self.finish(state, to, value);
+                Ok(())
+            }
+            Op::CopyRecord { a, .. } => {
+                let (unit, site) = state.code.site(pc).expect("only a unit's code has records");
+                let label =
+                    unit.core.fields(site.node).next().map_or("", |it| unit.core.text(it.0));
+                Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
+            }
+            Op::Field { a, label, .. } | Op::SetField { record: a, label, .. } => {
+                let label = &state.heap.layouts.get(label).names()[0];
+                Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
+            }
             Op::Force { scratch, .. } => {
                 let (at, closure) =
                     (base + scratch as usize + 1, state.stack[base + scratch as usize + 1]);
@@ -42,6 +70,14 @@ impl Run {
                 Some(site) => self.call_out(state, site),
                 None => self.primitive(state),
             },
+        }
+    }
+
+    /// Goes on to the next instruction, or without a value tries this one again.
+    fn finish(&mut self, state: &mut State, to: Register, value: Option<Word>) {
+        if let Some(value) = value {
+            state.stack[self.cursor.base + to as usize] = value;
+            self.cursor.pc += 1;
         }
     }
 
@@ -72,6 +108,8 @@ impl Run {
             Node::BigInt(index) => {
                 Effect::Value(primitives::big_literal(heap, budget, unit, index)?)
             }
+            Node::Error(_) => return Err(primitives::raise_with(heap, a)),
+            Node::Match(_) => return Err(primitives::no_clause(heap, a)),
             Node::Unbound(name) => return Err(primitives::unbound(unit.core.name(name))),
             Node::Raise(raise) => {
                 return if raise == Raise::Fail && self.catch(state) {
@@ -133,6 +171,15 @@ impl Run {
                 state.stack[taken].fill(Word::TAKEN);
                 self.send(callout, window, pc);
             }
+            Outgoing::Library(function, arguments) => {
+                let value = call_library(state, function, arguments)?;
+                if taken == pending && site.mode != Mode::ApplyEarly {
+                    self.finish(state, site.result() as Register, value);
+                } else if let Some(value) = value {
+                    state.stack[taken].fill(Word::TAKEN);
+                    state.stack[window] = value;
+                }
+            }
             Outgoing::NeedsForcing(argument) => {
                 state.stack[pending.end] = state.heap.start_deep_force(argument);
                 state.frames.push(Frame::new(pc, pc, base, pending.end));
@@ -154,4 +201,17 @@ impl Run {
         }
         Ok(())
     }
+}
+
+/// `None` if it has to be called again after a collection.
+fn call_library(
+    state: &mut State,
+    function: Function,
+    arguments: [Word; Function::MAX_PARAMETERS],
+) -> Result<Option<Word>, Error> {
+    let State { heap, budget, .. } = state;
+    let outcome = library::call(&mut Context { heap, budget }, function, arguments);
+    outcome
+        .map(Some)
+        .or_else(|failure| failure.into_error(heap, function, &arguments).map_or(Ok(None), Err))
 }

@@ -9,9 +9,12 @@ use super::{CallSite, Executor, Flow, Mode, Stop};
 use crate::code::instruction::{Op, Register, Target};
 use crate::heap::cells::{Forcing, Status};
 use crate::heap::functions::{Arity, Convention, Signature};
-use crate::heap::word::Word;
+use crate::heap::layouts::LayoutId;
+use crate::heap::word::{Orderings, Word};
 use crate::heap::{Header, Heap, Kind};
+use crate::library::{self, Context, Outcome};
 use minilisp_syntax::ast::Binary;
+use std::cmp::Ordering;
 
 /// The value of the common case, or else leaves the instruction to the driver.
 macro_rules! common {
@@ -42,23 +45,30 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::MulSmall { to, a, b } => self.multiply(to, a, b.word()),
             Op::DivSmall { to, a, b } => self.binary(to, Binary::Div, a, b.word()),
             Op::ModSmall { to, a, b } => self.remainder(to, self.get(a).immediate(Binary::Mod, b.word())),
-            Op::Shift { bits, to, a } => self.set(to, common!(self, self.get(a).shift(bits))),
+            Op::Shift { bits, to, a } => self.shift(to, self.get(a), bits),
             Op::Mask { bits, to, a } => self.remainder(to, self.get(a).mask(bits)),
-            Op::Compare { holds, to, a, b } => self.set_bool(to, self.get(a).compare(holds, self.get(b))),
-            Op::CompareSmall { holds, to, a, b } => self.set_bool(to, self.get(a).compare(holds, b.word())),
+            Op::Compare { holds, to, a, b } => self.compare(to, self.get(a), holds, self.get(b)),
+            Op::CompareSmall { holds, to, a, b } => self.compare(to, self.get(a), holds, b.word()),
             Op::And { to, a, b } => self.binary(to, Binary::And, a, self.get(b)),
             Op::Or { to, a, b } => self.binary(to, Binary::Or, a, self.get(b)),
             Op::Not { to, a } => self.set(to, Word::boolean(!common!(self, self.get(a).as_bool()))),
             Op::IsNull { to, a } => self.set_bool(to, self.get(a).is_null()),
 
             Op::Pair { to, a, b } => self.allocate(to, |heap, r| heap.pair(r.get(a), r.get(b))),
-            Op::Tuple { to, first, count } => self.allocate(to, |heap, r| heap.object_from(Kind::Tuple, 0, r.range(first, count))),
+            Op::Tuple { to, first, count } => self.allocate(to, |heap, r| heap.object_from(Header::new(Kind::Tuple, count as usize, 0), r.range(first, count))),
             Op::Fst { to, a } => self.set(to, self.heap.word_at(common!(self, self.get(a).as_pair()))),
             Op::Snd { to, a } => self.set(to, self.heap.word_at(common!(self, self.get(a).as_pair()) + 1)),
             Op::Proj { to, a, index } => self.set(to, *common!(self, common!(self, self.heap.parts(self.get(a))).get(index as usize))),
             Op::NewRef { to, a } => self.allocate(to, |heap, r| heap.new_ref(r.get(a))),
             Op::Get { to, a } => self.dereference(to, a),
             Op::Set { to, a, b } => self.assign(to, self.get(a), self.get(b)),
+            Op::Build { to, first, layout } => self.build(to, first, self.heap.header_for(layout)),
+            Op::Field { to, a, label } => self.set(to, self.heap.field(self.get(a), common!(self, self.heap.place_of(self.get(a), label)))),
+            Op::CopyRecord { to, a } if self.heap.is(self.get(a), Kind::Record) => self.allocate(to, |heap, r| heap.duplicate(r.get(a))),
+            Op::SetField { record, label, value } => self.set_field(self.get(record), label, self.get(value)),
+            Op::Part { to, a, index } => self.set(to, self.heap.field(self.get(a), index as usize)),
+            Op::Library { function, to, a, b } => self.library(to, |context, r| library::call(context, function, [r.get(a), r.get(b), r.get(b + 1)])),
+            Op::Concat { to, first, count } => self.library(to, |context, r| library::strings::concat(context, r.range(first, count))),
 
             Op::Jump { target } => self.jump(target),
             Op::JumpIf { when, a, target } => self.branch(common!(self, self.get(a).as_bool()) == when, target),
@@ -74,6 +84,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpGreaterEqSmall { a, b, target } => self.jump_if(a, Binary::Ge, b.word(), target),
             Op::JumpEqSmall { a, b, target } => self.jump_if(a, Binary::Eq, b.word(), target),
             Op::JumpNeSmall { a, b, target } => self.jump_if(a, Binary::Ne, b.word(), target),
+            Op::JumpUnlessAtom { a, b, target } => self.branch(self.get(a) != b.word(), target),
+            Op::JumpUnlessLiteral { a, b, target } => self.branch(!self.heap.is_literal(self.get(a), self.get(b)), target),
+            Op::JumpUnlessPair { a, target } => self.branch(self.get(a).as_pair().is_none(), target),
+            Op::JumpUnlessTuple { a, count, target } => self.branch(self.heap.parts(self.get(a)).is_none_or(|it| it.len() != count as usize), target),
+            Op::JumpUnlessVariant { a, layout, target } => self.branch(self.heap.layout_id(self.get(a), Kind::Variant) != Some(layout), target),
+            Op::Switch { a, count, target } => self.switch(self.get(a), count, target),
             Op::Loop { target } => self.next_turn(target),
             Op::MoveLoop { to, from, target } => self.move_and_turn(to, from, target),
 
@@ -94,6 +110,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::PushHandler { target } => self.push_handler(target),
             Op::PopHandler => { self.handlers.pop(); Flow::Next },
             Op::Halt => self.stop(Stop::Halt),
+            Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
             Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
         }
     }
@@ -153,12 +170,90 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn binary(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
-        self.set(to, common!(self, self.get(a).immediate(op, b)))
+        match self.get(a).immediate(op, b) {
+            Some(value) => self.set(to, value),
+            None => self.on_floats(to, op, self.get(a), b),
+        }
+    }
+
+    #[inline(always)]
+    fn on_floats(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
+        self.set(to, common!(self, a.float_immediate(op, b)))
+    }
+
+    #[inline(always)]
+    fn shift(&mut self, to: Register, a: Word, bits: u8) -> Flow {
+        match a.shift(bits) {
+            Some(value) => self.set(to, value),
+            None => self.on_floats(to, Binary::Div, a, Word::from_bits(1 << bits)),
+        }
+    }
+
+    /// The order of two floats or two strings. With NaN there is none.
+    #[inline(always)]
+    fn other_order(&self, a: Word, b: Word) -> Option<Ordering> {
+        match a.both_floats(b) {
+            Some((a, b)) => a.partial_cmp(&b),
+            None => self.heap.order_of_short_strings(a, b),
+        }
+    }
+
+    #[inline(always)]
+    fn compare(&mut self, to: Register, a: Word, holds: Orderings, b: Word) -> Flow {
+        match a.compare(holds, b) {
+            Some(value) => self.set(to, Word::boolean(value)),
+            None => {
+                self.set(to, Word::boolean(holds.include(common!(self, self.other_order(a, b)))))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn build(&mut self, to: Register, first: Register, header: Header) -> Flow {
+        self.allocate(to, |heap, r| {
+            heap.object_from(header, r.range(first, header.fields() as u32))
+        })
+    }
+
+    #[inline(always)]
+    fn set_field(&mut self, record: Word, label: LayoutId, value: Word) -> Flow {
+        self.heap.set_field(record, common!(self, self.heap.place_of(record, label)), value);
+        Flow::Next
+    }
+
+    /// After a failure the driver makes the call again, to say what went wrong.
+    #[inline(always)]
+    fn library(
+        &mut self,
+        to: Register,
+        call: impl FnOnce(&mut Context<'_>, &W) -> Outcome,
+    ) -> Flow {
+        if self.heap.is_full() {
+            return self.stop(Stop::Poll);
+        }
+        let outcome = call(&mut Context { heap: self.heap, budget: self.budget }, self.registers);
+        self.set(to, common!(self, outcome.ok()))
+    }
+
+    #[inline(always)]
+    fn switch(&mut self, value: Word, count: u32, otherwise: Target) -> Flow {
+        const LONGEST_SCAN: u32 = 12;
+        let key = self.heap.layout_id(value, Kind::Variant).map_or(value, LayoutId::key);
+        let cases = &self.next.as_slice()[..count as usize];
+        let case = if count <= LONGEST_SCAN {
+            cases.iter().find(|case| case.case_key() == key)
+        } else {
+            cases.binary_search_by_key(&key, Op::case_key).ok().map(|at| &cases[at])
+        };
+        self.jump(if let Some(&Op::Case { target, .. }) = case { target } else { otherwise })
     }
 
     #[inline(always)]
     fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
-        self.set(to, common!(self, self.get(a).immediate(Binary::Add, b)));
+        let Some(sum) = self.get(a).immediate(Binary::Add, b) else {
+            return self.on_floats(to, Binary::Add, self.get(a), b);
+        };
+        self.set(to, sum);
         match *self.peek() {
             Op::Loop { target } => self.skip().next_turn(target),
             Op::Return { from } => self.give(self.get(from)),
@@ -168,7 +263,10 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn multiply(&mut self, to: Register, a: Register, b: Word) -> Flow {
-        self.set(to, common!(self, self.get(a).immediate(Binary::Mul, b)));
+        let Some(product) = self.get(a).immediate(Binary::Mul, b) else {
+            return self.on_floats(to, Binary::Mul, self.get(a), b);
+        };
+        self.set(to, product);
         let (to, a, b) = match *self.peek() {
             Op::AddSmall { to, a, b } => (to, a, b.word()),
             Op::Add { to, a, b } => (to, a, self.get(b)),
@@ -228,7 +326,10 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn jump_if(&mut self, a: Register, comparison: Binary, b: Word, target: Target) -> Flow {
-        let (a, b) = common!(self, self.get(a).both_small(b));
+        let (a, b) = match self.get(a).both_small(b) {
+            Some(integers) => integers,
+            None => (common!(self, self.other_order(self.get(a), b)) as i64, 0),
+        };
         let holds = match comparison {
             Binary::Lt => a < b,
             Binary::Le => a <= b,

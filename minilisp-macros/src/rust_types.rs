@@ -19,8 +19,17 @@ pub fn shape(ty: &Type) -> Shape {
     match (bare(ty), named(ty)) {
         (_, Some((name, None))) if INTEGERS.contains(&&*name) => Shape::Int,
         (_, Some((name, None))) if name == "bool" => Shape::Bool,
-        (_, Some((name, Some(item)))) if name == "Vec" => list(item),
-        (_, Some((name, Some(inner)))) if name == "Box" => shape(inner),
+        (_, Some((name, None))) if matches!(&*name, "f32" | "f64") => Shape::Float,
+        (_, Some((name, None))) if matches!(&*name, "String" | "str" | "char") => Shape::Str,
+        (_, Some((name, Some(inner)))) if name == "Option" => Shape::Option(shape(inner).into()),
+        (_, Some((name, Some(key)))) if matches!(&*name, "HashMap" | "BTreeMap") => Shape::Dict(
+            shape(key).into(),
+            type_arguments(ty).nth(1).map_or(Shape::Any, shape).into(),
+        ),
+        (_, Some((name, Some(item)))) if matches!(&*name, "Vec" | "HashSet" | "BTreeSet") => {
+            list(item)
+        }
+        (_, Some((name, Some(inner)))) if matches!(&*name, "Box" | "Cow") => shape(inner),
         (Type::Array(array), _) => list(&array.elem),
         (Type::Slice(slice), _) => list(&slice.elem),
         (Type::Reference(reference), _) => shape(&reference.elem),
@@ -41,6 +50,16 @@ fn marker(krate: &TokenStream, shape: &Shape) -> Option<TokenStream> {
     Some(match shape {
         Shape::Int => quote!(#krate::__private::shapes::Int),
         Shape::Bool => quote!(#krate::__private::shapes::Bool),
+        Shape::Float => quote!(#krate::__private::shapes::Float),
+        Shape::Str => quote!(#krate::__private::shapes::Str),
+        Shape::Option(inner) => {
+            let inner = marker(krate, inner)?;
+            quote!(#krate::__private::shapes::Optional<#inner>)
+        }
+        Shape::Dict(key, value) => {
+            let (key, value) = (marker(krate, key)?, marker(krate, value)?);
+            quote!(#krate::__private::shapes::Dict<#key, #value>)
+        }
         Shape::List(item) => {
             let item = marker(krate, item)?;
             quote!(#krate::__private::shapes::List<#item>)
@@ -49,7 +68,7 @@ fn marker(krate: &TokenStream, shape: &Shape) -> Option<TokenStream> {
             let parts = parts.iter().map(|part| marker(krate, part)).collect::<Option<Vec<_>>>()?;
             quote!((#(#parts,)*))
         }
-        Shape::Function(..) | Shape::Any => return None,
+        _ => return None,
     })
 }
 
@@ -106,12 +125,19 @@ fn bare(ty: &Type) -> &Type {
 /// The last name of a path, and its first type argument.
 fn named(ty: &Type) -> Option<(String, Option<&Type>)> {
     let Type::Path(path) = bare(ty) else { return None };
-    let last = path.path.segments.last()?;
-    let argument = match &last.arguments {
-        PathArguments::AngleBracketed(list) => list.args.first(),
-        _ => None,
-    };
-    let argument =
-        if let Some(GenericArgument::Type(argument)) = argument { Some(argument) } else { None };
-    Some((last.ident.to_string(), argument))
+    Some((path.path.segments.last()?.ident.to_string(), type_arguments(ty).next()))
+}
+
+fn type_arguments(ty: &Type) -> impl Iterator<Item = &Type> {
+    let last = if let Type::Path(path) = bare(ty) { path.path.segments.last() } else { None };
+    let list = last.and_then(|it| {
+        if let PathArguments::AngleBracketed(list) = &it.arguments {
+            Some(&list.args)
+        } else {
+            None
+        }
+    });
+    list.into_iter()
+        .flatten()
+        .filter_map(|it| if let GenericArgument::Type(ty) = it { Some(ty) } else { None })
 }

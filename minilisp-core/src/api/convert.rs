@@ -6,8 +6,9 @@ use minilisp_syntax::types::Shape;
 
 /// Rust data that can become a MiniLisp value.
 ///
-/// Integers become integers, `bool` a boolean, tuples (up to twelve parts) tuples, and vectors,
-/// arrays and slices lists. Implement it for your own type in terms of those:
+/// Numbers, `bool` and strings become themselves; tuples (up to twelve parts) tuples; vectors,
+/// arrays, slices and sets lists; maps dictionaries; and an `Option` `:None` or `(:Some v)`.
+/// Implement it for your own type in terms of those:
 ///
 /// ```
 /// use minilisp::{ToValue, Value, minilisp};
@@ -26,7 +27,7 @@ use minilisp_syntax::types::Shape;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot become a MiniLisp value",
-    note = "MiniLisp has integers, `bool`, tuples and lists; implement `minilisp::ToValue` in terms of those"
+    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; implement `minilisp::ToValue` in terms of those"
 )]
 pub trait ToValue {
     /// Makes the value.
@@ -42,7 +43,8 @@ pub trait ToValue {
 
 /// Rust data that can be made from a MiniLisp value. Nothing is ever truncated.
 ///
-/// It is implemented for the integer types, `bool`, tuples, vectors, arrays, boxes and [`Value`].
+/// It is implemented for numbers, `bool`, strings, tuples, vectors, arrays, sets, maps, `Option`,
+/// boxes and [`Value`]. An integer converts to a float, but a float never to an integer.
 ///
 /// ```
 /// use minilisp::{Error, FromValue, Value, minilisp};
@@ -64,7 +66,7 @@ pub trait ToValue {
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be made from a MiniLisp value",
-    note = "use an owned type made of integers, `bool`, tuples, `Vec` and `minilisp::Value`, or implement `minilisp::FromValue`"
+    note = "use an owned type made of numbers, `bool`, `String`, tuples, `Vec`, maps, `Option` and `minilisp::Value`, or implement `minilisp::FromValue`"
 )]
 pub trait FromValue: Sized {
     /// Converts the value.
@@ -93,8 +95,7 @@ impl Level {
     }
 
     fn enter_under(budget: &mut Budget, bytes: usize) -> Result<Self, Error> {
-        let (depth, left) = budget.conversion;
-        let left = if depth == 0 { budget.max_memory } else { left };
+        let depth = budget.conversion.0;
         if depth == MAX_DEPTH {
             let message =
                 format!("the value is nested more than {MAX_DEPTH} deep, too deep to convert");
@@ -103,10 +104,18 @@ impl Level {
                 "this limit guards Rust's stack and is fixed; walk the value with `Value::parts`",
             ));
         }
-        let left = left.checked_sub(bytes).ok_or_else(|| budget.out_of_memory())?;
-        budget.work(bytes / 8)?;
-        budget.conversion = (depth + 1, left);
+        Self::charge(budget, bytes)?;
+        budget.conversion.0 += 1;
         Ok(Self)
+    }
+
+    /// Counts data that has no parts.
+    #[inline]
+    pub fn charge(budget: &mut Budget, bytes: usize) -> Result<(), Error> {
+        let (depth, left) = budget.conversion;
+        let left = if depth == 0 { budget.max_memory } else { left };
+        budget.conversion.1 = left.checked_sub(bytes).ok_or_else(|| budget.out_of_memory())?;
+        budget.work(bytes / 8)
     }
 }
 

@@ -3,9 +3,11 @@
 use super::convert::Level;
 use super::{Error, FromValue, ToValue, Value};
 use crate::heap::word::Word;
+use crate::primitives::numbers::Number;
 use crate::runtime::with_state;
 use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::types::Shape;
+use std::borrow::Cow;
 
 /// What a part costs a conversion at least, so that one of `()`s ends too.
 const LEAST_PART_BYTES: usize = 16;
@@ -14,7 +16,11 @@ const LEAST_PART_BYTES: usize = 16;
 pub mod shapes {
     pub struct Int;
     pub struct Bool;
+    pub struct Float;
+    pub struct Str;
     pub struct List<Item>(Item);
+    pub struct Optional<Content>(Content);
+    pub struct Dict<Key, Value>(Key, Value);
 
     /// Gives tuples of shapes for tuples.
     #[diagnostic::on_unimplemented(
@@ -72,6 +78,71 @@ scalar!(bool, Bool, |this| Value::hold(Word::boolean(*this)), |value| value
     .word()
     .as_bool()
     .ok_or_else(|| Error::mismatch("a boolean", value)));
+
+scalar!(
+    f64,
+    Float,
+    |this| Word::float(*this).map_or_else(|| Value::make(|heap| heap.float(*this)), Value::hold),
+    |value| {
+        let other = || value.inspect(|heap, word| Number::of(heap, word).map(|it| it.to_float()));
+        value.word().as_float().or_else(other).ok_or_else(|| Error::mismatch("a number", value))
+    }
+);
+
+scalar!(f32, Float, |this| f64::from(*this).to_value(), |value| {
+    let wide = value.to::<f64>()?;
+    let overflows = wide.is_finite() && (wide as f32).is_infinite();
+    if overflows {
+        Err(Error::mismatch("a number that fits `f32`", value))
+    } else {
+        Ok(wide as f32)
+    }
+});
+
+scalar!(String, Str, |this| this.as_str().to_value(), |value| with_state(|state| {
+    let text = state.heap.as_str(value.word())?;
+    Some(Level::charge(&mut state.budget, text.len()).map(|()| text.to_owned()))
+})
+.unwrap_or_else(|| Err(Error::mismatch("a string", value))));
+
+scalar!(char, Str, |this| this.encode_utf8(&mut [0; 4]).to_value(), |value| value
+    .inspect(|heap, word| heap.as_str(word)?.parse().ok())
+    .ok_or_else(|| Error::mismatch("a string of one character", value)));
+
+impl HasShape<shapes::Str> for str {}
+
+impl ToValue for str {
+    #[inline]
+    fn to_value(&self) -> Value {
+        Value::make(|heap| heap.string(self))
+    }
+
+    fn shape() -> Shape {
+        Shape::Str
+    }
+}
+
+impl<S, T: HasShape<S> + ToOwned + ?Sized> HasShape<S> for Cow<'_, T> {}
+
+impl<T: ToValue + ToOwned + ?Sized> ToValue for Cow<'_, T> {
+    fn to_value(&self) -> Value {
+        (**self).to_value()
+    }
+
+    fn shape() -> Shape {
+        T::shape()
+    }
+}
+
+impl<T: ToOwned<Owned: FromValue> + ?Sized> FromValue for Cow<'_, T> {
+    fn from_value(value: &Value) -> Result<Self, Error> {
+        value.to().map(Self::Owned)
+    }
+
+    fn shape() -> Shape {
+        T::Owned::shape()
+    }
+}
 
 macro_rules! integers {
     ($($type:ty)*) => {$(

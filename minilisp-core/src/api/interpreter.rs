@@ -1,8 +1,10 @@
 use super::{Embed, Error, Options, Trace, UNNAMED, Value, host};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
-use crate::heap::portable::Piece;
+use crate::heap::layouts::Layout;
+use crate::heap::portable::{Form, Portable};
 use crate::heap::value::UniqueId;
+use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use crate::runtime::{collect_now, release};
 use minilisp_syntax::ast::Binder;
@@ -13,7 +15,7 @@ use minilisp_syntax::language::builtins::is_reserved;
 use minilisp_syntax::language::pragma::{EXCLUSION, Pragma};
 use minilisp_syntax::reader::as_name;
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
-use minilisp_syntax::types::{Environment, Inference, Shape};
+use minilisp_syntax::types::{Builder, Environment, Inference, Shape, Type};
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
@@ -105,18 +107,17 @@ impl Interpreter {
         if self.is_typed() {
             let shape = <T as host::sealed::Embed<Marker>>::shape();
             if shape.is_vague() {
-                let help = "give data, or a function whose result is made of integers, `bool`, tuples and `Vec`";
-                let portable = value.export().map_err(|_| {
-                    refuse(name, &format!("the type of `{}` is not known", excerpt(name)), help)
-                })?;
-                self.types.define_with(normal.clone(), |types| {
-                    portable.fold(|piece| match piece {
-                        Piece::Integer(_) => types.of(&Shape::Int),
-                        Piece::Bool(_) => types.of(&Shape::Bool),
-                        Piece::Nil => types.of(&Shape::Tuple(vec![Shape::Any; 2])),
-                        Piece::Tuple(parts) => types.tuple(parts),
-                    })
+                let help = "give data whose dictionaries each have one type of key and of value, or a function whose result is not `Value`";
+                let is_known = value.export().is_ok_and(|portable| {
+                    self.types.define_with(normal.clone(), |types| type_of(&portable, types))
                 });
+                if !is_known {
+                    return Err(refuse(
+                        name,
+                        &format!("the type of `{}` is not known", excerpt(name)),
+                        help,
+                    ));
+                }
             } else {
                 self.types.define(normal.clone(), &shape);
             }
@@ -246,6 +247,29 @@ impl Interpreter {
         let (unit, imports, _) = self.load(entry.checked);
         Trace::new(Budget::new(options.0, Some(self.id)), || evaluate::machine(&unit, &imports))
     }
+}
+
+/// `None` if the keys or the values of a dictionary differ.
+fn type_of(data: &Portable, types: &mut Builder<'_>) -> Option<Type> {
+    data.fold(|form, parts: &[Option<Type>]| {
+        let parts = parts.iter().copied().collect::<Option<Vec<_>>>()?;
+        Some(match form {
+            Form::Immediate(Word::NIL) => types.of(&Shape::Tuple(vec![Shape::Any; 2])),
+            Form::Immediate(Word::TRUE | Word::FALSE) => types.of(&Shape::Bool),
+            Form::Immediate(Word::EMPTY_DICT) => {
+                types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into()))
+            }
+            Form::Immediate(Word::UNIT) | Form::Tuple => types.tuple(&parts),
+            Form::Immediate(_) | Form::BigInt(_) => types.of(&Shape::Int),
+            Form::Float(_) => types.of(&Shape::Float),
+            Form::Str(_) => types.of(&Shape::Str),
+            Form::Labelled(Layout::Variant(tag, _)) => types.variant(tag, &parts),
+            Form::Labelled(Layout::Record(labels)) => {
+                types.record(labels.iter().map(|it| &**it).zip(parts))
+            }
+            Form::Dict => types.dictionary(parts[0], parts[1], &parts[2..])?,
+        })
+    })
 }
 
 /// A refusal of something that Rust code passed, shown as `text`.

@@ -2,7 +2,9 @@
 //! what only our other crates need is a free function in [`crate::cli_support`] or
 //! [`crate::macro_support`].
 
+mod collections;
 mod convert;
+mod data;
 pub(crate) mod evaluate;
 pub(crate) mod host;
 pub(crate) mod image;

@@ -1,6 +1,7 @@
 use super::ToValue;
 use crate::runtime::budget::{Budget, Settings};
-use crate::runtime::io::{Input, Output, cannot_write, read_integer};
+use crate::runtime::io::{cannot_write, read_integer};
+use crate::runtime::ports::{Input, Output};
 use std::cell::RefCell;
 use std::fmt;
 use std::io::{BufRead, Write};

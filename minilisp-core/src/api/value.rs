@@ -33,6 +33,16 @@ pub enum ValueKind {
     Function,
     /// What `ref` makes.
     Reference,
+    /// An `f64`.
+    Float,
+    /// A string.
+    String,
+    /// Labelled fields, as in `(x: 1, y: 2)`.
+    Record,
+    /// A tag and its parts, as in `(:Some 1)`.
+    Variant,
+    /// What `dict` makes.
+    Dictionary,
 }
 
 impl Value {
@@ -80,6 +90,11 @@ impl Value {
             _ if heap.as_integer(word).is_some() => ValueKind::Integer,
             _ if heap.parts(word).is_some() => ValueKind::Tuple,
             _ if heap.is(word, Kind::Ref) => ValueKind::Reference,
+            _ if heap.as_float(word).is_some() => ValueKind::Float,
+            _ if heap.is(word, Kind::Str) => ValueKind::String,
+            _ if heap.is(word, Kind::Record) => ValueKind::Record,
+            _ if heap.is(word, Kind::Variant) => ValueKind::Variant,
+            _ if heap.is_dict(word) => ValueKind::Dictionary,
             _ => ValueKind::Function,
         })
     }
@@ -201,7 +216,7 @@ fn pad(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
 
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
-        self.inspect(|heap, word| heap.equal(word, other.word()))
+        self.inspect(|heap, word| crate::library::order::are_equal(heap, word, other.word()))
     }
 }
 

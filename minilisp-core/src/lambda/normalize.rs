@@ -138,7 +138,7 @@ impl Normalizer<'_> {
                 self.state.budget.take_step()?;
                 self.enter(closure, word)
             }
-            None => Control::Return(self.state.heap.object(Kind::Record, 0, &[value, word])),
+            None => Control::Return(self.state.heap.object(Kind::Internal, 0, &[value, word])),
         }))
     }
 

@@ -5,7 +5,7 @@ use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::print::abbreviate;
 use minilisp_syntax::ast::Raise;
-use minilisp_syntax::diagnostic::{closest, excerpt, listing, printable};
+use minilisp_syntax::diagnostic::{closest_of_few, excerpt, listing, printable};
 use minilisp_syntax::language::rule::Rule;
 use std::fmt;
 
@@ -130,7 +130,7 @@ pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
         let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
         return error.with_help(in_dict.or(heap.as_option(value).map(|_| OPTIONAL)));
     };
-    let near = closest(label, layout.names().iter().map(|it| &**it))
+    let near = closest_of_few(label, layout.names().iter().map(|it| &**it))
         .map(|near| format!("did you mean `{near}`? "));
     let help =
         format!("{}its fields are {}", near.unwrap_or_default(), listing(layout.names().iter()));

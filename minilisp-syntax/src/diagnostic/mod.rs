@@ -3,7 +3,7 @@
 pub mod snippet;
 mod spelling;
 
-pub use spelling::closest;
+pub use spelling::{closest, closest_of_few};
 
 use crate::source::{Lines, Source, Span};
 

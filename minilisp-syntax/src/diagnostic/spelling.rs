@@ -2,6 +2,23 @@
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    within_tolerance(name, candidates, (name.chars().count() / 3).min(3))
+}
+
+/// As [`closest`], among so few candidates that a bolder guess is still a good one.
+pub fn closest_of_few<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let length = name.chars().count();
+    within_tolerance(name, candidates, if length < 3 { 0 } else { (length / 3).clamp(2, 3) })
+}
+
+fn within_tolerance<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+    tolerance: usize,
+) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 48;
     const MOST_COMPARED: usize = 5_000;
     let fold = |text: &str| -> Vec<char> {
@@ -12,7 +29,6 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
             .collect()
     };
     let letters = fold(name);
-    let tolerance = (letters.len() / 3).min(3);
     if letters.len() > LONGEST_COMPARED {
         return None;
     }

@@ -226,7 +226,9 @@ impl Front {
                     splice.span,
                     "the type of this splice is not known, and `#![typed]` needs it",
                 );
-                mistakes.push(mistake.help("state it, as in `{limit: i64}` or `{gcd: fn(i64, i64) -> i64}`; it is made of integers, `bool`, tuples, `Vec`, arrays and slices"));
+                mistakes.push(
+                    mistake.help("state it, as in `{limit: i64}` or `{gcd: fn(i64, i64) -> i64}`"),
+                );
             }
         }
         let exports: std::collections::HashMap<_, _> =

@@ -141,9 +141,6 @@ impl Checker<'_> {
             _ if self.is_optional(found) => {
                 "this is an optional value: take it apart with `match`, or give a default with `unwrap-or`"
             }
-            (_, Kind::Str, Kind::Int | Kind::Float | Kind::Number) => {
-                "make a string of a number with `(str n)`"
-            }
             _ => return None,
         })
     }
@@ -182,6 +179,9 @@ impl Checker<'_> {
                     Kind::Function(..),
                 ),
             ) => "a function that is given too few arguments is still a function",
+            (Reason::Argument(_), (Kind::Str, Kind::Int | Kind::Float)) => {
+                "make a string of a number with `(str n)`"
+            }
             (Reason::Guard, (_, Kind::Int | Kind::Number)) => {
                 "compare it, as in `(!= n 0)`, or use `if0`"
             }

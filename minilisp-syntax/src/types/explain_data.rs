@@ -5,7 +5,7 @@ use super::infer::Checker;
 use super::store::{Kind, Row, Type};
 use super::unify::{Conflict, Lone, Step};
 use crate::ast::{Node, NodeId};
-use crate::diagnostic::{Diagnostic, closest, count, excerpt, listing};
+use crate::diagnostic::{Diagnostic, closest_of_few, count, excerpt, listing};
 use crate::source::Span;
 
 impl Checker<'_> {
@@ -147,8 +147,7 @@ impl Checker<'_> {
     }
 
     fn near_name(&self, name: &str, row: Row) -> Option<&str> {
-        let names = || self.store.entries(row).into_iter().map(|(name, _)| name);
-        closest(name, names()).or_else(|| names().find(|other| closest(other, [name]).is_some()))
+        closest_of_few(name, self.store.entries(row).into_iter().map(|(name, _)| name))
     }
 
     fn names(&self, row: Row, mark: &str) -> String {

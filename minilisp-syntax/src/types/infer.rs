@@ -5,7 +5,7 @@ use super::expectation::{Expectation, Reason};
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
 use super::{Builder, Claim, Shape};
 use crate::ast::recursion::components;
-use crate::ast::{Binder, Core, Node, NodeId, Part, Raise};
+use crate::ast::{Binary, Binder, Core, Node, NodeId, Part, Raise};
 use crate::collections::{IndexedMap, IndexedSet};
 use crate::desugar::{Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -462,13 +462,31 @@ impl<'a> Checker<'a> {
                 let about_data = it.data_mismatch(id, expectation, conflict);
                 about_data.unwrap_or_else(|| it.mismatch(id, expectation, found, conflict))
             });
-            // Whatever depends on the two operands being alike would fail for the same reason.
-            if let (Reason::Operand(form), Some(Task::Found(next, ..))) =
-                (expectation.reason, self.tasks.last())
-                && *next == form
-                && matches!(self.core.node(form), Node::Binary(op, ..) if !op.is_comparison())
-            {
-                self.tasks.pop();
+            if let Reason::Operand(form) = expectation.reason {
+                self.excuse_operation(form);
+            }
+        }
+    }
+
+    /// One operand of arithmetic or a comparison is wrong, so the type that the other operand
+    /// and the result should have is not known.
+    fn excuse_operation(&mut self, form: NodeId) {
+        if !matches!(self.core.node(form), Node::Binary(op, ..) if !matches!(op, Binary::And | Binary::Or | Binary::Assign | Binary::SameRef))
+        {
+            return;
+        }
+        for at in self.tasks.len().saturating_sub(2)..self.tasks.len() {
+            match self.tasks[at] {
+                Task::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
+                    if it == form =>
+                {
+                    self.tasks[at] =
+                        Task::Check(other, Expectation { ty: self.variable(other), reason });
+                }
+                Task::Found(it, _, expectation) if it == form => {
+                    self.tasks[at] = Task::Found(it, self.variable(it), expectation)
+                }
+                _ => {}
             }
         }
     }

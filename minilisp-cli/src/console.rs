@@ -65,7 +65,7 @@ impl Write for JsonOutput {
         writeln!(
             io::stdout(),
             "{}",
-            serde_json::json!({ "output": String::from_utf8_lossy(&line).trim_end() })
+            serde_json::json!({ "output": String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line)) })
         )
     }
 }

@@ -289,3 +289,20 @@ fn piped_entries_and_input_may_be_utf16() {
     assert_eq!(run("\u{feff}(define año 2)\r\n:type año\r\n(+ año\r\n1)\r\n", &[]), b"Int\n3\n");
     assert_eq!(run("42\r\n", &["eval", "(newvar (n 0) (begin (input n) (val n)))"]), b"42\n");
 }
+
+#[test]
+fn strings_stay_text() {
+    let program = r#"(output "a \n\u{1b}[2J ")"#;
+    assert_eq!(
+        json_lines(&minilisp(&["--json", "eval", program], "").1)[0],
+        json!({"output": "a \n\u{1b}[2J "})
+    );
+    assert!(!minilisp(&["trace", "-e", program], "").1.contains('\u{1b}'));
+    assert_run(&["eval", r#"(error "\u{1b}[2J")"#], "", 1, "", "error[Error]");
+    assert!(
+        minilisp(&["trace", "--format", "latex", "-e", r#"(str "\\input{x}%")"#], "")
+            .1
+            .contains(r"\symbol{92}input\{x\}\%")
+    );
+    assert_run(&[], ":None\n\"a (\nb\"\n", 0, ":None\n\"a (\\nb\"\n", "");
+}

@@ -86,7 +86,10 @@ impl<'a> Session<'a> {
     pub fn enter(&mut self, entry: &str) -> Flow {
         self.stop.store(false, Ordering::Relaxed);
         let text = entry.trim();
-        if text.starts_with(':') && !text.starts_with(":=") {
+        if text
+            .strip_prefix(':')
+            .is_some_and(|name| name.is_empty() || name.starts_with(char::is_lowercase))
+        {
             let (command, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
             let outcome = self.command(command, argument.trim());
             self.conclude(outcome);

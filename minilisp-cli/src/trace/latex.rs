@@ -72,6 +72,7 @@ fn escape(text: &str) -> String {
             ('\\' | '^' | '~', _) => escaped += &format!(r"\symbol{{{}}}", u32::from(c)),
             // The braces keep two of these from joining into a ligature.
             ('-' | '<' | '>' | ',' | '\'' | '`' | '!' | '?', _) => escaped.extend([c, '{', '}']),
+            ('"', _) => escaped += r"\symbol{34}",
             (' '..='~' | 'À'..='ž', _) if !"ĦħĸĿŀŉŦŧ".contains(c) => escaped.push(c),
             _ => escaped += &format!("[U+{:04X}]", u32::from(c)),
         }

@@ -1,6 +1,6 @@
 //! Theorems about the language, checked on generated programs.
 
-use minilisp::{ErrorKind, Pragma};
+use minilisp::{ErrorKind, Pragma, Value};
 use minilisp_core::{cli_support, test_support};
 use minilisp_syntax::language::rule::RULES;
 use minilisp_syntax::source::Source;
@@ -11,7 +11,7 @@ use minilisp_test_support::observe::{
     self, INPUT, Observation, agreed, interpreter, limits, on_engine, on_machine,
 };
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 const EAGER: &[Pragma] = &[Pragma::AllowUnbound];
 const LAZY: &[Pragma] = &[Pragma::AllowUnbound, Pragma::NormalOrder];
@@ -208,5 +208,80 @@ fn a_program_generated_without_mistakes_is_well_typed() {
     for_each_tape(500, |tape| {
         let text = program(tape, Style { has_effects: true, ..Style::default() });
         cli_support::inspect(&mut interpreter(&[Pragma::Typed]), Source::new("", &text)).unwrap();
+    });
+}
+
+/// The value of a generated program, if it is data.
+fn data(tape: &[u8]) -> Option<Value> {
+    let value = interpreter(EAGER).eval_with(&program(tape, PURE), limits()).ok()?;
+    (!value.to_string().contains("#<")).then_some(value)
+}
+
+#[test]
+fn printed_data_reads_back_equal() {
+    for_each_tape(400, |tape| {
+        let text: String = tape
+            .chunks(3)
+            .filter_map(|it| {
+                char::from_u32(it.iter().fold(0, |n, &b| n * 41 + u32::from(b)) >> (it[0] % 14))
+            })
+            .collect();
+        let bits = tape.iter().fold(0u64, |bits, &byte| bits.rotate_left(8) ^ u64::from(byte));
+        let plain = Value::new((text + "\u{2028}\u{85}", f64::from_bits(bits)));
+        for value in data(tape).into_iter().chain([plain]) {
+            let printed = value.to_string();
+            if !printed.contains("inf") && !printed.contains("NaN") {
+                assert_eq!(minilisp::Program::parse(&printed).unwrap().eval().unwrap(), value);
+            }
+        }
+    });
+}
+
+#[test]
+fn compare_is_a_total_order() {
+    let compare = minilisp::minilisp! { compare }.eval().unwrap();
+    let order = |a: &Value, b: &Value| compare.call::<i8>((a, b)).unwrap();
+    let numbers = minilisp::minilisp! {
+        [(expt -1 0.5), (* -1e308 10), 9007199254740992, 9007199254740993, 9007199254740992.0, 0, -0.0, (expt 10 400)]
+    };
+    let numbers = numbers.eval().unwrap().items().unwrap();
+    for_each_tape(300, |tape| {
+        let mut values: Vec<_> = tape.chunks(60).filter_map(data).collect();
+        values.extend(
+            tape.iter().take(3).map(|&byte| numbers[usize::from(byte) % numbers.len()].clone()),
+        );
+        for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+            assert_eq!((order(a, b), order(a, b) == 0), (-order(b, a), a == b), "{a} {b}");
+            assert!(
+                values.iter().all(|c| order(a, b) > 0 || order(b, c) > 0 || order(a, c) <= 0),
+                "{a} {b}"
+            );
+        }
+    });
+}
+
+#[test]
+fn a_dictionary_agrees_with_btreemap() {
+    let functions = minilisp::minilisp! { (put, remove, get, size) }.eval().unwrap();
+    let (put, remove, get, size): (Value, Value, Value, Value) = functions.to().unwrap();
+    for_each_tape(256, |tape| {
+        let (mut model, mut dict) = (BTreeMap::new(), Value::new(BTreeMap::<u8, usize>::new()));
+        let mut versions = Vec::new();
+        for (index, &byte) in tape.iter().enumerate() {
+            let key = byte / 4;
+            assert_eq!(get.call::<Option<usize>>((key, &dict)).unwrap(), model.get(&key).copied());
+            dict = if byte % 4 == 0 {
+                model.remove(&key);
+                remove.call((key, &dict)).unwrap()
+            } else {
+                model.insert(key, index);
+                put.call((key, index, &dict)).unwrap()
+            };
+            versions.extend((index % 64 == 63).then(|| (dict.clone(), model.clone())));
+        }
+        for (dict, model) in versions.into_iter().chain([(dict, model)]) {
+            assert_eq!(size.call::<usize>((&dict,)).unwrap(), model.len());
+            assert_eq!(Value::list(dict.entries().unwrap()), Value::list(&model));
+        }
     });
 }

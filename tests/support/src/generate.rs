@@ -6,8 +6,9 @@
 //! `%1I` writes an expression and keeps it as number 1, and `%1` repeats it.
 
 /// The letters are Int, Bool, List of Int, Pair of Ints, Triple, Function from Int to Int,
-/// Gadget of two Ints to Int, and Ref to Int.
-const TYPES: &str = "IBLPTFGR";
+/// Gadget of two Ints to Int, Ref to Int, Decimal, String, Optional Int, Variant tree,
+/// Customer record, and Map from Int to String.
+const TYPES: &str = "IBLPTFGRDSOVCM";
 const NAMES: [&str; 6] = ["a", "b", "x", "x-1", "f", "año"];
 
 #[rustfmt::skip]
@@ -20,6 +21,12 @@ fn leaves(ty: char) -> &'static [&'static str] {
         'T' => &["(1, #t, 3)"],
         'F' => &["(let () add1)", "abs", "(let () sub1)", "halve"],
         'G' => &["(let () +)", "max", "(let () -)", "(let () *)"],
+        'D' => &["1.5", "0.0", "-0.0", "-2.5", "2.0", "1e-30", "1e30", "0.1", "1e308", "9007199254740992.0"],
+        'S' => &[r#""a""#, r#""""#, r#""año, ß""#, r#"" 12""#, r#""-7""#, r#""2.5e1""#, r#""a\"\n,a""#],
+        'O' => &[":None", "(:Some 1)", "(:Some 0)"],
+        'V' => &[":Leaf", "(:Num 1)", "(:Add (:Num 0) :Leaf)"],
+        'C' => &[r#"(n: 1, s: "a")"#, r#"(s: "b", n: 0)"#],
+        'M' => &["(dict [])", r#"(dict [(2, "b"), (1, "a"), (2, "c")])"#],
         _ => &["(ref 0)"],
     }
 }
@@ -38,20 +45,37 @@ fn pure(ty: char) -> &'static [&'static str] {
             "(letrec ((ping (lambda (n) (if0 n %I (pong (sub1 n) %I)))) (pong (lambda (n $0I) {+0}(if %B %I (ping n)){-0}))) (ping 2))",
             "(letrec (go (let (k %I) (lambda (n) (if0 n k (go (sub1 n)))))) (go 2))",
             "(let (id (lambda (v) v)) (if (id %B) (id %I) (id %F %I)))",
+            "(floor %D)", "(round (* 1e308 %D))", "(ceil %D)", "(string-length %S)", "(%C).n", "(.n %C)", "(size %M)", "(unwrap-or %I %O)",
+            "(let ($0* %*) {+0}(compare $0 (if %B $0 %*)){-0})", "(nth (mod %I 2) %L)", "(sum %L)",
         ],
         'B' => &[
             "(= %I %I)", "(!= %I %I)", "(\\< %I %I)", "(\\<= %I %I)", "(\\> %I %I)", "(\\>= %I %I)", "(\\< %I %I %I)", "(not %B)", "(and %B %B)",
             "(or %B %B %B)", "(andalso %B %B)", "(orelse %B %B %B)", "(implies %B %B)", "(null? %L)", "(= %L [])", "(!= nil %L)",
             "(forall (lambda ($0I) {+0}%B{-0}) %L)", "(exists (lambda ($0I) {+0}%B{-0}) %L)",
+            "(\\< %D %D)", "(\\>= %D 2)", "(not (\\<= 0 %D 2))", "(= %D %D)", "(!= %S %S)", "(\\< %S %S)", "(equal? %V %V)", "(contains? %S %S)",
+            "(starts-with? %S %S)", "(ends-with? %S %S)", "(member? %I %L)", "(odd? %I)",
         ],
         'L' => &[
             "[%I, %I]", "(list %I)", "(cons %I %L)", "(%I, %L)", "(tail %L)", "(map %F %L)", "(reverse %L)", "(append %L %L)",
-            "(filter (lambda ($0I) {+0}%B{-0}) %L)", "(range 0 (mod %I 4))",
+            "(filter (lambda ($0I) {+0}%B{-0}) %L)", "(range 0 (mod %I 4))", "(sort %L)", "(sort-by %F %L)", "(take %I %L)", "(map fst (entries %M))",
+            "(map string-length (split %S %S))", "(map .n [%C, %C])",
         ],
         'P' => &["(%I, %I)", "(pair %I %I)"],
         'T' => &["(%I, %B, %I)"],
         'F' => &["(lambda ($0I) {+0}%I{-0})", "(lambda (_) %I)", "(%G %I)"],
         'G' => &["(lambda ($0I $1I) {+0}{+1}%I{-0}{-1})", "(lambda ($0I) {+0}%F{-0})", "((lambda ($0I $1I $2I) {+0}{+1}{+2}%I{-0}{-1}{-2}) %I)"],
+        'D' => &[
+            "(+ %D %D)", "(- %D 0)", "(- %D %D)", "(* %D %D)", "(* 2 %D)", "(/ %D %D)", "(/ %D 4)", "(mod %D %D)", "(mod %D 2)", "(- %D)", "(add1 %D)",
+            "(sqrt %D)", "(expt %D %D)", "(float %I)", "(max %D %D)", "(exp %D)", "(ln %I)", "(sin (cos %D))", "(unwrap-or %D (parse-float %S))",
+        ],
+        'S' => &[
+            "(str %* %S)", "(str %I)", "(upper %S)", "(lower %S)", "(trim %S)", "(substring %I %I %S)", "(replace %S %S %S)", "(join %S (map str %L))",
+            "(join %S (split %S %S))", "(fixed (mod %I 4) %D)", "(%C).s", "(unwrap-or %S (get %I %M))",
+        ],
+        'O' => &["(:Some %I)", "(find (lambda ($0I) {+0}%B{-0}) %L)", "(parse-int %S)"],
+        'V' => &["(:Num %I)", "(:Add %V %V)"],
+        'C' => &["(n: %I, s: %S)", "(s: %S, n: %I)", "(n: %I, ..%C)", "(s: %S, n: %I, ..%C)"],
+        'M' => &["(put %I %S %M)", "(put %I %S %M)", "(remove %I %M)", "(dict [(%I, %S), (%I, %S)])", "((put %I) %S %M)"],
         _ => &[],
     }
 }
@@ -62,6 +86,12 @@ const ANY: &[&str] = &[
     "(if %B %? %?)", "(if0 %I %? %?)", "(cond [%B %?] [%B =\\> %?] [else %?])", "(let ($0* %*) {+0}%?{-0})", "(let ($0* %*) {+0}%?{-0})",
     "(let (($0I %I) ($1* %*)) {+0}{+1}%?{-0}{-1})", "(let* (($0* %*) {+0}($1I %I)) {+1}%?{-1}{-0})", "(let (($0I, $1I) %P) {+0}{+1}%?{-0}{-1})",
     "((lambda ((($0I, _), $1*) $2I) {+0}{+1}{+2}%?{-0}{-1}{-2}) (%P, %*) %I)",
+    "(match %O [:None %?] [(:Some $0I) {+0}%?{-0}])", "(match %L [[] %?] [[$0I] {+0}%?{-0}] [($0, $1L) {+0}{+1}%?{-0}{-1}])",
+    "(match %V [(:Num 0) %?] [(:Add (:Num $0I) $1V) if {+0}{+1}%B %?{-0}{-1}] [(:Add _ :Leaf) %?] [(:Num $0) {+0}%?{-0}] [$1 {+1}%?{-1}])",
+    "(match (%I, %S) [(0, _) %?] [($0I, \"a\") {+0}%?{-0}] [(1, $1S) if {+1}%B %?{-1}] [_ if %B %?] [else %?])",
+    "(match %I [0 %?] [1 if %B %?] [4611686018427387903 %?] [$0I if {+0}%B %?{-0}] [1 %?] [2 %?] [_ %?])",
+    "(match (%O, %O) [(:None, _) %?] [((:Some $0I), (:Some $1I)) {+0}{+1}%?{-0}{-1}] [((:Some 1), :None) %?] [(_, :None) %?])",
+    "(match %T [($0I, #t, _) {+0}%?{-0}] [(_, _, 3) %?])",
 ];
 
 #[rustfmt::skip]
@@ -144,6 +174,7 @@ impl<'a> Generator<'a> {
             match self.byte() % 16 {
                 0 => return "error".to_owned(),
                 1 => return "typeerror".to_owned(),
+                4 => return "(error \"no \" (add1 1))".to_owned(),
                 2 if self.style.has_effects => return "fail".to_owned(),
                 3 if self.style.has_unbound_names => return "missing".to_owned(),
                 _ => ty = self.any_type(),

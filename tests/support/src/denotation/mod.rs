@@ -1,8 +1,11 @@
 //! A denotational semantics of the core, for both orders. It shares no evaluation code with the
 //! product, not even its integers: each arm of `World::eval` is one semantic equation.
 
+mod data;
+
 use crate::observe::{INPUT, MAX_INTEGER_BITS, Observation, halve};
 use minilisp_core::Rule;
+use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{Binary, Binder, Core, Node, NodeId, Order, Part, Raise, Unary};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
@@ -19,6 +22,12 @@ enum Value {
     Function(Binder, NodeId, Environment),
     Halve,
     Ref(usize),
+    Float(f64),
+    Str(String),
+    Record(BTreeMap<String, Denoted>),
+    Variant(String, Vec<Denoted>),
+    Dict(Vec<(Value, Value)>),
+    Library(Function, Vec<Denoted>),
 }
 
 /// What a name or a part denotes: an expression in its environment, and its value once known.
@@ -91,6 +100,21 @@ impl World<'_> {
                     let half = self.print(&a)?.parse().ok().and_then(|n| halve(n).ok());
                     Value::Int(half.ok_or(raise(Rule::HostErr))?.into())
                 }
+                (Value::Library(function, mut arguments), a) => {
+                    arguments.push(a);
+                    if arguments.len() < function.row().parameters.len() {
+                        return Ok(Value::Library(function, arguments));
+                    }
+                    let values = arguments.into_iter().map(|it| self.deeply(it)).collect::<Result<
+                        Vec<_>,
+                        _,
+                    >>(
+                    )?;
+                    match function {
+                        Function::Str => Value::Str(self.display(&values[0])?),
+                        _ => self.library(function.row().name, &values).map_err(raise)?,
+                    }
+                }
                 _ => return Err(raise(Rule::AppErr)),
             },
             Node::If(guard, then, otherwise) => match self.value(guard, env)? {
@@ -123,7 +147,7 @@ impl World<'_> {
                     self.force(parts[usize::from(op == Unary::Snd)])?
                 }
                 (Unary::Output, a) => {
-                    let printed = self.print(&a)?;
+                    let printed = self.display(&a)?;
                     self.output.push(printed);
                     Value::Tuple(Vec::new())
                 }
@@ -133,15 +157,123 @@ impl World<'_> {
                 let (a, b) = (self.value(a, env)?, self.value(b, env)?);
                 self.binary(op, a, b).map_err(raise)?
             }
-            Node::Raise(Raise::Error) => return Err(raise(Rule::Error)),
+            Node::Raise(Raise::Error | Raise::ErrorWithOperands) => return Err(raise(Rule::Error)),
             Node::Raise(Raise::TypeError) => return Err(raise(Rule::TypeError)),
             Node::Raise(Raise::Fail) => return Err(raise(Rule::Fail)),
             Node::Catch(body, handler) => match self.value(body, env) {
                 Err(Stop::Raised(Rule::Fail, _)) => self.value(handler, env)?,
                 outcome => outcome?,
             },
-            Node::Delay(_) | Node::Force(_) => unreachable!("the product adds these later"),
+            _ => return self.eval_data(e, env),
         })
+    }
+
+    fn eval_data(&mut self, e: NodeId, env: &Environment) -> Result<Value, Stop> {
+        let (core, raise) = (self.core, |rule| Stop::Raised(rule, e));
+        let text = |text| core.text(text).to_string();
+        Ok(match core.node(e) {
+            Node::Float(bits) => Value::Float(f64::from_bits(bits)),
+            Node::Str(value) => Value::Str(text(value)),
+            Node::Library(function) => Value::Library(function, Vec::new()),
+            Node::Variant(tag, _) => Value::Variant(
+                text(tag),
+                core.children(e).map(|it| self.denote(it, env)).collect::<Result<_, _>>()?,
+            ),
+            Node::Record(..) | Node::Update(..) => {
+                let given =
+                    core.fields(e).map(|(label, it)| Ok((text(label), self.denote(it, env)?)));
+                let given = given.collect::<Result<BTreeMap<_, _>, _>>()?;
+                match core
+                    .children(e)
+                    .nth(given.len())
+                    .map(|base| self.value(base, env))
+                    .transpose()?
+                {
+                    None => Value::Record(given),
+                    Some(Value::Record(old)) if given.keys().all(|it| old.contains_key(it)) => {
+                        Value::Record(old.into_iter().chain(given).collect())
+                    }
+                    Some(_) => return Err(raise(Rule::FieldErr)),
+                }
+            }
+            Node::Field(label, record) => match self.value(record, env)? {
+                Value::Record(fields) if fields.contains_key(&text(label)) => {
+                    self.force(fields[&text(label)])?
+                }
+                _ => return Err(raise(Rule::FieldErr)),
+            },
+            Node::Concat(_) => {
+                let shown =
+                    core.children(e).map(|it| self.value(it, env).and_then(|it| self.display(&it)));
+                Value::Str(shown.collect::<Result<_, _>>()?)
+            }
+            Node::Error(message) => return self.value(message, env).and(Err(raise(Rule::Error))),
+            Node::Match(parts) => {
+                let value = self.denote(core.list(parts)[0], env)?;
+                for &clause in &core.list(parts)[1..] {
+                    let ((case, guard, body), mut names) = (core.clause(clause), Vec::new());
+                    if self.fits(case, value, &mut names)? {
+                        let env = extend(env, names);
+                        match guard
+                            .map_or(Ok(Value::Bool(true)), |guard| self.value(guard, &env))?
+                        {
+                            Value::Bool(true) => return self.value(body, &env),
+                            Value::Bool(false) => {}
+                            _ => return Err(Stop::Raised(Rule::IfErr, clause)),
+                        }
+                    }
+                }
+                return Err(raise(Rule::MatchMiss));
+            }
+            other => unreachable!("{other:?} is no expression of the core"),
+        })
+    }
+
+    fn fits(
+        &mut self,
+        case: NodeId,
+        denoted: Denoted,
+        names: &mut Vec<(Binder, Denoted)>,
+    ) -> Result<bool, Stop> {
+        let (core, node) = (self.core, self.core.node(case));
+        if let Node::Bind(name) = node {
+            names.push((name, denoted));
+        }
+        if let Node::Bind(_) | Node::Wildcard = node {
+            return Ok(true);
+        }
+        let parts = match (node, self.force(denoted)?) {
+            (Node::Tuple(_), Value::Tuple(parts)) => parts,
+            (Node::Variant(wanted, _), Value::Variant(tag, parts))
+                if **core.text(wanted) == *tag =>
+            {
+                parts
+            }
+            (Node::Tuple(_) | Node::Variant(..), _)
+            | (_, Value::Tuple(_) | Value::Variant(..) | Value::Record(_)) => return Ok(false),
+            (_, value) => {
+                return Ok(self.eval(case, &Rc::default()).and_then(|it| self.print(&it))?
+                    == self.print(&value)?);
+            }
+        };
+        let mut all = parts.len() == core.children(case).count();
+        for (case, part) in core.children(case).zip(parts) {
+            all = all && self.fits(case, part, names)?;
+        }
+        Ok(all)
+    }
+
+    fn deeply(&mut self, denoted: Denoted) -> Result<Value, Stop> {
+        let value = self.force(denoted)?;
+        self.print(&value).map(|_| value)
+    }
+
+    fn display(&mut self, value: &Value) -> Result<String, Stop> {
+        if let Value::Str(text) = value { Ok(text.clone()) } else { self.print(value) }
+    }
+
+    fn print_part(&mut self, part: Denoted) -> Result<String, Stop> {
+        self.nested(|world| world.force(part).and_then(|part| world.print(&part)))
     }
 
     /// The one difference between the orders.
@@ -168,6 +300,16 @@ impl World<'_> {
             (Unary::Sub1, Value::Int(n)) => bounded(n - 1),
             (Unary::Sqrt, Value::Int(n)) if n.sign() == Sign::Minus => Err(Rule::SqrtNeg),
             (Unary::Sqrt, Value::Int(n)) => bounded(n.sqrt()),
+            (Unary::Neg, Value::Float(x)) => Ok(Value::Float(-x)),
+            (Unary::Add1, Value::Float(x)) => Ok(Value::Float(x + 1.0)),
+            (Unary::Sub1, Value::Float(x)) => Ok(Value::Float(x - 1.0)),
+            (Unary::Sqrt, Value::Float(x)) => {
+                if x < 0.0 {
+                    Err(Rule::SqrtNeg)
+                } else {
+                    Ok(Value::Float(x.sqrt()))
+                }
+            }
             (Unary::Neg | Unary::Add1 | Unary::Sub1 | Unary::Sqrt, _) => Err(Rule::ArithErr),
             (Unary::Not, Value::Bool(b)) => Ok(Value::Bool(!b)),
             (Unary::Not, _) => Err(Rule::NotErr),
@@ -226,7 +368,7 @@ impl World<'_> {
                 Binary::Gt => Ok(Value::Bool(a > b)),
                 _ => Ok(Value::Bool(a >= b)),
             },
-            _ => Err(if op.is_comparison() { Rule::CmpErr } else { Rule::ArithErr }),
+            (_, a, b) => data::binary(op, &a, &b),
         }
     }
 
@@ -236,12 +378,35 @@ impl World<'_> {
             Value::Int(n) => n.to_string(),
             Value::Bool(b) => if *b { "#t" } else { "#f" }.to_owned(),
             Value::Nil => "[]".to_owned(),
-            Value::Function(..) | Value::Halve => "#<procedure>".to_owned(),
+            Value::Float(x) => format!("{x:?}"),
+            Value::Str(text) => format!("{text:?}"),
+            Value::Variant(tag, parts) if parts.is_empty() => format!(":{tag}"),
+            Value::Variant(tag, parts) => {
+                format!(
+                    "(:{tag} {})",
+                    parts
+                        .iter()
+                        .map(|&it| self.print_part(it))
+                        .collect::<Result<Vec<_>, _>>()?
+                        .join(" ")
+                )
+            }
+            Value::Record(fields) => {
+                let fields = fields
+                    .iter()
+                    .map(|(label, &it)| Ok(format!("{label}: {}", self.print_part(it)?)));
+                format!("({})", fields.collect::<Result<Vec<_>, _>>()?.join(", "))
+            }
+            Value::Dict(entries) => {
+                let shown = entries.iter().map(|(key, value)| {
+                    Ok(format!("({}, {})", self.print(key)?, self.print(value)?))
+                });
+                format!("(dict [{}])", shown.collect::<Result<Vec<_>, _>>()?.join(", "))
+            }
+            Value::Library(..) | Value::Function(..) | Value::Halve => "#<procedure>".to_owned(),
             Value::Ref(_) => "#<ref>".to_owned(),
             Value::Tuple(parts) => {
-                let print = |&part| {
-                    self.nested(|world| world.force(part).and_then(|part| world.print(&part)))
-                };
+                let print = |&part| self.print_part(part);
                 match &parts.iter().map(print).collect::<Result<Vec<_>, _>>()?[..] {
                     [first, rest] if rest == "[]" => format!("[{first}]"),
                     [first, rest] if rest.starts_with('[') => format!("[{first}, {}", &rest[1..]),

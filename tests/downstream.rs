@@ -148,6 +148,7 @@ fn the_examples_print_their_results() {
     let examples = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
     let expected = [
         ("tour", "15511210043330985984000000"),
+        ("interpreter", "the answer is 42"),
         ("primes", "83, 89, 97]"),
         ("account", "closed at 90, and declined [-500]"),
         ("pricing", "3900 cents\nHost-Err: a Rust function failed: no product 9"),

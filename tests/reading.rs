@@ -90,8 +90,9 @@ fn habits_from_other_lisps_get_advice() {
     assert_one_mistake("(let (x 1) (set! x 2))", "`(:= x 1)`");
     assert_one_mistake("(not #true)", "write `#t`");
     assert_one_mistake("(% 7 2)", "`(mod a b)`");
-    assert_one_mistake("(output \"hello, (world\")", "no strings");
-    assert_one_mistake("(* 2 1.5)", "only integers");
+    assert_one_mistake("(output \"hello, (world)", "unclosed string");
+    assert_one_mistake(r#"(output "a\qb")"#, r"malformed escape `\q`");
+    assert_one_mistake("(output 'hello')", "write `\"hello\"`");
     assert_one_mistake("(cond ([#f 1]) [else 2])", "no brackets around them");
     assert_one_mistake("(cond ([#t 1] [else 2]))", "no brackets around them");
     assert_one_mistake("(expt 5)", "takes 2 operands, but has 1");

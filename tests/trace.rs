@@ -56,3 +56,18 @@ fn a_trace_is_lazy_and_its_steps_stay_short() {
         endless.trace_with(Options::new().max_steps(2)).map(|step| step.rule()).collect();
     assert_eq!(rules, [Rule::Letrec, Rule::LookupHit, Rule::Limit]);
 }
+
+#[test]
+fn a_match_is_shown_as_it_was_written() {
+    let program = minilisp! { (match (:A (x: "<").x) [(:A s) if (= s "") 1] [_ (str 2)]) };
+    let expected = [
+        r#"⟨(match (:A (x: "<").x) [(:A s) if (= s "") 1] [_ (str 2)]), ∅⟩ Field-Get"#,
+        r#"⟨(match (:A "<") [(:A s) if (= s "") 1] [_ (str 2)]), ∅⟩ Match-Case"#,
+        r#"⟨(match (:A "<") [(:A s) if (= s "") 1] [_ (str 2)]), {s ↦ "<"}⟩ Lookup-Hit"#,
+        r#"⟨(match (:A "<") [(:A s) if (= "<" "") 1] [_ (str 2)]), {s ↦ "<"}⟩ Eq-Num"#,
+        r#"⟨(match (:A "<") [(:A s) if #f 1] [_ (str 2)]), {s ↦ "<"}⟩ If-False"#,
+        r#"⟨(match (:A "<") [_ (str 2)]), ∅⟩ Match-Case"#,
+        "⟨(str 2), ∅⟩ Lib-Call",
+    ];
+    assert_eq!(shown(&program), expected);
+}

@@ -16,6 +16,9 @@ fn types_print_compactly() {
         ("[1, #t]", "(Int, (Bool, (a, b)))"),
         ("[1, 2, 3, 4, 5]", "(Int × 5, (a, b))"),
         ("(lambda (x) (x x))", "(μa. a -> b) -> b"),
+        ("(lambda (r) (+ r.x 1.5))", "(x: Float, ..) -> Float"),
+        ("(lambda (v) (match v [:A \"\"] [(:B s _) s]))", "(:A | :B Str a) -> Str"),
+        ("(put 1 :A)", "Dict Int (:A | ..) -> Dict Int (:A | ..)"),
         ("(map (lambda (n) (range 0 n)))", "[Int] -> [[Int]]"),
     ];
     cases.into_iter().for_each(|(text, expected)| {
@@ -30,9 +33,7 @@ fn an_error_is_at_the_wrong_expression_and_names_where_the_expectation_came_from
     let places: Vec<_> =
         message.lines().filter_map(|line| line.strip_prefix(" --> <text>:")).collect();
     assert_eq!(places, ["3:4", "2:15"], "{message}");
-    assert!(
-        message.starts_with("mismatched types: expected an integer `Int`, found a boolean `Bool`")
-    );
+    assert!(message.starts_with("mismatched types: expected a number, found a boolean `Bool`"));
 }
 
 #[test]

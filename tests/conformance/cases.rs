@@ -32,7 +32,7 @@ macro_rules! tables {
 }
 
 pub fn all() -> Vec<Case> {
-    let tables = tables!("core" "text" "steps" "applicative" "imperative" "normal-order" "typed");
+    let tables = tables!("core" "text" "steps" "applicative" "imperative" "normal-order" "typed" "data" "library" "data-typed");
     let cases =
         |(table, text): (_, &'static str)| text.lines().filter_map(move |line| parse(table, line));
     tables.into_iter().flat_map(cases).collect()
@@ -46,7 +46,7 @@ pub fn parse(table: &'static str, line: &'static str) -> Option<Case> {
     let section = |name| rest.split(" | ").find_map(|section| section.strip_prefix(name));
     Some(Case {
         table,
-        program: program.replace("\\n", "\n"),
+        program: if table == "text" { program.replace("\\n", "\n") } else { program.to_owned() },
         outcome: rest.split(" | ").next()?.trim(),
         input: section("input ")
             .iter()

@@ -87,11 +87,28 @@ fn every_refusal_is_a_compile_error_test() {
     }
 }
 
+#[test]
+fn the_librarys_page_has_every_function() {
+    let page = include_str!("../../docs/library.md");
+    for row in minilisp_syntax::ast::library::LIBRARY {
+        let line = format!("| `{}` | `{}` | {} |", row.shape(), row.ty, row.help);
+        assert!(page.contains(&line), "docs/library.md lacks:\n{line}");
+    }
+    for definition in
+        include_str!("../../minilisp-syntax/src/desugar/prelude.lisp").split("(define (").skip(1)
+    {
+        let shape = definition.split(')').next().unwrap();
+        assert!(page.contains(&format!("`({shape})`")), "docs/library.md lacks `({shape})`");
+    }
+}
+
 /// In the manual, a block marked `cases` has the format of the tables.
 #[test]
 fn the_examples_in_the_manual_pass() {
     let pages = [
         include_str!("../../docs/language.md"),
+        include_str!("../../docs/data.md"),
+        include_str!("../../docs/library.md"),
         include_str!("../../docs/machine.md"),
         include_str!("../../docs/types.md"),
     ];

@@ -1,0 +1,5 @@
+use minilisp::minilisp;
+
+fn main() {
+    let _ = minilisp! { (match 1 [(Some n) n]) };
+}

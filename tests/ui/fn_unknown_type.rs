@@ -1,7 +1,9 @@
+use std::time::Instant;
+
 minilisp::minilisp_fn! {
-    fn greet(name: String) -> i64 { 1 }
+    fn greet(name: Instant) -> i64 { 1 }
 }
 
 fn main() {
-    let _ = greet(String::new());
+    let _ = greet(Instant::now());
 }

@@ -98,12 +98,21 @@ impl Desugarer<'_> {
             .chain(self.globals.names())
             .chain(predefined_names().map(|name| -> &str { name }).filter(|&it| it != name));
         let candidates: Vec<_> = candidates.collect();
-        let help = (invisible_difference(name, &candidates))
+        let explanation = (invisible_difference(name, &candidates))
             .or_else(|| self.run_together(name))
-            .or_else(|| habit(name).map(str::to_owned))
-            .or_else(|| closest(name, candidates).map(|near| format!("did you mean `{near}`?")));
-        mistake.help(help.unwrap_or_else(|| {
-            "bind it with `let`, `lambda` or `define` before it is used".to_owned()
+            .or_else(|| habit(name).map(str::to_owned));
+        let is_inline =
+            self.sources.get(span.source.0 as usize).is_some_and(|it| it.text.is_none());
+        let may_be_rust = is_inline && name.chars().all(unicode_ident::is_xid_continue);
+        let splice = format!("for a Rust value or function, write `{{{shown}}}`");
+        let bind = "bind it with `let`, `lambda` or `define` before it is used";
+        mistake.help(explanation.unwrap_or_else(|| {
+            match (closest(name, candidates), may_be_rust) {
+                (Some(near), true) => format!("did you mean `{near}`? Or, {splice}"),
+                (Some(near), false) => format!("did you mean `{near}`?"),
+                (None, true) => format!("{bind}; or, {splice}"),
+                (None, false) => bind.to_owned(),
+            }
         }))
     }
 

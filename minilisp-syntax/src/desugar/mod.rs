@@ -24,7 +24,7 @@ use crate::collections::pop_and_shrink;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::language::builtins::{Builtin, Special};
 use crate::reader::{Symbol, SyntaxId, Tree};
-use crate::source::Span;
+use crate::source::{Source, Span};
 use advice::Declaration;
 use prelude::PRELUDE;
 use std::collections::{HashMap, HashSet};
@@ -88,6 +88,7 @@ impl Globals for () {
 /// The imports of the result are the splices, then the globals that the tree mentions.
 pub fn desugar(
     tree: &Tree,
+    sources: &[Source],
     dialect: Dialect,
     globals: &dyn Globals,
     items: &[Item],
@@ -114,6 +115,7 @@ pub fn desugar(
     };
     let mut desugarer = Desugarer {
         tree,
+        sources,
         dialect,
         globals,
         mistakes,
@@ -191,6 +193,7 @@ enum Build {
 
 struct Desugarer<'a> {
     tree: &'a Tree,
+    sources: &'a [Source],
     dialect: Dialect,
     globals: &'a dyn Globals,
     mistakes: &'a mut Diagnostics,

@@ -196,6 +196,7 @@ impl Front {
         is_whole.then(|| {
             desugar::desugar(
                 &self.reader.tree,
+                &self.reader.sources,
                 dialect,
                 globals,
                 &self.items,

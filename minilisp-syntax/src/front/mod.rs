@@ -11,6 +11,7 @@ use crate::diagnostic::{Diagnostic, Refusal};
 use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
+use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference};
 
 /// Gives the file that `#![include("path")]` names, or `None` if it is already included.
@@ -28,6 +29,7 @@ pub struct Checked {
     pub inferred_type: Option<String>,
     pub exports: Vec<Binder>,
     pub forks: Vec<NodeId>,
+    pub usage: Usage,
 }
 
 /// One program on its way through the front end.
@@ -153,7 +155,12 @@ impl Front {
     pub fn check(self, ending: Ending) -> Result<Checked, Refusal> {
         let mut types = Environment::default();
         let (checked, inference) = self.check_among(ending, &(), &mut types)?;
-        Ok(Checked { inferred_type: inference.map(|it| types.print(&it)), ..checked })
+        let Some(inference) = inference else { return Ok(checked) };
+        Ok(Checked {
+            inferred_type: Some(types.print(&inference)),
+            usage: inference.usage,
+            ..checked
+        })
     }
 
     /// As [`Self::check`], among the definitions of an interpreter. A refusal leaves `types`
@@ -247,7 +254,8 @@ impl Front {
             return Err(self.refusal());
         }
         let core = Core { sources: self.reader.sources, ..program.core };
-        Ok(Checked { core, inferred_type: None, exports: program.exports, forks: program.forks })
+        let Desugared { exports, forks, .. } = program;
+        Ok(Checked { core, inferred_type: None, exports, forks, usage: Usage::default() })
     }
 
     fn refusal(self) -> Refusal {

@@ -3,6 +3,7 @@
 
 use super::expectation::{Expectation, Reason};
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
+use super::usage::Foreign;
 use super::{Builder, Claim, Shape};
 use crate::ast::recursion::components;
 use crate::ast::{Binary, Binder, Core, Node, NodeId, Part, Raise};
@@ -42,7 +43,8 @@ pub struct Checker<'a> {
     pub(super) sugar: &'a HashMap<NodeId, Sugar>,
     mistakes: &'a mut Diagnostics,
     /// The place of the label before each value in a record.
-    label_spans: IndexedMap<NodeId, Span>,
+    pub(super) label_spans: IndexedMap<NodeId, Span>,
+    pub(super) foreign: Vec<Foreign>,
     prelude: Vec<Type>,
     /// The nodes that may be generalised: literals, names, `lambda`s and data made of these.
     is_value: Vec<bool>,
@@ -99,6 +101,7 @@ impl<'a> Checker<'a> {
             sugar: &program.sugar,
             mistakes,
             label_spans,
+            foreign: Vec::new(),
             prelude: Vec::new(),
             is_value,
             claim_spans: Vec::new(),
@@ -112,10 +115,19 @@ impl<'a> Checker<'a> {
         let mut build = |(shape, span): &(Shape, Span)| {
             self.claim_spans.push(*span);
             let origin = (self.core.nodes.len() + self.claim_spans.len() - 1) as u32;
-            (Builder::new(self.store, 0, origin).of(shape), origin)
+            let mut builder = Builder::new(self.store, 0, origin);
+            let (built, place) = (builder.of(shape), *span);
+            let foreign = builder.foreign.into_iter();
+            self.foreign.extend(foreign.map(|(number, name, ty)| Foreign {
+                number,
+                name,
+                ty,
+                place,
+            }));
+            (built, origin)
         };
+        let parameters: Vec<_> = claim.parameters.iter().map(&mut build).collect();
         let (result, _) = build(&claim.result);
-        let parameters: Vec<_> = claim.parameters.iter().map(build).collect();
         let curry = |result, (parameter, origin)| {
             self.store.add(Kind::Function(parameter, result), 0, origin)
         };

@@ -8,10 +8,13 @@ mod infer;
 mod operators;
 mod print;
 mod shape;
+mod signature;
 mod store;
 mod unify;
+pub mod usage;
 
 use crate::ast::Binder;
+use crate::collections::IndexedMap;
 use crate::desugar::Desugared;
 use crate::diagnostic::Diagnostics;
 use crate::source::Span;
@@ -22,6 +25,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use store::Store;
 pub use store::Type;
+use usage::Usage;
+
+/// The origin of a type that no node of a program made.
+const OUTSIDE: u32 = u32::MAX;
 
 /// A type that Rust code states, with the place of each piece. Data has no parameters.
 #[derive(Clone, Debug)]
@@ -43,6 +50,8 @@ pub struct Inference {
     program: Type,
     exports: Vec<(Arc<str>, Type)>,
     before: store::Mark,
+    pub usage: Usage,
+    foreign_names: IndexedMap<Type, String>,
 }
 
 impl Environment {
@@ -60,6 +69,7 @@ impl Environment {
         }
         claims.iter().for_each(|(binder, claim)| checker.assume(*binder, claim));
         let ty = checker.run();
+        let (usage, foreign_names) = checker.usage();
         let typed = |binder: &Binder| {
             Some((core.names[binder.index()].clone(), checker.binders[binder.index()]?))
         };
@@ -67,12 +77,16 @@ impl Environment {
             program: ty,
             exports: program.exports.iter().filter_map(typed).collect(),
             before,
+            usage,
+            foreign_names,
         }
     }
 
     pub fn print(&self, inference: &Inference) -> String {
         const MAX_LENGTH: usize = 2000;
-        Printer::new(&self.store, MAX_LENGTH).print(inference.program)
+        Printer::new(&self.store, MAX_LENGTH)
+            .with_names(&inference.foreign_names)
+            .print(inference.program)
     }
 
     pub fn undo(&mut self, inference: &Inference) {
@@ -85,7 +99,7 @@ impl Environment {
     }
 
     pub fn define(&mut self, name: Arc<str>, shape: &Shape) {
-        let ty = Builder::new(&mut self.store, 1, 0).of(shape);
+        let ty = Builder::new(&mut self.store, 1, OUTSIDE).of(shape);
         self.define_generalized(name, ty);
     }
 
@@ -95,7 +109,7 @@ impl Environment {
         name: Arc<str>,
         build: impl FnOnce(&mut Builder<'_>) -> Option<Type>,
     ) -> bool {
-        let ty = build(&mut Builder::new(&mut self.store, 1, 0));
+        let ty = build(&mut Builder::new(&mut self.store, 1, OUTSIDE));
         ty.map(|ty| self.define_generalized(name, ty)).is_some()
     }
 

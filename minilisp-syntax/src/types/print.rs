@@ -12,6 +12,8 @@ const SHORTEST_RUN: usize = 4;
 pub struct Printer<'a> {
     store: &'a Store,
     names: IndexedMap<Type, String>,
+    /// Types that are printed as these names, whatever is known of them.
+    given_names: Option<&'a IndexedMap<Type, String>>,
     max_length: usize,
     text: String,
     /// The types being printed, and whether each has been met inside itself.
@@ -23,10 +25,15 @@ impl<'a> Printer<'a> {
         Self {
             store,
             names: IndexedMap::default(),
+            given_names: None,
             max_length,
             text: String::new(),
             path: Vec::new(),
         }
+    }
+
+    pub fn with_names(self, names: &'a IndexedMap<Type, String>) -> Self {
+        Self { given_names: Some(names), ..self }
     }
 
     pub fn print(&mut self, ty: Type) -> String {
@@ -45,6 +52,9 @@ impl<'a> Printer<'a> {
     /// `tight` is a place where `a -> b` needs parentheses.
     fn write(&mut self, ty: Type, tight: bool) {
         let (store, ty, start) = (self.store, self.store.resolve(ty), self.text.len());
+        if let Some(name) = self.given_names.and_then(|names| names.get(&ty)) {
+            return self.text.push_str(name);
+        }
         let kind = store.kind(ty);
         let outer = self.path.iter_mut().find(|(outer, _)| *outer == ty);
         if outer.map(|(_, recurs)| *recurs = true).is_some() || matches!(kind, Kind::Variable) {

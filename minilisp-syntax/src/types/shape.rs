@@ -1,9 +1,10 @@
 //! Types that are stated, by Rust or by the table of built-in functions, and not inferred.
 
 use super::store::{Kind, Level, Store, Type};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum Shape {
     Int,
     Bool,
@@ -14,6 +15,15 @@ pub enum Shape {
     Option(Box<Shape>),
     Dict(Box<Shape>, Box<Shape>),
     Function(Box<Shape>, Box<Shape>),
+    Record(Vec<(&'static str, Shape)>),
+    Variant(Vec<(&'static str, Vec<Shape>)>),
+    /// A derived type. It is unfolded when needed, because it may contain itself.
+    Derived(fn() -> Shape),
+    /// A Rust type of which a macro sees only the name, numbered by that macro. The checker finds
+    /// out how the program uses it, and the macro has rustc check that.
+    Foreign(usize, Arc<str>),
+    /// A `Value`, which holds anything.
+    Unconverted,
     /// An integer or a float.
     Number,
     /// The same type wherever this letter stands in one shape.
@@ -25,13 +35,44 @@ pub enum Shape {
 impl Shape {
     /// Whether a value of this shape could be of any type.
     pub fn is_vague(&self) -> bool {
-        match self {
-            Self::Int | Self::Bool | Self::Float | Self::Str => false,
-            Self::Tuple(parts) => parts.iter().any(Self::is_vague),
-            Self::List(inner) | Self::Option(inner) | Self::Function(_, inner) => inner.is_vague(),
-            Self::Dict(key, value) => key.is_vague() || value.is_vague(),
-            Self::Number | Self::Variable(_) | Self::Any => true,
+        self.gives(|it| {
+            matches!(it, Self::Number | Self::Variable(_) | Self::Unconverted | Self::Any)
+        })
+    }
+
+    /// Whether it has a part whose conversion is written by hand.
+    pub fn has_unknown_part(&self) -> bool {
+        self.gives(|it| matches!(it, Self::Any))
+    }
+
+    /// Whether any part, other than a function's parameter, passes `test`.
+    fn gives(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let (mut pending, mut unfolded) = (vec![self.clone()], BTreeSet::new());
+        while let Some(shape) = pending.pop() {
+            match shape {
+                Self::Tuple(parts) => pending.extend(parts),
+                Self::List(inner) | Self::Option(inner) | Self::Function(_, inner) => {
+                    pending.push(*inner)
+                }
+                Self::Dict(key, value) => pending.extend([*key, *value]),
+                Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, it)| it)),
+                Self::Variant(tags) => pending.extend(tags.into_iter().flat_map(|(_, it)| it)),
+                Self::Derived(unfold) => {
+                    pending.extend(unfolded.insert(unfold as usize).then(unfold))
+                }
+                leaf if test(&leaf) => return true,
+                _ => {}
+            }
         }
+        false
+    }
+
+    /// The type of a function of these parameters.
+    pub fn curried(
+        parameters: impl IntoIterator<Item = Self, IntoIter: DoubleEndedIterator>,
+        result: Self,
+    ) -> Self {
+        parameters.into_iter().rfold(result, |result, it| Self::Function(it.into(), result.into()))
     }
 
     /// Reads a type in the table of built-in functions.
@@ -68,11 +109,22 @@ pub struct Builder<'a> {
     level: Level,
     origin: u32,
     variables: BTreeMap<char, Type>,
+    /// By the address of the function that unfolds each.
+    derived: BTreeMap<usize, Type>,
+    /// The variable that stands for each [`Shape::Foreign`].
+    pub(super) foreign: Vec<(usize, Arc<str>, Type)>,
 }
 
 impl<'a> Builder<'a> {
     pub(super) fn new(store: &'a mut Store, level: Level, origin: u32) -> Self {
-        Self { store, level, origin, variables: BTreeMap::new() }
+        Self {
+            store,
+            level,
+            origin,
+            variables: BTreeMap::new(),
+            derived: BTreeMap::new(),
+            foreign: Vec::new(),
+        }
     }
 
     fn add(&mut self, kind: Kind) -> Type {
@@ -87,7 +139,25 @@ impl<'a> Builder<'a> {
             Shape::Float => Kind::Float,
             Shape::Str => Kind::Str,
             Shape::Number => Kind::Number,
-            Shape::Any => Kind::Variable,
+            Shape::Any | Shape::Unconverted => Kind::Variable,
+            Shape::Foreign(number, name) => {
+                self.foreign.push((*number, name.clone(), ty));
+                Kind::Variable
+            }
+            Shape::Derived(unfold) => match *self.derived.entry(*unfold as usize).or_insert(ty) {
+                known if known != ty => return known,
+                _ => Kind::Link(self.of(&unfold())),
+            },
+            Shape::Record(fields) => {
+                let fields: Vec<_> = fields.iter().map(|(name, it)| (*name, self.of(it))).collect();
+                Kind::Record(self.store.row(fields, true))
+            }
+            Shape::Variant(tags) => {
+                let tags =
+                    tags.iter().map(|(tag, parts)| (*tag, self.of(&Shape::Tuple(parts.clone()))));
+                let tags: Vec<_> = tags.collect();
+                Kind::Variant(self.store.row(tags, true))
+            }
             Shape::Variable(letter) => return *self.variables.entry(*letter).or_insert(ty),
             Shape::Function(parameter, result) => {
                 Kind::Function(self.of(parameter), self.of(result))
@@ -107,7 +177,10 @@ impl<'a> Builder<'a> {
                 self.store.tuple(&parts)
             }
         };
-        self.store.update(ty, |entry| entry.kind = kind);
+        // `struct Endless(Box<Endless>)` has no values, and stays a variable.
+        if !matches!(kind, Kind::Link(inner) if self.store.resolve(inner) == ty) {
+            self.store.update(ty, |entry| entry.kind = kind);
+        }
         ty
     }
 

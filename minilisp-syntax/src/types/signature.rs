@@ -1,0 +1,93 @@
+//! Tests a definition that is already checked against a type that Rust states.
+
+use super::print::Printer;
+use super::store::{Kind, Store, Type};
+use super::unify::{Conflict, Lone, Step};
+use super::{Builder, Environment, OUTSIDE, Shape};
+use crate::ast::{Core, Node, NodeId};
+use crate::diagnostic::{closest_of_few, excerpt, listing};
+use crate::source::Span;
+
+const MAX_TYPE_LENGTH: usize = 160;
+
+/// Why a definition does not have the stated type.
+pub struct Misfit {
+    pub reason: String,
+    pub help: String,
+    pub place: Option<Span>,
+}
+
+impl Environment {
+    /// `core` is the last that was checked, and defines `name`. That stays as general as it was.
+    pub fn misfit(&mut self, core: &Core, name: &str, stated: &Shape) -> Option<Misfit> {
+        let (&defined, before) = (self.globals.get(name)?, self.store.mark());
+        let stated = Builder::new(&mut self.store, 0, OUTSIDE).of(stated);
+        let conflict = self.store.unify(stated, defined).err();
+        let misfit = conflict.map(|conflict| explain(core, &self.store, defined, conflict));
+        self.store.roll_back(before);
+        misfit
+    }
+}
+
+fn place(core: &Core, origin: u32) -> Option<Span> {
+    core.spans.get(origin as usize).copied().filter(|span| !span.is_prelude())
+}
+
+/// The first use of a field or a tag from `origin` on. A polymorphic function's type knows no
+/// more than that about where its parts come from.
+fn mention(core: &Core, name: &str, origin: u32) -> Option<Span> {
+    let near = place(core, origin)?;
+    let mentions = core.nodes.iter().zip(0..).filter_map(|(node, id)| match *node {
+        Node::Field(it, _) if **core.text(it) == *name => {
+            Some(place(core, id)?.last(name.chars().count()))
+        }
+        Node::Variant(it, _) if **core.text(it) == *name => place(core, id),
+        _ => core.fields(NodeId(id)).find(|it| **core.text(it.0) == *name).and(place(core, id)),
+    });
+    mentions.min_by_key(|span| (span.end <= near.start, span.start))
+}
+
+fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Misfit {
+    let Conflict { expected: stated, found, within, lone } = conflict;
+    if let Some(lone) = lone {
+        return explain_lone(core, store, conflict, lone);
+    }
+    let mut printer = Printer::new(store, MAX_TYPE_LENGTH);
+    let mut describe = |ty| match store.kind(ty) {
+        Kind::Number => "a number".to_owned(),
+        Kind::Ordered => "a number or a string".to_owned(),
+        _ => format!("`{}`", printer.print(ty)),
+    };
+    let inside = within.map_or(String::new(), |step| match step {
+        Step::Field(name) => format!("in the field `{}` ", excerpt(store.name(name))),
+        Step::Tag(name) | Step::PartOfTag(name) => format!("in `:{}` ", excerpt(store.name(name))),
+    });
+    Misfit {
+        reason: format!("{inside}it has {} where Rust has {}", describe(found), describe(stated)),
+        help: format!("its type is `{}`", printer.print(defined)),
+        place: place(core, store.entry(found).origin),
+    }
+}
+
+fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> Misfit {
+    let lacking = if lone.is_expected { conflict.found } else { conflict.expected };
+    let (noun, mark, others) = match store.kind(lacking) {
+        Kind::Variant(row) => ("tag", ":", store.entries(row)),
+        Kind::Record(row) => ("field", "", store.entries(row)),
+        _ => ("part", "", Vec::new()),
+    };
+    let (name, others) = (store.name(lone.name), others.iter().map(|&(name, _)| name));
+    let near = closest_of_few(name, others.clone());
+    let listed = || format!("the {noun}s are {}", listing(others.map(|it| format!("{mark}{it}"))));
+    let name = excerpt(name);
+    if lone.is_expected {
+        let help = near.map_or_else(listed, |near| format!("is `{mark}{near}` misspelt?"));
+        let reason = format!("it leaves out the {noun} `{mark}{name}`");
+        return Misfit { reason, help, place: place(core, store.entry(lacking).origin) };
+    }
+    Misfit {
+        reason: format!("the Rust type has no {noun} `{mark}{name}`"),
+        help: near.map_or_else(listed, |near| format!("did you mean `{mark}{near}`?")),
+        place: mention(core, store.name(lone.name), store.own_origin(lone.ty)),
+    }
+}

@@ -22,13 +22,14 @@
 //! | write a program inline, or in a file | [`minilisp!`], [`include_minilisp!`] |
 //! | write a Rust function in MiniLisp | [`minilisp_fn!`] |
 //! | test MiniLisp under `cargo test` | [`minilisp_tests!`] |
-//! | load scripts at run time | [`Program::parse`], [`Interpreter`], [`Options`] |
-//! | pass data and functions | [`Value`], [`ToValue`], [`FromValue`], [`Embed`] |
+//! | use your own structs and enums | [`macro@ToValue`], [`macro@FromValue`] |
+//! | load scripts at run time | [`Script`], [`Interpreter`], [`Program::parse`], [`Options`] |
+//! | pass data and functions | [`Value`], [`trait@ToValue`], [`trait@FromValue`], [`Embed`] |
 //! | watch the semantics | [`Program::trace`], [`Step`], [`Rule`] |
 //! | normalise λ-terms | [`Term`] |
 //!
-//! The features `num-bigint-0_4` and `num-bigint-0_5` add conversions for `BigInt` from those
-//! versions of `num-bigint`.
+//! The feature `serde` adds `Serde<T>`, for types from other crates. The features `num-bigint-0_4`
+//! and `num-bigint-0_5` add conversions for `BigInt` from those versions of `num-bigint`.
 
 #![warn(missing_docs, missing_debug_implementations)]
 
@@ -39,6 +40,58 @@ pub use minilisp_core::{
     Arguments, Embed, Error, ErrorKind, FromValue, Interpreter, Location, Options, Pragma, Program,
     Reductions, Rule, Step, Term, ToValue, Trace, Value, ValueKind,
 };
+
+#[doc(inline)]
+
+/// Derives [`trait@ToValue`] for a struct or an enum, and makes its type known to the checker.
+///
+/// ```
+/// use minilisp::{FromValue, ToValue};
+///
+/// #[derive(Debug, PartialEq, ToValue, FromValue)]
+/// enum Discount {
+///     None,
+///     Percent(f64),
+///     Coupon {
+///         #[minilisp(rename = "code")]
+///         text: String,
+///         #[minilisp(skip)]
+///         times_used: u32,
+///     },
+/// }
+///
+/// let coupon = Discount::Coupon { text: "X".into(), times_used: 0 };
+/// assert_eq!(coupon.to_value().to_string(), r#"(:Coupon (code: "X"))"#);
+/// assert_eq!(coupon.to_value().to::<Discount>()?, coupon);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+///
+/// | Rust | MiniLisp |
+/// | --- | --- |
+/// | `struct S { a: A, b: B }` | `(a: a, b: b)` |
+/// | `struct S(A)`, `struct S(A, B)`, `struct S` | `a`, `(a, b)`, `()` |
+/// | the variants `V`, `V(A, B)`, `V { a: A }` | `:V`, `(:V a b)`, `(:V (a: a))` |
+///
+/// | `#[minilisp(...)]` | On | Meaning |
+/// | --- | --- | --- |
+/// | `rename = "in-stock"` | a named field, a variant | its name in MiniLisp |
+/// | `skip` | a field | it is left out, and comes back as `Default::default()` |
+/// | `skip` | a variant | it has no value: passing it to MiniLisp is Host-Err |
+/// | `crate = "lisp"` | the type | the path of this crate, if it is not `minilisp` |
+pub use minilisp_macros::ToValue;
+
+/// Derives [`trait@FromValue`], with the mapping and the attributes of [`macro@ToValue`].
+///
+/// A record must have just the struct's fields. A failure names the way to the wrong part.
+///
+/// ```
+/// #[derive(Debug, minilisp::FromValue)]
+/// struct Line { price: f64 }
+///
+/// let error = minilisp::minilisp! { [(price: 1.5), (price: "free")] }.eval_as::<Vec<Line>>().unwrap_err();
+/// assert!(error.to_string().contains(r#"expected a number, found `"free"`, in `[1].price`"#));
+/// ```
+pub use minilisp_macros::FromValue;
 
 /// What generated code needs. It is not part of the API.
 #[doc(hidden)]

@@ -1,7 +1,9 @@
 //! What every macro does: read tokens, run the front end, and emit a program or errors.
 
+use crate::replay::replay;
+use crate::rust_types::Foreign;
 use crate::splice::Splice;
-use crate::tokens::{Tokens, lack_positions};
+use crate::tokens::{Places, Tokens, lack_positions};
 use crate::{emit, report};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::front::{Checked, Front, SpliceType};
@@ -15,6 +17,7 @@ pub struct Expansion {
     pub krate: TokenStream,
     pub front: Front,
     pub tokens: Tokens,
+    pub foreign: Vec<Foreign>,
     /// The tokens cannot be read. Expand to something of the right type.
     pub is_in_editor: bool,
 }
@@ -26,6 +29,8 @@ pub struct Outcome {
     pub splices: Vec<Splice>,
     /// The errors, and what makes cargo watch the included files.
     pub items: TokenStream,
+    /// A statement in which rustc checks the program's use of derived types and aliases.
+    pub replay: Option<TokenStream>,
 }
 
 impl Expansion {
@@ -33,7 +38,7 @@ impl Expansion {
         let (tokens, mut front) = (Tokens::default(), Front::default());
         let loader = tokens.files.clone();
         front.loader = Some(Box::new(move |path| loader.borrow_mut().load(path)));
-        Self { krate, front, tokens, is_in_editor: lack_positions(body) }
+        Self { krate, front, tokens, foreign: Vec::new(), is_in_editor: lack_positions(body) }
     }
 
     pub fn read_forms(&mut self, stream: TokenStream) -> Forms {
@@ -47,15 +52,17 @@ impl Expansion {
     pub fn check(mut self, check: impl FnOnce(Front) -> Result<Checked, Refusal>) -> Outcome {
         let splices: Vec<_> =
             self.tokens.splices.iter().map(|(group, _)| Splice::parse(group)).collect();
-        let types = splices
-            .iter()
-            .zip(&self.tokens.splices)
-            .map(|(splice, &(_, span))| SpliceType { span, claim: splice.claim(span) });
+        let types = splices.iter().zip(&self.tokens.splices).map(|(splice, &(_, span))| {
+            SpliceType { span, claim: splice.claim(span, &mut self.foreign) }
+        });
         self.front.splices = types.collect();
         let checked = check(self.front);
         let mut items = self.tokens.files.borrow().tracking();
         items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
-        Outcome { krate: self.krate, checked: checked.ok(), splices, items }
+        let usage = checked.as_ref().ok().map(|it| &it.usage).filter(|it| !it.roots.is_empty());
+        let replay =
+            usage.and_then(|it| replay(&self.krate, it, &self.foreign, &Places::new(&self.tokens)));
+        Outcome { krate: self.krate, checked: checked.ok(), splices, items, replay }
     }
 
     /// rustc evaluates the constant and rust-analyzer does not, so this can never be built.
@@ -63,22 +70,29 @@ impl Expansion {
         let items = quote! {
             const _: () = ::core::panic!("these tokens have no positions, so MiniLisp cannot read them; pass the program as one string literal");
         };
-        Outcome { krate: self.krate, checked: None, splices, items }
+        Outcome { krate: self.krate, checked: None, splices, items, replay: None }
     }
 }
 
 impl Outcome {
+    /// An expression of type `Splice` for each.
+    pub fn splices(&self) -> impl Iterator<Item = TokenStream> {
+        let is_typed = self.checked.as_ref().is_some_and(|it| it.inferred_type.is_some());
+        self.splices.iter().map(move |splice| splice.emit(&self.krate, is_typed))
+    }
+
     /// An expression of type `Program`. A refused one keeps its splices, so that rustc checks
     /// them and finds their variables used.
     pub fn program(&self) -> TokenStream {
-        let (krate, items) = (&self.krate, &self.items);
-        let splices = self.splices.iter().map(|splice| splice.emit(krate));
+        let (krate, items, replay, splices) =
+            (&self.krate, &self.items, &self.replay, self.splices());
         let Some(checked) = &self.checked else {
             return quote! {{ #items #(let _ = #splices;)* #krate::__private::stand_in() }};
         };
         let tables = emit::tables(krate, checked);
         let image = quote! {{
             #items
+            #replay
             static IMAGE: #krate::__private::Image = #krate::__private::Image::new(#tables);
             &IMAGE
         }};

@@ -3,8 +3,8 @@
 //! The block becomes one typed program that defines all its functions and exports them.
 
 use crate::expansion::{Expansion, Outcome, hidden_name};
-use crate::rust_types::{confirm_shape, shape};
-use crate::token_tree::ungrouped;
+use crate::rust_types::{Role, confirm_shape, shape};
+use crate::token_tree::{generated_at, ungrouped};
 use crate::{emit, splice};
 use minilisp_syntax::ast::{Binder, Core, Node};
 use minilisp_syntax::desugar::{Ending, Item};
@@ -15,10 +15,11 @@ use minilisp_syntax::reader::Bracket;
 use minilisp_syntax::source::Span;
 use minilisp_syntax::types::{Claim, Shape};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use std::collections::HashMap;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
 use syn::{Attribute, ReturnType, Token, Type, Visibility};
 
 struct Block {
@@ -109,10 +110,11 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
         .as_ref()
         .map_or(quote!(#krate::__private::Tables::EMPTY), |checked| emit::tables(krate, checked));
     // Each splice waits until a function needs it, so one may call a function that does not.
-    let (splices, count) =
-        (outcome.splices.iter().map(|splice| splice.emit(krate)), outcome.splices.len());
+    let (splices, count) = (outcome.splices(), outcome.splices.len());
+    let replay = outcome.replay.iter();
     quote! {
         #items
+        #(const _: () = { #replay };)*
         #[allow(non_upper_case_globals)]
         static #name: (#krate::__private::Image, [#krate::__private::LazySplice; #count]) = (
             #krate::__private::Image::new(#tables),
@@ -152,9 +154,10 @@ impl Function {
 
         let unit = || (Shape::Tuple(Vec::new()), name);
         let mut parameters: Vec<_> =
-            self.parameters.iter().map(|(_, ty)| stated(expansion, ty)).collect();
+            self.parameters.iter().map(|(_, ty)| stated(expansion, ty, Role::Given)).collect();
         parameters.extend(parameters.is_empty().then(unit));
-        let result = self.result.as_ref().map_or_else(unit, |ty| stated(expansion, ty));
+        let result =
+            self.result.as_ref().map_or_else(unit, |ty| stated(expansion, ty, Role::Result));
         expansion
             .front
             .signatures
@@ -166,7 +169,11 @@ impl Function {
         let (krate, lisp_name) = (&outcome.krate, name.unraw().to_string());
         let (names, types): (Vec<_>, Vec<_>) =
             parameters.iter().map(|(name, ty)| (name, ty)).unzip();
-        let checks = types.iter().copied().chain(result).filter_map(|ty| confirm_shape(krate, ty));
+        let stated = types
+            .iter()
+            .map(|&ty| (ty, Role::Given))
+            .chain(result.iter().map(|ty| (ty, Role::Result)));
+        let checks = stated.filter_map(|(ty, role)| confirm_shape(krate, ty, role, true));
         let result = result.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
         // A type that MiniLisp does not know is reported already, and would draw more errors here.
         let call = match &outcome.checked {
@@ -176,12 +183,15 @@ impl Function {
                     .position(|&binder| core.name(binder) == lisp_name)
                     .unwrap_or_default();
                 let splices = splices_reached(core, exports[export]);
+                let arguments = parameters.iter().map(|(name, ty)| {
+                    quote_spanned!(generated_at(ty.span())=> #krate::__private::Conversion::of::<#ty>(&#name)?)
+                });
                 quote! {
                     #krate::__private::call_export(
                         &#block.0,
                         #export,
                         &[#((#splices, #block.1[#splices].get())),*],
-                        &[#(#krate::Value::new(#names)),*],
+                        &[#(#arguments),*],
                     )
                 }
             }
@@ -220,13 +230,14 @@ fn splices_reached(core: &Core, function: Binder) -> Vec<usize> {
     splices
 }
 
-fn stated(expansion: &mut Expansion, ty: &Type) -> (Shape, Span) {
+fn stated(expansion: &mut Expansion, ty: &Type, role: Role) -> (Shape, Span) {
     let places: Vec<_> =
         ty.to_token_stream().into_iter().map(|token| expansion.place(token.span())).collect();
-    let (shape, span) = (shape(ty), places[0].to(places[places.len() - 1]));
+    let (shape, span) =
+        (shape(ty, role, &mut expansion.foreign), places[0].to(places[places.len() - 1]));
     if shape.is_vague() {
         let mistake = Diagnostic::new(span, "MiniLisp cannot check a body against this type");
-        let help = "a signature is made of integers, `bool`, tuples, `Vec`, arrays and slices, written out; the macro adds the `Result`";
+        let help = "a signature is made of the standard types and of derived ones; the macro adds the `Result`";
         expansion.front.reader.mistakes.push(mistake.help(help));
     }
     (shape, span)

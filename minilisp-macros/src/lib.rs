@@ -3,12 +3,15 @@
 //! **This crate is internal.** Use the macros of the `minilisp` crate, which call these with
 //! `$crate` as the first token.
 
+mod derive;
 mod emit;
 mod expansion;
 mod files;
 mod functions;
+mod names;
 mod precedence;
 mod program;
+mod replay;
 mod report;
 mod rust_types;
 mod splice;
@@ -38,6 +41,16 @@ pub fn minilisp_fn(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn minilisp_tests(input: TokenStream) -> TokenStream {
     expand(input, suite::expand)
+}
+
+#[proc_macro_derive(ToValue, attributes(minilisp))]
+pub fn derive_to_value(input: TokenStream) -> TokenStream {
+    derive::expand(input.into(), rust_types::Way::ToLisp).into()
+}
+
+#[proc_macro_derive(FromValue, attributes(minilisp))]
+pub fn derive_from_value(input: TokenStream) -> TokenStream {
+    derive::expand(input.into(), rust_types::Way::FromLisp).into()
 }
 
 fn expand(

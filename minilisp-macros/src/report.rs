@@ -1,7 +1,7 @@
 //! Turns a refusal into compiler errors.
 
 use crate::token_tree::compile_error;
-use crate::tokens::Tokens;
+use crate::tokens::{Places, Tokens};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::diagnostic::snippet::Snippets;
 use minilisp_syntax::source::Span;
@@ -11,8 +11,7 @@ use quote::quote;
 /// A span cannot point into a string literal or another file, so a mistake in text is shown in
 /// the message, at the literal that holds or names the text.
 pub fn errors(refusal: &Refusal, tokens: &Tokens) -> TokenStream {
-    let mut read: Vec<_> = tokens.read.iter().collect();
-    read.sort_by_key(|(place, _)| (place.source, place.start));
+    let places = Places::new(tokens);
     let snippets = Snippets::new(&refusal.sources);
     let error = |span: Span, message: &str, help: Option<&String>| {
         let (source, help) = (
@@ -32,16 +31,8 @@ pub fn errors(refusal: &Refusal, tokens: &Tokens) -> TokenStream {
                 &format!("{message}\n{}{help}", snippets.place(span)),
             );
         }
-        let token_before = |limit: &dyn Fn(&Span) -> bool| {
-            let count = read.partition_point(|(place, _)| {
-                place.source < span.source || (place.source == span.source && limit(place))
-            });
-            count.checked_sub(1).map_or_else(proc_macro2::Span::call_site, |last| read[last].1)
-        };
-        let (first, last) = (
-            token_before(&|place| place.start <= span.start),
-            token_before(&|place| place.start < span.end),
-        );
+        let call_site = proc_macro2::Span::call_site();
+        let (first, last) = places.ends(span).unwrap_or((call_site, call_site));
         compile_error(first, last, &format!("{message}{help}"))
     };
     let mut errors = TokenStream::new();

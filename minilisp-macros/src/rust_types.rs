@@ -13,36 +13,91 @@ const INTEGERS: [&str; 13] = [
     "BigInt",
 ];
 
-/// Has [`Shape::Any`] wherever a type is not known.
-pub fn shape(ty: &Type) -> Shape {
-    let list = |item| Shape::List(Box::new(shape(item)));
-    match (bare(ty), named(ty)) {
-        (_, Some((name, None))) if INTEGERS.contains(&&*name) => Shape::Int,
-        (_, Some((name, None))) if name == "bool" => Shape::Bool,
-        (_, Some((name, None))) if matches!(&*name, "f32" | "f64") => Shape::Float,
-        (_, Some((name, None))) if matches!(&*name, "String" | "str" | "char") => Shape::Str,
-        (_, Some((name, Some(inner)))) if name == "Option" => Shape::Option(shape(inner).into()),
-        (_, Some((name, Some(key)))) if matches!(&*name, "HashMap" | "BTreeMap") => Shape::Dict(
-            shape(key).into(),
-            type_arguments(ty).nth(1).map_or(Shape::Any, shape).into(),
-        ),
-        (_, Some((name, Some(item)))) if matches!(&*name, "Vec" | "HashSet" | "BTreeSet") => {
-            list(item)
+/// The two ways that data goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    ToLisp,
+    FromLisp,
+}
+
+impl Way {
+    pub fn path(self, krate: &TokenStream) -> TokenStream {
+        match self {
+            Self::ToLisp => quote!(#krate::__private::shapes::ToLisp),
+            Self::FromLisp => quote!(#krate::__private::shapes::FromLisp),
         }
-        (_, Some((name, Some(inner)))) if matches!(&*name, "Box" | "Cow") => shape(inner),
-        (Type::Array(array), _) => list(&array.elem),
-        (Type::Slice(slice), _) => list(&slice.elem),
-        (Type::Reference(reference), _) => shape(&reference.elem),
-        (Type::Tuple(tuple), _) => Shape::Tuple(tuple.elems.iter().map(shape).collect()),
+    }
+}
+
+/// What a stated type is the type of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Data that Rust gives: an argument, a splice, or the result of a spliced function.
+    Given,
+    /// The result of a function in `minilisp_fn!`.
+    Result,
+    /// It may be unknown, because a spliced function checks its arguments when it is called.
+    HostParameter,
+}
+
+impl Role {
+    pub fn way(self) -> Way {
+        if self == Self::Given { Way::ToLisp } else { Way::FromLisp }
+    }
+}
+
+/// A type whose name says nothing: a derived one, or an alias.
+pub struct Foreign {
+    pub ty: Type,
+    pub role: Role,
+}
+
+/// Adds each [`Shape::Foreign`] to `foreign`. Has [`Shape::Any`] for what cannot be data.
+pub fn shape(ty: &Type, role: Role, foreign: &mut Vec<Foreign>) -> Shape {
+    let mut inner = |ty| Box::new(shape(ty, role, foreign));
+    let name = named(ty);
+    let arguments: Vec<_> = type_arguments(ty).collect();
+    match (bare(ty), name.as_ref().map(|(name, _)| &**name), &arguments[..]) {
+        (_, Some(name), []) if INTEGERS.contains(&name) => Shape::Int,
+        (_, Some("bool"), []) => Shape::Bool,
+        (_, Some("f32" | "f64"), []) => Shape::Float,
+        (_, Some("String" | "str" | "char"), []) => Shape::Str,
+        (_, Some("Option"), [content]) => Shape::Option(inner(content)),
+        (_, Some("HashMap" | "BTreeMap"), [key, value, ..]) => {
+            Shape::Dict(inner(key), inner(value))
+        }
+        (_, Some("Vec" | "VecDeque" | "HashSet" | "BTreeSet"), [item, ..]) => {
+            Shape::List(inner(item))
+        }
+        (_, Some("Box" | "Cow" | "Rc" | "Arc"), [content]) => *inner(content),
+        (_, Some("Result"), [_, ..]) => Shape::Any,
+        (Type::Array(array), ..) => Shape::List(inner(&array.elem)),
+        (Type::Slice(slice), ..) => Shape::List(inner(&slice.elem)),
+        (Type::Reference(reference), ..) => *inner(&reference.elem),
+        (Type::Tuple(tuple), ..) => Shape::Tuple(tuple.elems.iter().map(|it| *inner(it)).collect()),
+        (Type::Path(_) | Type::Macro(_), name, _) => {
+            foreign.push(Foreign { ty: ty.clone(), role });
+            Shape::Foreign(foreign.len() - 1, name.unwrap_or("_").into())
+        }
         _ => Shape::Any,
     }
 }
 
 /// A statement that compiles only if `ty` has the shape that its name suggests.
-pub fn confirm_shape(krate: &TokenStream, ty: &Type) -> Option<TokenStream> {
-    let marker = marker(krate, &shape(ty))?;
+pub fn confirm_shape(
+    krate: &TokenStream,
+    ty: &Type,
+    role: Role,
+    must_be_known: bool,
+) -> Option<TokenStream> {
+    let mut foreign = Vec::new();
+    let shape = shape(ty, role, &mut foreign);
+    if matches!(shape, Shape::Foreign(..)) || !(foreign.is_empty() || must_be_known) {
+        return None;
+    }
+    let (marker, way) = (marker(krate, &shape)?, role.way().path(krate));
     Some(
-        quote_spanned!(generated_at(ty.span())=> #krate::__private::claims::shape::<#ty, #marker>();),
+        quote_spanned!(generated_at(ty.span())=> #krate::__private::demands::confirm::<#ty, #marker, #way>();),
     )
 }
 
@@ -68,6 +123,7 @@ fn marker(krate: &TokenStream, shape: &Shape) -> Option<TokenStream> {
             let parts = parts.iter().map(|part| marker(krate, part)).collect::<Option<Vec<_>>>()?;
             quote!((#(#parts,)*))
         }
+        Shape::Foreign(..) => quote!(_),
         _ => return None,
     })
 }

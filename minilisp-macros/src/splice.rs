@@ -1,7 +1,7 @@
 //! `{rust_expression}` and `{rust_expression: Type}`.
 
 use crate::precedence::protect;
-use crate::rust_types::{self, confirm_shape, shape};
+use crate::rust_types::{self, Foreign, Role, confirm_shape, shape};
 use crate::token_tree::{generated_at, is_punct};
 use minilisp_syntax::diagnostic::excerpt;
 use minilisp_syntax::source::Span;
@@ -42,20 +42,24 @@ impl Splice {
     }
 
     /// What the stated type means to MiniLisp, if that is known.
-    pub fn claim(&self, place: Span) -> Option<Claim> {
-        let ty = self.stated_type.as_ref()?;
+    pub fn claim(&self, place: Span, foreign: &mut Vec<Foreign>) -> Option<Claim> {
+        let (ty, unit) = (self.stated_type.as_ref()?, Shape::Tuple(Vec::new()));
         let (parameters, result) = match rust_types::function(ty) {
-            Some(function) => (function.parameters, function.result),
+            Some(function) if function.parameters.is_empty() => {
+                (vec![(unit.clone(), place)], function.result)
+            }
+            Some(function) => {
+                let parameter = |ty| (shape(ty, Role::HostParameter, foreign), place);
+                (function.parameters.into_iter().map(parameter).collect(), function.result)
+            }
             None => (Vec::new(), Some(ty)),
         };
-        let result = result.map_or(Shape::Tuple(Vec::new()), shape);
-        let parameters =
-            parameters.into_iter().map(|parameter| (shape(parameter), place)).collect();
+        let result = result.map_or(unit, |ty| shape(ty, Role::Given, foreign));
         (!result.is_vague()).then_some(Claim { parameters, result: (result, place) })
     }
 
     /// An expression of type `Splice`.
-    pub fn emit(&self, krate: &TokenStream) -> TokenStream {
+    pub fn emit(&self, krate: &TokenStream, is_typed: bool) -> TokenStream {
         let (span, mut value) =
             (generated_at(self.span), protect(self.expression.iter().cloned().collect()));
         // Braces would end the life of a temporary that the value borrows, so only statements get them.
@@ -70,25 +74,31 @@ impl Splice {
             return quote_spanned!(span=> #krate::__private::Splice::new(#value));
         };
         let (claim, stated) = match rust_types::function(ty) {
-            Some(function) if (1..=MAX_PARAMETERS).contains(&function.parameters.len()) => {
+            Some(function) if function.parameters.len() <= MAX_PARAMETERS => {
                 let (name, parameters) =
                     (format_ident!("function{}", function.parameters.len()), &function.parameters);
                 let result = function.result.map_or(quote!(()), |result| quote!(#result));
                 (
                     quote!(#name::<#(#parameters,)* #result, _, _>),
-                    function.parameters.iter().copied().chain(function.result).collect(),
+                    parameters
+                        .iter()
+                        .map(|&it| (it, Role::HostParameter))
+                        .chain(function.result.map(|it| (it, Role::Given)))
+                        .collect(),
                 )
             }
             Some(_) => {
                 return crate::token_tree::compile_error(
                     self.span,
                     self.span,
-                    "a spliced function takes from one to six parameters",
+                    "a spliced function takes at most six parameters",
                 );
             }
-            None => (quote!(data::<#ty>), vec![ty]),
+            None => (quote!(data::<#ty>), vec![(ty, Role::Given)]),
         };
-        let checks = stated.into_iter().filter_map(|ty| confirm_shape(krate, ty));
+        let checks = stated.into_iter().filter_map(|(ty, role)| {
+            confirm_shape(krate, ty, role, is_typed && role == Role::Given)
+        });
         quote_spanned!(span=> { #(#checks)* #krate::__private::Splice::new(#krate::__private::claims::#claim(#value)) })
     }
 }

@@ -181,6 +181,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
         return items.clone();
     };
     let (suite, tables) = (hidden_name(&first.function, first.at), emit::tables(krate, checked));
+    let (all_splices, replay): (Vec<_>, _) = (outcome.splices().collect(), outcome.replay.iter());
     let forks = checked.forks.iter().map(|fork| fork.0);
     let functions = tests.iter().enumerate().map(
         |(fork, Test { name, function, error, attributes, splices, .. })| {
@@ -203,7 +204,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                 .map(|inside| quote!(#[#inside]));
             let expected =
                 error.map(variant).map_or(quote!(Value), |rule| quote!(Error(#krate::Rule::#rule)));
-            let values = splices.iter().map(|&index| outcome.splices[index].emit(krate));
+            let values = splices.iter().map(|&index| &all_splices[index]);
             quote! {
                 #[test]
                 #(#attributes)*
@@ -223,6 +224,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     );
     quote! {
         #items
+        #(const _: () = { #replay };)*
         #[allow(non_upper_case_globals)]
         static #suite: #krate::__private::Suite = #krate::__private::Suite { tables: #tables, forks: &[#(#forks),*] };
         #(#functions)*

@@ -36,3 +36,15 @@ pub fn compile_error(
 pub fn generated_at(span: proc_macro2::Span) -> proc_macro2::Span {
     proc_macro2::Span::call_site().located_at(span)
 }
+
+/// The same tokens, all at one place.
+pub fn respanned(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
+    let respan = |mut token| {
+        if let TokenTree::Group(group) = &token {
+            token = Group::new(group.delimiter(), respanned(group.stream(), span)).into();
+        }
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(respan).collect()
+}

@@ -268,6 +268,41 @@ impl Tokens {
     }
 }
 
+/// Finds the user's tokens again from a place in the program.
+pub struct Places<'a>(Vec<&'a (Span, proc_macro2::Span)>);
+
+impl<'a> Places<'a> {
+    pub fn new(tokens: &'a Tokens) -> Self {
+        let mut read: Vec<_> = tokens.read.iter().collect();
+        read.sort_by_key(|(place, _)| (place.source, place.start));
+        Self(read)
+    }
+
+    /// From the token in which `span` starts to the one in which it ends.
+    fn within(&self, span: Span) -> &[&'a (Span, proc_macro2::Span)] {
+        let first =
+            self.0.partition_point(|(it, _)| (it.source, it.start) <= (span.source, span.start));
+        let end = self.0.partition_point(|(it, _)| (it.source, it.start) < (span.source, span.end));
+        let tokens = &self.0[first.saturating_sub(1)..end.max(first)];
+        if tokens.first().is_some_and(|(it, _)| it.source == span.source) { tokens } else { &[] }
+    }
+
+    /// The first and the last token at a place. A place in a text has none.
+    pub fn ends(&self, span: Span) -> Option<(proc_macro2::Span, proc_macro2::Span)> {
+        let tokens = self.within(span);
+        Some((tokens.first()?.1, tokens.last()?.1))
+    }
+
+    /// The token at a place with which the name of a field or a tag starts.
+    pub fn token_of(&self, name: &str, span: Span) -> Option<proc_macro2::Span> {
+        let mut tokens = self.within(span).iter().map(|(_, token)| *token);
+        let starts_name = |token: &proc_macro2::Span| {
+            token.source_text().is_some_and(|it| name.starts_with(it.trim_start_matches("r#")))
+        };
+        tokens.clone().take(4).find(starts_name).or(tokens.next())
+    }
+}
+
 fn ask_rustc(reader: &mut Reader, span: proc_macro2::Span) -> Span {
     let file = span.file();
     let known =

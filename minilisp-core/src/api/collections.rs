@@ -1,19 +1,22 @@
 //! The conversions of `Option`, maps and sets.
 
+use super::conversion::Conversion;
 use super::convert::Level;
-use super::impls::shapes::{self, HasShape};
 use super::{Error, FromValue, ToValue, Value};
+use crate::error::path::Step;
 use crate::library::{Context, order};
 use crate::runtime::budget::Budget;
 use minilisp_syntax::types::Shape;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, Hash};
 
-impl<S, T: HasShape<S>> HasShape<shapes::Optional<S>> for Option<T> {}
-
 impl<T: ToValue> ToValue for Option<T> {
     fn to_value(&self) -> Value {
-        let content = self.as_ref().map(T::to_value);
+        Conversion::infallible(self)
+    }
+
+    fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+        let content = self.as_ref().map(|content| content.convert(conversion));
         Value::make(|heap| heap.option(content.as_ref().map(Value::word)))
     }
 
@@ -36,14 +39,13 @@ impl<T: FromValue> FromValue for Option<T> {
     }
 }
 
-/// A key that holds a function has no place in a dictionary, and `to_value` cannot fail. Such a
-/// map becomes the list of its pairs, which every function on dictionaries refuses.
 fn dictionary<'a, K: ToValue + 'a, V: ToValue + 'a>(
     entries: impl Iterator<Item = (&'a K, &'a V)>,
+    conversion: &mut Conversion<'a>,
 ) -> Value {
-    let entries: Vec<_> = entries.map(|(key, value)| (key.to_value(), value.to_value())).collect();
-    Value::dictionary(entries.iter().map(|(key, value)| (key, value)))
-        .unwrap_or_else(|_| Value::list(&entries))
+    let entries: Vec<_> =
+        entries.map(|(key, value)| (conversion.whole(key), value.convert(conversion))).collect();
+    Value::dictionary(entries).unwrap_or_else(|error| conversion.fail(error))
 }
 
 fn from_dictionary<K: FromValue, V: FromValue, Map: FromIterator<(K, V)>>(
@@ -52,10 +54,9 @@ fn from_dictionary<K: FromValue, V: FromValue, Map: FromIterator<(K, V)>>(
     let entries = value.entries().ok_or_else(|| Error::mismatch("a dictionary", value))?;
     let _level = Level::enter(entries.len().saturating_mul(16 + size_of::<(K, V)>()))?;
     let convert = |(key, value): &(Value, Value)| {
-        let at_key =
-            |error: Error| error.inside(format!("the value for `{}`", key.abbreviated(40)));
+        let at_key = |error: Error| error.inside(Step::Entry(key.abbreviated(40)));
         Ok((
-            key.to::<K>().map_err(|error| error.inside("a key".to_owned()))?,
+            key.to::<K>().map_err(|error| error.inside(Step::Described("a key".to_owned())))?,
             value.to::<V>().map_err(at_key)?,
         ))
     };
@@ -63,8 +64,11 @@ fn from_dictionary<K: FromValue, V: FromValue, Map: FromIterator<(K, V)>>(
 }
 
 /// In the order of data, so that a hash set gives the same list every time.
-fn sorted<'a, T: ToValue + 'a>(items: impl Iterator<Item = &'a T>) -> Value {
-    let items: Vec<_> = items.map(T::to_value).collect();
+fn sorted<'a, T: ToValue + 'a>(
+    items: impl Iterator<Item = &'a T>,
+    conversion: &mut Conversion<'a>,
+) -> Value {
+    let items: Vec<_> = items.map(|item| conversion.whole(item)).collect();
     Value::make(|heap| {
         let words: Vec<_> = items.iter().map(Value::word).collect();
         let sorted = order::sort_by_key(
@@ -78,12 +82,13 @@ fn sorted<'a, T: ToValue + 'a>(items: impl Iterator<Item = &'a T>) -> Value {
 
 macro_rules! collections {
     ($($map:ident $set:ident [$($hasher:ident)?] $($key:path),*;)*) => {$(
-        impl<SK, SV, K: HasShape<SK>, V: HasShape<SV> $(, $hasher)?> HasShape<shapes::Dict<SK, SV>> for $map<K, V $(, $hasher)?> {}
-        impl<S, T: HasShape<S> $(, $hasher)?> HasShape<shapes::List<S>> for $set<T $(, $hasher)?> {}
-
         impl<K: ToValue, V: ToValue $(, $hasher)?> ToValue for $map<K, V $(, $hasher)?> {
             fn to_value(&self) -> Value {
-                dictionary(self.iter())
+                Conversion::infallible(self)
+            }
+
+            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                dictionary(self.iter(), conversion)
             }
 
             fn shape() -> Shape {
@@ -103,7 +108,11 @@ macro_rules! collections {
 
         impl<T: ToValue $(, $hasher)?> ToValue for $set<T $(, $hasher)?> {
             fn to_value(&self) -> Value {
-                sorted(self.iter())
+                Conversion::infallible(self)
+            }
+
+            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                sorted(self.iter(), conversion)
             }
 
             fn shape() -> Shape {

@@ -1,3 +1,4 @@
+use super::conversion::Conversion;
 use super::{Error, Value};
 use crate::runtime::budget::Budget;
 use crate::runtime::with_state;
@@ -8,7 +9,7 @@ use minilisp_syntax::types::Shape;
 ///
 /// Numbers, `bool` and strings become themselves; tuples (up to twelve parts) tuples; vectors,
 /// arrays, slices and sets lists; maps dictionaries; and an `Option` `:None` or `(:Some v)`.
-/// Implement it for your own type in terms of those:
+/// Derive it for your own type, or implement it in terms of those:
 ///
 /// ```
 /// use minilisp::{ToValue, Value, minilisp};
@@ -27,13 +28,21 @@ use minilisp_syntax::types::Shape;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot become a MiniLisp value",
-    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; implement `minilisp::ToValue` in terms of those"
+    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; add `#[derive(minilisp::ToValue)]` to a type of your own, and wrap another crate's in `minilisp::Serde`"
 )]
 pub trait ToValue {
-    /// Makes the value.
+    /// Makes the value. The rare data that has none, such as a skipped variant, gives
+    /// `(:Error "reason")` here, and Host-Err wherever it is passed to MiniLisp.
     fn to_value(&self) -> Value;
 
-    /// `Shape` is not exported, so only the built-in conversions can vouch for a type.
+    /// Makes the value as a part of a larger one.
+    #[doc(hidden)]
+    #[inline]
+    fn convert<'a>(&'a self, _conversion: &mut Conversion<'a>) -> Value {
+        self.to_value()
+    }
+
+    /// Only the built-in and the derived conversions vouch for a type.
     #[doc(hidden)]
     #[must_use]
     fn shape() -> Shape {
@@ -66,7 +75,7 @@ pub trait ToValue {
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be made from a MiniLisp value",
-    note = "use an owned type made of numbers, `bool`, `String`, tuples, `Vec`, maps, `Option` and `minilisp::Value`, or implement `minilisp::FromValue`"
+    note = "use an owned type made of numbers, `bool`, `String`, tuples, `Vec`, maps, `Option` and `minilisp::Value`, or add `#[derive(minilisp::FromValue)]` to a type of your own"
 )]
 pub trait FromValue: Sized {
     /// Converts the value.

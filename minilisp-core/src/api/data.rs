@@ -141,7 +141,7 @@ impl Value {
         })
     }
 
-    fn with_layout<'a>(layout: &Layout, parts: impl Iterator<Item = &'a Self>) -> Self {
+    pub(super) fn with_layout<'a>(layout: &Layout, parts: impl Iterator<Item = &'a Self>) -> Self {
         Self::make(|heap| {
             let layout = heap.intern(layout);
             heap.build(layout, &parts.map(Self::word).collect::<Vec<_>>())

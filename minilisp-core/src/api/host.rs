@@ -1,12 +1,15 @@
 //! Rust functions as MiniLisp functions.
 
+use super::conversion::Conversion;
+use super::splice::{Splice, Spliceable};
 use super::{Error, FromValue, ToValue, Value};
+use crate::error::path::Step;
 use minilisp_syntax::types::Shape;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-/// What Rust can hand to MiniLisp: data that is [`ToValue`], or a function or closure of one to
-/// six [`FromValue`] parameters.
+/// What Rust can hand to MiniLisp: data that is [`ToValue`], or a function or closure of up to
+/// six [`FromValue`] parameters. One without parameters is called with `()`, as in `(now ())`.
 ///
 /// A function is curried like any other. It returns data, or a `Result` of data: an [`Error`]
 /// passes through unchanged, and any other error becomes Host-Err and is kept as its `source()`.
@@ -24,7 +27,7 @@ use std::rc::Rc;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be given to MiniLisp",
-    note = "it takes data that is `minilisp::ToValue`, and `Fn`s of one to six parameters whose types are written out"
+    note = "it takes data that is `minilisp::ToValue`, and `Fn`s of up to six parameters whose types are written out"
 )]
 pub trait Embed<Marker>: sealed::Embed<Marker> {}
 
@@ -41,15 +44,22 @@ pub trait Embed<Marker>: sealed::Embed<Marker> {}
 pub trait Arguments: sealed::Arguments {}
 
 pub(crate) mod sealed {
-    use super::{Shape, Value};
+    use super::{Error, Shape, Splice, Value};
 
     pub trait Embed<Marker> {
-        fn embed(self) -> Value;
+        fn embed(self) -> Result<Value, Error>;
+        fn share(self) -> Splice
+        where
+            Self: Send + Sync;
         fn shape() -> Shape;
     }
 
     pub trait Arguments {
-        fn with_values<T>(self, call: impl FnOnce(&[Value]) -> T) -> T;
+        fn with_values<T>(
+            self,
+            call: impl FnOnce(&[Value]) -> Result<T, Error>,
+        ) -> Result<T, Error>;
+        fn shapes() -> Vec<Shape>;
     }
 }
 
@@ -60,8 +70,16 @@ pub struct AsFunction<Parameters>(PhantomData<Parameters>);
 impl<T: ToValue> Embed<AsData> for T {}
 
 impl<T: ToValue> sealed::Embed<AsData> for T {
-    fn embed(self) -> Value {
-        self.to_value()
+    #[inline]
+    fn embed(self) -> Result<Value, Error> {
+        Conversion::of(&self)
+    }
+
+    fn share(self) -> Splice
+    where
+        Self: Send + Sync,
+    {
+        self.into_splice()
     }
 
     fn shape() -> Shape {
@@ -72,13 +90,20 @@ impl<T: ToValue> sealed::Embed<AsData> for T {
 impl<P, F: Function<P>> Embed<AsFunction<P>> for F {}
 
 impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
-    fn embed(self) -> Value {
+    fn embed(self) -> Result<Value, Error> {
         let function = Rc::new(move |arguments: &[Value]| self.invoke(arguments));
         let value = Value::make(|heap| heap.new_host(F::PARAMETERS, function));
         if std::mem::needs_drop::<F>() {
             value.collect_on_drop();
         }
-        value
+        Ok(value)
+    }
+
+    fn share(self) -> Splice
+    where
+        Self: Send + Sync,
+    {
+        self.into_splice()
     }
 
     fn shape() -> Shape {
@@ -102,7 +127,7 @@ impl<T: ToValue> Returned for T {
 
     #[inline]
     fn into_result(self) -> Result<Value, Error> {
-        Ok(self.to_value())
+        Conversion::of(&self)
     }
 }
 
@@ -111,8 +136,8 @@ impl<T: ToValue, E: Into<Box<dyn std::error::Error + Send + Sync>>> Returned for
 
     #[inline]
     fn into_result(self) -> Result<Value, Error> {
-        self.map(|data| data.to_value())
-            .map_err(|error| Error::from_host("a Rust function failed", error.into()))
+        self.map_err(|error| Error::from_host("a Rust function failed", error.into()))?
+            .into_result()
     }
 }
 
@@ -138,11 +163,23 @@ macro_rules! functions {
             }
 
             fn function_shape() -> Shape {
-                let curry = |result, parameter| Shape::Function(Box::new(parameter), Box::new(result));
-                [$($parameter::shape()),*].into_iter().rfold(<R::Data as ToValue>::shape(), curry)
+                Shape::curried([$($parameter::shape()),*], <R::Data as ToValue>::shape())
             }
         }
     )*};
+}
+
+impl<Fun: Fn() -> R + 'static, R: Returned> Function<()> for Fun {
+    const PARAMETERS: usize = 1;
+
+    #[inline]
+    fn invoke(&self, arguments: &[Value]) -> Result<Value, Error> {
+        argument::<()>(arguments, 0).and_then(|()| self().into_result())
+    }
+
+    fn function_shape() -> Shape {
+        Shape::curried([Shape::Tuple(Vec::new())], <R::Data as ToValue>::shape())
+    }
 }
 
 functions! {
@@ -156,7 +193,7 @@ functions! {
 
 #[inline]
 fn argument<T: FromValue>(arguments: &[Value], index: usize) -> Result<T, Error> {
-    arguments[index]
-        .to::<T>()
-        .map_err(|error| error.inside(format!("argument {} of a Rust function", index + 1)))
+    arguments[index].to::<T>().map_err(|error| {
+        error.inside(Step::Described(format!("argument {} of a Rust function", index + 1)))
+    })
 }

@@ -1,40 +1,28 @@
 //! The conversions of the standard types.
 
+use super::conversion::Conversion;
 use super::convert::Level;
+use super::derived::{LEAST_PART_BYTES, Parts};
 use super::{Error, FromValue, ToValue, Value};
+use crate::error::path::Step;
 use crate::heap::word::Word;
 use crate::primitives::numbers::Number;
 use crate::runtime::with_state;
 use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::types::Shape;
 use std::borrow::Cow;
-
-/// What a part costs a conversion at least, so that one of `()`s ends too.
-const LEAST_PART_BYTES: usize = 16;
-
-/// The shapes as types, so that rustc can check what a macro read from a type's name.
-pub mod shapes {
-    pub struct Int;
-    pub struct Bool;
-    pub struct Float;
-    pub struct Str;
-    pub struct List<Item>(Item);
-    pub struct Optional<Content>(Content);
-    pub struct Dict<Key, Value>(Key, Value);
-
-    /// Gives tuples of shapes for tuples.
-    #[diagnostic::on_unimplemented(
-        message = "`{Self}` is not a type that MiniLisp's type checker knows by this name"
-    )]
-    pub trait HasShape<Shape> {}
-}
-
-use shapes::HasShape;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
 
 impl ToValue for Value {
     #[inline]
     fn to_value(&self) -> Value {
         self.clone()
+    }
+
+    fn shape() -> Shape {
+        Shape::Unconverted
     }
 }
 
@@ -43,12 +31,14 @@ impl FromValue for Value {
     fn from_value(value: &Value) -> Result<Self, Error> {
         Ok(value.clone())
     }
+
+    fn shape() -> Shape {
+        Shape::Unconverted
+    }
 }
 
 macro_rules! scalar {
     ($type:ty, $shape:ident, |$this:ident| $to:expr, |$value:ident| $from:expr) => {
-        impl HasShape<shapes::$shape> for $type {}
-
         impl ToValue for $type {
             #[inline]
             fn to_value(&self) -> Value {
@@ -109,8 +99,6 @@ scalar!(char, Str, |this| this.encode_utf8(&mut [0; 4]).to_value(), |value| valu
     .inspect(|heap, word| heap.as_str(word)?.parse().ok())
     .ok_or_else(|| Error::mismatch("a string of one character", value)));
 
-impl HasShape<shapes::Str> for str {}
-
 impl ToValue for str {
     #[inline]
     fn to_value(&self) -> Value {
@@ -119,18 +107,6 @@ impl ToValue for str {
 
     fn shape() -> Shape {
         Shape::Str
-    }
-}
-
-impl<S, T: HasShape<S> + ToOwned + ?Sized> HasShape<S> for Cow<'_, T> {}
-
-impl<T: ToValue + ToOwned + ?Sized> ToValue for Cow<'_, T> {
-    fn to_value(&self) -> Value {
-        (**self).to_value()
-    }
-
-    fn shape() -> Shape {
-        T::shape()
     }
 }
 
@@ -182,13 +158,16 @@ macro_rules! num_bigint {
 num_bigint!("num-bigint-0_4" num_bigint_0_4 "num-bigint-0_5" num_bigint_0_5);
 
 macro_rules! pointers {
-    ($($pointer:ty),*) => {$(
-        impl<S, T: HasShape<S> + ?Sized> HasShape<S> for $pointer {}
-
-        impl<T: ToValue + ?Sized> ToValue for $pointer {
+    ($($pointer:ty $(where $bound:path)?),*) => {$(
+        impl<T: ToValue $(+ $bound)? + ?Sized> ToValue for $pointer {
             #[inline]
             fn to_value(&self) -> Value {
                 (**self).to_value()
+            }
+
+            #[inline]
+            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                (**self).convert(conversion)
             }
 
             fn shape() -> Shape {
@@ -198,25 +177,45 @@ macro_rules! pointers {
     )*};
 }
 
-pointers!(&T, &mut T, Box<T>, std::rc::Rc<T>, std::sync::Arc<T>);
+pointers!(&T, &mut T, Box<T>, Rc<T>, Arc<T>, Cow<'_, T> where ToOwned);
 
-impl<T: FromValue> FromValue for Box<T> {
-    fn from_value(value: &Value) -> Result<Self, Error> {
-        value.to().map(Self::new)
-    }
+/// Types that are made `From` another.
+macro_rules! made_from {
+    ($([$($item:ident)?] $type:ty = $source:ty;)*) => {$(
+        impl<$($item: FromValue)?> FromValue for $type {
+            fn from_value(value: &Value) -> Result<Self, Error> {
+                value.to::<$source>().map(Self::from)
+            }
 
-    fn shape() -> Shape {
-        T::shape()
-    }
+            fn shape() -> Shape {
+                <$source as FromValue>::shape()
+            }
+        }
+    )*};
+}
+
+made_from! {
+    [T] Box<T> = T;
+    [T] Rc<T> = T;
+    [T] Arc<T> = T;
+    [] Box<str> = String;
+    [] Rc<str> = String;
+    [] Arc<str> = String;
+    [T] Box<[T]> = Vec<T>;
+    [T] Rc<[T]> = Vec<T>;
+    [T] Arc<[T]> = Vec<T>;
+    [T] VecDeque<T> = Vec<T>;
 }
 
 macro_rules! sequences {
     ($($sequence:ty $(where const $length:ident)?),*) => {$(
-        impl<S, T: HasShape<S> $(, const $length: usize)?> HasShape<shapes::List<S>> for $sequence {}
-
         impl<T: ToValue $(, const $length: usize)?> ToValue for $sequence {
             fn to_value(&self) -> Value {
-                Value::list(self)
+                Conversion::infallible(self)
+            }
+
+            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                conversion.list(self.iter())
             }
 
             fn shape() -> Shape {
@@ -226,7 +225,7 @@ macro_rules! sequences {
     )*};
 }
 
-sequences!([T], Vec<T>, [T; N] where const N);
+sequences!([T], Vec<T>, VecDeque<T>, [T; N] where const N);
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: &Value) -> Result<Self, Error> {
@@ -238,7 +237,7 @@ impl<T: FromValue> FromValue for Vec<T> {
             if index % 1024 == 1023 {
                 with_state(|state| state.budget.check_interrupts())?;
             }
-            converted.push(item.to::<T>().map_err(|error| error.inside(format!("item {index}")))?);
+            converted.push(item.to::<T>().map_err(|error| error.inside(Step::Item(index)))?);
         }
         Ok(converted)
     }
@@ -261,23 +260,17 @@ impl<T: FromValue, const N: usize> FromValue for [T; N] {
     }
 }
 
-fn exact_parts<const N: usize>(value: &Value) -> Result<([Value; N], Level), Error> {
-    let parts = value.inspect(|heap, word| {
-        Some(<[Word; N]>::try_from(heap.parts(word)?).ok()?.map(Value::hold))
-    });
-    let parts =
-        parts.ok_or_else(|| Error::mismatch(&format!("a tuple of {}", count(N, "part")), value))?;
-    Ok((parts, Level::enter(N * LEAST_PART_BYTES)?))
-}
-
 macro_rules! tuples {
-    ($($length:literal: ($($part:ident $shape:ident $index:tt)*))*) => {$(
-        impl<$($shape, $part: HasShape<$shape>),*> HasShape<($($shape,)*)> for ($($part,)*) {}
-
+    ($($length:literal: ($($part:ident $index:tt)*))*) => {$(
         impl<$($part: ToValue),*> ToValue for ($($part,)*) {
             #[inline]
             fn to_value(&self) -> Value {
-                if $length == 0 { Value::UNIT } else { Value::from_parts(&[$(self.$index.to_value()),*]) }
+                Conversion::infallible(self)
+            }
+
+            #[inline]
+            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                conversion.tuple(move |_it| [$(self.$index.convert(_it)),*])
             }
 
             fn shape() -> Shape {
@@ -287,8 +280,8 @@ macro_rules! tuples {
 
         impl<$($part: FromValue),*> FromValue for ($($part,)*) {
             fn from_value(value: &Value) -> Result<Self, Error> {
-                let (_parts, _level) = exact_parts::<$length>(value)?;
-                Ok(($(_parts[$index].to::<$part>().map_err(|error| error.inside(format!("part {}", $index)))?,)*))
+                let _parts = Parts::<$length>::of_tuple(value)?;
+                Ok(($(_parts.get::<$part>($index)?,)*))
             }
 
             fn shape() -> Shape {
@@ -300,8 +293,12 @@ macro_rules! tuples {
 
         impl<$($part: ToValue),*> super::host::sealed::Arguments for ($($part,)*) {
             #[inline]
-            fn with_values<T>(self, call: impl FnOnce(&[Value]) -> T) -> T {
-                if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(self.$index.to_value()),*]) }
+            fn with_values<T>(self, call: impl FnOnce(&[Value]) -> Result<T, Error>) -> Result<T, Error> {
+                if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(Conversion::of(&self.$index)?),*]) }
+            }
+
+            fn shapes() -> Vec<Shape> {
+                if $length == 0 { vec![Shape::Tuple(Vec::new())] } else { vec![$($part::shape()),*] }
             }
         }
     )*};
@@ -309,16 +306,16 @@ macro_rules! tuples {
 
 tuples! {
     0: ()
-    1: (A SA 0)
-    2: (A SA 0 B SB 1)
-    3: (A SA 0 B SB 1 C SC 2)
-    4: (A SA 0 B SB 1 C SC 2 D SD 3)
-    5: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4)
-    6: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5)
-    7: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6)
-    8: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6 H SH 7)
-    9: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6 H SH 7 I SI 8)
-    10: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6 H SH 7 I SI 8 J SJ 9)
-    11: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6 H SH 7 I SI 8 J SJ 9 K SK 10)
-    12: (A SA 0 B SB 1 C SC 2 D SD 3 E SE 4 F SF 5 G SG 6 H SH 7 I SI 8 J SJ 9 K SK 10 L SL 11)
+    1: (A 0)
+    2: (A 0 B 1)
+    3: (A 0 B 1 C 2)
+    4: (A 0 B 1 C 2 D 3)
+    5: (A 0 B 1 C 2 D 3 E 4)
+    6: (A 0 B 1 C 2 D 3 E 4 F 5)
+    7: (A 0 B 1 C 2 D 3 E 4 F 5 G 6)
+    8: (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7)
+    9: (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8)
+    10: (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9)
+    11: (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10)
+    12: (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11)
 }

@@ -1,4 +1,4 @@
-use super::{Embed, Error, Options, Trace, UNNAMED, Value, host};
+use super::{Embed, Error, Options, Trace, UNNAMED, Value, files, host};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
 use crate::heap::layouts::Layout;
@@ -18,6 +18,7 @@ use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use minilisp_syntax::types::{Builder, Environment, Inference, Shape, Type};
 use std::collections::HashMap;
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 /// Definitions and references that last from one evaluation to the next, for scripts that are
@@ -35,10 +36,10 @@ use std::sync::Arc;
 /// # Ok::<(), minilisp::Error>(())
 /// ```
 pub struct Interpreter {
-    id: UniqueId,
+    pub(super) id: UniqueId,
     pragmas: Vec<Pragma>,
     pub(crate) globals: HashMap<Arc<str>, Value>,
-    types: Environment,
+    pub(super) types: Environment,
     /// What they capture is dropped with the interpreter, not at some later collection.
     has_rust_functions: bool,
 }
@@ -93,21 +94,30 @@ impl Interpreter {
     /// # Errors
     /// A refusal, if `name` is reserved or is not a name. Under [`Pragma::Typed`] also if the
     /// type cannot be known: for a `Value` that holds a function or a reference, and for a
-    /// function that returns `Value` or a type of your own.
+    /// function that returns `Value` or a type whose conversion is written by hand.
     pub fn define<Marker, T: Embed<Marker>>(
         &mut self,
         name: &str,
         data_or_function: T,
     ) -> Result<(), Error> {
+        self.define_as(name, data_or_function.embed()?, <T as host::sealed::Embed<Marker>>::shape)
+    }
+
+    pub(super) fn define_as(
+        &mut self,
+        name: &str,
+        value: Value,
+        shape: fn() -> Shape,
+    ) -> Result<(), Error> {
         let Some(normal) = as_name(name).filter(|name| !is_reserved(name) && name != "_") else {
             let help = "a name starts with a letter, goes on with letters, digits and `_ - ? ! * + / < > =`, and is not reserved";
             return Err(refuse(name, &format!("`{}` cannot be defined", excerpt(name)), help));
         };
-        let (normal, value) = (Arc::<str>::from(normal), Value::new(data_or_function));
+        let normal = Arc::<str>::from(normal);
         if self.is_typed() {
-            let shape = <T as host::sealed::Embed<Marker>>::shape();
+            let shape = shape();
             if shape.is_vague() {
-                let help = "give data whose dictionaries each have one type of key and of value, or a function whose result is not `Value`";
+                let help = "give data whose dictionaries each have one type of key and of value, or a function whose result has a standard or a derived type";
                 let is_known = value.export().is_ok_and(|portable| {
                     self.types.define_with(normal.clone(), |types| type_of(&portable, types))
                 });
@@ -152,6 +162,32 @@ impl Interpreter {
         self.run(entry, options)
     }
 
+    /// Evaluates a file, which may be UTF-8, UTF-16 or Windows-1252.
+    ///
+    /// ```
+    /// let mut lisp = minilisp::Interpreter::new();
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/programs/sort.lisp");
+    /// lisp.load(path)?;
+    /// assert_eq!(lisp.eval("(sort [2, 1])")?.to_string(), "[1, 2]");
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Interpreter::eval`]. A file that cannot be read is a refusal, whose `source()` is
+    /// any [`std::io::Error`].
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Value, Error> {
+        self.load_with(path, Options::new())
+    }
+
+    /// As [`Interpreter::load`], under `options`.
+    ///
+    /// # Errors
+    /// As [`Interpreter::load`].
+    pub fn load_with(&mut self, path: impl AsRef<Path>, options: Options) -> Result<Value, Error> {
+        let entry = self.accept(files::read(path.as_ref())?, Purpose::Evaluate)?;
+        self.run(entry, options)
+    }
+
     /// Frees at once all that nothing on this thread can reach, and so drops what unreachable
     /// Rust functions have captured. That happens by itself too, but at no fixed time once
     /// MiniLisp data has held the function.
@@ -170,7 +206,7 @@ impl Interpreter {
         collect_now();
     }
 
-    fn is_typed(&self) -> bool {
+    pub(super) fn is_typed(&self) -> bool {
         self.pragmas.contains(&Pragma::Typed)
     }
 
@@ -215,14 +251,14 @@ impl Interpreter {
         inference.into_iter().for_each(|inference| self.types.keep_exports(inference));
     }
 
-    fn load(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
+    fn link(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
         let names = checked.core.names.iter().take(checked.core.imports as usize);
         let imports = names.map(|name| self.globals[name].clone()).collect();
         (Arc::new(Unit::new(checked.core, None, Some(self.id))), imports, checked.exports)
     }
 
     pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {
-        let (unit, imports, exports) = self.load(entry.checked);
+        let (unit, imports, exports) = self.link(entry.checked);
         let outcome = Budget::new(options.0, Some(self.id)).govern(|| {
             if let Ending::Expression(_) = entry.ending {
                 return evaluate::program(&unit, &imports);
@@ -244,7 +280,7 @@ impl Interpreter {
     }
 
     pub(crate) fn trace(&mut self, entry: Entry, options: Options) -> Trace {
-        let (unit, imports, _) = self.load(entry.checked);
+        let (unit, imports, _) = self.link(entry.checked);
         Trace::new(Budget::new(options.0, Some(self.id)), || evaluate::machine(&unit, &imports))
     }
 }

@@ -3,12 +3,15 @@
 //! [`crate::macro_support`].
 
 mod collections;
+pub(crate) mod conversion;
 mod convert;
 mod data;
+pub(crate) mod derived;
 pub(crate) mod evaluate;
+mod files;
 pub(crate) mod host;
 pub(crate) mod image;
-pub(crate) mod impls;
+mod impls;
 pub(crate) mod interpreter;
 mod options;
 pub(crate) mod program;

@@ -1,5 +1,6 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
+use super::conversion::Conversion;
 use super::{Error, ToValue, Value};
 use crate::api::host::{AsData, AsFunction, Function};
 use crate::heap::functions::HostFunction;
@@ -21,7 +22,7 @@ enum Content {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be spliced into a MiniLisp program",
     label = "expected data or a function here",
-    note = "a splice is data that is `minilisp::ToValue + Send`, or an `Fn + Send + Sync + 'static` of one to six parameters",
+    note = "a splice is data that is `minilisp::ToValue + Send`, or an `Fn + Send + Sync + 'static` of up to six parameters",
     note = "a function's parameters have owned, written-out types that are `minilisp::FromValue`, and it returns data or a `Result` of data",
     note = "a `minilisp::Value` stays on its thread: pass it with `Value::call` or `Interpreter::define`"
 )]
@@ -31,7 +32,7 @@ pub trait Spliceable<Marker> {
 
 impl<T: ToValue + Send> Spliceable<AsData> for T {
     fn into_splice(self) -> Splice {
-        Splice(Content::Data(self.to_value().export()))
+        Splice(Content::Data(Conversion::of(&self).and_then(|value| value.export())))
     }
 }
 
@@ -67,7 +68,7 @@ impl Splice {
         data_or_function.into_splice()
     }
 
-    fn to_value(&self) -> Result<Value, Error> {
+    pub(crate) fn to_value(&self) -> Result<Value, Error> {
         Ok(match &self.0 {
             Content::Data(portable) => {
                 let portable = portable.as_ref().map_err(Error::clone)?;
@@ -100,10 +101,6 @@ impl LazySplice {
 /// Identity functions whose bounds are the claim in `{expression: Type}`.
 pub mod claims {
     use crate::api::host::Returned;
-    use crate::api::impls::shapes::HasShape;
-
-    /// The type's name means what the type checker took it to mean.
-    pub const fn shape<T: HasShape<Shape> + ?Sized, Shape>() {}
 
     pub fn data<T>(data: T) -> T {
         data
@@ -118,5 +115,5 @@ pub mod claims {
         )*};
     }
 
-    functions!(function1(A) function2(A B) function3(A B C) function4(A B C D) function5(A B C D E) function6(A B C D E F));
+    functions!(function0() function1(A) function2(A B) function3(A B C) function4(A B C D) function5(A B C D E) function6(A B C D E F));
 }

@@ -7,6 +7,7 @@ use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
 use crate::runtime::release;
 use dashu_int::IBig;
+use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::language::rule::Rule;
 use std::fmt;
 
@@ -46,7 +47,7 @@ pub enum ValueKind {
 }
 
 impl Value {
-    /// Makes a value of Rust data, or of a Rust function of one to six parameters.
+    /// Makes a value of Rust data, or of a Rust function of up to six parameters.
     ///
     /// ```
     /// use minilisp::{Value, minilisp};
@@ -57,7 +58,7 @@ impl Value {
     /// ```
     #[must_use]
     pub fn new<Marker>(data_or_function: impl Embed<Marker>) -> Self {
-        data_or_function.embed()
+        data_or_function.embed().unwrap_or_else(|error| super::conversion::error_as_value(&error))
     }
 
     /// Makes a list.
@@ -164,7 +165,23 @@ impl Value {
     pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
         let result = evaluate::apply(self, arguments).and_then(evaluate::force_deeply);
         release();
-        result.and_then(|value| value.to()).map_err(|error| evaluate::blame_function(error, self))
+        let convert =
+            |value: Self| value.to().map_err(|error| value.or_too_few(error, arguments.len()));
+        result.and_then(convert).map_err(|error| evaluate::blame_function(error, self))
+    }
+
+    /// Explains a result that could not be converted because it is still a function.
+    #[cold]
+    fn or_too_few(&self, error: Error, given: usize) -> Error {
+        if self.kind() != ValueKind::Function {
+            return error;
+        }
+        let message = format!(
+            "too few arguments: after {}, the result is still a function",
+            count(given, "argument")
+        );
+        let help = "pass each argument as a part of one tuple, as in `call((a, b))`";
+        Error::of_rule(Rule::HostErr, message).with_help(Some(help))
     }
 
     pub(crate) fn integer(integer: IBig) -> Self {

@@ -13,7 +13,7 @@ pub enum Report<'a> {
 
 pub fn report(error: &Error) -> Report<'_> {
     match &*error.0 {
-        Detail::Refused(refusal) => Report::Refused(refusal),
+        Detail::Refused(refusal, _) => Report::Refused(refusal),
         Detail::Run { rule, help, place, .. } => Report::Run {
             rule: *rule,
             message: error.0.message(),

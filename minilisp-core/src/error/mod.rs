@@ -1,6 +1,7 @@
 //! How a program is refused, or ends without a value.
 
 mod location;
+pub(crate) mod path;
 
 pub use location::Location;
 
@@ -29,12 +30,13 @@ pub struct Error(pub(crate) Box<Detail>);
 
 #[derive(Clone)]
 pub(crate) enum Detail {
-    Refused(Refusal),
+    /// With the reason why a file could not be read.
+    Refused(Refusal, Option<Arc<dyn std::error::Error + Send + Sync>>),
     Run {
         rule: Rule,
         message: String,
         /// For a conversion, the way to the part that did not fit, from the inside out.
-        path: Vec<String>,
+        path: Vec<path::Step>,
         help: Option<String>,
         place: Option<(Source, Span)>,
         source: Option<Arc<dyn std::error::Error + Send + Sync>>,
@@ -80,7 +82,7 @@ impl Error {
     #[must_use]
     pub fn rule(&self) -> Option<Rule> {
         match *self.0 {
-            Detail::Refused(_) => None,
+            Detail::Refused(..) => None,
             Detail::Run { rule, .. } => Some(rule),
         }
     }
@@ -90,7 +92,7 @@ impl Error {
     #[must_use]
     pub fn location(&self) -> Option<Location> {
         match &*self.0 {
-            Detail::Refused(refusal) => refusal
+            Detail::Refused(refusal, _) => refusal
                 .diagnostics
                 .first()
                 .map(|it| Location::new(refusal.source_of(it.span), it.span)),
@@ -144,7 +146,7 @@ impl Error {
     }
 
     pub(crate) fn refused(refusal: Refusal) -> Self {
-        Self(Box::new(Detail::Refused(refusal)))
+        Self(Box::new(Detail::Refused(refusal, None)))
     }
 
     /// Gives the error a place, unless it has one.
@@ -158,7 +160,7 @@ impl Error {
 
     /// Notes that a conversion failed inside this part of a larger value.
     #[cold]
-    pub(crate) fn inside(mut self, part: String) -> Self {
+    pub(crate) fn inside(mut self, part: path::Step) -> Self {
         if let Detail::Run { rule: Rule::HostErr, path, place: None, .. } = &mut *self.0 {
             path.push(part);
         }
@@ -169,14 +171,10 @@ impl Error {
 impl Detail {
     /// What went wrong, without the rule or the place.
     pub(crate) fn message(&self) -> String {
-        const LONGEST_PATH: usize = 8;
         match self {
-            Self::Refused(refusal) => snippet::refusal(refusal),
+            Self::Refused(refusal, _) => snippet::refusal(refusal),
             Self::Run { message, path, .. } if path.is_empty() => message.clone(),
-            Self::Run { message, path, .. } => {
-                let more = if path.len() > LONGEST_PATH { " of …" } else { "" };
-                format!("{message}, in {}{more}", path[..path.len().min(LONGEST_PATH)].join(" of "))
-            }
+            Self::Run { message, path, .. } => format!("{message}, in {}", path::Path(path)),
         }
     }
 }
@@ -205,7 +203,9 @@ impl std::panic::RefUnwindSafe for Error {}
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match &*self.0 {
-            Detail::Run { source: Some(source), .. } => Some(&**source),
+            Detail::Run { source: Some(source), .. } | Detail::Refused(_, Some(source)) => {
+                Some(&**source)
+            }
             _ => None,
         }
     }

@@ -6,7 +6,8 @@ use super::{Header, Heap, Kind};
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// They order as the data that has them does.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +62,50 @@ impl LayoutId {
     }
 }
 
+/// The layout of a derived type. Each thread finds it without looking at its names again.
+pub struct StaticLayout {
+    /// Labels in the order of their declaration, or a tag.
+    pub names: &'static [&'static str],
+    /// The number of parts, if it is a variant's.
+    pub parts: Option<usize>,
+    resolved: OnceLock<Resolved>,
+}
+
+struct Resolved {
+    /// An index into each thread's [`Layouts::pinned`].
+    number: usize,
+    layout: Layout,
+    places: Vec<usize>,
+}
+
+impl StaticLayout {
+    pub const fn record(labels: &'static [&'static str]) -> Self {
+        Self { names: labels, parts: None, resolved: OnceLock::new() }
+    }
+
+    pub const fn variant(tag: &'static [&'static str; 1], parts: usize) -> Self {
+        Self { names: tag, parts: Some(parts), resolved: OnceLock::new() }
+    }
+
+    #[inline]
+    fn resolved(&self) -> &Resolved {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        self.resolved.get_or_init(|| {
+            let (layout, places) = match self.parts {
+                Some(parts) => (Layout::Variant(self.names[0].into(), parts), (0..parts).collect()),
+                None => Layout::record(self.names.iter().map(|&name| name.into())),
+            };
+            Resolved { number: NEXT.fetch_add(1, Ordering::Relaxed), layout, places }
+        })
+    }
+
+    /// The place in an object of each declared part.
+    #[inline]
+    pub(crate) fn places(&self) -> &[usize] {
+        &self.resolved().places
+    }
+}
+
 const NONE: LayoutId = LayoutId(0);
 const SOME: LayoutId = LayoutId(1);
 const CACHE: usize = 256;
@@ -76,6 +121,7 @@ pub struct Layouts {
     entries: Vec<Entry>,
     ids: BTreeMap<Layout, LayoutId>,
     free: Vec<LayoutId>,
+    pinned: Vec<Option<LayoutId>>,
     /// Where fields were last found: the numbers of a record's layout and a label, and the place.
     places: [Cell<(u64, usize)>; CACHE],
     pub bytes: usize,
@@ -87,6 +133,7 @@ impl Layouts {
             entries: Vec::new(),
             ids: BTreeMap::new(),
             free: Vec::new(),
+            pinned: Vec::new(),
             places: [const { Cell::new((0, 0)) }; CACHE],
             bytes: 0,
         }
@@ -164,6 +211,24 @@ impl Heap {
             self.add_pressure(layout.bytes());
             self.layouts.add(layout, false)
         })
+    }
+
+    /// The number is good for as long as the thread lives.
+    #[inline]
+    pub fn pin(&mut self, layout: &StaticLayout) -> LayoutId {
+        let resolved = layout.resolved();
+        let known = self.layouts.pinned.get(resolved.number).copied().flatten();
+        known.unwrap_or_else(|| self.pin_anew(resolved))
+    }
+
+    #[cold]
+    fn pin_anew(&mut self, resolved: &Resolved) -> LayoutId {
+        let id = self.intern(&resolved.layout);
+        let Layouts { entries, pinned, .. } = &mut self.layouts;
+        entries[id.0 as usize].is_pinned = true;
+        pinned.resize(pinned.len().max(resolved.number + 1), None);
+        pinned[resolved.number] = Some(id);
+        id
     }
 
     #[inline]

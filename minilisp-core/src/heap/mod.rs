@@ -337,7 +337,17 @@ impl Heap {
     /// [`Heap::store`].
     #[inline]
     pub fn set_field(&mut self, object: Word, index: usize, value: Word) {
-        let at = object.address() + 1 + index;
+        self.overwrite(object.address() + 1 + index, value);
+    }
+
+    /// As [`Self::set_field`], for a pair too.
+    #[inline]
+    pub fn set_part(&mut self, whole: Word, index: usize, value: Word) {
+        self.overwrite(whole.address() + usize::from(whole.as_pair().is_none()) + index, value);
+    }
+
+    #[inline]
+    fn overwrite(&mut self, at: usize, value: Word) {
         let replaced = std::mem::replace(&mut self.words[at], value);
         let is_young = |word: Word| word.is_in_heap() && word.address() >= self.old.words;
         if is_young(value) && at < self.old.words && !is_young(replaced) {

@@ -1,19 +1,29 @@
 //! What the code that the macros generate refers to.
 
+pub mod demands;
+pub mod shapes;
 mod suite;
 
+pub use crate::api::conversion::Conversion;
+pub use crate::api::derived::{Parts, newtype, skipped_variant, variant_index};
 pub use crate::api::image::{Image, Tables};
-pub use crate::api::impls::shapes;
 pub use crate::api::splice::{LazySplice, Splice, claims};
+pub use crate::heap::layouts::StaticLayout;
 pub use minilisp_syntax::ast::library::Function;
 pub use minilisp_syntax::ast::{
     Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
 };
+pub use minilisp_syntax::types::Shape;
 pub use suite::{Expected, Suite, Test};
 
 use crate::api::evaluate;
 use crate::api::program::Code;
 use crate::{Error, FromValue, Program, Value};
+
+/// For a derived `shape`, in code that may have no prelude.
+pub fn vector<T, const N: usize>(items: [T; N]) -> Vec<T> {
+    items.into()
+}
 
 pub const fn program(image: &'static Image) -> Program {
     Program { code: Code::Static(image), splices: None }

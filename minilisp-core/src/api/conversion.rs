@@ -1,0 +1,135 @@
+//! One conversion of Rust data to a value.
+
+use super::{Error, ToValue, Value};
+use crate::heap::Heap;
+use crate::heap::layouts::StaticLayout;
+use crate::heap::word::Word;
+use crate::runtime::with_state;
+
+/// How deep a conversion recurses before it puts the rest off.
+const MAX_DEPTH: usize = 24;
+
+type Task<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
+
+/// Lets a recursive Rust type be any depth, and a conversion fail although
+/// [`ToValue::to_value`] cannot say so.
+#[derive(Default)]
+pub struct Conversion<'a> {
+    depth: usize,
+    /// Each fills in an object that was left blank.
+    postponed: Vec<Task<'a>>,
+    failure: Option<Error>,
+}
+
+impl<'a> Conversion<'a> {
+    #[inline]
+    pub fn run(convert: impl FnOnce(&mut Self) -> Value) -> Result<Value, Error> {
+        let mut conversion = Self::default();
+        let value = convert(&mut conversion);
+        while let Some(fill) = conversion.postponed.pop() {
+            fill(&mut conversion);
+        }
+        conversion.failure.map_or(Ok(value), Err)
+    }
+
+    /// # Errors
+    /// Host-Err if some part of the data has no value.
+    #[inline]
+    pub fn of<T: ToValue + ?Sized>(data: &'a T) -> Result<Value, Error> {
+        Self::run(|conversion| data.convert(conversion))
+    }
+
+    /// For a caller that cannot fail: a failure becomes `(:Error "reason")`.
+    #[inline]
+    pub fn infallible<T: ToValue + ?Sized>(data: &'a T) -> Value {
+        Self::of(data).unwrap_or_else(|error| error_as_value(&error))
+    }
+
+    /// The whole value at once, as a key must be before it is compared.
+    pub(super) fn whole<T: ToValue + ?Sized>(&mut self, data: &T) -> Value {
+        Conversion::of(data).unwrap_or_else(|error| self.fail(error))
+    }
+
+    /// Gives a stand-in for the value.
+    #[cold]
+    pub fn fail(&mut self, error: Error) -> Value {
+        self.failure.get_or_insert(error);
+        Value::UNIT
+    }
+
+    /// A record or a variant, from its parts in the order of their declaration.
+    #[inline]
+    pub fn labelled<const N: usize>(
+        &mut self,
+        layout: &'static StaticLayout,
+        parts: impl FnOnce(&mut Self) -> [Value; N] + 'a,
+    ) -> Value {
+        let places = layout.places();
+        self.object(
+            |index| places[index],
+            parts,
+            |heap, words| {
+                let layout = heap.pin(layout);
+                heap.build(layout, words)
+            },
+        )
+    }
+
+    #[inline]
+    pub fn tuple<const N: usize>(
+        &mut self,
+        parts: impl FnOnce(&mut Self) -> [Value; N] + 'a,
+    ) -> Value {
+        if N == 0 { Value::UNIT } else { self.object(|index| index, parts, Heap::tuple) }
+    }
+
+    pub(super) fn list<T: ToValue + 'a>(
+        &mut self,
+        mut items: impl Iterator<Item = &'a T> + 'a,
+    ) -> Value {
+        let Some(first) = items.next() else { return Value::hold(Word::NIL) };
+        self.tuple(move |it| {
+            let first = first.convert(it);
+            let rest: Vec<_> = items.map(|item| item.convert(it)).collect();
+            [first, Value::make(|heap| heap.list(rest.iter().map(Value::word)))]
+        })
+    }
+
+    #[inline]
+    fn object<const N: usize>(
+        &mut self,
+        place_of: impl Fn(usize) -> usize + 'a,
+        parts: impl FnOnce(&mut Self) -> [Value; N] + 'a,
+        build: impl FnOnce(&mut Heap, &[Word]) -> Word,
+    ) -> Value {
+        let mut words = [Word::UNIT; N];
+        if self.depth == MAX_DEPTH && N > 0 {
+            let blank = Value::make(|heap| build(heap, &words));
+            let object = blank.clone();
+            self.postponed.push(Box::new(move |it| fill(&object, &parts(it), &place_of)));
+            return blank;
+        }
+        self.depth += 1;
+        let parts = parts(self);
+        self.depth -= 1;
+        Value::make(|heap| {
+            parts.iter().enumerate().for_each(|(index, part)| words[place_of(index)] = part.word());
+            build(heap, &words)
+        })
+    }
+}
+
+fn fill(object: &Value, parts: &[Value], place_of: &dyn Fn(usize) -> usize) {
+    with_state(|state| {
+        for (index, part) in parts.iter().enumerate() {
+            state.heap.set_part(object.word(), place_of(index), part.word());
+        }
+    });
+}
+
+#[cold]
+pub(super) fn error_as_value(error: &Error) -> Value {
+    static ERROR: StaticLayout = StaticLayout::variant(&["Error"], 1);
+    let reason = error.0.message().to_value();
+    Conversion::default().labelled(&ERROR, |_| [reason])
+}

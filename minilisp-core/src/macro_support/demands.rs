@@ -1,0 +1,208 @@
+//! The tests that a macro puts a Rust type to, in code that rustc checks and nothing calls.
+//!
+//! A derive adds a hidden struct with a field for each field or variant, so that a wrong name is
+//! rustc's own "no field", with its guess at the right one. `Otherwise` is what a test finds in
+//! [`Any`], which the macro makes to fit. `Found` is the Rust type, for the message. rustc quotes
+//! these functions in its notes, so no macro writes them.
+
+use super::shapes::{Any, Bool, Dict, Float, HasShape, Int, List, Of, Optional, Payload, Str};
+use minilisp_syntax::types::usage::name_key;
+
+/// Stands for a value in code that is only type-checked.
+pub fn given<T>() -> T {
+    unreachable!("the code that tests a Rust type is never called")
+}
+
+/// The type's name means what the type checker took it to mean.
+pub const fn confirm<T: HasShape<S, Way> + ?Sized, S, Way>() {}
+
+pub fn shape<Way, T: HasShape<S, Way> + ?Sized, S>(_: &Of<T>) -> Of<S> {
+    given()
+}
+
+/// `shape_if_known` finds this method first, and [`Unknown`]'s if the bound fails.
+pub trait Known<S> {
+    fn shape_if_known(&self) -> Of<S> {
+        given()
+    }
+}
+
+impl<S, Way, T: HasShape<S, Way> + ?Sized> Known<S> for (Of<T>, Way) {}
+
+pub trait Unknown {
+    fn shape_if_known(&self) -> Of<Any> {
+        given()
+    }
+}
+
+impl<T> Unknown for &T {}
+
+/// A shape, and the Rust type that has it.
+pub type Subject<S, Found> = (Of<S>, Of<Found>);
+
+/// Looks through a newtype or a tuple struct that contains itself.
+#[diagnostic::on_unimplemented(message = "MiniLisp cannot check a tuple as long as `{Self}`")]
+pub trait Unfolds<Inside, Way> {}
+
+pub fn subject<Way, T: HasShape<S, Way> + ?Sized, S: Unfolds<Inside, Way>, Inside>(
+    _: &Of<T>,
+) -> Subject<Inside, T> {
+    given()
+}
+
+pub fn int<S: IsInt<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn float<S: IsFloat<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn boolean<S: IsBool<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn string<S: IsStr<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn number<S: IsNumber<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn ordered<S: IsOrdered<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn function<S: IsFunction<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn reference<S: IsReference<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn same<A: Same<B, T, U>, B, T: ?Sized, U: ?Sized>(_: &(Subject<A, T>, Subject<B, U>)) {}
+pub fn covers<Members: IsCoveredBy<Names>, Names>(_: &(&Members, Names)) {}
+
+pub fn fields<W, O, S: IsRecord<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+    given()
+}
+
+pub fn tags<W, O, S: IsVariant<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+    given()
+}
+
+pub fn entry<W, O, S: IsDict<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+    given()
+}
+
+pub fn parts<W, O, S: IsTuple<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+    given()
+}
+
+macro_rules! scalar_tests {
+    ($($name:ident: [$($shape:ty),*] $message:literal $($note:literal)?;)*) => {$(
+        #[diagnostic::on_unimplemented(message = $message, label = "this is `{Found}` in Rust" $(, note = $note)?)]
+        pub trait $name<Found: ?Sized> {}
+
+        $(#[diagnostic::do_not_recommend] impl<Found: ?Sized> $name<Found> for $shape {})*
+    )*};
+}
+
+scalar_tests! {
+    IsInt: [Int, Any] "mismatched types: expected an integer, found `{Found}`"
+        "an integer is neither a float nor a string: convert with `float`, `round` or `str`, and write a float as `1.0`";
+    IsFloat: [Float, Any] "mismatched types: expected a float, found `{Found}`"
+        "integers and floats do not mix: convert with `(float n)` or `(round x)`";
+    IsBool: [Bool, Any] "mismatched types: expected a boolean, found `{Found}`";
+    IsStr: [Str, Any] "mismatched types: expected a string, found `{Found}`";
+    IsNumber: [Int, Float, Any] "mismatched types: expected a number, found `{Found}`";
+    IsOrdered: [Int, Float, Str, Any] "mismatched types: expected a number or a string, found `{Found}`"
+        "compare other data with `equal?` or `compare`";
+    IsFunction: [Any] "mismatched types: expected a function, found `{Found}`";
+    IsReference: [Any] "mismatched types: expected a reference, found `{Found}`";
+}
+
+/// Tests that also give what is inside a shape.
+macro_rules! views {
+    ($($name:ident: $message:literal $([$($generics:tt)*] $shape:ty => $view:ty)?;)*) => {$(
+        #[diagnostic::on_unimplemented(message = $message, label = "this is `{Found}` in Rust")]
+        pub trait $name<View, Way, Otherwise, Found: ?Sized> {}
+
+        #[diagnostic::do_not_recommend]
+        impl<Way, Otherwise, Found: ?Sized> $name<Otherwise, Way, Otherwise, Found> for Any {}
+
+        $(#[diagnostic::do_not_recommend]
+        impl<Way, Otherwise, Found: ?Sized, $($generics)*> $name<$view, Way, Otherwise, Found> for $shape {})?
+    )*};
+}
+
+views! {
+    IsRecord: "mismatched types: expected a record, found `{Found}`"
+        [F, T: HasPayload<F, Way, N>, const N: usize] Payload<T, N> => F;
+    IsVariant: "mismatched types: expected a variant, found `{Found}`"
+        [S] Optional<S> => TagsOfOption<S>;
+    IsDict: "mismatched types: expected a dictionary, found `{Found}`"
+        [K, V] Dict<K, V> => (Of<K>, Of<V>);
+    IsTuple: "mismatched types: expected a tuple or a list, found `{Found}`"
+        [S] List<S> => (Of<S>, Of<List<S>>);
+}
+
+macro_rules! unfolded {
+    ($([$($generics:tt)*] $shape:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<Way, $($generics)*> Unfolds<Self, Way> for $shape {}
+    )*};
+}
+
+unfolded!([] Int, [] Bool, [] Float, [] Str, [] Any, [S] List<S>, [S] Optional<S>, [K, V] Dict<K, V>, [T, const N: usize] Payload<T, N>);
+
+macro_rules! tuples {
+    (@one $($part:ident)*) => {
+        #[diagnostic::do_not_recommend]
+        impl<Way, Otherwise, Found: ?Sized, $($part),*> IsTuple<($(Of<$part>,)*), Way, Otherwise, Found> for ($($part,)*) {}
+        unfolded!([$($part),*] ($($part,)*));
+    };
+    () => { tuples!(@one); };
+    ($first:ident $($rest:ident)*) => {
+        tuples!(@one $first $($rest)*);
+        tuples!($($rest)*);
+    };
+}
+
+tuples!(A B C D E F G H I J K L M N O P Q R S T U V W X);
+
+#[diagnostic::on_unimplemented(
+    message = "mismatched types: expected `{Expected}`, found `{Found}`",
+    label = "this is `{Found}` in Rust",
+    note = "convert a number with `(float n)` or `(round x)`; two structs or enums differ even if they look alike"
+)]
+pub trait Same<Other, Expected: ?Sized, Found: ?Sized> {}
+
+#[diagnostic::do_not_recommend]
+impl<S, Expected: ?Sized, Found: ?Sized> Same<S, Expected, Found> for S {}
+
+/// Derived for each variant with named fields.
+pub trait HasPayload<Fields, Way, const VARIANT: usize> {}
+
+/// Derived for a hidden struct: `Names` has each of its fields or tags.
+pub trait IsCoveredBy<Names> {}
+
+#[diagnostic::on_unimplemented(
+    message = "this record lacks the field `{Field}`",
+    label = "give it that field, or mark the field `#[minilisp(skip)]`"
+)]
+pub trait GivesField<const KEY: u64, Field> {}
+
+#[diagnostic::on_unimplemented(
+    message = "the `match` has no clause for the variant `{Tag}`",
+    label = "add a clause for it, or end the `match` with `[_ result]`"
+)]
+pub trait HandlesTag<const KEY: u64, Tag> {}
+
+pub trait Erase {
+    type Unit;
+}
+
+impl<T> Erase for T {
+    type Unit = ();
+}
+
+/// `()`, unless a member's name is already reported. Then rustc is silent about what is missing.
+pub fn unless_misspelt<T: Erase>(_members: T) -> T::Unit {
+    given()
+}
+
+#[expect(non_snake_case, reason = "the fields are named as the tags are")]
+pub struct TagsOfOption<S> {
+    pub None: (),
+    pub Some: (Of<S>,),
+}
+
+pub mod option {
+    pub struct None;
+    pub struct Some;
+}
+
+impl<S, Names> IsCoveredBy<Names> for TagsOfOption<S> where
+    Names: HandlesTag<{ name_key("None") }, option::None>
+        + HandlesTag<{ name_key("Some") }, option::Some>
+{
+}

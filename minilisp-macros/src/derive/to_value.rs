@@ -1,0 +1,63 @@
+//! The methods of a derived `ToValue`.
+
+use super::input::{Body, Fields, Input};
+use super::record_layout;
+use crate::token_tree::generated_at;
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+pub fn methods(input: &Input) -> TokenStream {
+    let arms = match &input.body {
+        Body::Struct(fields) => {
+            let (pattern, parts) = (pattern(fields), parts(fields, 0));
+            let value = match &parts[..] {
+                [inside] => inside.clone(),
+                _ => quote!(__conversion.tuple(move |__conversion| [#(#parts),*])),
+            };
+            quote!(Self #pattern => #value,)
+        }
+        Body::Enum { variants, skipped } => {
+            let kept = variants.iter().enumerate().map(|(index, variant)| {
+                let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index));
+                quote!(Self::#name #pattern => __conversion.labelled(&__TAGS[#index], move |__conversion| [#(#parts),*]),)
+            });
+            let names = skipped.iter().map(|variant| format!("{}::{variant}", input.name));
+            quote! {
+                #(#kept)*
+                #(Self::#skipped { .. } => __conversion.fail(__minilisp::__private::skipped_variant(#names)),)*
+            }
+        }
+    };
+    quote! {
+        fn to_value(&self) -> __minilisp::Value {
+            __minilisp::__private::Conversion::infallible(self)
+        }
+
+        fn convert<'__a>(&'__a self, __conversion: &mut __minilisp::__private::Conversion<'__a>) -> __minilisp::Value {
+            match *self { #arms }
+        }
+    }
+}
+
+fn variable(index: usize) -> Ident {
+    format_ident!("__part{index}")
+}
+
+fn pattern(fields: &Fields) -> TokenStream {
+    let (members, variables) =
+        (fields.kept.iter().map(|it| &it.member), (0..fields.kept.len()).map(variable));
+    quote!({ #(#members: ref #variables,)* .. })
+}
+
+/// Named fields are one part: their record.
+fn parts(fields: &Fields, variant: usize) -> Vec<TokenStream> {
+    let parts = fields.kept.iter().enumerate().map(|(index, field)| {
+        let (ty, variable) = (&field.ty, variable(index));
+        quote_spanned!(generated_at(field.span)=> <#ty as __minilisp::ToValue>::convert(#variable, __conversion))
+    });
+    let layout = record_layout(variant);
+    match fields.labels() {
+        Some(_) => vec![quote!(__conversion.labelled(&#layout, move |__conversion| [#(#parts),*]))],
+        None => parts.collect(),
+    }
+}

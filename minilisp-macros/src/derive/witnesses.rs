@@ -1,0 +1,155 @@
+//! The hidden items through which rustc checks a program's use of a derived type. Their traits are
+//! in `minilisp-core`, in `macro_support`.
+
+use super::input::{Body, Fields, Input};
+use super::mentions;
+use crate::names::identifier;
+use crate::rust_types::Way;
+
+use minilisp_syntax::types::usage::name_key;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{GenericParam, parse_quote};
+
+/// A field or a tag: its name, where it is declared, and its type in the hidden struct.
+type Member<'a> = (&'a str, Span, TokenStream);
+
+pub fn items(input: &Input, direction: Way) -> TokenStream {
+    let (this, way) = (input.this(), direction.path(&quote!(__minilisp)));
+    let (shapes, demands) =
+        (quote!(__minilisp::__private::shapes), quote!(__minilisp::__private::demands));
+    let has = |header| implement(input, &[], quote!(#header for #this), quote!());
+    let is_own_shape = has(quote!(#shapes::HasShape<Self, #way>));
+    let has_view = |view, (items, hidden): (TokenStream, TokenStream)| {
+        let header = quote!(#demands::#view<#hidden, #way, __Otherwise, __Found> for #this);
+        let more = [parse_quote!(__Otherwise), parse_quote!(__Found: ?::core::marker::Sized)];
+        let (unfolds, view) =
+            (has(quote!(#demands::Unfolds<Self, #way>)), implement(input, &more, header, quote!()));
+        quote!(#items #is_own_shape #unfolds #view)
+    };
+    // rustc shows a name without its path only if it is unique, so the two derives differ.
+    let name = |what: &str, owner: &Ident| match direction {
+        Way::ToLisp => format_ident!("{what}Of{}", owner.unraw(), span = Span::call_site()),
+        Way::FromLisp => format_ident!("{what}For{}", owner.unraw(), span = Span::call_site()),
+    };
+    let record = |fields: &Fields, owner: &Ident| {
+        let members = fields.kept.iter().map(|field| {
+            let ty = &field.ty;
+            (
+                field.label.as_deref().unwrap_or_default(),
+                field.member.span(),
+                quote!(#shapes::Of<#ty>),
+            )
+        });
+        hidden_struct(
+            input,
+            &name("Fields", owner),
+            owner,
+            quote!(#demands::GivesField),
+            members.collect(),
+        )
+    };
+
+    match &input.body {
+        Body::Struct(fields) if fields.labels().is_some() => {
+            has_view(quote!(IsRecord), record(fields, &input.name))
+        }
+        Body::Struct(fields) => {
+            let parts: Vec<_> =
+                (0..fields.kept.len()).map(|index| format_ident!("__Shape{index}")).collect();
+            let types = fields.kept.iter().map(|it| &it.ty);
+            let inside =
+                if let [inside] = &parts[..] { quote!(#inside) } else { quote!((#(#parts,)*)) };
+            let is_recursive =
+                types.clone().any(|ty| !mentions(ty.clone(), &[&input.name], None).is_empty());
+            let bounds = quote!(#(#types: #shapes::HasShape<#parts, #way>,)*);
+            let name =
+                if is_recursive { quote!(#demands::Unfolds) } else { quote!(#shapes::HasShape) };
+            let parts: Vec<_> = parts.iter().map(|it| parse_quote!(#it)).collect();
+            let mut items =
+                implement(input, &parts, quote!(#name<#inside, #way> for #this), bounds);
+            items.extend(is_recursive.then_some(is_own_shape));
+            items
+        }
+        Body::Enum { variants, .. } => {
+            let (mut payloads, mut members) = (TokenStream::new(), Vec::new());
+            for (number, variant) in variants.iter().enumerate() {
+                let parts = if variant.fields.labels().is_some() {
+                    let (items, hidden) = record(&variant.fields, &variant.name);
+                    let has_payload = has(quote!(#demands::HasPayload<#hidden, #way, #number>));
+                    payloads.extend(quote!(const _: () = { #items #has_payload };));
+                    vec![quote!(#shapes::Payload<#this, #number>)]
+                } else {
+                    variant.fields.kept.iter().map(|it| it.ty.clone()).collect()
+                };
+                members.push((
+                    &*variant.tag,
+                    variant.name.span(),
+                    quote!((#(#shapes::Of<#parts>,)*)),
+                ));
+            }
+            let tags = hidden_struct(
+                input,
+                &name("Variants", &input.name),
+                &input.name,
+                quote!(#demands::HandlesTag),
+                members,
+            );
+            [payloads, has_view(quote!(IsVariant), tags)].into_iter().collect()
+        }
+    }
+}
+
+/// Gives the items, and the struct's type. `mention` is the trait of a list that has a member.
+fn hidden_struct(
+    input: &Input,
+    name: &Ident,
+    owner: &Ident,
+    mention: TokenStream,
+    members: Vec<Member<'_>>,
+) -> (TokenStream, TokenStream) {
+    let (this, (parameters, arguments, bounds)) = (input.this(), input.generics.split_for_impl());
+    let names: Vec<_> =
+        members.iter().map(|(name, ..)| identifier(name, Span::call_site())).collect();
+    let types = members.iter().map(|(.., ty)| ty);
+    // A type for each member, only so that a message can name the one that is missing.
+    let module = format_ident!("{}_", owner.unraw(), span = Span::call_site());
+    let mentioned = members.iter().zip(&names).map(|((text, span, _), name)| {
+        let key = name_key(text);
+        crate::token_tree::respanned(quote!(__Names: #mention<#key, #module::#name>,), *span)
+    });
+    let covered = quote!(__minilisp::__private::demands::IsCoveredBy<__Names> for #name #arguments);
+    let covered = implement(input, &[parse_quote!(__Names)], covered, mentioned.collect());
+    let items = quote! {
+        pub struct #name #parameters #bounds {
+            #(pub #names: #types,)*
+            __type: ::core::marker::PhantomData<#this>,
+        }
+
+        pub mod #module {
+            #(pub enum #names {})*
+        }
+
+        #covered
+    };
+    (items, quote!(#name #arguments))
+}
+
+/// An empty `impl` with the type's own generics, and further parameters and bounds.
+fn implement(
+    input: &Input,
+    more: &[GenericParam],
+    header: TokenStream,
+    more_bounds: TokenStream,
+) -> TokenStream {
+    let mut generics = input.generics.clone();
+    generics.params.extend(more.iter().cloned());
+    let (parameters, _, bounds) = generics.split_for_impl();
+    let bounds = bounds.iter().flat_map(|it| &it.predicates);
+    quote! {
+        #[doc(hidden)]
+        impl #parameters #header where #(#bounds,)* #more_bounds {}
+    }
+}

@@ -166,6 +166,11 @@ impl CodeSpace {
         }
     }
 
+    /// The first instruction of a unit that is linked.
+    pub fn start_of(&self, slot: u32) -> Target {
+        self.loaded(slot).code.start as Target
+    }
+
     /// The function whose code starts at `entry`.
     pub fn function(&self, slot: u32, entry: Target) -> Option<&CompiledFunction> {
         let loaded = self.loaded(slot);

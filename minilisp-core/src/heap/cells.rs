@@ -73,6 +73,15 @@ impl Status {
         }
     }
 
+    /// What it means to any run other than the one that left it so.
+    pub fn at_rest(self) -> Self {
+        match self {
+            Self::Running(_) => Self::Delayed,
+            Self::DeepForcing(_) => Self::Forced,
+            _ => self,
+        }
+    }
+
     #[inline]
     pub fn has_value(self) -> bool {
         !matches!(self, Self::Delayed | Self::Running(_))

@@ -119,6 +119,15 @@ impl Heap {
         partial
     }
 
+    /// A partial application repeats its function's entry, which differs from thread to thread.
+    pub fn refresh_entry(&mut self, word: Word) {
+        if let (true, Some(own), Some(bare)) =
+            (self.is(word, Kind::Partial), self.signature(word), self.signature(self.bare(word)))
+        {
+            self.set_field(word, 0, Signature { entry: bare.entry, ..own }.encode());
+        }
+    }
+
     /// How many arguments a function has been given already.
     #[inline]
     pub fn held(&self, function: Word) -> usize {

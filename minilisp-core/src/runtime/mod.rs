@@ -7,6 +7,7 @@ pub mod budget;
 pub mod callout;
 mod collector;
 pub mod deep_force;
+pub mod frozen;
 pub mod io;
 pub mod ports;
 pub mod print;

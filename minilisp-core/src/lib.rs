@@ -28,8 +28,8 @@ pub mod macro_support;
 pub mod test_support;
 
 pub use api::{
-    Arguments, Embed, FromValue, Interpreter, Options, Program, Reductions, Step, Term, ToValue,
-    Trace, ValueKind,
+    Arguments, Embed, FromValue, Interpreter, Options, Program, Reductions, Script, ScriptBuilder,
+    Step, Term, ToValue, Trace, ValueKind,
 };
 pub use error::{Error, ErrorKind, Location};
 pub use heap::value::Value;

@@ -1,0 +1,146 @@
+use super::{Loaded, Script};
+use crate::api::host::sealed;
+use crate::api::interpreter::Purpose;
+use crate::api::splice::Splice;
+use crate::api::{Embed, Error, Interpreter, Options, Value, ValueKind, files};
+use crate::runtime::frozen::Frozen;
+use crate::runtime::with_state;
+use minilisp_syntax::front::{Checked, Front};
+use minilisp_syntax::language::pragma::Pragma;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::source::Source;
+use minilisp_syntax::types::Shape;
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+/// The pragmas, definitions and limits that a [`Script`] is loaded with. Keep it to load the
+/// script again when its file changes.
+///
+/// ```
+/// use minilisp::{Options, Pragma, Script};
+///
+/// let loader = Script::builder()
+///     .pragma(Pragma::Typed)
+///     .define("vat", |country: String| if country == "ES" { 0.21 } else { 0.2 })
+///     .options(|| Options::new().max_steps(10_000));
+/// let rules = loader.parse("tax.lisp", r#"(define (tax net) (* net (vat "ES")))"#)?;
+/// assert_eq!(rules.call::<f64>("tax", (100.0,))?, 21.0);
+/// assert!(loader.parse("tax.lisp", "(define (tax net) (* net (vat 34)))").is_err());
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a builder does nothing until it loads or parses a script"]
+pub struct ScriptBuilder {
+    pragmas: Vec<Pragma>,
+    definitions: Vec<Definition>,
+    options: Arc<dyn Fn() -> Options + Send + Sync>,
+}
+
+#[derive(Clone)]
+struct Definition {
+    name: String,
+    value: Arc<Splice>,
+    shape: fn() -> Shape,
+}
+
+impl ScriptBuilder {
+    /// Puts a pragma in force. The script may state others itself.
+    pub fn pragma(mut self, pragma: Pragma) -> Self {
+        self.pragmas.push(pragma);
+        self
+    }
+
+    /// Gives the script Rust data or a Rust function. What [`Interpreter::define`] would refuse
+    /// is refused when the script is loaded.
+    pub fn define<Marker, T: Embed<Marker> + Send + Sync>(
+        mut self,
+        name: &str,
+        data_or_function: T,
+    ) -> Self {
+        let (value, shape) =
+            (Arc::new(data_or_function.share()), <T as sealed::Embed<Marker>>::shape);
+        self.definitions.push(Definition { name: name.to_owned(), value, shape });
+        self
+    }
+
+    /// Makes the limits, input and output of the load and of each call, on the calling thread.
+    pub fn options(self, options: impl Fn() -> Options + Send + Sync + 'static) -> Self {
+        Self { options: Arc::new(options), ..self }
+    }
+
+    /// Reads a file, which may be UTF-8, UTF-16 or Windows-1252, and evaluates its definitions.
+    ///
+    /// # Errors
+    /// As [`Interpreter::load`].
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Script, Error> {
+        self.build(&files::read(path.as_ref())?)
+    }
+
+    /// As [`ScriptBuilder::load`], for a text and the file name that its errors give.
+    ///
+    /// # Errors
+    /// A refusal, or the error rule that ends the evaluation of a definition.
+    pub fn parse(&self, name: &str, text: &str) -> Result<Script, Error> {
+        self.build(&Source::new(name, text))
+    }
+
+    fn build(&self, source: &Source) -> Result<Script, Error> {
+        let mut lisp =
+            Interpreter::with_pragmas(self.pragmas.iter().copied().chain(stated_pragmas(source)))?;
+        let (mut hosts, mut host_values) = (Vec::new(), Vec::new());
+        for Definition { name, value: splice, shape } in &self.definitions {
+            let value = splice.to_value()?;
+            if value.kind() == ValueKind::Function {
+                hosts.push(splice.clone());
+                host_values.push(value.clone());
+            }
+            lisp.define_as(name, value, *shape)?;
+        }
+
+        let entry = lisp.accept(source.clone(), Purpose::Evaluate)?;
+        let Checked { core, exports, .. } = &entry.checked;
+        let mut names: Vec<_> =
+            exports.iter().map(|name| core.names[name.index()].clone()).collect();
+        names.sort_unstable();
+        let typed_core = lisp.is_typed().then(|| core.clone());
+        lisp.run(entry, (self.options)().detached())?;
+
+        let values: Vec<_> = names.iter().map(|name| lisp.globals[name].clone()).collect();
+        let words = |values: &[Value]| values.iter().map(Value::word).collect::<Vec<_>>();
+        let frozen = with_state(|state| Frozen::new(state, &words(&values), &words(&host_values)));
+        let frozen = frozen.ok_or_else(|| {
+            let message = "a definition holds a function that a Rust function returned, which cannot leave its thread";
+            Error::of_rule(Rule::HostErr, message).with_help(Some("give the function to `ScriptBuilder::define`"))
+        })?;
+        let types = typed_core.map(|core| Mutex::new((std::mem::take(&mut lisp.types), core)));
+        let (id, source, options) = (lisp.id, source.clone(), self.options.clone());
+        Ok(Script(Arc::new(Loaded { id, source, names, frozen, hosts, types, options })))
+    }
+}
+
+/// The host's definitions are typed or not by these, so they are needed before the script is read.
+fn stated_pragmas(source: &Source) -> impl Iterator<Item = Pragma> {
+    let mut front = Front::default();
+    if source.code().contains("#!") {
+        let forms = front.reader.read_text(source.clone());
+        front.read_pragmas(&forms.items);
+    }
+    front.written_pragmas().into_iter().map(|(pragma, _)| pragma)
+}
+
+impl Default for ScriptBuilder {
+    fn default() -> Self {
+        Self { pragmas: Vec::new(), definitions: Vec::new(), options: Arc::new(Options::new) }
+    }
+}
+
+impl fmt::Debug for ScriptBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = self.definitions.iter().map(|it| &it.name).collect();
+        f.debug_struct("ScriptBuilder")
+            .field("pragmas", &self.pragmas)
+            .field("names", &names)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,152 @@
+mod builder;
+mod instances;
+
+pub use builder::ScriptBuilder;
+
+use super::splice::Splice;
+use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
+use crate::heap::Kind;
+use crate::heap::value::UniqueId;
+use crate::runtime::budget::Budget;
+use crate::runtime::frozen::Frozen;
+use crate::runtime::with_state;
+use minilisp_syntax::ast::Core;
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal, closest_of_few, excerpt, listing};
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::source::{Source, SourceId, Span};
+use minilisp_syntax::types::{Environment, Shape};
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Definitions that are loaded once, and called by name from any thread or async task.
+///
+/// Each call starts from the state that the load left: it never sees what another call stored.
+/// It has its own limits, and is [detached](Options::detached) from any run further up the stack.
+/// A script has no access to files. It is cheap to clone.
+///
+/// ```
+/// use minilisp::{Script, ToValue};
+///
+/// #[derive(ToValue)]
+/// struct Line { quantity: u32, cents: u32 }
+///
+/// let text = "#![typed] (define (cost line) (* line.quantity line.cents))";
+/// let rules = Script::builder().parse("rules.lisp", text)?;
+/// rules.check::<(Line,), u32>("cost")?;
+///
+/// let worker = std::thread::spawn(move || rules.call::<u32>("cost", (Line { quantity: 2, cents: 350 },)));
+/// assert_eq!(worker.join().unwrap()?, 700);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Script(Arc<Loaded>);
+
+struct Loaded {
+    id: UniqueId,
+    source: Source,
+    /// Sorted, and in the order of the frozen values.
+    names: Vec<Arc<str>>,
+    frozen: Frozen,
+    hosts: Vec<Arc<Splice>>,
+    /// With the core that they were inferred for.
+    types: Option<Mutex<(Environment, Core)>>,
+    options: Arc<dyn Fn() -> Options + Send + Sync>,
+}
+
+impl Script {
+    /// A builder without pragmas or definitions, and with the default [`Options`].
+    pub fn builder() -> ScriptBuilder {
+        ScriptBuilder::default()
+    }
+
+    /// Calls one of the script's functions with a tuple of arguments, and converts the result.
+    ///
+    /// # Errors
+    /// A refusal if the script does not define `name`, and otherwise as [`Value::call`](crate::Value::call).
+    pub fn call<T: FromValue>(&self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
+        let index = self.find(name)?;
+        let settings = (self.0.options)().detached().0;
+        let outcome = Budget::new(settings, Some(self.0.id)).govern(|| {
+            evaluate::force_deeply(instances::definition(&self.0, index)?)?.call(arguments)
+        });
+        // Lazy data may have grown to the memory limit, which must not fail the next call too.
+        if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {
+            instances::forget(self.0.id);
+        }
+        outcome
+    }
+
+    /// Tests that the script has a function to [call](Script::call) with arguments `A` for a
+    /// result `R`. If the script is typed, no such call can then end in a type error, or give a
+    /// result with the wrong fields or tags. If it is not, only the name is tested.
+    ///
+    /// # Errors
+    /// A refusal if there is no such function. In a typed script also if its type does not fit,
+    /// or if a conversion in `A` or `R` is written by hand, so that its type is not known.
+    pub fn check<A: Arguments, R: FromValue>(&self, name: &str) -> Result<(), Error> {
+        let (value, shown) = (instances::definition(&self.0, self.find(name)?)?, excerpt(name));
+        let place = with_state(|state| {
+            state.definition_of(value.word()).map(|(core, node)| core.span(node))
+        });
+        if value.kind() != ValueKind::Function
+            && !value.inspect(|heap, word| heap.is(word, Kind::Thunk))
+        {
+            let help = format!("give it a parameter, as in `(define ({shown} _) value)`");
+            return Err(self.refuse(None, format!("`{shown}` is not a function"), help));
+        }
+        let Some(types) = &self.0.types else { return Ok(()) };
+        let (parameters, result) = (A::shapes(), R::shape());
+        if parameters.iter().any(Shape::is_vague) || result.has_unknown_part() {
+            let message = format!(
+                "`{shown}` cannot be checked against a signature whose types are not all known"
+            );
+            let help = "use standard and derived types; only the result may have a `Value` in it";
+            return Err(self.refuse(place, message, help.to_owned()));
+        }
+        let (types, core) = &mut *types.lock().unwrap_or_else(PoisonError::into_inner);
+        types.misfit(core, name, &Shape::curried(parameters, result)).map_or(Ok(()), |misfit| {
+            let message = format!("`{shown}` does not fit its Rust signature: {}", misfit.reason);
+            Err(self.refuse(misfit.place.or(place), message, misfit.help))
+        })
+    }
+
+    #[inline]
+    fn find(&self, name: &str) -> Result<usize, Error> {
+        self.0.names.binary_search_by(|it| (**it).cmp(name)).map_err(|_| self.undefined(name))
+    }
+
+    #[cold]
+    fn undefined(&self, name: &str) -> Error {
+        let names = self.0.names.iter().map(|it| &**it);
+        let help = match closest_of_few(name, names.clone()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None if names.len() == 0 => "it has no definitions".to_owned(),
+            None => format!("it defines {}", listing(names)),
+        };
+        self.refuse(None, format!("the script does not define `{}`", excerpt(name)), help)
+    }
+
+    fn refuse(&self, place: Option<Span>, message: String, help: String) -> Error {
+        let (source, span) = match place.filter(|it| it.source == SourceId(0)) {
+            Some(span) => (self.0.source.clone(), span),
+            None => (
+                Source::without_text(&self.0.source.name),
+                Span::point(SourceId(0), self.0.source.part.1),
+            ),
+        };
+        Error::refused(Refusal::of(Diagnostic::new(span, message).help(help), vec![source]))
+    }
+}
+
+// A call changes nothing in its script.
+impl std::panic::UnwindSafe for Script {}
+impl std::panic::RefUnwindSafe for Script {}
+
+impl fmt::Debug for Script {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Script")
+            .field("file", &self.0.source.name)
+            .field("names", &self.0.names)
+            .finish_non_exhaustive()
+    }
+}

@@ -38,10 +38,12 @@ mod macros;
 #[doc(inline)]
 pub use minilisp_core::{
     Arguments, Embed, Error, ErrorKind, FromValue, Interpreter, Location, Options, Pragma, Program,
-    Reductions, Rule, Step, Term, ToValue, Trace, Value, ValueKind,
+    Reductions, Rule, Script, ScriptBuilder, Step, Term, ToValue, Trace, Value, ValueKind,
 };
 
+#[cfg(feature = "serde")]
 #[doc(inline)]
+pub use minilisp_core::Serde;
 
 /// Derives [`trait@ToValue`] for a struct or an enum, and makes its type known to the checker.
 ///
@@ -113,6 +115,10 @@ mod manual {
     struct Machine;
     #[doc = include_str!("../docs/testing.md")]
     struct Testing;
+    #[doc = include_str!("../docs/scripts.md")]
+    struct Scripts;
+    #[doc = include_str!("../docs/your-types.md")]
+    struct YourTypes;
     #[doc = include_str!("../docs/types.md")]
     struct Types;
 }

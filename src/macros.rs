@@ -13,7 +13,7 @@
 /// # Ok::<(), minilisp::Error>(())
 /// ```
 ///
-/// `{rust_expression}` splices in Rust data, or a function of one to six typed parameters that is
+/// `{rust_expression}` splices in Rust data, or a function of up to six typed parameters that is
 /// `Fn + Send + Sync + 'static`. Splices are evaluated once, from left to right, when the
 /// `Program` is built. Under `#![typed]` each states its type, as `{limit: i64}`.
 ///
@@ -63,7 +63,7 @@ macro_rules! include_minilisp {
 /// Defines Rust functions whose bodies are MiniLisp, checked against their signatures at
 /// compile time.
 ///
-/// A signature is made of integers, `bool`, tuples, `Vec`, arrays and slices. Each function
+/// A signature is made of the standard types and [derived](macro@crate::ToValue) ones. Each function
 /// returns `Result<T, Error>`, and can call itself and the others in the block. The block may
 /// start with `#![normal_order]` or `#![include("lib.lisp")]`. It cannot stand inside an `impl`.
 /// A splice is evaluated once, when a function first needs it, and cannot see the parameters.

@@ -27,6 +27,8 @@ pub mod cli_support;
 pub mod macro_support;
 pub mod test_support;
 
+#[cfg(feature = "serde")]
+pub use api::Serde;
 pub use api::{
     Arguments, Embed, FromValue, Interpreter, Options, Program, Reductions, Script, ScriptBuilder,
     Step, Term, ToValue, Trace, ValueKind,

@@ -16,6 +16,8 @@ pub(crate) mod interpreter;
 mod options;
 pub(crate) mod program;
 mod script;
+#[cfg(feature = "serde")]
+mod serde;
 pub(crate) mod splice;
 mod term;
 mod trace;
@@ -27,6 +29,8 @@ pub use interpreter::Interpreter;
 pub use options::Options;
 pub use program::Program;
 pub use script::{Script, ScriptBuilder};
+#[cfg(feature = "serde")]
+pub use serde::Serde;
 pub use term::{Reductions, Term};
 pub use trace::{Step, Trace};
 pub use value::ValueKind;

@@ -1,6 +1,7 @@
 //! The API that programs are promised, line by line. What compiles here must go on compiling.
 
 use minilisp::{Error, ErrorKind, Interpreter, Options, Program, Rule, Value};
+use minilisp::{FromValue, Pragma, Script, ToValue};
 use minilisp::{include_minilisp, minilisp, minilisp_fn, minilisp_tests};
 
 #[track_caller]
@@ -81,4 +82,46 @@ minilisp_tests! {
     (define (square n) (* n n))
     (test squares (map square [2, 3]) [4, 9])
     (test-error needs-a-number (square #t) Arith-Err)
+}
+
+#[derive(ToValue, FromValue)]
+struct Line {
+    product: String,
+    quantity: u32,
+    price: f64,
+}
+
+#[derive(ToValue, FromValue)]
+enum Discount {
+    None,
+    Percent(f64),
+    Coupon { code: String },
+}
+
+minilisp_fn! {
+    fn cost(line: &Line, discount: Discount) -> f64 {
+        (let (gross (* (float line.quantity) line.price))
+          (match discount [:None gross] [(:Percent p) (* gross (- 1 (/ p 100)))] [(:Coupon _) 0.0]))
+    }
+}
+
+#[test]
+fn rules_and_scripts_take_derived_types() -> Result<(), Error> {
+    let line = Line { product: "tea".into(), quantity: 2, price: 3.5 };
+    assert_eq!(line.to_value().to_string(), r#"(price: 3.5, product: "tea", quantity: 2)"#);
+    assert_eq!(cost(&line, Discount::Percent(50.0))?, 3.5);
+
+    let rules: Script = Script::builder()
+        .pragma(Pragma::Typed)
+        .define("vat", |country: String| if country == "ES" { 0.21 } else { 0.2 })
+        .options(|| Options::new().max_steps(10_000))
+        .parse("a name", r#"(define (cost line) (* line.price (vat "FR") 5))"#)?;
+    rules.check::<(Line,), f64>("cost")?;
+    assert_eq!(rules.call::<f64>("cost", (&line,))?, 3.5 * 0.2 * 5.0);
+
+    let mut lisp = Interpreter::new();
+    lisp.load("examples/programs/sort.lisp")?;
+    lisp.define("now", || 5)?;
+    assert_eq!(lisp.eval("(insert (now ()) [1, 9])")?.to_string(), "[1, 5, 9]");
+    Ok(())
 }

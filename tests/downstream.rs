@@ -20,6 +20,45 @@ minilisp_fn! {
     pub fn total(prices: Vec<i64>) -> i64 { (foldl + 100000000000000000000 (-100000000000000000000, prices)) }
 }
 
+/// Generated code names nothing that it does not bring along.
+#[no_implicit_prelude]
+pub mod shop {
+    #[derive(::lisp::ToValue, ::lisp::FromValue)]
+    #[minilisp(crate = "::lisp")]
+    struct Private(u8, Unit);
+
+    #[derive(::lisp::ToValue, ::lisp::FromValue)]
+    #[minilisp(crate = "::lisp")]
+    struct Unit;
+
+    /// Hides its inside.
+    #[derive(::lisp::ToValue, ::lisp::FromValue)]
+    #[minilisp(crate = ::lisp)]
+    pub struct Id(Private);
+
+    /// A tree.
+    #[derive(::lisp::ToValue, ::lisp::FromValue)]
+    #[minilisp(crate = "::lisp")]
+    pub enum Tree<T> {
+        /// Nothing.
+        #[minilisp(rename = "no-leaf?")] Empty,
+        /// One.
+        Leaf(T, Id),
+        /// Two.
+        Fork { /** Left. */ r#type: ::std::boxed::Box<Self>, /** Cache. */ #[minilisp(skip)] size: u8 },
+    }
+
+    ::lisp::minilisp_fn! {
+        /// Adds.
+        pub fn sum(tree: &Tree<f64>) -> f64 {
+            (match tree [:no-leaf? 0.0] [(:Leaf x (n, _)) (+ x (float n))] [(:Fork f) (sum f.type)])
+        }
+
+        /// Calls Rust.
+        pub fn grow(tree: Tree<i8>) -> Tree<i8> { ({|it: Tree<i8>| it: fn(Tree<i8>) -> Tree<i8>} (:Fork (type: tree))) }
+    }
+}
+
 lisp::minilisp_tests! {
     #![include("lib.lisp")]
     (test passes-quietly (double 2) 4)
@@ -151,7 +190,11 @@ fn the_examples_print_their_results() {
         ("interpreter", "the answer is 42"),
         ("primes", "83, 89, 97]"),
         ("account", "closed at 90, and declined [-500]"),
-        ("pricing", "3900 cents\nHost-Err: a Rust function failed: no product 9"),
+        ("pricing", "come to 15.50\nAda: tea, pot come to 26.00\nError: unknown coupon OLD"),
+        (
+            "pricing_server",
+            "line.prize: [Ok(95.0), Ok(47.5), Ok(90.0)]\nafter writing 0.5: [Ok(50.0)",
+        ),
         ("script_host", "report.lisp => #t"),
     ];
     for (name, text) in expected {

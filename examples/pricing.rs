@@ -1,37 +1,60 @@
-//! A pricing rule in MiniLisp, which takes Rust's data and calls Rust for the prices.
+//! A shop's pricing rules, over its own structs and enums. Misspell a field or leave out a
+//! discount below, and this no longer compiles.
 
-use minilisp::{Error, ToValue, Value, minilisp};
-use std::collections::HashMap;
+use minilisp::{Error, FromValue, ToValue, minilisp_fn};
 
-struct Line {
-    product: u32,
-    quantity: u32,
+#[derive(ToValue)]
+struct Customer {
+    name: String,
+    years: u32,
 }
 
-impl ToValue for Line {
-    fn to_value(&self) -> Value {
-        (self.product, self.quantity).to_value()
+#[derive(ToValue)]
+struct Line {
+    product: String,
+    quantity: u32,
+    price: f64,
+}
+
+#[derive(ToValue)]
+enum Discount {
+    None,
+    Percent(f64),
+    Coupon { code: String },
+}
+
+#[derive(ToValue)]
+struct Order {
+    customer: Customer,
+    lines: Vec<Line>,
+    discount: Discount,
+}
+
+#[derive(FromValue)]
+struct Invoice {
+    heading: String,
+    total: f64,
+}
+
+minilisp_fn! {
+    #![include("examples/programs/pricing.lisp")]
+
+    fn invoice(order: &Order) -> Invoice {
+        (heading: (str order.customer.name ": " (join ", " (map .product order.lines))),
+         total: (total order))
     }
 }
 
 fn main() -> Result<(), Error> {
-    let catalogue = HashMap::from([(1, 250), (2, 1_200)]);
-    let price_of =
-        move |product: u32| catalogue.get(&product).copied().ok_or(format!("no product {product}"));
-    let bulk = 10;
-
-    let total = minilisp! {
-        (define (cost (product, quantity))
-          (let (cents (* quantity ({price_of} product)))
-            (if (>= quantity {bulk}) (- cents (/ cents 10)) cents)))
-        (lambda (order) (foldl + 0 (map cost order)))
-    }
-    .eval()?;
-
-    let order = [Line { product: 1, quantity: 12 }, Line { product: 2, quantity: 1 }];
-    println!("{} cents", total.call::<u64>((&order,))?);
-    if let Err(error) = total.call::<u64>(([Line { product: 9, quantity: 1 }],)) {
-        println!("{error}");
+    let line = |product: &str, quantity, price| Line { product: product.into(), quantity, price };
+    let coupon = |code: &str| Discount::Coupon { code: code.into() };
+    for discount in [Discount::None, Discount::Percent(50.0), coupon("WELCOME"), coupon("OLD")] {
+        let customer = Customer { name: "Ada".into(), years: 1 };
+        let lines = vec![line("tea", 2, 3.5), line("pot", 1, 24.0)];
+        match invoice(&Order { customer, lines, discount }) {
+            Ok(Invoice { heading, total }) => println!("{heading} come to {total:.2}"),
+            Err(error) => println!("{error}"),
+        }
     }
     Ok(())
 }

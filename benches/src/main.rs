@@ -1,9 +1,10 @@
 //! Times MiniLisp beside its peers, in one run.
 //!
-//! `cargo run --release --manifest-path benches/Cargo.toml [workloads|lua|calls|build]`
+//! `cargo run --release --manifest-path benches/Cargo.toml [workloads|lua|calls|scripts|build]`
 
 mod build;
 mod calls;
+mod scripts;
 mod workloads;
 
 use std::error::Error;
@@ -19,9 +20,11 @@ fn main() -> Outcome<()> {
         None | Some("workloads") => workloads::run(&Language::PEERS),
         Some("lua") => workloads::run(&[Language::Lua]),
         Some("calls") => calls::run(),
+        Some("scripts") => scripts::run(),
         Some("build") => build::run(),
         Some(other) => {
-            Err(format!("no benchmark `{other}`: try workloads, lua, calls or build").into())
+            Err(format!("no benchmark `{other}`: try workloads, lua, calls, scripts or build")
+                .into())
         }
     };
     thread.spawn(benchmark)?.join().map_err(|_| "the benchmark panicked")?

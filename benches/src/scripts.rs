@@ -1,0 +1,131 @@
+//! Passes an order of ten lines to a script's function and gets its total, on one thread and two.
+
+use crate::{Outcome, median, timed};
+use minilisp::{Script, ToValue};
+use mlua::LuaSerdeExt;
+use roto::{List, RotoString, Val};
+use serde::Serialize;
+use std::hint::black_box;
+
+const CALLS: usize = 50_000;
+const TOTAL: f64 = 412.5;
+
+#[derive(Clone, PartialEq, Serialize, ToValue)]
+struct Line {
+    product: String,
+    quantity: u32,
+    price: f64,
+}
+
+#[derive(Serialize, ToValue)]
+struct Order {
+    customer: String,
+    lines: Vec<Line>,
+}
+
+/// A thread's way to price an order.
+type Pricer = Box<dyn Fn(&Order) -> Option<f64>>;
+
+pub fn run() -> Outcome<()> {
+    let text = "(define (total order)
+                  (foldl (lambda (sum line) (+ sum (* (float line.quantity) line.price))) 0.0 order.lines))";
+    let script = Script::builder().parse("rules.lisp", text)?;
+    let ours = || -> Option<Pricer> {
+        let script = script.clone();
+        Some(Box::new(move |order| script.call("total", (order,)).ok()))
+    };
+    let languages: [(_, &(dyn Fn() -> Option<Pricer> + Sync)); 4] =
+        [("MiniLisp", &ours), ("mlua", &lua), ("Rhai", &rhai), ("Roto", &roto)];
+
+    let mut samples = vec![[Vec::new(), Vec::new()]; languages.len()];
+    for _ in 0..9 {
+        for ((name, prepare), samples) in languages.iter().zip(&mut samples) {
+            for (threads, samples) in (1..).zip(samples) {
+                samples.push(
+                    seconds(threads, prepare)
+                        .ok_or(format!("{name} failed, or gave another total"))?,
+                );
+            }
+        }
+    }
+    let medians: Vec<_> = samples.into_iter().map(|it| it.map(median)).collect();
+    println!(
+        "{:<10}{:>14}{:>14}{:>28}",
+        "", "ns for a call", "ours ÷ this", "throughput on two threads"
+    );
+    for ((name, _), [one, two]) in languages.iter().zip(&medians) {
+        println!(
+            "{name:<10}{:>14.0}{:>14.2}{:>27.2}×",
+            one * 1e9 / CALLS as f64,
+            medians[0][0] / one,
+            2.0 * one / two
+        );
+    }
+    Ok(())
+}
+
+/// The time of the slowest thread, each of which makes all the calls. Loading is not counted.
+fn seconds(threads: usize, prepare: &(dyn Fn() -> Option<Pricer> + Sync)) -> Option<f64> {
+    let start = std::sync::Barrier::new(threads);
+    let work = || {
+        let line = |n: u32| Line { product: format!("product {n}"), quantity: n, price: 7.5 };
+        let (order, price) =
+            (Order { customer: "Ada".into(), lines: (1..=10).map(line).collect() }, prepare());
+        start.wait();
+        let price = price?;
+        let (is_right, seconds) =
+            timed(|| Ok((0..CALLS).all(|_| price(black_box(&order)) == Some(TOTAL)))).ok()?;
+        is_right.then_some(seconds)
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().try_fold(0.0, |slowest: f64, it| Some(slowest.max(it.join().ok()??)))
+    })
+}
+
+fn lua() -> Option<Pricer> {
+    let text = "local order = ...; local sum = 0.0
+                for _, line in ipairs(order.lines) do sum = sum + line.quantity * line.price end
+                return sum";
+    let lua = mlua::Lua::new();
+    let total = lua.load(text).into_function().ok()?;
+    Some(Box::new(move |order| total.call(lua.to_value(order).ok()?).ok()))
+}
+
+fn rhai() -> Option<Pricer> {
+    let text = "fn total(order) { let sum = 0.0; for line in order.lines { sum += line.quantity * line.price; } sum }";
+    let engine = rhai::Engine::new();
+    let script = engine.compile(text).ok()?;
+    Some(Box::new(move |order| {
+        let order = rhai::serde::to_dynamic(order).ok()?;
+        engine.call_fn(&mut rhai::Scope::new(), &script, "total", (order,)).ok()
+    }))
+}
+
+/// Roto sees a Rust type through methods that are registered for it.
+fn roto() -> Option<Pricer> {
+    let text = "fn total(customer: String, lines: List[Line]) -> f64 {
+                    let sum = 0.0;
+                    for line in lines { sum = sum + line.quantity() * line.price(); }
+                    sum
+                }";
+    let library = roto::library! {
+        #[clone] type Line = Val<Line>;
+
+        impl Val<Line> {
+            fn quantity(line: Val<Line>) -> f64 { line.quantity.into() }
+            fn price(line: Val<Line>) -> f64 { line.price }
+        }
+    };
+    let runtime = roto::Runtime::from_lib(library).ok()?;
+    let mut package = roto::FileTree::test_file("rules.roto", text, 0).compile(&runtime).ok()?;
+    let total = package.get_function::<fn(RotoString, List<Val<Line>>) -> f64>("total").ok()?;
+    Some(Box::new(move |order| {
+        Some(
+            total.call(
+                order.customer.as_str().into(),
+                order.lines.iter().cloned().map(Val).collect(),
+            ),
+        )
+    }))
+}

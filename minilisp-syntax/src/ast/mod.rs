@@ -305,10 +305,9 @@ impl Core {
         list.iter().copied().chain(rest.into_iter().flatten())
     }
 
-    /// A new table in the same order. `place` adds each node, whose children are already
-    /// renumbered, and says what stands for it.
-    pub fn rebuild(&self, mut place: impl FnMut(&mut Self, NodeId, Node) -> NodeId) -> Self {
-        let mut new = Self {
+    /// A table with the same names, texts and sources, and no nodes yet.
+    pub fn without_nodes(&self) -> Self {
+        Self {
             nodes: Vec::with_capacity(self.nodes.len()),
             spans: Vec::with_capacity(self.nodes.len()),
             lists: Vec::with_capacity(self.lists.len()),
@@ -319,34 +318,53 @@ impl Core {
             prelude: self.prelude.clone(),
             sources: self.sources.clone(),
             ..*self
+        }
+    }
+
+    /// One of our nodes as a node of `other`. `to` gives each child there, from left to right.
+    pub fn transplant(
+        &self,
+        node: Node,
+        other: &mut Self,
+        mut to: impl FnMut(NodeId) -> NodeId,
+    ) -> Node {
+        let mut list = |old, to: &mut dyn FnMut(NodeId) -> NodeId| {
+            other.push_list(self.list(old).iter().copied().map(to))
         };
-        let mut moved = Vec::with_capacity(self.nodes.len());
+        match node {
+            Node::Lambda(binder, body) => Node::Lambda(binder, to(body)),
+            Node::Apply(a, b) => Node::Apply(to(a), to(b)),
+            Node::If(a, b, c) => Node::If(to(a), to(b), to(c)),
+            Node::Letrec(first, values, body) => {
+                Node::Letrec(first, list(values, &mut to), to(body))
+            }
+            Node::Tuple(parts) => Node::Tuple(list(parts, &mut to)),
+            Node::Proj(index, a) => Node::Proj(index, to(a)),
+            Node::Unary(op, a) => Node::Unary(op, to(a)),
+            Node::Binary(op, a, b) => Node::Binary(op, to(a), to(b)),
+            Node::Catch(a, b) => Node::Catch(to(a), to(b)),
+            Node::Record(labels, values) => Node::Record(labels, list(values, &mut to)),
+            Node::Update(labels, values) => Node::Update(labels, list(values, &mut to)),
+            Node::Field(name, a) => Node::Field(name, to(a)),
+            Node::Variant(tag, parts) => Node::Variant(tag, list(parts, &mut to)),
+            Node::Concat(parts) => Node::Concat(list(parts, &mut to)),
+            Node::Error(a) => Node::Error(to(a)),
+            Node::Match(parts) => Node::Match(list(parts, &mut to)),
+            Node::Clause(case, body) => Node::Clause(to(case), to(body)),
+            Node::Guarded(case, guard, body) => Node::Guarded(to(case), to(guard), to(body)),
+            Node::Delay(a) => Node::Delay(to(a)),
+            Node::Force(a) => Node::Force(to(a)),
+            leaf => leaf,
+        }
+    }
+
+    /// A new table in the same order. `place` adds each node, whose children are already
+    /// renumbered, and says what stands for it.
+    pub fn rebuild(&self, mut place: impl FnMut(&mut Self, NodeId, Node) -> NodeId) -> Self {
+        let mut new = self.without_nodes();
+        let mut moved: Vec<NodeId> = Vec::with_capacity(self.nodes.len());
         for (id, &node) in (0..).map(NodeId).zip(&self.nodes) {
-            let to = |old: NodeId| moved[old.index()];
-            let mut list = |old| new.push_list(self.list(old).iter().copied().map(to));
-            let node = match node {
-                Node::Lambda(binder, body) => Node::Lambda(binder, to(body)),
-                Node::Apply(a, b) => Node::Apply(to(a), to(b)),
-                Node::If(a, b, c) => Node::If(to(a), to(b), to(c)),
-                Node::Letrec(first, values, body) => Node::Letrec(first, list(values), to(body)),
-                Node::Tuple(parts) => Node::Tuple(list(parts)),
-                Node::Proj(index, a) => Node::Proj(index, to(a)),
-                Node::Unary(op, a) => Node::Unary(op, to(a)),
-                Node::Binary(op, a, b) => Node::Binary(op, to(a), to(b)),
-                Node::Catch(a, b) => Node::Catch(to(a), to(b)),
-                Node::Record(labels, values) => Node::Record(labels, list(values)),
-                Node::Update(labels, values) => Node::Update(labels, list(values)),
-                Node::Field(name, a) => Node::Field(name, to(a)),
-                Node::Variant(tag, parts) => Node::Variant(tag, list(parts)),
-                Node::Concat(parts) => Node::Concat(list(parts)),
-                Node::Error(a) => Node::Error(to(a)),
-                Node::Match(parts) => Node::Match(list(parts)),
-                Node::Clause(case, body) => Node::Clause(to(case), to(body)),
-                Node::Guarded(case, guard, body) => Node::Guarded(to(case), to(guard), to(body)),
-                Node::Delay(a) => Node::Delay(to(a)),
-                Node::Force(a) => Node::Force(to(a)),
-                leaf => leaf,
-            };
+            let node = self.transplant(node, &mut new, |old| moved[old.index()]);
             moved.push(place(&mut new, id, node));
         }
         new.root = moved[self.root.index()];

@@ -18,6 +18,8 @@ const GAMMA: usize = 2;
 
 impl Heap {
     pub const MAX_KEYS: usize = Header::MAX_FIELDS;
+    /// Neither side of a branch has more than three quarters of its weight.
+    pub const MAX_DICT_DEPTH: usize = 68;
 
     #[inline]
     pub fn is_dict(&self, word: Word) -> bool {
@@ -40,7 +42,20 @@ impl Heap {
     #[inline]
     pub fn new_branch(&mut self, Branch { key, value, left, right }: Branch) -> Word {
         let size = self.dict_size(left) + 1 + self.dict_size(right);
-        self.object(Kind::Dict, size as u32, &[key, value, left, right])
+        self.object_of(Header::new(Kind::Dict, 4, size as u32), [key, value, left, right])
+    }
+
+    /// A dictionary with one side replaced, by one that `has_grown` by an entry or is as large.
+    #[inline]
+    pub fn with_side(&mut self, dict: Word, is_left: bool, side: Word, has_grown: bool) -> Word {
+        let [key, value, left, right] = self.first_fields(dict);
+        let (left, right) = if is_left { (side, right) } else { (left, side) };
+        let size = self.dict_size(dict) + usize::from(has_grown);
+        let weight = self.dict_size(side) + 1;
+        if has_grown && weight > DELTA * (size + 1 - weight) {
+            return self.balanced(Branch { key, value, left, right });
+        }
+        self.object_of(Header::new(Kind::Dict, 4, size as u32), [key, value, left, right])
     }
 
     /// As [`Self::new_branch`], after one side has gained or lost an entry.

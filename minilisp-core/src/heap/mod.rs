@@ -63,7 +63,7 @@ pub enum Kind {
 }
 
 /// The first word of an object: 7 bits of kind, 28 of length, 28 whose use the kind decides.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Header(Word);
 
 impl Header {
@@ -244,11 +244,27 @@ impl Heap {
         object
     }
 
+    /// As [`Self::object`], with one test for room.
+    #[inline(always)]
+    pub fn object_of<const N: usize>(&mut self, header: Header, fields: [Word; N]) -> Word {
+        let at = self.words.len();
+        self.words.extend([header.0].into_iter().chain(fields));
+        Word::object_at(at)
+    }
+
     #[inline]
     pub fn object_from(&mut self, header: Header, fields: &[Cell<Word>]) -> Word {
-        let object = self.begin(header);
-        self.words.extend(fields.iter().map(Cell::get));
-        object
+        match fields {
+            [] => self.object_of(header, []),
+            [a] => self.object_of(header, [a.get()]),
+            [a, b] => self.object_of(header, [a.get(), b.get()]),
+            [a, b, c] => self.object_of(header, [a.get(), b.get(), c.get()]),
+            _ => {
+                let object = self.begin(header);
+                self.words.extend(fields.iter().map(Cell::get));
+                object
+            }
+        }
     }
 
     /// A copy of an object that owns no external.
@@ -325,7 +341,7 @@ impl Heap {
     /// The first `N` fields of an object.
     #[inline]
     pub fn first_fields<const N: usize>(&self, object: Word) -> [Word; N] {
-        std::array::from_fn(|index| self.field(object, index))
+        *self.words[object.address() + 1..].first_chunk().expect("the object has so many fields")
     }
 
     #[inline]

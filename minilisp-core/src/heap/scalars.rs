@@ -48,7 +48,9 @@ impl Heap {
     /// Where a string is in the heap's text.
     #[inline]
     pub fn text_range(&self, word: Word) -> Option<Range<usize>> {
-        let [start, length] = self.is(word, Kind::Str).then(|| self.first_fields(word))?;
+        let at = word.as_object()?;
+        let &[header, start, length] = self.words.get(at..at + 3)? else { return None };
+        super::Header::from_word(header).is(Kind::Str).then_some(())?;
         Some(start.bits() as usize..(start.bits() + length.bits()) as usize)
     }
 
@@ -69,18 +71,39 @@ impl Heap {
         self.extra(string) == 1
     }
 
-    /// The order of two strings, if finding it is too little work to count.
+    /// The order of two strings or two integers, if finding it is too little work to count.
     #[inline(never)]
+    pub fn order_of_short(&self, a: Word, b: Word) -> Option<Ordering> {
+        self.order_of_short_strings(a, b).or_else(|| {
+            let (a, b) = (self.as_integer(a)?, self.as_integer(b)?);
+            (super::integers::words(&a) <= 16).then(|| a.cmp(&b))
+        })
+    }
+
+    #[inline(always)]
     pub fn order_of_short_strings(&self, a: Word, b: Word) -> Option<Ordering> {
-        let (a, b) = (self.as_bytes(a)?, self.as_bytes(b)?);
-        (a.len().min(b.len()) <= 1024).then(|| a.cmp(b))
+        let (a, b) = (self.text_range(a)?, self.text_range(b)?);
+        let (text, shared) = (self.text.as_bytes(), a.len().min(b.len()));
+        // Most strings differ or end within one word, which can be compared as a number.
+        if let (Some(&x), Some(&y), 1..) =
+            (text[a.start..].first_chunk(), text[b.start..].first_chunk(), shared)
+        {
+            let [x, y] = [x, y].map(|it| u64::from_be_bytes(it) >> (64 - 8 * shared.min(8)));
+            if x != y || shared <= 8 {
+                return Some(x.cmp(&y).then(a.len().cmp(&b.len())));
+            }
+        }
+        (shared <= 1024).then(|| text[a].cmp(&text[b]))
     }
 
     /// Whether a value is the literal of a case.
     #[inline(never)]
     pub fn is_literal(&self, value: Word, literal: Word) -> bool {
         value == literal
-            || self.as_bytes(literal).is_some_and(|text| self.as_bytes(value) == Some(text))
+            || self.order_of_short_strings(value, literal).map_or_else(
+                || self.as_bytes(literal).is_some_and(|it| self.as_bytes(value) == Some(it)),
+                Ordering::is_eq,
+            )
             || self.as_big(literal).is_some_and(|big| self.as_big(value) == Some(big))
     }
 }

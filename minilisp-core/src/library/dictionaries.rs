@@ -79,19 +79,23 @@ pub fn get(context: &mut Context<'_>, key: Word, mut dict: Word) -> Outcome {
 pub fn put(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Outcome {
     check(context, key, dict)?;
     check_size(context.heap.dict_size(dict) + 1)?;
-    Ok(insert(context, key, value, dict)?)
-}
-
-fn insert(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Result<Word, Error> {
-    let Some(top) = context.heap.branch(dict) else {
-        return Ok(context.heap.new_branch(Branch { key, value, left: dict, right: dict }));
+    // The way down: each branch, and whether the key is to its left.
+    let (mut path, mut depth, mut below) = ([(Word::UNIT, false); Heap::MAX_DICT_DEPTH], 0, dict);
+    let replaced = loop {
+        let Some(branch) = context.heap.branch(below) else { break None };
+        let ordering = order(context.heap, context.budget, key, branch.key)?;
+        if ordering.is_eq() {
+            break Some(branch);
+        }
+        (path[depth], depth) = ((below, ordering.is_lt()), depth + 1);
+        below = if ordering.is_lt() { branch.left } else { branch.right };
     };
-    let changed = match order(context.heap, context.budget, key, top.key)? {
-        Ordering::Less => Branch { left: insert(context, key, value, top.left)?, ..top },
-        Ordering::Greater => Branch { right: insert(context, key, value, top.right)?, ..top },
-        Ordering::Equal => Branch { key, value, ..top },
-    };
-    Ok(context.heap.balanced(changed))
+    let (heap, empty) = (&mut *context.heap, Word::EMPTY_DICT);
+    let (left, right) = replaced.map_or((empty, empty), |it| (it.left, it.right));
+    let changed = heap.new_branch(Branch { key, value, left, right });
+    Ok(path[..depth].iter().rfold(changed, |side, &(top, is_left)| {
+        heap.with_side(top, is_left, side, replaced.is_none())
+    }))
 }
 
 /// (remove key d)

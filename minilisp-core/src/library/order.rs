@@ -58,11 +58,49 @@ enum Pending {
 #[inline]
 pub fn order(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
     budget.charge(1)?;
-    match a.both_small(b) {
-        Some((a, b)) => Ok(a.cmp(&b)),
-        None => heap
-            .order_of_short_strings(a, b)
+    match order_of_scalars(heap, a, b) {
+        Some(ordering) => Ok(ordering),
+        None => order_of_small(heap, a, b, &mut 16)
             .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable), Ok),
+    }
+}
+
+#[inline(always)]
+fn order_of_scalars(heap: &Heap, a: Word, b: Word) -> Option<Ordering> {
+    match a.both_small(b) {
+        Some((a, b)) => Some(a.cmp(&b)),
+        None => heap.order_of_short_strings(a, b),
+    }
+}
+
+/// The common case of [`walk`]: data of the same form, decided within `fuel` of its pieces.
+fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Option<Ordering> {
+    let part = |a, b, fuel: &mut u32| {
+        order_of_scalars(heap, a, b).or_else(|| order_of_small(heap, a, b, fuel))
+    };
+    *fuel = fuel.checked_sub(1)?;
+    while let (Some(x), Some(y)) = (heap.unpair(a), heap.unpair(b)) {
+        match part(x.0, y.0, fuel)? {
+            Ordering::Equal => (a, b, *fuel) = (x.1, y.1, fuel.checked_sub(1)?),
+            ordering => return Some(ordering),
+        }
+        if let Some(ordering) = order_of_scalars(heap, a, b) {
+            return Some(ordering);
+        }
+    }
+    match (heap.header(a), heap.header(b)) {
+        (Some(x), Some(y))
+            if x == y && (x.has_layout() || x.is(Kind::Tuple)) && x.fields() <= 8 =>
+        {
+            let mut parts =
+                heap.fields(a).iter().zip(heap.fields(b)).map(|(&a, &b)| part(a, b, fuel));
+            parts.find(|&it| it != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal))
+        }
+        (Some(x), Some(y)) if x.has_layout() && y.has_layout() && x != y => {
+            Some(heap.layout(a).cmp(&heap.layout(b)))
+        }
+        _ if a == b && !a.is_in_heap() => Some(Ordering::Equal),
+        _ => a.as_float()?.partial_cmp(&b.as_float()?),
     }
 }
 
@@ -173,7 +211,7 @@ pub fn check_key(heap: &Heap, budget: &mut Budget, key: Word) -> Result<(), Erro
     {
         return Ok(());
     }
-    walk(heap, budget, key, key, Opaque::AreIncomparable).map(drop)
+    order(heap, budget, key, key).map(drop)
 }
 
 #[cold]

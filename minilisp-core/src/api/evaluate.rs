@@ -75,7 +75,11 @@ pub fn blame_function(error: Error, function: &Value) -> Error {
     }
     with_state(|state| match state.definition_of(function.word()) {
         Some((core, node)) => {
-            error.or_at(core, if core.span(node).is_prelude() { core.root } else { node })
+            let mut places = [node, core.root].into_iter().map(|it| core.span(it));
+            places
+                .find(|it| !it.is_prelude())
+                .into_iter()
+                .fold(error, |error, it| error.or_within(core, it))
         }
         None => error,
     })

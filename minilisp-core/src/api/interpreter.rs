@@ -42,6 +42,8 @@ pub struct Interpreter {
     pub(super) types: Environment,
     /// What they capture is dropped with the interpreter, not at some later collection.
     has_rust_functions: bool,
+    /// The REPL traces into earlier entries, which are therefore not optimised.
+    pub(crate) is_traceable: bool,
 }
 
 /// A text that has been accepted among the definitions so far.
@@ -68,6 +70,7 @@ impl Interpreter {
             globals: HashMap::new(),
             types: Environment::default(),
             has_rust_functions: false,
+            is_traceable: false,
         }
     }
 
@@ -254,7 +257,9 @@ impl Interpreter {
     fn link(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
         let names = checked.core.names.iter().take(checked.core.imports as usize);
         let imports = names.map(|name| self.globals[name].clone()).collect();
-        (Arc::new(Unit::new(checked.core, None, Some(self.id))), imports, checked.exports)
+        let keeps_its_shape = self.is_traceable && !checked.exports.is_empty();
+        let unit = Unit { keeps_its_shape, ..Unit::new(checked.core, None, Some(self.id)) };
+        (Arc::new(unit), imports, checked.exports)
     }
 
     pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {

@@ -18,6 +18,7 @@ pub fn enter(
     source: Source,
     options: Options,
 ) -> Result<Entered, Error> {
+    interpreter.is_traceable = true;
     let entry = interpreter.accept(source, Purpose::Evaluate)?;
     let has_expression = !matches!(entry.ending, Ending::Exports(None, _));
     let defined = entry

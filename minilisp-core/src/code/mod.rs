@@ -1,17 +1,21 @@
 //! A program in the forms that the evaluators run: its core, its bytecode, and the place of
 //! that in a thread's code.
 
+pub mod inlining;
 pub mod instruction;
 pub mod space;
 pub mod unit;
 
 use crate::heap::layouts::Layout;
 use instruction::{Op, Site, Target};
-use minilisp_syntax::ast::{Binder, NodeId};
+use minilisp_syntax::ast::{Binder, Core, NodeId};
 use minilisp_syntax::collections::IndexedMap;
 
 /// The code of a unit. It starts with the program, which takes the imports as its arguments.
 pub struct Bytecode {
+    /// The core that the sites and the functions refer to, if it is not the unit's own.
+    pub optimized: Option<Core>,
+    pub inlining: inlining::Inlining,
     pub ops: Vec<Op>,
     pub sites: Vec<Site>,
     pub layouts: Vec<Layout>,

@@ -14,6 +14,8 @@ pub struct Unit {
     pub inferred_type: Option<String>,
     /// The interpreter that this is an entry of.
     pub interpreter: Option<UniqueId>,
+    /// A later entry may be traced into its functions, so they are compiled as they are written.
+    pub keeps_its_shape: bool,
     /// The value of each of `core.big_literals`, once it is needed.
     pub big_literals: Vec<OnceLock<IBig>>,
     /// The engine fills this in. `None` is the rare program that it leaves to the machine.
@@ -28,6 +30,7 @@ impl Unit {
             core: if core.order == Order::Normal { normal_order::translate(&core) } else { core },
             inferred_type,
             interpreter,
+            keeps_its_shape: false,
             compiled: OnceLock::new(),
         }
     }
@@ -36,6 +39,12 @@ impl Unit {
     #[inline]
     pub fn bytecode(&self) -> Option<&Bytecode> {
         self.compiled.get()?.as_ref()
+    }
+
+    /// The core that the bytecode refers to.
+    #[inline]
+    pub fn compiled_core(&self) -> &Core {
+        self.bytecode().and_then(|it| it.optimized.as_ref()).unwrap_or(&self.core)
     }
 
     /// Roughly the bytes that the unit and its code take.

@@ -175,7 +175,6 @@ impl Analysis {
                     match (core.node(head), arguments.len()) {
                         (_, 0) => visit(head, is_tail),
                         (Node::Var(binder), arguments) => {
-                            self.functions[within].tail_calls_variable |= is_tail;
                             self.uses.push(Use {
                                 binder,
                                 within,
@@ -254,8 +253,15 @@ impl Analysis {
         for &Use { binder, within, usage } in &self.uses {
             if let Usage::Call { arguments, is_tail: true } = usage {
                 let function = &mut self.functions[within];
-                function.returns_fresh &=
+                let is_turn =
                     function.own_name == Some(binder) && arguments == function.parameters.len();
+                function.returns_fresh &= is_turn;
+                let is_prelude = |it: NodeId| {
+                    core.span(it).is_prelude() && matches!(core.node(it), Node::Lambda(..))
+                };
+                let frame = function.frame;
+                self.functions[frame].tail_calls_variable |=
+                    !is_turn && !self.values[binder.index()].is_some_and(is_prelude);
             }
             let stays_local =
                 usage == Usage::ReadOrWrite && self.is_local(binder, self.functions[within].frame);

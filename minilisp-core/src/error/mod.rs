@@ -151,9 +151,14 @@ impl Error {
 
     /// Gives the error a place, unless it has one.
     #[cold]
-    pub(crate) fn or_at(mut self, core: &Core, node: NodeId) -> Self {
+    pub(crate) fn or_at(self, core: &Core, node: NodeId) -> Self {
+        self.or_within(core, core.span(node))
+    }
+
+    #[cold]
+    pub(crate) fn or_within(mut self, core: &Core, span: Span) -> Self {
         if let Detail::Run { place: place @ None, .. } = &mut *self.0 {
-            *place = Some((core.source_of(node).clone(), core.span(node)));
+            *place = Some((core.sources[span.source.0 as usize].clone(), span));
         }
         self
     }

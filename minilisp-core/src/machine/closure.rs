@@ -57,7 +57,13 @@ impl Closure {
                 environment: state.heap.field(bare, 1),
             });
         }
-        if shares_interpreter { Self::from_engine(state, function, unit, entry) } else { None }
+        let is_as_written =
+            state.code.unit(unit).bytecode().is_some_and(|it| it.optimized.is_none());
+        if shares_interpreter && is_as_written {
+            Self::from_engine(state, function, unit, entry)
+        } else {
+            None
+        }
     }
 
     fn from_engine(state: &mut State, function: Word, unit: u32, entry: u32) -> Option<Self> {

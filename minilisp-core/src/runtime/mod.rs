@@ -193,12 +193,13 @@ impl State {
     pub fn definition_of(&self, function: Word) -> Option<(&Core, NodeId)> {
         let (heap, function) = (&self.heap, self.heap.bare(function));
         let (Signature { entry, .. }, slot) = (heap.signature(function)?, heap.extra(function));
-        let node = match function {
-            _ if heap.is(function, Kind::Closure) => self.code.function(slot, entry)?.node,
-            _ if heap.is(function, Kind::MachineClosure) => NodeId(entry),
-            _ => return None,
-        };
-        Some((&self.code.unit(slot).core, node))
+        if heap.is(function, Kind::Closure) {
+            return Some((
+                self.code.unit(slot).compiled_core(),
+                self.code.function(slot, entry)?.node,
+            ));
+        }
+        heap.is(function, Kind::MachineClosure).then(|| (&self.code.unit(slot).core, NodeId(entry)))
     }
 }
 

@@ -10,8 +10,8 @@
 use crate::heap::functions::Arity;
 use crate::heap::layouts::LayoutId;
 use crate::heap::word::{Orderings, Small, Word};
-use minilisp_syntax::ast::NodeId;
 use minilisp_syntax::ast::library::Function;
+use minilisp_syntax::ast::{Binary, NodeId};
 
 pub type Register = u32;
 
@@ -32,6 +32,8 @@ pub enum Op {
     /// Data that is written out in the program. The driver makes it when it is first needed,
     /// and turns this into a `Constant`.
     Literal { to: Register },
+    /// Comes before the `Literal` of an integer of at most so many bits, which a run may not allow.
+    AllowBits { bits: u64 },
     Captured { to: Register, index: u32 },
 
     Add { to: Register, a: Register, b: Register },
@@ -43,6 +45,8 @@ pub enum Op {
     MulSmall { to: Register, a: Register, b: Small },
     DivSmall { to: Register, a: Register, b: Small },
     ModSmall { to: Register, a: Register, b: Small },
+    Expt { to: Register, a: Register, b: Register },
+    Sqrt { to: Register, a: Register },
     /// Division by 2 to the power of `bits`, and its remainder.
     Shift { bits: u8, to: Register, a: Register },
     Mask { bits: u8, to: Register, a: Register },
@@ -79,16 +83,8 @@ pub enum Op {
     JumpIf { when: bool, a: Register, target: Target },
     JumpNull { a: Register, target: Target },
     JumpPair { a: Register, target: Target },
-    JumpLess { a: Register, b: Register, target: Target },
-    JumpLessEq { a: Register, b: Register, target: Target },
-    JumpEq { a: Register, b: Register, target: Target },
-    JumpNe { a: Register, b: Register, target: Target },
-    JumpLessSmall { a: Register, b: Small, target: Target },
-    JumpLessEqSmall { a: Register, b: Small, target: Target },
-    JumpGreaterSmall { a: Register, b: Small, target: Target },
-    JumpGreaterEqSmall { a: Register, b: Small, target: Target },
-    JumpEqSmall { a: Register, b: Small, target: Target },
-    JumpNeSmall { a: Register, b: Small, target: Target },
+    Branch { holds: Orderings, a: Register, b: Register, target: Target },
+    BranchSmall { holds: Orderings, a: Register, b: Small, target: Target },
     /// The tests of a case, which never fail.
     JumpUnlessAtom { a: Register, b: Small, target: Target },
     JumpUnlessLiteral { a: Register, b: Register, target: Target },
@@ -102,7 +98,7 @@ pub enum Op {
     VariantCase { layout: LayoutId, target: Target },
     /// A jump that counts as a step.
     Loop { target: Target },
-    MoveLoop { to: Register, from: Register, target: Target },
+
 
     /// Followed by one `Capture...` for each value that the closure holds.
     Closure { to: Register, arity: Arity, target: Target },
@@ -111,6 +107,10 @@ pub enum Op {
     /// Fills in a captured value that `letrec` had not made yet, in a closure or its thunk.
     Tie { closure: Register, index: u32, value: Register },
     Delay { to: Register, closure: Register },
+    /// These see through thunks that have been forced, and give [`Small::GAVE_UP`] if that is not enough.
+    Attempt { op: Binary, to: Register, a: Register, b: Register },
+    AttemptSmall { op: Binary, to: Register, a: Register, b: Small },
+    AttemptPart { is_pair: bool, to: Register, a: Register, index: u32 },
     /// Followed by `Update`, which runs only after the thunk did, in the window above `scratch`.
     Force { to: Register, a: Register, scratch: Register },
     Update { to: Register, scratch: Register },
@@ -156,16 +156,8 @@ impl Op {
             | Self::JumpIf { target, .. }
             | Self::JumpNull { target, .. }
             | Self::JumpPair { target, .. }
-            | Self::JumpLess { target, .. }
-            | Self::JumpLessEq { target, .. }
-            | Self::JumpEq { target, .. }
-            | Self::JumpNe { target, .. }
-            | Self::JumpLessSmall { target, .. }
-            | Self::JumpLessEqSmall { target, .. }
-            | Self::JumpGreaterSmall { target, .. }
-            | Self::JumpGreaterEqSmall { target, .. }
-            | Self::JumpEqSmall { target, .. }
-            | Self::JumpNeSmall { target, .. }
+            | Self::Branch { target, .. }
+            | Self::BranchSmall { target, .. }
             | Self::JumpUnlessAtom { target, .. }
             | Self::JumpUnlessLiteral { target, .. }
             | Self::JumpUnlessPair { target, .. }
@@ -175,7 +167,6 @@ impl Op {
             | Self::Case { target, .. }
             | Self::VariantCase { target, .. }
             | Self::Loop { target }
-            | Self::MoveLoop { target, .. }
             | Self::Closure { target, .. }
             | Self::CallKnown { target, .. }
             | Self::TailCallKnown { target, .. }
@@ -207,7 +198,10 @@ pub struct Site {
     pub live: Register,
     /// The operands as the node has them, before the instruction rearranged them.
     pub operands: [Operand; 2],
-    pub sink: Sink,
+    /// `None` if the instruction is no primitive.
+    pub sink: Option<Sink>,
+    /// One bit for each of the first registers, set if its value is not used again.
+    pub dead: u64,
     /// For each operand, whether nothing else can refer to it.
     pub is_unshared: [bool; 2],
 }
@@ -218,7 +212,8 @@ impl Site {
             node,
             live,
             operands: [Operand::Register(0); 2],
-            sink: Sink::Register(0),
+            sink: None,
+            dead: 0,
             is_unshared: [false; 2],
         }
     }

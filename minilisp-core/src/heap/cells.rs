@@ -5,7 +5,7 @@
 //! reference's status is its serial number.
 
 use super::word::Word;
-use super::{Heap, Kind};
+use super::{Header, Heap, Kind};
 
 const CONTENT: usize = 0;
 const STATUS: usize = 1;
@@ -134,7 +134,10 @@ impl Heap {
 
     #[inline]
     pub fn new_thunk(&mut self, content: Word, status: Status) -> Word {
-        self.object(Kind::Thunk, 0, &[content, status.encode(), self.history.epoch])
+        self.object_of(
+            Header::new(Kind::Thunk, 3, 0),
+            [content, status.encode(), self.history.epoch],
+        )
     }
 
     #[inline]
@@ -146,7 +149,16 @@ impl Heap {
     #[inline]
     pub fn set_thunk(&mut self, thunk: Word, content: Word, status: Status) {
         self.store(thunk, content);
-        self.set_field(thunk, STATUS, status.encode());
+        self.words[thunk.address() + 1 + STATUS] = status.encode();
+    }
+
+    /// The value of a thunk that has one, and any other word as it is.
+    #[inline(always)]
+    pub fn peek_value(&self, word: Word) -> Word {
+        match self.thunk(word) {
+            Some((value, status)) if status.has_value() => value,
+            _ => word,
+        }
     }
 
     /// The rule Force, on any word.

@@ -225,7 +225,21 @@ impl Word {
             Binary::Mod => {
                 a.checked_rem(b).map(|rest| Self(if rounds_up(rest) { rest + b } else { rest }))
             }
+            Binary::Expt if b > 0 => {
+                Self::small((a >> 1).checked_pow(u32::try_from(b >> 1).ok()?)?)
+            }
             _ => self.compare(Orderings::of(op)?, other).map(Self::boolean),
+        }
+    }
+
+    /// `sqrt`, as [`Self::immediate`].
+    #[inline(always)]
+    pub fn square_root(self) -> Option<Self> {
+        match self.as_small() {
+            // Below this, a float's root is never rounded up to an integer.
+            Some(n @ 0..0x10_0000_0000_0000) => Some(Self(((n as f64).sqrt() as i64) << 1)),
+            Some(_) => None,
+            None => Self::float(self.as_float().filter(|&it| it >= 0.0)?.sqrt()),
         }
     }
 
@@ -254,6 +268,8 @@ pub struct Small(i32);
 
 impl Small {
     pub const ONE: Self = Self(2);
+    /// What an attempt to do without a thunk gives if it cannot.
+    pub const GAVE_UP: Self = Self(Word::TAKEN.0 as i32);
 
     pub fn new(word: Word) -> Option<Self> {
         word.as_small().and(i32::try_from(word.0).ok()).filter(|&bits| bits != i32::MIN).map(Self)
@@ -301,11 +317,7 @@ impl Orderings {
 
     #[inline(always)]
     pub fn include(self, ordering: Ordering) -> bool {
-        match ordering {
-            Ordering::Less => self.0 & 0b001 != 0,
-            Ordering::Equal => self.0 & 0b010 != 0,
-            Ordering::Greater => self.0 & 0b100 != 0,
-        }
+        self.0 as u32 >> (ordering as i32 + 1) & 1 != 0
     }
 
     pub fn negated(self) -> Self {

@@ -1,11 +1,13 @@
 //! Arithmetic past one word, with the size of each result checked before the work is done.
 
 use crate::error::Error;
+use crate::heap::Heap;
 use crate::heap::integers::bits;
+use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use dashu_int::ops::{BitTest, DivRem, EstimatedLog2, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
-use minilisp_syntax::ast::BigLiteral;
+use minilisp_syntax::ast::{BigLiteral, Binary};
 
 pub fn check_product(a: &IBig, b: &IBig, budget: &Budget) -> Result<(), Error> {
     if a.is_zero() || b.is_zero() { Ok(()) } else { budget.check_integer(bits(a) + bits(b) - 1) }
@@ -52,4 +54,29 @@ pub fn from_literal(literal: &BigLiteral) -> IBig {
         if literal.negative { Sign::Negative } else { Sign::Positive },
         join(&literal.groups),
     )
+}
+
+/// Arithmetic on floats and on integers of a few words, without the bookkeeping that long ones need. `None`
+/// leaves the rest, errors included, to [`super::binary`].
+#[inline(never)]
+pub fn on_short(heap: &mut Heap, max_bits: u64, op: Binary, a: Word, b: Word) -> Option<Word> {
+    if let Some(value) = a.float_immediate(op, b) {
+        return Some(value);
+    }
+    let short = |word: Word| {
+        word.as_small().map(i128::from).or_else(|| i128::try_from(heap.as_big(word)?).ok())
+    };
+    let (a, b) = (short(a)?, short(b)?);
+    let is_power_of_two = b > 0 && b & (b - 1) == 0;
+    let result = match op {
+        Binary::Add => a.checked_add(b).map_or_else(|| IBig::from(a) + b, IBig::from),
+        Binary::Sub => a.checked_sub(b)?.into(),
+        Binary::Mul => a.checked_mul(b).map_or_else(|| IBig::from(a) * b, IBig::from),
+        Binary::Div if is_power_of_two => (a >> b.trailing_zeros()).into(),
+        Binary::Mod if is_power_of_two => (a & (b - 1)).into(),
+        Binary::Div if b > 0 => a.div_euclid(b).into(),
+        Binary::Mod if b > 0 => a.rem_euclid(b).into(),
+        _ => return None,
+    };
+    (bits(&result) <= max_bits && !heap.is_full()).then(|| heap.integer(result))
 }

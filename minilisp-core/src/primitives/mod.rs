@@ -4,6 +4,7 @@ mod integers;
 mod mistakes;
 pub mod numbers;
 
+pub use integers::on_short;
 pub use mistakes::{
     Call, empty_list, needs_itself, no_clause, no_field, not_a_function, raise, raise_with, unbound,
 };

@@ -113,6 +113,9 @@ impl State {
             - self.heap.old.text;
         // What is left above the top would dangle, and a later top may take it in.
         self.stack.truncate(top);
+        if extent != Extent::Young {
+            self.clear_dead_registers();
+        }
         let (run_bytes, roots) = self.compact(extent);
         let stack_bytes = self.stack_bytes(top);
         if extent != Extent::Young {
@@ -137,6 +140,17 @@ impl State {
             self.return_unused_memory(top);
         }
         self.stack.resize(top + self.code.margin(), Word::ZERO);
+    }
+
+    fn clear_dead_registers(&mut self) {
+        for frame in &self.frames {
+            let mut dead = self.code.site(frame.site as usize).map_or(0, |(_, site)| site.dead);
+            while let (1.., Some(register)) =
+                (dead, self.stack.get_mut((frame.base + dead.trailing_zeros()) as usize))
+            {
+                (*register, dead) = (Word::ZERO, dead & (dead - 1));
+            }
+        }
     }
 
     /// Gives the bytes that were marked from the run's own roots, and the number of all roots.

@@ -116,24 +116,24 @@ impl Compiler<'_> {
         self.value(body, dest, top);
     }
 
-    pub(super) fn application(&mut self, id: NodeId, dest: Dest, mut top: Register) {
-        let Application { bindings, head, arguments } = Application::of(self.core, id);
+    pub(super) fn bindings(&mut self, bindings: Vec<(Binder, NodeId)>, top: &mut Register) {
         for (binder, value) in bindings {
-            match (
-                self.analysis.roles[binder.index()],
-                self.analysis.is_needed[binder.index()],
-                self.core.node(value),
-            ) {
+            let (role, is_needed) =
+                (self.analysis.roles[binder.index()], self.analysis.is_needed[binder.index()]);
+            match (role, is_needed, self.core.node(value)) {
                 (Role::Constant(_), ..) | (Role::Function(_), false, _) => {}
                 (Role::LocalRef, _, Node::Unary(_, content)) => {
-                    self.registers[binder.index()] = self.in_new_register(content, &mut top)
+                    self.registers[binder.index()] = self.in_new_register(content, top)
                 }
-                (_, false, _) => self.value(value, Dest::Discard, top),
-                (_, true, _) => {
-                    self.registers[binder.index()] = self.in_new_register(value, &mut top)
-                }
+                (_, false, _) => self.value(value, Dest::Discard, *top),
+                (_, true, _) => self.registers[binder.index()] = self.in_new_register(value, top),
             }
         }
+    }
+
+    pub(super) fn application(&mut self, id: NodeId, dest: Dest, mut top: Register) {
+        let Application { bindings, head, arguments } = Application::of(self.core, id);
+        self.bindings(bindings, &mut top);
         if arguments.is_empty() {
             return self.value(head, dest, top);
         }
@@ -234,9 +234,9 @@ impl Compiler<'_> {
             self.produce(dest, node, window, |it, to| {
                 it.emit(Op::CallKnown { to, window, target }, node, top)
             });
-        } else if self.keeps_frame_for_blame(node, head) {
+        } else if self.keeps_frame_for_blame(node, callee) {
             // The arguments still move down, so that the frame holds on to nothing.
-            (1..top - window)
+            (Register::from(!function.needs_closure)..top - window)
                 .for_each(|to| self.emit(Op::Move { to, from: window + to }, node, top));
             self.emit(Op::CallKnown { to: 0, window: 0, target }, node, top);
             self.emit(Op::Return { from: 0 }, node, top);
@@ -248,11 +248,11 @@ impl Compiler<'_> {
     /// The user's tail call of a prelude function keeps a frame that an error there can point
     /// at. That costs no more space than the prelude's own frames, unless the function goes on
     /// with a tail call of one that it was given.
-    fn keeps_frame_for_blame(&self, call: NodeId, head: NodeId) -> bool {
-        let Node::Prelude(_) = self.core.node(head) else { return false };
-        let passes_control =
-            |callee: FunctionId| self.analysis.functions[callee].tail_calls_variable;
-        !self.core.span(call).is_prelude() && !self.known_function(head).is_some_and(passes_control)
+    fn keeps_frame_for_blame(&self, call: NodeId, callee: FunctionId) -> bool {
+        let callee = &self.analysis.functions[callee];
+        self.core.span(callee.node).is_prelude()
+            && !callee.tail_calls_variable
+            && self.inlining.blame(call, self.core.span(call)).is_some()
     }
 
     /// A function's tail call of itself: assigns the parameters and jumps.
@@ -270,19 +270,17 @@ impl Compiler<'_> {
             if self.core.node(argument) == Node::Var(parameter) {
                 continue;
             }
-            if self.may_mention(parameter, argument, last) {
+            if !self.analysis.is_needed[parameter.index()] {
+                self.value(argument, Dest::Discard, top);
+            } else if self.may_mention(parameter, argument, last) {
                 moves.push((to, self.in_new_register(argument, &mut top)));
             } else {
                 self.value(argument, Dest::Register(to), top);
             }
         }
-        let fused = moves.pop();
+
         moves.into_iter().for_each(|(to, from)| self.emit(Op::Move { to, from }, node, top));
-        self.emit(
-            fused.map_or(Op::Loop { target }, |(to, from)| Op::MoveLoop { to, from, target }),
-            node,
-            top,
-        );
+        self.emit(Op::Loop { target }, node, top);
     }
 
     /// Whether a name may occur in the arguments after `argument`, up to `last`. Their nodes lie

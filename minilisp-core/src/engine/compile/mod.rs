@@ -7,10 +7,13 @@
 
 mod calls;
 mod data;
+mod lazy;
+mod liveness;
 mod matching;
 mod primitives;
 
 use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
+use crate::code::inlining::Inlining;
 use crate::code::instruction::{Op, Register, Site, Target};
 use crate::code::{Bytecode, CompiledFunction};
 use crate::heap::layouts::{Layout, LayoutId};
@@ -49,6 +52,7 @@ enum Task {
 struct Compiler<'a> {
     core: &'a Core,
     analysis: &'a Analysis,
+    inlining: &'a Inlining,
     function: FunctionId,
     /// The register of each binder, in the function that binds it.
     registers: Vec<Register>,
@@ -60,11 +64,12 @@ struct Compiler<'a> {
     sites: Vec<Site>,
 }
 
-pub fn compile(core: &Core) -> Option<Bytecode> {
+pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
     let analysis = Analysis::of(core)?;
     let mut compiler = Compiler {
         core,
         analysis: &analysis,
+        inlining: &inlining,
         function: MAIN,
         registers: vec![0; core.names.len()],
         labels: vec![0; analysis.functions.len()],
@@ -87,14 +92,18 @@ pub fn compile(core: &Core) -> Option<Bytecode> {
         compiler.function(id);
         longest_function = longest_function.max(compiler.ops.len() - entry as usize);
     }
-    let Compiler { mut ops, sites, labels, layouts, .. } = compiler;
+    let Compiler { mut ops, mut sites, labels, layouts, .. } = compiler;
     let mut layouts = Vec::from_iter(layouts);
     layouts.sort_unstable_by_key(|(_, id)| id.0);
     ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
+    shorten_jumps(&mut ops, &mut sites);
+    liveness::mark_dead_registers(&ops, &mut sites);
     let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
     let known =
         bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
     Some(Bytecode {
+        optimized: None,
+        inlining,
         // An instruction may write a register or two past those that are live.
         frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
         known_values: known.filter_map(|(binder, (_, value))| Some((binder, (*value)?))).collect(),
@@ -104,6 +113,18 @@ pub fn compile(core: &Core) -> Option<Bytecode> {
         longest_function,
         functions,
     })
+}
+
+/// A jump to an instruction that goes elsewhere becomes that instruction.
+fn shorten_jumps(ops: &mut [Op], sites: &mut [Site]) {
+    for pc in (0..ops.len()).rev() {
+        if let Op::Jump { target } = ops[pc]
+            && let Some(&op @ (Op::Jump { .. } | Op::Loop { .. } | Op::Return { .. })) =
+                ops.get(target as usize)
+        {
+            (ops[pc], sites[pc]) = (op, sites[target as usize]);
+        }
+    }
 }
 
 impl Compiler<'_> {
@@ -249,7 +270,8 @@ impl Compiler<'_> {
                 let index = self.analysis.capture_index[&(self.function, binder)];
                 self.produce(dest, id, top, |it, to| it.emit(Op::Captured { to, index }, id, top));
             }
-            Node::Lambda(..) | Node::Delay(_) | Node::Prelude(_) => {
+            Node::Delay(body) => self.delay(id, body, dest, top),
+            Node::Lambda(..) | Node::Prelude(_) => {
                 self.produce(dest, id, top, |it, to| it.closure(id, to, top))
             }
             Node::Apply(..) => self.application(id, dest, top),

@@ -2,6 +2,7 @@
 
 use super::{Compiler, Task};
 use crate::code::instruction::{Op, Operand, Register, Sink, Site, Target};
+use crate::engine::analysis::Application;
 use crate::heap::word::{Orderings, Small, Word};
 use minilisp_syntax::ast::{Binary, Node, NodeId, Unary};
 
@@ -20,11 +21,13 @@ impl Compiler<'_> {
             }
             _ => [false; 2],
         };
-        self.tasks
-            .push(Task::Emit(op, Site { operands, sink, is_unshared, ..Site::new(node, live) }));
+        self.tasks.push(Task::Emit(
+            op,
+            Site { operands, sink: Some(sink), is_unshared, ..Site::new(node, live) },
+        ));
     }
 
-    fn small(&self, node: NodeId) -> Option<Small> {
+    pub(super) fn small(&self, node: NodeId) -> Option<Small> {
         Small::new(self.constant(node)?)
     }
 
@@ -92,18 +95,15 @@ impl Compiler<'_> {
                     binary(op, to, operands)
                 }
             }
-            Node::Tuple(parts) => match *self.core.list(parts) {
-                [first, second] => Op::Pair {
-                    to,
-                    a: self.before(first, second, &mut top),
-                    b: self.in_register(second, &mut top),
-                },
-                ref parts => {
-                    let first = top;
-                    parts.iter().for_each(|&part| _ = self.in_new_register(part, &mut top));
-                    Op::Tuple { to, first, count: top - first }
-                }
-            },
+            Node::Tuple(parts) => {
+                let op = self.tuple(self.core.list(parts), to, &mut top);
+                return self.emit(op, id, top);
+            }
+            Node::BigInt(index) => {
+                let bits = 60 * self.core.big_literals[index as usize].groups.len() as u64;
+                self.emit(Op::AllowBits { bits }, id, top);
+                return self.emit(Op::Literal { to }, id, top);
+            }
             Node::Force(operand) => {
                 let a = self.in_register(operand, &mut top);
                 return self.force(to, a, id, top);
@@ -120,9 +120,31 @@ impl Compiler<'_> {
         self.emit_primitive(op, id, top, operands, Sink::Register(to));
     }
 
-    pub(super) fn force(&mut self, to: Register, a: Register, node: NodeId, scratch: Register) {
-        self.emit(Op::Force { to, a, scratch }, node, scratch + 2);
-        self.emit(Op::Update { to, scratch }, node, scratch + 2);
+    fn tuple(&mut self, parts: &[NodeId], to: Register, top: &mut Register) -> Op {
+        if let [first, second] = *parts {
+            return Op::Pair {
+                to,
+                a: self.before(first, second, top),
+                b: self.in_register(second, top),
+            };
+        }
+        let first = *top;
+        parts.iter().for_each(|&part| _ = self.in_new_register(part, top));
+        Op::Tuple { to, first, count: *top - first }
+    }
+
+    /// Whether a node can give nothing but a boolean.
+    fn is_boolean(&self, id: NodeId) -> bool {
+        match self.core.node(id) {
+            Node::Binary(op, ..) => op.is_comparison() || matches!(op, Binary::And | Binary::Or),
+            Node::Apply(..) => {
+                let Application { head, arguments, .. } = Application::of(self.core, id);
+                arguments.is_empty()
+                    && !matches!(self.core.node(head), Node::Apply(..))
+                    && self.is_boolean(head)
+            }
+            node => matches!(node, Node::Unary(Unary::Not | Unary::IsNull, _) | Node::Bool(_)),
+        }
     }
 
     pub(super) fn plan_branch(
@@ -171,6 +193,28 @@ impl Compiler<'_> {
                 }
                 self.place(end);
             }
+            // Both operands are evaluated, but the second can decide without becoming a value.
+            Node::Binary(op @ (Binary::And | Binary::Or), a, b)
+                if self.is_boolean(a) && self.is_boolean(b) =>
+            {
+                let (decisive, end, a) =
+                    (op == Binary::Or, self.new_label(), self.in_new_register(a, &mut top));
+                let exit = if decisive == when { target } else { end };
+                self.tasks.push(Task::Branch {
+                    node: b,
+                    when: decisive,
+                    target: exit,
+                    consumer,
+                    top,
+                });
+                self.jump_if(a, when, target, consumer, top);
+                self.place(end);
+            }
+            Node::Apply(..) if Application::of(self.core, id).arguments.is_empty() => {
+                let Application { bindings, head, .. } = Application::of(self.core, id);
+                self.bindings(bindings, &mut top);
+                self.tasks.push(Task::Branch { node: head, when, target, consumer, top });
+            }
             Node::Unary(Unary::IsNull, list) => {
                 let a = self.in_register(list, &mut top);
                 let op = if when { Op::JumpNull { a, target } } else { Op::JumpPair { a, target } };
@@ -184,15 +228,21 @@ impl Compiler<'_> {
             }
             _ => {
                 let a = self.in_register(id, &mut top);
-                self.emit_primitive(
-                    Op::JumpIf { when, a, target },
-                    consumer,
-                    top,
-                    [Operand::Register(a); 2],
-                    Sink::JumpWhen(when),
-                );
+                self.jump_if(a, when, target, consumer, top);
             }
         }
+    }
+
+    fn jump_if(
+        &mut self,
+        a: Register,
+        when: bool,
+        target: Target,
+        consumer: NodeId,
+        top: Register,
+    ) {
+        let op = Op::JumpIf { when, a, target };
+        self.emit_primitive(op, consumer, top, [Operand::Register(a); 2], Sink::JumpWhen(when));
     }
 }
 
@@ -207,7 +257,8 @@ fn unary(op: Unary, to: Register, a: Register) -> Op {
         Unary::IsNull => Op::IsNull { to, a },
         Unary::Ref => Op::NewRef { to, a },
         Unary::Val => Op::Get { to, a },
-        Unary::Sqrt | Unary::Output | Unary::Input => Op::Slow,
+        Unary::Sqrt => Op::Sqrt { to, a },
+        Unary::Output | Unary::Input => Op::Slow,
     }
 }
 
@@ -225,6 +276,7 @@ fn binary(op: Binary, to: Register, operands: [Operand; 2]) -> Op {
         (Binary::Mul, [Register(a), Register(b)]) => Op::Mul { to, a, b },
         (Binary::Div, [Register(a), Register(b)]) => Op::Div { to, a, b },
         (Binary::Mod, [Register(a), Register(b)]) => Op::Mod { to, a, b },
+        (Binary::Expt, [Register(a), Register(b)]) => Op::Expt { to, a, b },
         (Binary::And, [Register(a), Register(b)]) => Op::And { to, a, b },
         (Binary::Or, [Register(a), Register(b)]) => Op::Or { to, a, b },
         (Binary::Assign, [Register(a), Register(b)]) => Op::Set { to, a, b },
@@ -244,18 +296,8 @@ fn binary(op: Binary, to: Register, operands: [Operand; 2]) -> Op {
 /// The instruction that jumps if the comparison holds.
 fn jump(when: Orderings, operands: [Operand; 2], target: Target) -> Op {
     match register_first(when, operands) {
-        (Orderings::LESS, a, Operand::Register(b)) => Op::JumpLess { a, b, target },
-        (Orderings::LESS_EQ, a, Operand::Register(b)) => Op::JumpLessEq { a, b, target },
-        (Orderings::GREATER, b, Operand::Register(a)) => Op::JumpLess { a, b, target },
-        (Orderings::GREATER_EQ, b, Operand::Register(a)) => Op::JumpLessEq { a, b, target },
-        (Orderings::EQUAL, a, Operand::Register(b)) => Op::JumpEq { a, b, target },
-        (_, a, Operand::Register(b)) => Op::JumpNe { a, b, target },
-        (Orderings::LESS, a, Operand::Small(b)) => Op::JumpLessSmall { a, b, target },
-        (Orderings::LESS_EQ, a, Operand::Small(b)) => Op::JumpLessEqSmall { a, b, target },
-        (Orderings::GREATER, a, Operand::Small(b)) => Op::JumpGreaterSmall { a, b, target },
-        (Orderings::GREATER_EQ, a, Operand::Small(b)) => Op::JumpGreaterEqSmall { a, b, target },
-        (Orderings::EQUAL, a, Operand::Small(b)) => Op::JumpEqSmall { a, b, target },
-        (_, a, Operand::Small(b)) => Op::JumpNeSmall { a, b, target },
+        (holds, a, Operand::Register(b)) => Op::Branch { holds, a, b, target },
+        (holds, a, Operand::Small(b)) => Op::BranchSmall { holds, a, b, target },
     }
 }
 

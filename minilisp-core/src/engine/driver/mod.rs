@@ -165,7 +165,7 @@ impl Run {
     /// Pushes a frame that nothing returns to, so that a collection keeps the running code.
     #[inline(always)]
     fn pin_code(&self, state: &mut State) {
-        state.frames.push(Frame::new(self.cursor.pc, HALT, 0, 0));
+        state.frames.push(Frame::new(self.cursor.pc, HALT, self.cursor.base, 0));
     }
 
     /// The pinning frame also counts the callout as a pending call.
@@ -268,11 +268,11 @@ impl Run {
             state.frames.iter().skip(self.floor.frames).rev().map(|frame| frame.site as usize);
         let place = |pc: usize| {
             let (unit, site) = state.code.site(pc)?;
-            let core = &unit.core;
-            (!core.span(site.node).is_prelude()).then_some((core, site.node))
+            let core = unit.compiled_core();
+            Some((core, unit.bytecode()?.inlining.blame(site.node, core.span(site.node))?))
         };
         match [self.cursor.pc].into_iter().chain(callers).find_map(place) {
-            Some((core, node)) => error.or_at(core, node),
+            Some((core, span)) => error.or_within(core, span),
             None => error,
         }
     }
@@ -282,11 +282,7 @@ fn takes_step(op: Op) -> bool {
     CallSite::of(op).is_some()
         || matches!(
             op,
-            Op::Loop { .. }
-                | Op::MoveLoop { .. }
-                | Op::CallKnown { .. }
-                | Op::TailCallKnown { .. }
-                | Op::Force { .. }
+            Op::Loop { .. } | Op::CallKnown { .. } | Op::TailCallKnown { .. } | Op::Force { .. }
         )
 }
 

@@ -27,7 +27,12 @@ impl Run {
             Op::DeepForce => self.force_deeply(state),
             Op::Literal { to } => {
                 let (unit, site) = state.code.site(pc).expect("only a unit's code has literals");
-                let value = primitives::literal(&mut state.heap, &unit.core, site.node);
+                let value = match unit.compiled_core().node(site.node) {
+                    Node::BigInt(index) => {
+                        primitives::big_literal(&mut state.heap, &mut state.budget, unit, index)?
+                    }
+                    _ => primitives::literal(&mut state.heap, unit.compiled_core(), site.node),
+                };
                 state.code.keep_literal(pc, to, value);
                 Ok(())
             }
@@ -49,8 +54,11 @@ impl Run {
             }
             Op::CopyRecord { a, .. } => {
                 let (unit, site) = state.code.site(pc).expect("only a unit's code has records");
-                let label =
-                    unit.core.fields(site.node).next().map_or("", |it| unit.core.text(it.0));
+                let label = unit
+                    .compiled_core()
+                    .fields(site.node)
+                    .next()
+                    .map_or("", |it| unit.compiled_core().text(it.0));
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
             Op::Field { a, label, .. } | Op::SetField { record: a, label, .. } => {
@@ -93,7 +101,7 @@ impl Run {
             Op::Shift { bits, .. } | Op::Mask { bits, .. } => Word::from_bits(1 << bits),
             _ => b,
         };
-        let effect = match unit.core.node(site.node) {
+        let effect = match unit.compiled_core().node(site.node) {
             Node::Unary(op, _) => primitives::unary(heap, budget, op, a)?.1,
             Node::Binary(op, ..) => Effect::Value(match site.is_unshared {
                 [true, _] if heap.as_big(a).is_some() && heap.as_integer(b).is_some() => {
@@ -110,7 +118,9 @@ impl Run {
             }
             Node::Error(_) => return Err(primitives::raise_with(heap, a)),
             Node::Match(_) => return Err(primitives::no_clause(heap, a)),
-            Node::Unbound(name) => return Err(primitives::unbound(unit.core.name(name))),
+            Node::Unbound(name) => {
+                return Err(primitives::unbound(unit.compiled_core().name(name)));
+            }
             Node::Raise(raise) => {
                 return if raise == Raise::Fail && self.catch(state) {
                     Ok(())
@@ -121,13 +131,14 @@ impl Run {
             _ => Effect::Value(Word::boolean(primitives::guard(heap, a)?)),
         };
         match (effect, site.sink) {
-            (Effect::Callout(callout), Sink::Register(to)) => {
+            (_, None) => self.cursor.pc += 1,
+            (Effect::Callout(callout), Some(Sink::Register(to))) => {
                 self.send(callout, base + to as usize, pc + 1)
             }
-            (Effect::Value(value), Sink::Register(to)) => {
+            (Effect::Value(value), Some(Sink::Register(to))) => {
                 (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
             }
-            (effect, Sink::JumpWhen(when)) => {
+            (effect, Some(Sink::JumpWhen(when))) => {
                 let jumps = matches!(effect, Effect::Value(value) if value == Word::boolean(when));
                 self.cursor.pc = state.code.ops[pc]
                     .target_mut()

@@ -5,26 +5,15 @@
 //! driver applies the primitive that the instruction was compiled from.
 
 use super::window::Window;
-use super::{CallSite, Executor, Flow, Mode, Stop};
+use super::{CallSite, Executor, Flow, Mode, Stop, common};
 use crate::code::instruction::{Op, Register, Target};
 use crate::heap::cells::{Forcing, Status};
 use crate::heap::functions::{Arity, Convention, Signature};
 use crate::heap::layouts::LayoutId;
-use crate::heap::word::{Orderings, Word};
+use crate::heap::word::Word;
 use crate::heap::{Header, Heap, Kind};
 use crate::library::{self, Context, Outcome};
 use minilisp_syntax::ast::Binary;
-use std::cmp::Ordering;
-
-/// The value of the common case, or else leaves the instruction to the driver.
-macro_rules! common {
-    ($executor:ident, $value:expr) => {
-        match $value {
-            Some(value) => value,
-            None => return $executor.stop(Stop::Slow),
-        }
-    };
-}
 
 impl<W: Window + ?Sized> Executor<'_, W> {
     #[rustfmt::skip]
@@ -32,23 +21,26 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     pub(super) fn step(&mut self) -> Flow {
         let Some(op) = self.next.next() else { unreachable!("code ends in a jump or a return") };
         match *op {
-            Op::Move { to, from } => self.copy(to, from),
-            Op::Constant { to, value } => { self.set(to, value); self.then_call() }
-            Op::Captured { to, index } => self.load_captured(to, index),
+            Op::Move { to, from } => self.set(to, self.get(from)),
+            Op::Constant { to, value } => self.set(to, value),
+            Op::AllowBits { bits } if bits <= self.budget.max_integer_bits => Flow::Next,
+            Op::Captured { to, index } => self.set(to, self.captured(index)),
 
-            Op::Add { to, a, b } => self.add(to, a, self.get(b)),
+            Op::Add { to, a, b } => self.binary(to, Binary::Add, a, self.get(b)),
             Op::Sub { to, a, b } => self.binary(to, Binary::Sub, a, self.get(b)),
-            Op::Mul { to, a, b } => self.multiply(to, a, self.get(b)),
+            Op::Mul { to, a, b } => self.binary(to, Binary::Mul, a, self.get(b)),
             Op::Div { to, a, b } => self.binary(to, Binary::Div, a, self.get(b)),
-            Op::Mod { to, a, b } => self.remainder(to, self.get(a).immediate(Binary::Mod, self.get(b))),
-            Op::AddSmall { to, a, b } => self.add(to, a, b.word()),
-            Op::MulSmall { to, a, b } => self.multiply(to, a, b.word()),
+            Op::Mod { to, a, b } => self.binary(to, Binary::Mod, a, self.get(b)),
+            Op::AddSmall { to, a, b } => self.binary(to, Binary::Add, a, b.word()),
+            Op::MulSmall { to, a, b } => self.binary(to, Binary::Mul, a, b.word()),
             Op::DivSmall { to, a, b } => self.binary(to, Binary::Div, a, b.word()),
-            Op::ModSmall { to, a, b } => self.remainder(to, self.get(a).immediate(Binary::Mod, b.word())),
-            Op::Shift { bits, to, a } => self.shift(to, self.get(a), bits),
-            Op::Mask { bits, to, a } => self.remainder(to, self.get(a).mask(bits)),
-            Op::Compare { holds, to, a, b } => self.compare(to, self.get(a), holds, self.get(b)),
-            Op::CompareSmall { holds, to, a, b } => self.compare(to, self.get(a), holds, b.word()),
+            Op::ModSmall { to, a, b } => self.binary(to, Binary::Mod, a, b.word()),
+            Op::Expt { to, a, b } => self.binary(to, Binary::Expt, a, self.get(b)),
+            Op::Sqrt { to, a } => self.set(to, common!(self, self.get(a).square_root())),
+            Op::Shift { bits, to, a } => self.by_power_of_two(to, Binary::Div, self.get(a), bits),
+            Op::Mask { bits, to, a } => self.by_power_of_two(to, Binary::Mod, self.get(a), bits),
+            Op::Compare { holds, to, a, b } => self.compare(to, a, holds, self.get(b)),
+            Op::CompareSmall { holds, to, a, b } => self.compare(to, a, holds, b.word()),
             Op::And { to, a, b } => self.binary(to, Binary::And, a, self.get(b)),
             Op::Or { to, a, b } => self.binary(to, Binary::Or, a, self.get(b)),
             Op::Not { to, a } => self.set(to, Word::boolean(!common!(self, self.get(a).as_bool()))),
@@ -74,16 +66,8 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpIf { when, a, target } => self.branch(common!(self, self.get(a).as_bool()) == when, target),
             Op::JumpNull { a, target } => self.branch(common!(self, self.get(a).is_null()), target),
             Op::JumpPair { a, target } => self.branch(!common!(self, self.get(a).is_null()), target),
-            Op::JumpLess { a, b, target } => self.jump_if(a, Binary::Lt, self.get(b), target),
-            Op::JumpLessEq { a, b, target } => self.jump_if(a, Binary::Le, self.get(b), target),
-            Op::JumpEq { a, b, target } => self.jump_if(a, Binary::Eq, self.get(b), target),
-            Op::JumpNe { a, b, target } => self.jump_if(a, Binary::Ne, self.get(b), target),
-            Op::JumpLessSmall { a, b, target } => self.jump_if(a, Binary::Lt, b.word(), target),
-            Op::JumpLessEqSmall { a, b, target } => self.jump_if(a, Binary::Le, b.word(), target),
-            Op::JumpGreaterSmall { a, b, target } => self.jump_if(a, Binary::Gt, b.word(), target),
-            Op::JumpGreaterEqSmall { a, b, target } => self.jump_if(a, Binary::Ge, b.word(), target),
-            Op::JumpEqSmall { a, b, target } => self.jump_if(a, Binary::Eq, b.word(), target),
-            Op::JumpNeSmall { a, b, target } => self.jump_if(a, Binary::Ne, b.word(), target),
+            Op::Branch { holds, a, b, target } => self.branch_if(a, holds, self.get(b), target),
+            Op::BranchSmall { holds, a, b, target } => self.branch_if(a, holds, b.word(), target),
             Op::JumpUnlessAtom { a, b, target } => self.branch(self.get(a) != b.word(), target),
             Op::JumpUnlessLiteral { a, b, target } => self.branch(!self.heap.is_literal(self.get(a), self.get(b)), target),
             Op::JumpUnlessPair { a, target } => self.branch(self.get(a).as_pair().is_none(), target),
@@ -91,11 +75,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpUnlessVariant { a, layout, target } => self.branch(self.heap.layout_id(self.get(a), Kind::Variant) != Some(layout), target),
             Op::Switch { a, count, target } => self.switch(self.get(a), count, target),
             Op::Loop { target } => self.next_turn(target),
-            Op::MoveLoop { to, from, target } => self.move_and_turn(to, from, target),
+
 
             Op::Closure { to, arity, target } => self.closure(to, Signature { arity, entry: target }),
             Op::Tie { closure, index, value } => self.tie(self.get(closure), index, self.get(value)),
             Op::Delay { to, closure } => self.allocate(to, |heap, r| heap.new_thunk(r.get(closure), Status::Delayed)),
+            Op::Attempt { op, to, a, b } => self.attempt(to, op, a, self.get(b)),
+            Op::AttemptSmall { op, to, a, b } => self.attempt(to, op, a, b.word()),
+            Op::AttemptPart { is_pair, to, a, index } => self.attempt_part(to, self.heap.peek_value(self.get(a)), index, is_pair),
             Op::Force { to, a, scratch } => self.force(to, self.get(a), scratch),
             Op::Update { to, scratch } => self.update(to, self.get(scratch), self.get(scratch + 1)),
 
@@ -110,7 +97,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::PushHandler { target } => self.push_handler(target),
             Op::PopHandler => { self.handlers.pop(); Flow::Next },
             Op::Halt => self.stop(Stop::Halt),
-            Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
+            Op::AllowBits { .. } | Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
             Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
         }
     }
@@ -137,75 +124,17 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn then_call(&mut self) -> Flow {
-        match *self.peek() {
-            Op::CallKnown { to, window, target } => self.skip().call_known(to, window, target),
-            _ => Flow::Next,
-        }
-    }
-
-    #[inline(always)]
-    fn copy(&mut self, to: Register, from: Register) -> Flow {
-        self.set(to, self.get(from));
-        if let Op::Move { to, from } = *self.peek() {
-            let value = self.get(from);
-            self.skip().set(to, value);
-        }
-        self.then_call()
+    fn attempt_part(&mut self, to: Register, tuple: Word, index: u32, is_pair: bool) -> Flow {
+        let parts = self.heap.parts(tuple).filter(|parts| !is_pair || parts.len() == 2);
+        self.set(
+            to,
+            parts.and_then(|parts| parts.get(index as usize)).copied().unwrap_or(Word::TAKEN),
+        )
     }
 
     #[inline(always)]
     fn captured(&self, index: u32) -> Word {
         self.heap.field(self.get(0), 1 + index as usize)
-    }
-
-    #[inline(always)]
-    fn load_captured(&mut self, to: Register, index: u32) -> Flow {
-        self.set(to, self.captured(index));
-        match *self.peek() {
-            Op::Get { to, a } => self.skip().dereference(to, a),
-            _ => Flow::Next,
-        }
-    }
-
-    #[inline(always)]
-    fn binary(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
-        match self.get(a).immediate(op, b) {
-            Some(value) => self.set(to, value),
-            None => self.on_floats(to, op, self.get(a), b),
-        }
-    }
-
-    #[inline(always)]
-    fn on_floats(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
-        self.set(to, common!(self, a.float_immediate(op, b)))
-    }
-
-    #[inline(always)]
-    fn shift(&mut self, to: Register, a: Word, bits: u8) -> Flow {
-        match a.shift(bits) {
-            Some(value) => self.set(to, value),
-            None => self.on_floats(to, Binary::Div, a, Word::from_bits(1 << bits)),
-        }
-    }
-
-    /// The order of two floats or two strings. With NaN there is none.
-    #[inline(always)]
-    fn other_order(&self, a: Word, b: Word) -> Option<Ordering> {
-        match a.both_floats(b) {
-            Some((a, b)) => a.partial_cmp(&b),
-            None => self.heap.order_of_short_strings(a, b),
-        }
-    }
-
-    #[inline(always)]
-    fn compare(&mut self, to: Register, a: Word, holds: Orderings, b: Word) -> Flow {
-        match a.compare(holds, b) {
-            Some(value) => self.set(to, Word::boolean(value)),
-            None => {
-                self.set(to, Word::boolean(holds.include(common!(self, self.other_order(a, b)))))
-            }
-        }
     }
 
     #[inline(always)]
@@ -249,48 +178,6 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
-        let Some(sum) = self.get(a).immediate(Binary::Add, b) else {
-            return self.on_floats(to, Binary::Add, self.get(a), b);
-        };
-        self.set(to, sum);
-        match *self.peek() {
-            Op::Loop { target } => self.skip().next_turn(target),
-            Op::Return { from } => self.give(self.get(from)),
-            _ => self.then_call(),
-        }
-    }
-
-    #[inline(always)]
-    fn multiply(&mut self, to: Register, a: Register, b: Word) -> Flow {
-        let Some(product) = self.get(a).immediate(Binary::Mul, b) else {
-            return self.on_floats(to, Binary::Mul, self.get(a), b);
-        };
-        self.set(to, product);
-        let (to, a, b) = match *self.peek() {
-            Op::AddSmall { to, a, b } => (to, a, b.word()),
-            Op::Add { to, a, b } => (to, a, self.get(b)),
-            _ => return Flow::Next,
-        };
-        self.skip().binary(to, Binary::Add, a, b)
-    }
-
-    #[inline(always)]
-    fn remainder(&mut self, to: Register, value: Option<Word>) -> Flow {
-        self.set(to, common!(self, value));
-        match *self.peek() {
-            Op::JumpNeSmall { a, b, target } => {
-                self.skip().jump_if(a, Binary::Ne, b.word(), target)
-            }
-            Op::Add { to, a, b } => {
-                let b = self.get(b);
-                self.skip().add(to, a, b)
-            }
-            _ => Flow::Next,
-        }
-    }
-
-    #[inline(always)]
     fn allocate(&mut self, to: Register, make: impl FnOnce(&mut Heap, &W) -> Word) -> Flow {
         if self.heap.is_full() {
             return self.stop(Stop::Poll);
@@ -314,61 +201,13 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn branch(&mut self, jumps: bool, target: Target) -> Flow {
-        if jumps {
-            return self.jump(target);
-        }
-        match *self.peek() {
-            Op::Return { from } => self.give(self.get(from)),
-            _ => Flow::Next,
-        }
-    }
-
-    #[inline(always)]
-    fn jump_if(&mut self, a: Register, comparison: Binary, b: Word, target: Target) -> Flow {
-        let (a, b) = match self.get(a).both_small(b) {
-            Some(integers) => integers,
-            None => (common!(self, self.other_order(self.get(a), b)) as i64, 0),
-        };
-        let holds = match comparison {
-            Binary::Lt => a < b,
-            Binary::Le => a <= b,
-            Binary::Gt => a > b,
-            Binary::Ge => a >= b,
-            Binary::Eq => a == b,
-            _ => a != b,
-        };
-        self.branch(holds, target)
+    pub(super) fn branch(&mut self, jumps: bool, target: Target) -> Flow {
+        if jumps { self.jump(target) } else { Flow::Next }
     }
 
     #[inline(always)]
     fn next_turn(&mut self, target: Target) -> Flow {
-        if !self.take_step() {
-            return self.stop(Stop::Poll);
-        }
-        self.jump(target);
-        match *self.peek() {
-            Op::JumpGreaterEqSmall { a, b, target } => {
-                self.skip().jump_if(a, Binary::Ge, b.word(), target)
-            }
-            Op::JumpEqSmall { a, b, target } => {
-                self.skip().jump_if(a, Binary::Eq, b.word(), target)
-            }
-            Op::JumpLessEq { a, b, target } => {
-                let b = self.get(b);
-                self.skip().jump_if(a, Binary::Le, b, target)
-            }
-            _ => Flow::Next,
-        }
-    }
-
-    #[inline(always)]
-    fn move_and_turn(&mut self, to: Register, from: Register, target: Target) -> Flow {
-        if !self.take_step() {
-            return self.stop(Stop::Poll);
-        }
-        self.set(to, self.get(from));
-        self.jump(target)
+        if self.take_step() { self.jump(target) } else { self.stop(Stop::Poll) }
     }
 
     #[inline(always)]
@@ -402,6 +241,9 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn force(&mut self, to: Register, thunk: Word, scratch: Register) -> Flow {
+        if !self.heap.is(thunk, Kind::Thunk) {
+            return self.skip().set(to, thunk);
+        }
         if self.budget.fuel == 0 || self.base > self.highest_base {
             return self.stop(Stop::Poll);
         }

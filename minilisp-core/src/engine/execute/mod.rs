@@ -4,6 +4,7 @@
 //! [`instructions`] has what each one does.
 
 mod apply;
+mod arithmetic;
 mod instructions;
 mod window;
 
@@ -35,6 +36,18 @@ pub enum Stop {
         result: Register,
     },
 }
+
+/// The value of the common case, or else leaves the instruction to the driver.
+macro_rules! common {
+    ($executor:ident, $value:expr) => {
+        match $value {
+            Some(value) => value,
+            None => return $executor.stop(Stop::Slow),
+        }
+    };
+}
+
+use common;
 
 enum Flow {
     Next,
@@ -150,7 +163,10 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     #[inline(always)]
     fn enter(&mut self, entry: Target, window: Register, to: Register) -> Flow {
         self.frames.push(Frame::new(self.pc(), self.pc() + 1, self.base, self.base + to as usize));
-        self.go_to(Cursor { pc: entry as usize, base: self.base + window as usize })
+        self.go_to(Cursor {
+            pc: entry as usize,
+            base: (self.base as u32).wrapping_add(window) as usize,
+        })
     }
 
     /// Returns to the caller.

@@ -1,0 +1,81 @@
+//! The instructions on numbers. Each tries small integers, then floats, and then out of line
+//! whatever else is common.
+
+use super::window::Window;
+use super::{Executor, Flow, Stop, common};
+use crate::code::instruction::{Register, Target};
+use crate::heap::word::{Orderings, Word};
+use crate::primitives::on_short;
+use minilisp_syntax::ast::Binary;
+
+impl<W: Window + ?Sized> Executor<'_, W> {
+    #[inline(always)]
+    pub(super) fn binary(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
+        let a = self.get(a);
+        if let Some(value) = a.immediate(op, b) {
+            return self.set(to, value);
+        }
+        match a.float_immediate(op, b) {
+            Some(value) => self.set(to, value),
+            None => self.on_other_numbers(to, op, a, b),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn by_power_of_two(&mut self, to: Register, op: Binary, a: Word, bits: u8) -> Flow {
+        match if op == Binary::Div { a.shift(bits) } else { a.mask(bits) } {
+            Some(value) => self.set(to, value),
+            None => self.on_other_numbers(to, op, a, Word::from_bits(1 << bits)),
+        }
+    }
+
+    #[inline(always)]
+    fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
+        let value = on_short(self.heap, self.budget.max_integer_bits, op, a, b);
+        self.set(to, common!(self, value))
+    }
+
+    /// `None` for NaN, and for what cannot be compared quickly.
+    #[inline(always)]
+    fn holds(&self, a: Word, holds: Orderings, b: Word) -> Option<bool> {
+        if let Some(value) = a.compare(holds, b) {
+            return Some(value);
+        }
+        Some(holds.include(match a.both_floats(b) {
+            Some((a, b)) => a.partial_cmp(&b)?,
+            None => self.heap.order_of_short(a, b)?,
+        }))
+    }
+
+    #[inline(always)]
+    pub(super) fn compare(&mut self, to: Register, a: Register, holds: Orderings, b: Word) -> Flow {
+        self.set(to, Word::boolean(common!(self, self.holds(self.get(a), holds, b))))
+    }
+
+    #[inline(always)]
+    pub(super) fn branch_if(
+        &mut self,
+        a: Register,
+        holds: Orderings,
+        b: Word,
+        target: Target,
+    ) -> Flow {
+        self.branch(common!(self, self.holds(self.get(a), holds, b)), target)
+    }
+
+    #[inline(always)]
+    pub(super) fn attempt(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
+        let (a, b) = (self.heap.peek_value(self.get(a)), self.heap.peek_value(b));
+        let value = match op {
+            Binary::Add => a.immediate(Binary::Add, b),
+            Binary::Sub => a.immediate(Binary::Sub, b),
+            _ => None,
+        };
+        self.set(to, value.unwrap_or_else(|| attempt_any(op, a, b)))
+    }
+}
+
+#[inline(never)]
+fn attempt_any(op: Binary, a: Word, b: Word) -> Word {
+    a.immediate(op, b).or_else(|| a.float_immediate(op, b)).unwrap_or(Word::TAKEN)
+}

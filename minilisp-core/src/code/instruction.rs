@@ -15,6 +15,9 @@ use minilisp_syntax::ast::{Binary, NodeId};
 
 pub type Register = u32;
 
+/// One of the first registers.
+pub type Byte = u8;
+
 /// A label while compiling, then an index into the code.
 pub type Target = u32;
 
@@ -128,6 +131,21 @@ pub enum Op {
 
     PushHandler { target: Target },
     PopHandler,
+    /// The superinstructions: see `compile::fusion`. A move is its `to` and its `from`.
+    Move2 { a: [Byte; 2], b: [Byte; 2] },
+    Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] },
+    Unpair { to: Register, a: Register },
+    Projections { to: Register, a: Register, count: u32 },
+    Parts { to: Register, a: Register, count: u32 },
+    /// `a * b ± c` and `a * b ± c * d`. Outside the common case, `first` gets `a * b`.
+    MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte },
+    Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte },
+    JumpWithHead { to: Register, a: Register, target: Target },
+    /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
+    LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target },
+    LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target },
+    LoopWithHead { to: Byte, a: Byte, test: u32, target: Target },
+
     /// Advances the walk in register 0 that forces a value deeply.
     DeepForce,
     Halt,
@@ -167,6 +185,10 @@ impl Op {
             | Self::Case { target, .. }
             | Self::VariantCase { target, .. }
             | Self::Loop { target }
+            | Self::LoopWhile { target, .. }
+            | Self::LoopWhileSmall { target, .. }
+            | Self::LoopWithHead { target, .. }
+            | Self::JumpWithHead { target, .. }
             | Self::Closure { target, .. }
             | Self::CallKnown { target, .. }
             | Self::TailCallKnown { target, .. }
@@ -207,6 +229,10 @@ pub struct Site {
 }
 
 impl Site {
+    pub fn is_dead(&self, register: Register) -> bool {
+        self.dead.checked_shr(register).is_some_and(|it| it & 1 == 1)
+    }
+
     pub fn new(node: NodeId, live: Register) -> Self {
         Self {
             node,

@@ -134,10 +134,12 @@ impl Heap {
 
     #[inline]
     pub fn new_thunk(&mut self, content: Word, status: Status) -> Word {
-        self.object_of(
-            Header::new(Kind::Thunk, 3, 0),
-            [content, status.encode(), self.history.epoch],
-        )
+        self.object_of([
+            Header::new(Kind::Thunk, 3, 0).word(),
+            content,
+            status.encode(),
+            self.history.epoch,
+        ])
     }
 
     #[inline]
@@ -146,7 +148,7 @@ impl Heap {
             .then(|| (self.content(word), Status::decode(self.field(word, STATUS))))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_thunk(&mut self, thunk: Word, content: Word, status: Status) {
         self.store(thunk, content);
         self.words[thunk.address() + 1 + STATUS] = status.encode();

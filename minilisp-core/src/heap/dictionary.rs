@@ -42,7 +42,7 @@ impl Heap {
     #[inline]
     pub fn new_branch(&mut self, Branch { key, value, left, right }: Branch) -> Word {
         let size = self.dict_size(left) + 1 + self.dict_size(right);
-        self.object_of(Header::new(Kind::Dict, 4, size as u32), [key, value, left, right])
+        self.object_of([Header::new(Kind::Dict, 4, size as u32).word(), key, value, left, right])
     }
 
     /// A dictionary with one side replaced, by one that `has_grown` by an entry or is as large.
@@ -55,7 +55,7 @@ impl Heap {
         if has_grown && weight > DELTA * (size + 1 - weight) {
             return self.balanced(Branch { key, value, left, right });
         }
-        self.object_of(Header::new(Kind::Dict, 4, size as u32), [key, value, left, right])
+        self.object_of([Header::new(Kind::Dict, 4, size as u32).word(), key, value, left, right])
     }
 
     /// As [`Self::new_branch`], after one side has gained or lost an entry.

@@ -255,7 +255,12 @@ impl Heap {
     #[inline]
     pub fn option(&mut self, content: Option<Word>) -> Word {
         self.layouts.add_options();
-        self.build(if content.is_some() { SOME } else { NONE }, content.as_slice())
+        match content {
+            Some(content) => {
+                self.object_of([Header::new(Kind::Variant, 1, SOME.0).word(), content])
+            }
+            None => self.object_of([Header::new(Kind::Variant, 0, NONE.0).word()]),
+        }
     }
 
     #[inline]

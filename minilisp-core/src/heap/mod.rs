@@ -42,7 +42,7 @@ pub enum Kind {
     Thunk,
     /// The two halves of its bits.
     Float,
-    /// Its start and its length in the heap's text. The header says whether it is ASCII.
+    /// Its start in the heap's text, its sort key, and its length. The header says whether it is ASCII.
     Str,
     /// The fields in the order of their labels. This and the next have a layout in their header.
     Record,
@@ -78,6 +78,11 @@ impl Header {
     #[inline]
     pub fn from_word(word: Word) -> Self {
         Self(word)
+    }
+
+    #[inline]
+    pub fn word(self) -> Word {
+        self.0
     }
 
     #[inline]
@@ -211,7 +216,8 @@ impl Heap {
     #[inline]
     pub fn unpair(&self, word: Word) -> Option<(Word, Word)> {
         let at = word.as_pair()?;
-        Some((self.words[at], self.words[at + 1]))
+        let pair = &self.words[at..at + 2];
+        Some((pair[0], pair[1]))
     }
 
     #[inline]
@@ -244,21 +250,20 @@ impl Heap {
         object
     }
 
-    /// As [`Self::object`], with one test for room.
+    /// An object from its header's word and its fields, with one test for room.
     #[inline(always)]
-    pub fn object_of<const N: usize>(&mut self, header: Header, fields: [Word; N]) -> Word {
+    pub fn object_of<const N: usize>(&mut self, words: [Word; N]) -> Word {
         let at = self.words.len();
-        self.words.extend([header.0].into_iter().chain(fields));
+        self.words.extend(words);
         Word::object_at(at)
     }
 
     #[inline]
     pub fn object_from(&mut self, header: Header, fields: &[Cell<Word>]) -> Word {
         match fields {
-            [] => self.object_of(header, []),
-            [a] => self.object_of(header, [a.get()]),
-            [a, b] => self.object_of(header, [a.get(), b.get()]),
-            [a, b, c] => self.object_of(header, [a.get(), b.get(), c.get()]),
+            [a] => self.object_of([header.0, a.get()]),
+            [a, b] => self.object_of([header.0, a.get(), b.get()]),
+            [a, b, c] => self.object_of([header.0, a.get(), b.get(), c.get()]),
             _ => {
                 let object = self.begin(header);
                 self.words.extend(fields.iter().map(Cell::get));

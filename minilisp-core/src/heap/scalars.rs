@@ -1,9 +1,21 @@
 //! Strings, and the floats that do not fit a word.
 
 use super::word::Word;
-use super::{Heap, Kind};
+use super::{Header, Heap, Kind};
 use std::cmp::Ordering;
 use std::ops::Range;
+
+const KEY_BYTES: usize = 7;
+
+/// The first bytes, and then four bits of the length. Strings with different keys order as those
+/// do, and short ones with the same key are equal.
+#[inline]
+fn sort_key(bytes: &[u8]) -> u64 {
+    let prefix =
+        bytes.iter().take(KEY_BYTES).fold(0, |prefix, &byte| prefix << 8 | u64::from(byte));
+    prefix << (8 * KEY_BYTES.saturating_sub(bytes.len()) + 4)
+        | bytes.len().min(KEY_BYTES + 1) as u64
+}
 
 impl Heap {
     #[inline]
@@ -29,14 +41,13 @@ impl Heap {
     /// A string of what [`Self::push_text`] has added since the text had this length.
     #[inline]
     pub fn string_from(&mut self, start: usize) -> Word {
-        let (length, is_ascii) =
-            (self.text.len() - start, self.text.as_bytes()[start..].is_ascii());
+        let bytes = &self.text.as_bytes()[start..];
+        let (length, key) = (bytes.len(), sort_key(bytes));
+        let is_ascii =
+            if length <= KEY_BYTES { key & 0x0808_0808_0808_0800 == 0 } else { bytes.is_ascii() };
         self.add_pressure(length);
-        self.object(
-            Kind::Str,
-            is_ascii.into(),
-            &[start, length].map(|it| Word::from_bits(it as u64)),
-        )
+        let [start, key, length] = [start as u64, key, length as u64].map(Word::from_bits);
+        self.object_of([Header::new(Kind::Str, 3, is_ascii.into()).word(), start, key, length])
     }
 
     /// Copies bytes of the heap's text to its end.
@@ -45,12 +56,17 @@ impl Heap {
         self.text.extend_from_within(bytes);
     }
 
+    #[inline(always)]
+    fn string_fields(&self, word: Word) -> Option<[Word; 3]> {
+        let at = word.as_object()?;
+        let &[header, start, key, length] = self.words.get(at..at + 4)? else { return None };
+        Header::from_word(header).is(Kind::Str).then_some([start, key, length])
+    }
+
     /// Where a string is in the heap's text.
     #[inline]
     pub fn text_range(&self, word: Word) -> Option<Range<usize>> {
-        let at = word.as_object()?;
-        let &[header, start, length] = self.words.get(at..at + 3)? else { return None };
-        super::Header::from_word(header).is(Kind::Str).then_some(())?;
+        let [start, _, length] = self.string_fields(word)?;
         Some(start.bits() as usize..(start.bits() + length.bits()) as usize)
     }
 
@@ -82,18 +98,18 @@ impl Heap {
 
     #[inline(always)]
     pub fn order_of_short_strings(&self, a: Word, b: Word) -> Option<Ordering> {
-        let (a, b) = (self.text_range(a)?, self.text_range(b)?);
-        let (text, shared) = (self.text.as_bytes(), a.len().min(b.len()));
-        // Most strings differ or end within one word, which can be compared as a number.
-        if let (Some(&x), Some(&y), 1..) =
-            (text[a.start..].first_chunk(), text[b.start..].first_chunk(), shared)
-        {
-            let [x, y] = [x, y].map(|it| u64::from_be_bytes(it) >> (64 - 8 * shared.min(8)));
-            if x != y || shared <= 8 {
-                return Some(x.cmp(&y).then(a.len().cmp(&b.len())));
-            }
+        let ([_, x, _], [_, y, _]) = (self.string_fields(a)?, self.string_fields(b)?);
+        if x != y || x.bits() & 0xf <= KEY_BYTES as u64 {
+            Some(x.cmp(&y))
+        } else {
+            self.order_past_keys(a, b)
         }
-        (shared <= 1024).then(|| text[a].cmp(&text[b]))
+    }
+
+    #[inline(never)]
+    fn order_past_keys(&self, a: Word, b: Word) -> Option<Ordering> {
+        let (a, b) = (self.as_bytes(a)?, self.as_bytes(b)?);
+        (a.len().min(b.len()) <= 1024).then(|| a.cmp(b))
     }
 
     /// Whether a value is the literal of a case.

@@ -95,6 +95,12 @@ impl Word {
         f64::from_bits((self.0 as u64).rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS))
     }
 
+    #[inline(always)]
+    pub fn all_floats<const N: usize>(words: [Self; N]) -> Option<[f64; N]> {
+        (words.iter().fold(FLOAT, |tag, word| tag & word.0) == FLOAT)
+            .then(|| words.map(Self::untagged_float))
+    }
+
     /// Both as floats, if at least one is a float and the other is a float or converts exactly.
     #[inline(always)]
     pub fn both_floats(self, other: Self) -> Option<(f64, f64)> {

@@ -79,23 +79,26 @@ pub fn get(context: &mut Context<'_>, key: Word, mut dict: Word) -> Outcome {
 pub fn put(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Outcome {
     check(context, key, dict)?;
     check_size(context.heap.dict_size(dict) + 1)?;
-    // The way down: each branch, and whether the key is to its left.
-    let (mut path, mut depth, mut below) = ([(Word::UNIT, false); Heap::MAX_DICT_DEPTH], 0, dict);
+    // The way down: each branch, and a bit that says whether the key is to its left.
+    let (mut path, mut turns, mut depth, mut below) =
+        ([Word::ZERO; Heap::MAX_DICT_DEPTH], 0u128, 0, dict);
     let replaced = loop {
         let Some(branch) = context.heap.branch(below) else { break None };
         let ordering = order(context.heap, context.budget, key, branch.key)?;
         if ordering.is_eq() {
             break Some(branch);
         }
-        (path[depth], depth) = ((below, ordering.is_lt()), depth + 1);
+        (path[depth], turns, depth) = (below, turns << 1 | u128::from(ordering.is_lt()), depth + 1);
         below = if ordering.is_lt() { branch.left } else { branch.right };
     };
     let (heap, empty) = (&mut *context.heap, Word::EMPTY_DICT);
     let (left, right) = replaced.map_or((empty, empty), |it| (it.left, it.right));
-    let changed = heap.new_branch(Branch { key, value, left, right });
-    Ok(path[..depth].iter().rfold(changed, |side, &(top, is_left)| {
-        heap.with_side(top, is_left, side, replaced.is_none())
-    }))
+    let mut changed = heap.new_branch(Branch { key, value, left, right });
+    for &top in path[..depth].iter().rev() {
+        (changed, turns) =
+            (heap.with_side(top, turns & 1 == 1, changed, replaced.is_none()), turns >> 1);
+    }
+    Ok(changed)
 }
 
 /// (remove key d)

@@ -55,14 +55,18 @@ enum Pending {
     Entries(Word, Word, usize),
 }
 
-#[inline]
+#[inline(always)]
 pub fn order(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
-    budget.charge(1)?;
     match order_of_scalars(heap, a, b) {
         Some(ordering) => Ok(ordering),
-        None => order_of_small(heap, a, b, &mut 16)
-            .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable), Ok),
+        None => order_of_data(heap, budget, a, b),
     }
+}
+
+#[inline(never)]
+fn order_of_data(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
+    order_of_small(heap, a, b, &mut 16)
+        .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable), Ok)
 }
 
 #[inline(always)]
@@ -234,6 +238,7 @@ pub fn sort_by_key<T: Copy>(
         for run in items.chunks(2 * width) {
             let (mut left, mut right) = run.split_at(width.min(run.len()));
             while let ([a, ..], [b, ..]) = (left, right) {
+                context.budget.charge(1)?;
                 let side = if order(context.heap, context.budget, key(*a), key(*b))?.is_le() {
                     &mut left
                 } else {

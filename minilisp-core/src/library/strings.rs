@@ -4,11 +4,11 @@ use super::{Context, Failure, Outcome};
 use crate::heap::word::Word;
 use crate::runtime::print::print_within;
 use std::cell::Cell;
-use std::fmt::Write;
+
 use std::ops::Range;
 
 /// What a string in a list takes, besides its characters.
-const ITEM_BYTES: usize = 40;
+const ITEM_BYTES: usize = 48;
 
 impl Context<'_> {
     #[inline]
@@ -29,14 +29,27 @@ impl Context<'_> {
 
     /// Where `part` is next, from the start of `within`. It is not empty.
     fn find(&mut self, part: &Range<usize>, within: Range<usize>) -> Outcome<Option<usize>> {
+        const NEAR: usize = 32;
+        let all = self.heap.text.as_bytes();
+        let near = match (&all[part.clone()], &all[within.clone()]) {
+            (&[byte], text) => text
+                .iter()
+                .take(NEAR)
+                .position(|&it| it == byte)
+                .map(Some)
+                .or((text.len() <= NEAR).then_some(None)),
+            (part, text) => (text.len() <= NEAR)
+                .then(|| text.windows(part.len()).position(|it| it[0] == part[0] && it == part)),
+        };
+        if let Some(found) = near {
+            self.read(8)?;
+            return Ok(found.map(|at| within.start + at));
+        }
         let (text, part) = (&self.heap.text[within.clone()], &self.heap.text[part.clone()]);
-        let found = match part.as_bytes() {
-            &[byte] => text
-                .bytes()
-                .take(32)
-                .position(|it| it == byte)
-                .or_else(|| text.find(char::from(byte))),
-            _ => text.find(part),
+        let found = if let &[byte] = part.as_bytes() {
+            text.find(char::from(byte))
+        } else {
+            text.find(part)
         };
         self.read(8 + found.map_or(text.len(), |at| at + part.len()))?;
         Ok(found.map(|at| within.start + at))
@@ -84,11 +97,21 @@ pub fn concat(context: &mut Context<'_>, operands: &[Cell<Word>]) -> Outcome {
     for operand in operands.iter().map(Cell::get) {
         match (context.heap.text_range(operand), operand.as_small()) {
             (Some(range), _) => context.heap.push_text(range),
-            (_, Some(small)) => _ = write!(context.heap.text, "{small}"),
+            (_, Some(small)) => push_integer(&mut context.heap.text, small),
             _ => context.heap.text.extend(printed.next()),
         }
     }
     Ok(context.heap.string_from(start))
+}
+
+/// `write!` takes several times as long.
+fn push_integer(text: &mut String, integer: i64) {
+    let (mut digits, mut count, mut rest) = ([0; 20], 0, integer.unsigned_abs());
+    while count == 0 || rest > 0 {
+        (digits[count], count, rest) = ((rest % 10) as u8, count + 1, rest / 10);
+    }
+    text.extend((integer < 0).then_some('-'));
+    digits[..count].iter().rev().for_each(|&digit| text.push(char::from(b'0' | (digit & 0xf))));
 }
 
 /// (str a)

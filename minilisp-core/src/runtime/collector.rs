@@ -144,12 +144,12 @@ impl State {
 
     fn clear_dead_registers(&mut self) {
         for frame in &self.frames {
-            let mut dead = self.code.site(frame.site as usize).map_or(0, |(_, site)| site.dead);
-            while let (1.., Some(register)) =
-                (dead, self.stack.get_mut((frame.base + dead.trailing_zeros()) as usize))
-            {
-                (*register, dead) = (Word::ZERO, dead & (dead - 1));
-            }
+            let Some((_, site)) = self.code.site(frame.site as usize) else { continue };
+            let registers =
+                self.stack.iter_mut().skip(frame.base as usize).zip(0..site.live.min(u64::BITS));
+            registers
+                .filter(|&(_, it)| site.is_dead(it))
+                .for_each(|(register, _)| *register = Word::ZERO);
         }
     }
 

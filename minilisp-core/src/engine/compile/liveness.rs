@@ -43,7 +43,7 @@ pub fn mark_dead_registers(ops: &[Op], sites: &mut [Site]) {
         }
         if is_settled {
             for ((op, site), live) in ops.iter().zip(sites).zip(live) {
-                site.dead = !live & below(callee_window(*op).unwrap_or(site.live));
+                site.dead = !live & callee_window(*op).map_or(Registers::MAX, below);
             }
             return;
         }

@@ -7,6 +7,7 @@
 
 mod calls;
 mod data;
+mod fusion;
 mod lazy;
 mod liveness;
 mod matching;
@@ -98,6 +99,8 @@ pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
     ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
     shorten_jumps(&mut ops, &mut sites);
     liveness::mark_dead_registers(&ops, &mut sites);
+    skip_known_tests(&mut ops, &mut sites);
+    fusion::fuse(&mut ops, &sites);
     let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
     let known =
         bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
@@ -125,6 +128,23 @@ fn shorten_jumps(ops: &mut [Op], sites: &mut [Site]) {
             (ops[pc], sites[pc]) = (op, sites[target as usize]);
         }
     }
+}
+
+/// A boolean that is made only to be tested, as an inlined predicate's is, becomes a jump.
+fn skip_known_tests(ops: &mut [Op], sites: &mut [Site]) {
+    for pc in 1..ops.len() {
+        let test = if let Op::Jump { target } = ops[pc] { target as usize } else { pc };
+        if let (Op::Constant { to, value }, Some(&Op::JumpIf { when, a, target })) =
+            (ops[pc - 1], ops.get(test))
+            && let (true, Some(value)) = (to == a, value.as_bool())
+        {
+            let target = if value == when { target } else { test as Target + 1 };
+            if sites[target as usize].is_dead(to) {
+                ops[pc - 1] = Op::Jump { target };
+            }
+        }
+    }
+    shorten_jumps(ops, sites);
 }
 
 impl Compiler<'_> {

@@ -282,7 +282,13 @@ fn takes_step(op: Op) -> bool {
     CallSite::of(op).is_some()
         || matches!(
             op,
-            Op::Loop { .. } | Op::CallKnown { .. } | Op::TailCallKnown { .. } | Op::Force { .. }
+            Op::Loop { .. }
+                | Op::LoopWhile { .. }
+                | Op::LoopWhileSmall { .. }
+                | Op::LoopWithHead { .. }
+                | Op::CallKnown { .. }
+                | Op::TailCallKnown { .. }
+                | Op::Force { .. }
         )
 }
 

@@ -3,7 +3,7 @@
 
 use super::window::Window;
 use super::{Executor, Flow, Stop, common};
-use crate::code::instruction::{Register, Target};
+use crate::code::instruction::{Op, Register, Target};
 use crate::heap::word::{Orderings, Word};
 use crate::primitives::on_short;
 use minilisp_syntax::ast::Binary;
@@ -22,15 +22,51 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
+    pub(super) fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
+        let Some(sum) = self.get(a).immediate(Binary::Add, b) else {
+            return self.binary(to, Binary::Add, a, b);
+        };
+        self.set(to, sum);
+        match *self.peek() {
+            Op::LoopWhileSmall { holds, a, b, test, target } => {
+                self.skip().loop_while(a, holds, b.word(), test, target)
+            }
+            Op::LoopWhile { holds, a, b, test, target } => {
+                let b = self.get(b.into());
+                self.skip().loop_while(a, holds, b, test, target)
+            }
+            Op::Return { from } => self.give(self.get(from)),
+            _ => Flow::Next,
+        }
+    }
+
+    /// For a value that is mostly tested or added next.
+    #[inline(always)]
+    pub(super) fn set_and_use(&mut self, to: Register, value: Word) -> Flow {
+        self.set(to, value);
+        match *self.peek() {
+            Op::BranchSmall { holds, a, b, target } => {
+                self.skip().branch_if(a, holds, b.word(), target)
+            }
+            Op::Add { to, a, b } => {
+                let b = self.get(b);
+                self.skip().add(to, a, b)
+            }
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn by_power_of_two(&mut self, to: Register, op: Binary, a: Word, bits: u8) -> Flow {
         match if op == Binary::Div { a.shift(bits) } else { a.mask(bits) } {
+            Some(value) if op == Binary::Mod => self.set_and_use(to, value),
             Some(value) => self.set(to, value),
             None => self.on_other_numbers(to, op, a, Word::from_bits(1 << bits)),
         }
     }
 
     #[inline(always)]
-    fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
+    pub(super) fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
         let value = on_short(self.heap, self.budget.max_integer_bits, op, a, b);
         self.set(to, common!(self, value))
     }
@@ -71,7 +107,16 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Binary::Sub => a.immediate(Binary::Sub, b),
             _ => None,
         };
-        self.set(to, value.unwrap_or_else(|| attempt_any(op, a, b)))
+        self.attempted(to, value.unwrap_or_else(|| attempt_any(op, a, b)))
+    }
+
+    #[inline(always)]
+    pub(super) fn attempted(&mut self, to: Register, value: Word) -> Flow {
+        self.set(to, value);
+        match *self.peek() {
+            Op::JumpUnlessAtom { a, b, target } if self.get(a) != b.word() => self.jump(target),
+            _ => Flow::Next,
+        }
     }
 }
 

@@ -21,20 +21,20 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     pub(super) fn step(&mut self) -> Flow {
         let Some(op) = self.next.next() else { unreachable!("code ends in a jump or a return") };
         match *op {
-            Op::Move { to, from } => self.set(to, self.get(from)),
+            Op::Move { to, from } => { self.set(to, self.get(from)); self.then_call() }
             Op::Constant { to, value } => self.set(to, value),
             Op::AllowBits { bits } if bits <= self.budget.max_integer_bits => Flow::Next,
             Op::Captured { to, index } => self.set(to, self.captured(index)),
 
-            Op::Add { to, a, b } => self.binary(to, Binary::Add, a, self.get(b)),
+            Op::Add { to, a, b } => self.add(to, a, self.get(b)),
             Op::Sub { to, a, b } => self.binary(to, Binary::Sub, a, self.get(b)),
             Op::Mul { to, a, b } => self.binary(to, Binary::Mul, a, self.get(b)),
             Op::Div { to, a, b } => self.binary(to, Binary::Div, a, self.get(b)),
             Op::Mod { to, a, b } => self.binary(to, Binary::Mod, a, self.get(b)),
-            Op::AddSmall { to, a, b } => self.binary(to, Binary::Add, a, b.word()),
+            Op::AddSmall { to, a, b } => self.add(to, a, b.word()),
             Op::MulSmall { to, a, b } => self.binary(to, Binary::Mul, a, b.word()),
             Op::DivSmall { to, a, b } => self.binary(to, Binary::Div, a, b.word()),
-            Op::ModSmall { to, a, b } => self.binary(to, Binary::Mod, a, b.word()),
+            Op::ModSmall { to, a, b } => match self.get(a).immediate(Binary::Mod, b.word()) { Some(value) => self.set_and_use(to, value), None => self.on_other_numbers(to, Binary::Mod, self.get(a), b.word()) },
             Op::Expt { to, a, b } => self.binary(to, Binary::Expt, a, self.get(b)),
             Op::Sqrt { to, a } => self.set(to, common!(self, self.get(a).square_root())),
             Op::Shift { bits, to, a } => self.by_power_of_two(to, Binary::Div, self.get(a), bits),
@@ -96,6 +96,18 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
             Op::PushHandler { target } => self.push_handler(target),
             Op::PopHandler => { self.handlers.pop(); Flow::Next },
+            Op::Move2 { a, b } => self.moves([a, b]),
+            Op::Move3 { a, b, c } => self.moves([a, b, c]),
+            Op::Unpair { to, a } => self.unpair(to, self.get(a)),
+            Op::Projections { to, a, count } => self.projections(to, self.get(a), count),
+            Op::Parts { to, a, count } => self.parts(to, self.get(a), count),
+            Op::MulAdd { subtracts, to, first, a, b, c } => self.multiply_add(subtracts, to, first, [a, b, c]),
+            Op::Products { subtracts, to, first, a, b, c, d } => self.products(subtracts, to, first, [a, b, c, d]),
+            Op::JumpWithHead { to, a, target } => self.jump_with_head(to, self.get(a), target),
+            Op::LoopWhile { holds, a, b, test, target } => self.loop_while(a, holds, self.get(b.into()), test, target),
+            Op::LoopWhileSmall { holds, a, b, test, target } => self.loop_while(a, holds, b.word(), test, target),
+            Op::LoopWithHead { to, a, test, target } => self.loop_with_head(to, self.get(a.into()), test, target),
+
             Op::Halt => self.stop(Stop::Halt),
             Op::AllowBits { .. } | Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
             Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
@@ -110,7 +122,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     /// Dispatch is most of an instruction's cost, and a test for the one that usually comes next
     /// is cheaper. So some instructions look at that one, and [`Self::skip`] to it to do it too.
     #[inline(always)]
-    fn peek(&self) -> &Op {
+    pub(super) fn peek(&self) -> &Op {
         match self.next.as_slice() {
             [next, ..] => next,
             [] => unreachable!("code ends in a jump or a return"),
@@ -118,7 +130,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn skip(&mut self) -> &mut Self {
+    pub(super) fn skip(&mut self) -> &mut Self {
         self.next.next();
         self
     }
@@ -126,7 +138,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     #[inline(always)]
     fn attempt_part(&mut self, to: Register, tuple: Word, index: u32, is_pair: bool) -> Flow {
         let parts = self.heap.parts(tuple).filter(|parts| !is_pair || parts.len() == 2);
-        self.set(
+        self.attempted(
             to,
             parts.and_then(|parts| parts.get(index as usize)).copied().unwrap_or(Word::TAKEN),
         )
@@ -202,7 +214,13 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     pub(super) fn branch(&mut self, jumps: bool, target: Target) -> Flow {
-        if jumps { self.jump(target) } else { Flow::Next }
+        if jumps {
+            return self.jump(target);
+        }
+        match *self.peek() {
+            Op::Return { from } => self.give(self.get(from)),
+            _ => Flow::Next,
+        }
     }
 
     #[inline(always)]
@@ -215,21 +233,41 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         if self.heap.is_full() {
             return self.stop(Stop::Poll);
         }
-        let is_capture =
-            |op: &&Op| matches!(op, Op::CaptureRegister { .. } | Op::CaptureCaptured { .. });
-        let count = self.next.clone().take_while(is_capture).count();
         let unit = common!(self, self.space.owner(self.pc()));
-        let closure = self.heap.begin(Header::new(Kind::Closure, 1 + count, unit));
-        self.heap.push_field(signature.encode());
-        for _ in 0..count {
-            let value = match *self.peek() {
-                Op::CaptureRegister { from } => self.get(from),
-                Op::CaptureCaptured { index } => self.captured(index),
-                _ => Word::UNIT,
-            };
-            self.skip().heap.push_field(value);
+        let (header, signature) = (
+            |captures: usize| Header::new(Kind::Closure, 1 + captures, unit).word(),
+            signature.encode(),
+        );
+        let Some(a) = self.capture() else {
+            return self.finish_closure(to, [header(0), signature]);
+        };
+        let Some(b) = self.capture() else {
+            return self.finish_closure(to, [header(1), signature, a]);
+        };
+        let closure = self.heap.object_of([header(2), signature, a, b]);
+        while let Some(value) = self.capture() {
+            self.heap.push_field(value);
         }
+        self.heap.words[closure.address()] = header(self.heap.words.len() - closure.address() - 2);
         self.set(to, closure)
+    }
+
+    #[inline(always)]
+    fn finish_closure<const N: usize>(&mut self, to: Register, words: [Word; N]) -> Flow {
+        let closure = self.heap.object_of(words);
+        self.set(to, closure)
+    }
+
+    /// Takes the next instruction, if it names a value for a closure to hold.
+    #[inline(always)]
+    fn capture(&mut self) -> Option<Word> {
+        let value = match *self.peek() {
+            Op::CaptureRegister { from } => self.get(from),
+            Op::CaptureCaptured { index } => self.captured(index),
+            _ => return None,
+        };
+        self.skip();
+        Some(value)
     }
 
     #[inline(always)]
@@ -242,7 +280,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     #[inline(always)]
     fn force(&mut self, to: Register, thunk: Word, scratch: Register) -> Flow {
         if !self.heap.is(thunk, Kind::Thunk) {
-            return self.skip().set(to, thunk);
+            return self.skip().set_and_use(to, thunk);
         }
         if self.budget.fuel == 0 || self.base > self.highest_base {
             return self.stop(Stop::Poll);
@@ -270,7 +308,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn call_known(&mut self, to: Register, window: Register, target: Target) -> Flow {
+    pub(super) fn call_known(&mut self, to: Register, window: Register, target: Target) -> Flow {
         if !self.prepare_call() {
             return self.stop(Stop::Poll);
         }

@@ -5,6 +5,7 @@
 
 mod apply;
 mod arithmetic;
+mod fused;
 mod instructions;
 mod window;
 

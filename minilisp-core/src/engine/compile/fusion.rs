@@ -1,0 +1,121 @@
+//! Superinstructions: one that does the work of a common run of others.
+//!
+//! It takes the place of the first of the run, and skips the rest. Those stay, so a jump may land
+//! among them, and outside its common case it does only the first one's work.
+
+use crate::code::instruction::{Byte, Op, Register, Site, Target};
+use crate::heap::word::Orderings;
+
+pub fn fuse(ops: &mut [Op], sites: &[Site]) {
+    let plain = ops.to_vec();
+    for (pc, op) in ops.iter_mut().enumerate() {
+        let is_dead_after = |register: Register, length: usize| {
+            sites.get(pc + length).is_some_and(|it| it.is_dead(register))
+        };
+        let run = &plain[pc..];
+        let fused = moves(run)
+            .or_else(|| parts(run))
+            .or_else(|| products(run, is_dead_after))
+            .or_else(|| jumps(run[0], &plain));
+        *op = fused.unwrap_or(*op);
+    }
+}
+
+fn bytes<const N: usize>(registers: [Register; N]) -> Option<[Byte; N]> {
+    registers.iter().all(|&it| it <= Byte::MAX.into()).then(|| registers.map(|it| it as Byte))
+}
+
+fn moves(run: &[Op]) -> Option<Op> {
+    let at = |index: usize| {
+        if let Op::Move { to, from } = *run.get(index)? { bytes([to, from]) } else { None }
+    };
+    let (a, b) = (at(0)?, at(1)?);
+    Some(at(2).map_or(Op::Move2 { a, b }, |c| Op::Move3 { a, b, c }))
+}
+
+/// All the parts of a pattern or a case, into neighbouring registers.
+fn parts(run: &[Op]) -> Option<Op> {
+    let (Op::Proj { to, a, index: 0 } | Op::Part { to, a, index: 0 } | Op::Fst { to, a }) = run[0]
+    else {
+        return None;
+    };
+    let follows = |&(op, at): &(&Op, u32)| match (run[0], *op) {
+        (Op::Proj { .. }, Op::Proj { to: next, a: whole, index })
+        | (Op::Part { .. }, Op::Part { to: next, a: whole, index }) => {
+            (next, whole, index) == (to + at, a, at)
+        }
+        (Op::Fst { .. }, Op::Snd { to: next, a: whole }) => (next, whole, at) == (to + 1, a, 1),
+        _ => false,
+    };
+    let count = 1 + run[1..].iter().zip(1..).take_while(follows).count() as u32;
+    let fused = match run[0] {
+        Op::Proj { .. } => Op::Projections { to, a, count },
+        Op::Part { .. } => Op::Parts { to, a, count },
+        _ => Op::Unpair { to, a },
+    };
+    (count > 1 && !(to..to + count).contains(&a)).then_some(fused)
+}
+
+/// Products that are only added or subtracted need not be stored.
+fn products(run: &[Op], is_dead_after: impl Fn(Register, usize) -> bool) -> Option<Op> {
+    let sum = |op: Option<&Op>| match *op? {
+        Op::Add { to, a, b } => Some((to, a, b, false)),
+        Op::Sub { to, a, b } => Some((to, a, b, true)),
+        _ => None,
+    };
+    let Op::Mul { to: first, a, b } = run[0] else { return None };
+    if let Some(&Op::Mul { to: second, a: c, b: d }) = run.get(1) {
+        let (to, left, right, subtracts) = sum(run.get(2))?;
+        let is_temporary = |it| it == to || is_dead_after(it, 3);
+        let fits = (left, right) == (first, second)
+            && ![c, d, second].contains(&first)
+            && is_temporary(first)
+            && is_temporary(second);
+        let [to, first, a, b, c, d] = bytes([to, first, a, b, c, d]).filter(|_| fits)?;
+        return Some(Op::Products { subtracts, to, first, a, b, c, d });
+    }
+    let (to, left, right, subtracts) = sum(run.get(1))?;
+    let c = if left == first { right } else { (right == first && !subtracts).then_some(left)? };
+    let fits = c != first && (first == to || is_dead_after(first, 2));
+    let [to, first, a, b, c] = bytes([to, first, a, b, c]).filter(|_| fits)?;
+    Some(Op::MulAdd { subtracts, to, first, a, b, c })
+}
+
+/// A jump together with the instruction that it leads to.
+fn jumps(op: Op, code: &[Op]) -> Option<Op> {
+    let (Op::Loop { target } | Op::JumpPair { target, .. }) = op else { return None };
+    // A loop goes on past its test, or to where the test jumps if an exit comes first.
+    let onwards = |holds: Orderings, jump: Target| {
+        let exits_first = !code[target as usize + 1..jump.max(target + 1) as usize]
+            .iter()
+            .take(256)
+            .any(|it| matches!(it, Op::Loop { .. }));
+        if exits_first { (holds, jump) } else { (holds.negated(), target + 1) }
+    };
+    match (op, code[target as usize]) {
+        (Op::JumpPair { a, .. }, Op::Fst { to, a: pair }) if pair == a => {
+            Some(Op::JumpWithHead { to, a, target: target + 1 })
+        }
+        (Op::Loop { .. }, Op::Branch { holds, a, b, target: jump }) => {
+            let ([a, b], (holds, body)) = (bytes([a, b])?, onwards(holds, jump));
+            Some(Op::LoopWhile { holds, a, b, test: body.checked_sub(target)?, target: body })
+        }
+        (Op::Loop { .. }, Op::BranchSmall { holds, a, b, target: jump }) => {
+            let ([a], (holds, body)) = (bytes([a])?, onwards(holds, jump));
+            Some(Op::LoopWhileSmall { holds, a, b, test: body.checked_sub(target)?, target: body })
+        }
+        (Op::Loop { .. }, Op::JumpPair { a, target: jump }) => match code[jump as usize] {
+            Op::Fst { to, a: pair } if pair == a => {
+                let [to, a] = bytes([to, a])?;
+                Some(Op::LoopWithHead {
+                    to,
+                    a,
+                    test: (jump + 1).checked_sub(target)?,
+                    target: jump + 1,
+                })
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}

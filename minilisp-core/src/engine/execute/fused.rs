@@ -1,0 +1,158 @@
+//! The superinstructions.
+
+use super::window::Window;
+use super::{Executor, Flow, Stop, common};
+use crate::code::instruction::{Byte, Op, Register, Target};
+use crate::heap::Kind;
+use crate::heap::word::{Orderings, Word};
+use minilisp_syntax::ast::Binary;
+
+impl<W: Window + ?Sized> Executor<'_, W> {
+    #[inline(always)]
+    fn skip_over(&mut self, count: usize) -> &mut Self {
+        self.next = self.next.as_slice()[count..].iter();
+        self
+    }
+
+    /// Moves mostly set up a call or a turn, and a test for that is cheaper than a dispatch.
+    #[inline(always)]
+    pub(super) fn moves<const N: usize>(&mut self, moves: [[Byte; 2]; N]) -> Flow {
+        for [to, from] in moves {
+            self.set(to.into(), self.get(from.into()));
+        }
+        self.skip_over(N - 1).then_call()
+    }
+
+    #[inline(always)]
+    pub(super) fn then_call(&mut self) -> Flow {
+        match *self.peek() {
+            Op::CallKnown { to, window, target } => self.skip().call_known(to, window, target),
+            Op::LoopWhileSmall { holds, a, b, test, target } => {
+                self.skip().loop_while(a, holds, b.word(), test, target)
+            }
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn unpair(&mut self, to: Register, pair: Word) -> Flow {
+        let (first, second) = common!(self, self.heap.unpair(pair));
+        self.set(to, first);
+        self.skip().set(to + 1, second)
+    }
+
+    #[inline(always)]
+    pub(super) fn projections(&mut self, to: Register, tuple: Word, count: u32) -> Flow {
+        match self.heap.header(tuple) {
+            None if count == 2 => self.unpair(to, tuple),
+            Some(header) if header.is(Kind::Tuple) && header.fields() >= count as usize => {
+                self.parts(to, tuple, count)
+            }
+            _ => self.stop(Stop::Slow),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn parts(&mut self, to: Register, whole: Word, count: u32) -> Flow {
+        let parts = &self.heap.words[whole.address() + 1..][..count as usize];
+        for (&part, to) in parts.iter().zip(to..) {
+            self.registers.at(to).set(part);
+        }
+        self.skip_over(count as usize - 1);
+        Flow::Next
+    }
+
+    #[inline(always)]
+    pub(super) fn multiply_add(
+        &mut self,
+        subtracts: bool,
+        to: Byte,
+        first: Byte,
+        operands: [Byte; 3],
+    ) -> Flow {
+        let [a, b, c] = operands.map(|it| self.get(it.into()));
+        let value = match Word::all_floats([a, b, c]) {
+            Some([a, b, c]) => Word::float(if subtracts { a * b - c } else { a * b + c }),
+            None => a.immediate(Binary::Mul, b).and_then(|product| sum(product, subtracts, c)),
+        };
+        match value {
+            Some(value) => self.skip().set(to.into(), value),
+            None => self.binary(first.into(), Binary::Mul, operands[0].into(), b),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn products(
+        &mut self,
+        subtracts: bool,
+        to: Byte,
+        first: Byte,
+        operands: [Byte; 4],
+    ) -> Flow {
+        let [a, b, c, d] = operands.map(|it| self.get(it.into()));
+        let value = match Word::all_floats([a, b, c, d]) {
+            Some([a, b, c, d]) => {
+                Word::float(if subtracts { a * b - c * d } else { a * b + c * d })
+            }
+            None => (a.immediate(Binary::Mul, b).zip(c.immediate(Binary::Mul, d)))
+                .and_then(|(x, y)| sum(x, subtracts, y)),
+        };
+        match value {
+            Some(value) => self.skip_over(2).set(to.into(), value),
+            None => self.binary(first.into(), Binary::Mul, operands[0].into(), b),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn jump_with_head(&mut self, to: Register, list: Word, target: Target) -> Flow {
+        let Some(at) = list.as_pair() else {
+            return if list == Word::NIL { Flow::Next } else { self.stop(Stop::Slow) };
+        };
+        self.set(to, self.heap.word_at(at));
+        self.jump(target)
+    }
+
+    #[inline(always)]
+    pub(super) fn loop_while(
+        &mut self,
+        a: Byte,
+        holds: Orderings,
+        b: Word,
+        test: u32,
+        body: Target,
+    ) -> Flow {
+        if !self.take_step() {
+            return self.stop(Stop::Poll);
+        }
+        if self.get(a.into()).compare(holds, b) == Some(true) {
+            self.jump(body)
+        } else {
+            self.leave_loop(body - test)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn loop_with_head(&mut self, to: Byte, list: Word, test: u32, body: Target) -> Flow {
+        if !self.take_step() {
+            return self.stop(Stop::Poll);
+        }
+        let Some(at) = list.as_pair() else { return self.leave_loop(body - test) };
+        self.set(to.into(), self.heap.word_at(at));
+        self.jump(body)
+    }
+
+    /// A real branch, which the processor predicts; a choice of target would have to wait for the test.
+    #[inline(always)]
+    fn leave_loop(&mut self, test: Target) -> Flow {
+        #[cold]
+        fn unlikely() {}
+
+        unlikely();
+        self.jump(test)
+    }
+}
+
+#[inline(always)]
+fn sum(a: Word, subtracts: bool, b: Word) -> Option<Word> {
+    if subtracts { a.immediate(Binary::Sub, b) } else { a.immediate(Binary::Add, b) }
+}

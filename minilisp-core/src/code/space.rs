@@ -50,6 +50,7 @@ impl Loaded {
 }
 
 pub struct CodeSpace {
+    /// Padded to a power of two, so that a mask can stand in for the check of an index.
     pub ops: Vec<Op>,
     /// The slot of the unit that each instruction belongs to.
     owners: Vec<u32>,
@@ -212,9 +213,9 @@ impl CodeSpace {
             self.gaps.extend((size > length).then_some((size - length, start + length)));
             start
         } else {
-            self.ops.resize(self.ops.len() + length, Op::Halt);
-            self.owners.resize(self.ops.len(), NO_UNIT);
-            self.ops.len() - length
+            self.owners.resize(self.owners.len() + length, NO_UNIT);
+            self.ops.resize(self.owners.len().next_power_of_two(), Op::Halt);
+            self.owners.len() - length
         };
         *code = start..start + length;
         self.ops[code.clone()].copy_from_slice(&bytecode.ops);
@@ -230,6 +231,7 @@ impl CodeSpace {
     pub fn add_driver_code(&mut self) {
         if self.ops.is_empty() {
             (self.ops, self.owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
+            self.ops.resize(self.owners.len().next_power_of_two(), Op::Halt);
         }
     }
 
@@ -269,7 +271,7 @@ impl CodeSpace {
         let compiled = || linked.iter().filter_map(|loaded| loaded.unit.bytecode());
         self.frame_size = compiled().map(|it| it.frame_size).max().unwrap_or(0);
         self.longest_function = compiled().map(|it| it.longest_function).max().unwrap_or(0);
-        self.ops.truncate(end);
+        self.ops.truncate(end.next_power_of_two());
         self.owners.truncate(end);
         self.ops.shrink_to(2 * end + 8192);
         self.owners.shrink_to(2 * end + 8192);

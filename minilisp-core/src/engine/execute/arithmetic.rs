@@ -2,7 +2,7 @@
 //! whatever else is common.
 
 use super::window::Window;
-use super::{Executor, Flow, Stop, common};
+use super::{Executor, Flow, Stop, common, unlikely};
 use crate::code::instruction::{Op, Register, Target};
 use crate::heap::word::{Orderings, Word};
 use crate::primitives::on_short;
@@ -15,6 +15,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         if let Some(value) = a.immediate(op, b) {
             return self.set(to, value);
         }
+        unlikely();
         match a.float_immediate(op, b) {
             Some(value) => self.set(to, value),
             None => self.on_other_numbers(to, op, a, b),
@@ -77,6 +78,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         if let Some(value) = a.compare(holds, b) {
             return Some(value);
         }
+        unlikely();
         Some(holds.include(match a.both_floats(b) {
             Some((a, b)) => a.partial_cmp(&b)?,
             None => self.heap.order_of_short(a, b)?,

@@ -1,19 +1,13 @@
 //! The superinstructions.
 
 use super::window::Window;
-use super::{Executor, Flow, Stop, common};
+use super::{Executor, Flow, Stop, common, unlikely};
 use crate::code::instruction::{Byte, Op, Register, Target};
 use crate::heap::Kind;
 use crate::heap::word::{Orderings, Word};
 use minilisp_syntax::ast::Binary;
 
 impl<W: Window + ?Sized> Executor<'_, W> {
-    #[inline(always)]
-    fn skip_over(&mut self, count: usize) -> &mut Self {
-        self.next = self.next.as_slice()[count..].iter();
-        self
-    }
-
     /// Moves mostly set up a call or a turn, and a test for that is cheaper than a dispatch.
     #[inline(always)]
     pub(super) fn moves<const N: usize>(&mut self, moves: [[Byte; 2]; N]) -> Flow {
@@ -144,9 +138,6 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     /// A real branch, which the processor predicts; a choice of target would have to wait for the test.
     #[inline(always)]
     fn leave_loop(&mut self, test: Target) -> Flow {
-        #[cold]
-        fn unlikely() {}
-
         unlikely();
         self.jump(test)
     }

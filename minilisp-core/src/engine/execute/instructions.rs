@@ -19,7 +19,8 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     #[rustfmt::skip]
     #[inline(always)]
     pub(super) fn step(&mut self) -> Flow {
-        let Some(op) = self.next.next() else { unreachable!("code ends in a jump or a return") };
+        let op = self.peek();
+        self.skip();
         match *op {
             Op::Move { to, from } => { self.set(to, self.get(from)); self.then_call() }
             Op::Constant { to, value } => self.set(to, value),
@@ -119,22 +120,6 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, Word::boolean(common!(self, value)))
     }
 
-    /// Dispatch is most of an instruction's cost, and a test for the one that usually comes next
-    /// is cheaper. So some instructions look at that one, and [`Self::skip`] to it to do it too.
-    #[inline(always)]
-    pub(super) fn peek(&self) -> &Op {
-        match self.next.as_slice() {
-            [next, ..] => next,
-            [] => unreachable!("code ends in a jump or a return"),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn skip(&mut self) -> &mut Self {
-        self.next.next();
-        self
-    }
-
     #[inline(always)]
     fn attempt_part(&mut self, to: Register, tuple: Word, index: u32, is_pair: bool) -> Flow {
         let parts = self.heap.parts(tuple).filter(|parts| !is_pair || parts.len() == 2);
@@ -180,7 +165,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     fn switch(&mut self, value: Word, count: u32, otherwise: Target) -> Flow {
         const LONGEST_SCAN: u32 = 12;
         let key = self.heap.layout_id(value, Kind::Variant).map_or(value, LayoutId::key);
-        let cases = &self.next.as_slice()[..count as usize];
+        let cases = &self.code[self.next..][..count as usize];
         let case = if count <= LONGEST_SCAN {
             cases.iter().find(|case| case.case_key() == key)
         } else {

@@ -58,8 +58,10 @@ enum Flow {
 /// The state of the loop. Every method is inlined, so the fields live in the processor's registers.
 struct Executor<'a, W: ?Sized> {
     code: &'a [Op],
-    /// The instructions after the one that is running.
-    next: std::slice::Iter<'a, Op>,
+    /// The last index of `code`, all of whose bits are set.
+    mask: usize,
+    /// The instruction after the one that is running.
+    next: usize,
     stack: &'a Wide,
     base: usize,
     registers: &'a W,
@@ -90,9 +92,11 @@ pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
 fn execute_in<W: Window + ?Sized>(state: &mut State, ending: &mut (Cursor, Stop), run: RunId) {
     let State { heap, code: space, stack, frames, handlers, budget, .. } = state;
     let (Cursor { pc, base }, stack) = (ending.0, as_cells(stack));
+    let mask = space.ops.len() - 1;
     let mut executor = Executor {
-        code: &space.ops,
-        next: space.ops[pc..].iter(),
+        code: &space.ops[..=mask],
+        mask,
+        next: pc,
         stack,
         base,
         registers: W::open(stack, base),
@@ -108,11 +112,34 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, ending: &mut (Cursor, Stop)
     while let Flow::Next = executor.step() {}
 }
 
-impl<W: Window + ?Sized> Executor<'_, W> {
+/// Marks a path as the rarer one, so that the common one is laid out straight.
+#[cold]
+#[inline(always)]
+fn unlikely() {}
+
+impl<'a, W: Window + ?Sized> Executor<'a, W> {
+    /// Dispatch is much of an instruction's cost, and a test for the one that usually comes next
+    /// is cheaper. So some instructions look at that one, and [`Self::skip`] to it to do it too.
+    #[inline(always)]
+    fn peek(&self) -> &'a Op {
+        &self.code[self.next & self.mask]
+    }
+
+    #[inline(always)]
+    fn skip(&mut self) -> &mut Self {
+        self.skip_over(1)
+    }
+
+    #[inline(always)]
+    fn skip_over(&mut self, count: usize) -> &mut Self {
+        self.next = self.next.wrapping_add(count);
+        self
+    }
+
     /// The instruction that is running.
     #[inline(always)]
     fn pc(&self) -> usize {
-        self.code.len() - self.next.len() - 1
+        self.next.wrapping_sub(1)
     }
 
     #[inline(always)]
@@ -133,14 +160,13 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn jump(&mut self, target: Target) -> Flow {
-        self.next = self.code[target as usize..].iter();
+        self.next = target as usize;
         Flow::Next
     }
 
     #[inline(always)]
     fn go_to(&mut self, Cursor { pc, base }: Cursor) -> Flow {
-        (self.next, self.base, self.registers) =
-            (self.code[pc..].iter(), base, W::open(self.stack, base));
+        (self.next, self.base, self.registers) = (pc, base, W::open(self.stack, base));
         Flow::Next
     }
 

@@ -131,7 +131,11 @@ pub enum Op {
 
     PushHandler { target: Target },
     PopHandler,
-    /// The superinstructions: see `compile::fusion`. A move is its `to` and its `from`.
+    /// The superinstructions: see `compile::fusion`. `…Then` goes straight on to a call, a turn or
+    /// a return. A move is its `to` and its `from`.
+    MoveThen { to: Register, from: Register },
+    AddThen { to: Register, a: Register, b: Register },
+    AddSmallThen { to: Register, a: Register, b: Small },
     Move2 { a: [Byte; 2], b: [Byte; 2] },
     Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] },
     Unpair { to: Register, a: Register },
@@ -140,6 +144,18 @@ pub enum Op {
     /// `a * b ± c` and `a * b ± c * d`. Outside the common case, `first` gets `a * b`.
     MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte },
     Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte },
+    /// A `Field` or `SetField` that expects the record to have a certain layout.
+    FieldOf { to: Byte, a: Byte, place: u8, layout: LayoutId, label: LayoutId },
+    SetFieldOf { record: Byte, value: Byte, place: u8, layout: LayoutId, label: LayoutId },
+    /// A `Branch` or `BranchSmall` with its comparison built in.
+    JumpLess { a: Register, b: Register, target: Target },
+    JumpLessEq { a: Register, b: Register, target: Target },
+    JumpEq { a: Register, b: Register, target: Target },
+    JumpNe { a: Register, b: Register, target: Target },
+    JumpAtLeastSmall { a: Register, b: Small, target: Target },
+    JumpAtMostSmall { a: Register, b: Small, target: Target },
+    JumpEqSmall { a: Register, b: Small, target: Target },
+    JumpNeSmall { a: Register, b: Small, target: Target },
     JumpWithHead { to: Register, a: Register, target: Target },
     /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
     LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target },
@@ -152,14 +168,17 @@ pub enum Op {
 }
 
 impl Op {
-    /// In a unit's bytecode this indexes its own layouts, and once linked the thread's.
-    pub fn layout_mut(&mut self) -> Option<&mut LayoutId> {
+    /// In a unit's bytecode these index its own layouts, and once linked the thread's.
+    pub fn layouts_mut(&mut self) -> [Option<&mut LayoutId>; 2] {
         match self {
             Self::Build { layout, .. }
             | Self::JumpUnlessVariant { layout, .. }
-            | Self::VariantCase { layout, .. } => Some(layout),
-            Self::Field { label, .. } | Self::SetField { label, .. } => Some(label),
-            _ => None,
+            | Self::VariantCase { layout, .. } => [Some(layout), None],
+            Self::Field { label, .. } | Self::SetField { label, .. } => [Some(label), None],
+            Self::FieldOf { layout, label, .. } | Self::SetFieldOf { layout, label, .. } => {
+                [Some(layout), Some(label)]
+            }
+            _ => [None, None],
         }
     }
 
@@ -185,6 +204,14 @@ impl Op {
             | Self::Case { target, .. }
             | Self::VariantCase { target, .. }
             | Self::Loop { target }
+            | Self::JumpLess { target, .. }
+            | Self::JumpLessEq { target, .. }
+            | Self::JumpEq { target, .. }
+            | Self::JumpNe { target, .. }
+            | Self::JumpAtLeastSmall { target, .. }
+            | Self::JumpAtMostSmall { target, .. }
+            | Self::JumpEqSmall { target, .. }
+            | Self::JumpNeSmall { target, .. }
             | Self::LoopWhile { target, .. }
             | Self::LoopWhileSmall { target, .. }
             | Self::LoopWithHead { target, .. }

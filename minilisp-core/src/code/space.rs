@@ -282,7 +282,10 @@ impl CodeSpace {
 fn relocate(code: &mut [Op], start: Target, layouts: &[LayoutId]) {
     for op in &mut *code {
         op.target_mut().into_iter().for_each(|target| *target += start);
-        op.layout_mut().into_iter().for_each(|layout| *layout = layouts[layout.0 as usize]);
+        op.layouts_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|layout| *layout = layouts[layout.0 as usize]);
         if let Op::VariantCase { layout, target } = *op {
             *op = Op::Case { key: layout.key(), target };
         }

@@ -4,9 +4,12 @@
 //! among them, and outside its common case it does only the first one's work.
 
 use crate::code::instruction::{Byte, Op, Register, Site, Target};
+use crate::heap::layouts::{Layout, LayoutId};
 use crate::heap::word::Orderings;
+use std::collections::HashMap;
 
-pub fn fuse(ops: &mut [Op], sites: &[Site]) {
+pub fn fuse(ops: &mut [Op], sites: &[Site], layouts: &[Layout]) {
+    let homes = homes_of_labels(layouts);
     let plain = ops.to_vec();
     for (pc, op) in ops.iter_mut().enumerate() {
         let is_dead_after = |register: Register, length: usize| {
@@ -17,8 +20,85 @@ pub fn fuse(ops: &mut [Op], sites: &[Site]) {
             .or_else(|| parts(run))
             .or_else(|| products(run, is_dead_after))
             .or_else(|| jumps(run[0], &plain));
-        *op = fused.unwrap_or(*op);
+        *op = fused.or_else(|| field(run[0], layouts, &homes)).unwrap_or(*op);
     }
+    for pc in 0..ops.len() - 1 {
+        // These look for a `BranchSmall` themselves.
+        let is_awaited = pc > 0
+            && matches!(ops[pc - 1], Op::ModSmall { .. } | Op::Mask { .. } | Op::Update { .. });
+        let fused = going_on(ops[pc], ops[pc + 1]).or_else(|| comparison(ops[pc], is_awaited));
+        ops[pc] = fused.unwrap_or(ops[pc]);
+    }
+}
+
+fn going_on(op: Op, next: Op) -> Option<Op> {
+    let is_turn = matches!(next, Op::LoopWhile { .. } | Op::LoopWhileSmall { .. });
+    let ends_sum = is_turn || matches!(next, Op::Return { .. });
+    match op {
+        Op::Move { to, from } if is_turn || matches!(next, Op::CallKnown { .. }) => {
+            Some(Op::MoveThen { to, from })
+        }
+        Op::Add { to, a, b } if ends_sum => Some(Op::AddThen { to, a, b }),
+        Op::AddSmall { to, a, b } if ends_sum => Some(Op::AddSmallThen { to, a, b }),
+        _ => None,
+    }
+}
+
+fn comparison(op: Op, is_awaited: bool) -> Option<Op> {
+    Some(match op {
+        Op::Branch { holds: Orderings::LESS, a, b, target }
+        | Op::Branch { holds: Orderings::GREATER, a: b, b: a, target } => {
+            Op::JumpLess { a, b, target }
+        }
+        Op::Branch { holds: Orderings::LESS_EQ, a, b, target }
+        | Op::Branch { holds: Orderings::GREATER_EQ, a: b, b: a, target } => {
+            Op::JumpLessEq { a, b, target }
+        }
+        Op::Branch { holds: Orderings::EQUAL, a, b, target } => Op::JumpEq { a, b, target },
+        Op::Branch { holds: Orderings::UNEQUAL, a, b, target } => Op::JumpNe { a, b, target },
+        _ if is_awaited => return None,
+        Op::BranchSmall { holds: Orderings::GREATER_EQ, a, b, target } => {
+            Op::JumpAtLeastSmall { a, b, target }
+        }
+        Op::BranchSmall { holds: Orderings::LESS_EQ, a, b, target } => {
+            Op::JumpAtMostSmall { a, b, target }
+        }
+        Op::BranchSmall { holds: Orderings::EQUAL, a, b, target } => {
+            Op::JumpEqSmall { a, b, target }
+        }
+        Op::BranchSmall { holds: Orderings::UNEQUAL, a, b, target } => {
+            Op::JumpNeSmall { a, b, target }
+        }
+        _ => return None,
+    })
+}
+
+/// For each label, a record that the program builds with it, and its place there.
+fn homes_of_labels(layouts: &[Layout]) -> HashMap<&str, (LayoutId, u8)> {
+    let records =
+        layouts.iter().zip((0..).map(LayoutId)).filter(|(it, _)| matches!(it, Layout::Record(_)));
+    records
+        .flat_map(|(layout, id)| {
+            layout
+                .names()
+                .iter()
+                .zip(0..=u8::MAX)
+                .map(move |(label, place)| (&**label, (id, place)))
+        })
+        .collect()
+}
+
+fn field(op: Op, layouts: &[Layout], homes: &HashMap<&str, (LayoutId, u8)>) -> Option<Op> {
+    let (Op::Field { to: value, a: record, label } | Op::SetField { record, label, value }) = op
+    else {
+        return None;
+    };
+    let (&(layout, place), [value, record]) =
+        (homes.get(&*layouts[label.0 as usize].names()[0])?, bytes([value, record])?);
+    Some(match op {
+        Op::Field { .. } => Op::FieldOf { to: value, a: record, place, layout, label },
+        _ => Op::SetFieldOf { record, value, place, layout, label },
+    })
 }
 
 fn bytes<const N: usize>(registers: [Register; N]) -> Option<[Byte; N]> {

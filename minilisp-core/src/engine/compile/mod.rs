@@ -100,7 +100,8 @@ pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
     shorten_jumps(&mut ops, &mut sites);
     liveness::mark_dead_registers(&ops, &mut sites);
     skip_known_tests(&mut ops, &mut sites);
-    fusion::fuse(&mut ops, &sites);
+    let layouts: Vec<_> = layouts.into_iter().map(|(layout, _)| layout).collect();
+    fusion::fuse(&mut ops, &sites, &layouts);
     let bound = Binder(0).onwards().zip(analysis.roles.iter().zip(&analysis.values));
     let known =
         bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
@@ -111,7 +112,7 @@ pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
         frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),
         known_values: known.filter_map(|(binder, (_, value))| Some((binder, (*value)?))).collect(),
         ops,
-        layouts: layouts.into_iter().map(|(layout, _)| layout).collect(),
+        layouts,
         sites,
         longest_function,
         functions,

@@ -65,6 +65,10 @@ impl Run {
                 let label = &state.heap.layouts.get(label).names()[0];
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
+            Op::FieldOf { a, label, .. } | Op::SetFieldOf { record: a, label, .. } => {
+                let label = &state.heap.layouts.get(label).names()[0];
+                Err(primitives::no_field(&state.heap, state.stack[base + usize::from(a)], label))
+            }
             Op::Force { scratch, .. } => {
                 let (at, closure) =
                     (base + scratch as usize + 1, state.stack[base + scratch as usize + 1]);

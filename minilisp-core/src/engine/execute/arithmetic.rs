@@ -25,6 +25,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     #[inline(always)]
     pub(super) fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
         let Some(sum) = self.get(a).immediate(Binary::Add, b) else {
+            unlikely();
             return self.binary(to, Binary::Add, a, b);
         };
         self.set(to, sum);
@@ -49,11 +50,35 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::BranchSmall { holds, a, b, target } => {
                 self.skip().branch_if(a, holds, b.word(), target)
             }
-            Op::Add { to, a, b } => {
+            Op::Add { to, a, b } | Op::AddThen { to, a, b } => {
                 let b = self.get(b);
                 self.skip().add(to, a, b)
             }
             _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn remainder(&mut self, to: Register, a: Word, b: Word) -> Flow {
+        match a.immediate(Binary::Mod, b) {
+            Some(value) => self.set_and_use(to, value),
+            None => self.on_other_numbers(to, Binary::Mod, a, b),
+        }
+    }
+
+    /// `test` is what `holds` means for two small integers.
+    #[inline(always)]
+    pub(super) fn jump_if(
+        &mut self,
+        a: Register,
+        holds: Orderings,
+        test: fn(&i64, &i64) -> bool,
+        b: Word,
+        target: Target,
+    ) -> Flow {
+        match self.get(a).both_small(b) {
+            Some((a, b)) => self.branch(test(&a, &b), target),
+            None => self.branch_if(a, holds, b, target),
         }
     }
 
@@ -67,7 +92,8 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    pub(super) fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
+    fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
+        unlikely();
         let value = on_short(self.heap, self.budget.max_integer_bits, op, a, b);
         self.set(to, common!(self, value))
     }

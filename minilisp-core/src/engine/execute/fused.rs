@@ -4,6 +4,7 @@ use super::window::Window;
 use super::{Executor, Flow, Stop, common, unlikely};
 use crate::code::instruction::{Byte, Op, Register, Target};
 use crate::heap::Kind;
+use crate::heap::layouts::LayoutId;
 use crate::heap::word::{Orderings, Word};
 use minilisp_syntax::ast::Binary;
 
@@ -24,8 +25,45 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::LoopWhileSmall { holds, a, b, test, target } => {
                 self.skip().loop_while(a, holds, b.word(), test, target)
             }
+            Op::LoopWhile { holds, a, b, test, target } => {
+                let b = self.get(b.into());
+                self.skip().loop_while(a, holds, b, test, target)
+            }
             _ => Flow::Next,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn field_of(
+        &mut self,
+        to: Register,
+        record: Word,
+        layout: LayoutId,
+        place: u8,
+        label: LayoutId,
+    ) -> Flow {
+        if self.heap.layout_id(record, Kind::Record) == Some(layout) {
+            return self.set(to, self.heap.field(record, place.into()));
+        }
+        unlikely();
+        self.set(to, self.heap.field(record, common!(self, self.heap.place_of(record, label))))
+    }
+
+    #[inline(always)]
+    pub(super) fn set_field_of(
+        &mut self,
+        record: Word,
+        layout: LayoutId,
+        place: u8,
+        label: LayoutId,
+        value: Word,
+    ) -> Flow {
+        if self.heap.layout_id(record, Kind::Record) == Some(layout) {
+            self.heap.set_field(record, place.into(), value);
+            return Flow::Next;
+        }
+        unlikely();
+        self.set_field(record, label, value)
     }
 
     #[inline(always)]

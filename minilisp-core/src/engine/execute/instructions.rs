@@ -10,7 +10,7 @@ use crate::code::instruction::{Op, Register, Target};
 use crate::heap::cells::{Forcing, Status};
 use crate::heap::functions::{Arity, Convention, Signature};
 use crate::heap::layouts::LayoutId;
-use crate::heap::word::Word;
+use crate::heap::word::{Orderings, Word};
 use crate::heap::{Header, Heap, Kind};
 use crate::library::{self, Context, Outcome};
 use minilisp_syntax::ast::Binary;
@@ -22,20 +22,20 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         let op = self.peek();
         self.skip();
         match *op {
-            Op::Move { to, from } => { self.set(to, self.get(from)); self.then_call() }
+            Op::Move { to, from } => self.set(to, self.get(from)),
             Op::Constant { to, value } => self.set(to, value),
             Op::AllowBits { bits } if bits <= self.budget.max_integer_bits => Flow::Next,
             Op::Captured { to, index } => self.set(to, self.captured(index)),
 
-            Op::Add { to, a, b } => self.add(to, a, self.get(b)),
+            Op::Add { to, a, b } => self.binary(to, Binary::Add, a, self.get(b)),
             Op::Sub { to, a, b } => self.binary(to, Binary::Sub, a, self.get(b)),
             Op::Mul { to, a, b } => self.binary(to, Binary::Mul, a, self.get(b)),
             Op::Div { to, a, b } => self.binary(to, Binary::Div, a, self.get(b)),
             Op::Mod { to, a, b } => self.binary(to, Binary::Mod, a, self.get(b)),
-            Op::AddSmall { to, a, b } => self.add(to, a, b.word()),
+            Op::AddSmall { to, a, b } => self.binary(to, Binary::Add, a, b.word()),
             Op::MulSmall { to, a, b } => self.binary(to, Binary::Mul, a, b.word()),
             Op::DivSmall { to, a, b } => self.binary(to, Binary::Div, a, b.word()),
-            Op::ModSmall { to, a, b } => match self.get(a).immediate(Binary::Mod, b.word()) { Some(value) => self.set_and_use(to, value), None => self.on_other_numbers(to, Binary::Mod, self.get(a), b.word()) },
+            Op::ModSmall { to, a, b } => self.remainder(to, self.get(a), b.word()),
             Op::Expt { to, a, b } => self.binary(to, Binary::Expt, a, self.get(b)),
             Op::Sqrt { to, a } => self.set(to, common!(self, self.get(a).square_root())),
             Op::Shift { bits, to, a } => self.by_power_of_two(to, Binary::Div, self.get(a), bits),
@@ -97,6 +97,9 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
             Op::PushHandler { target } => self.push_handler(target),
             Op::PopHandler => { self.handlers.pop(); Flow::Next },
+            Op::MoveThen { to, from } => { self.set(to, self.get(from)); self.then_call() }
+            Op::AddThen { to, a, b } => self.add(to, a, self.get(b)),
+            Op::AddSmallThen { to, a, b } => self.add(to, a, b.word()),
             Op::Move2 { a, b } => self.moves([a, b]),
             Op::Move3 { a, b, c } => self.moves([a, b, c]),
             Op::Unpair { to, a } => self.unpair(to, self.get(a)),
@@ -104,6 +107,16 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::Parts { to, a, count } => self.parts(to, self.get(a), count),
             Op::MulAdd { subtracts, to, first, a, b, c } => self.multiply_add(subtracts, to, first, [a, b, c]),
             Op::Products { subtracts, to, first, a, b, c, d } => self.products(subtracts, to, first, [a, b, c, d]),
+            Op::FieldOf { to, a, place, layout, label } => self.field_of(to.into(), self.get(a.into()), layout, place, label),
+            Op::SetFieldOf { record, value, place, layout, label } => self.set_field_of(self.get(record.into()), layout, place, label, self.get(value.into())),
+            Op::JumpLess { a, b, target } => self.jump_if(a, Orderings::LESS, i64::lt, self.get(b), target),
+            Op::JumpLessEq { a, b, target } => self.jump_if(a, Orderings::LESS_EQ, i64::le, self.get(b), target),
+            Op::JumpEq { a, b, target } => self.jump_if(a, Orderings::EQUAL, i64::eq, self.get(b), target),
+            Op::JumpNe { a, b, target } => self.jump_if(a, Orderings::UNEQUAL, i64::ne, self.get(b), target),
+            Op::JumpAtLeastSmall { a, b, target } => self.jump_if(a, Orderings::GREATER_EQ, i64::ge, b.word(), target),
+            Op::JumpAtMostSmall { a, b, target } => self.jump_if(a, Orderings::LESS_EQ, i64::le, b.word(), target),
+            Op::JumpEqSmall { a, b, target } => self.jump_if(a, Orderings::EQUAL, i64::eq, b.word(), target),
+            Op::JumpNeSmall { a, b, target } => self.jump_if(a, Orderings::UNEQUAL, i64::ne, b.word(), target),
             Op::JumpWithHead { to, a, target } => self.jump_with_head(to, self.get(a), target),
             Op::LoopWhile { holds, a, b, test, target } => self.loop_while(a, holds, self.get(b.into()), test, target),
             Op::LoopWhileSmall { holds, a, b, test, target } => self.loop_while(a, holds, b.word(), test, target),
@@ -142,7 +155,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn set_field(&mut self, record: Word, label: LayoutId, value: Word) -> Flow {
+    pub(super) fn set_field(&mut self, record: Word, label: LayoutId, value: Word) -> Flow {
         self.heap.set_field(record, common!(self, self.heap.place_of(record, label)), value);
         Flow::Next
     }
@@ -199,13 +212,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     pub(super) fn branch(&mut self, jumps: bool, target: Target) -> Flow {
-        if jumps {
-            return self.jump(target);
+        if !jumps {
+            return Flow::Next;
         }
-        match *self.peek() {
-            Op::Return { from } => self.give(self.get(from)),
-            _ => Flow::Next,
-        }
+        // Otherwise this becomes a choice of target, for which the next fetch would have to wait.
+        std::hint::black_box(());
+        self.jump(target)
     }
 
     #[inline(always)]

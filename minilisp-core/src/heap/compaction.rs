@@ -126,9 +126,15 @@ impl<'a> Compaction<'a> {
                 } else {
                     let header = Header::from_word(words[at]);
                     let last = at + header.fields();
-                    set_marks(marks, at - floor, 1 + header.fields());
+                    match ((at - floor) % BLOCK, 1 + header.fields()) {
+                        (bit, length) if bit + length < BLOCK => {
+                            marks[(at - floor) / BLOCK] |= ((1 << length) - 1) << bit
+                        }
+                        (_, length) => set_marks(marks, at - floor, length),
+                    }
                     marked_words += 1 + header.fields();
-                    for &field in words[at + 1..last + 1].iter().rev() {
+                    let fields = if header.is(Kind::Str) { &[] } else { &words[at + 1..last + 1] };
+                    for &field in fields.iter().rev() {
                         if is_young(field) {
                             unscanned.push(field);
                         }

@@ -29,8 +29,7 @@ impl Heap {
     /// The root of a dictionary, unless it is empty.
     #[inline]
     pub fn branch(&self, dict: Word) -> Option<Branch> {
-        let at = dict.as_object()?;
-        let [key, value, left, right] = *self.words[at + 1..].first_chunk()?;
+        let [_, key, value, left, right] = dict.as_object().map(|_| self.words_of(dict))?;
         Some(Branch { key, value, left, right })
     }
 
@@ -46,13 +45,16 @@ impl Heap {
     }
 
     /// A dictionary with one side replaced, by one that `has_grown` by an entry or is as large.
-    #[inline]
+    #[inline(always)]
     pub fn with_side(&mut self, dict: Word, is_left: bool, side: Word, has_grown: bool) -> Word {
-        let [key, value, left, right] = self.first_fields(dict);
+        let [header, key, value, left, right] = self.words_of(dict);
         let (left, right) = if is_left { (side, right) } else { (left, side) };
-        let size = self.dict_size(dict) + usize::from(has_grown);
+        if !has_grown {
+            return self.object_of([header, key, value, left, right]);
+        }
+        let size = Header::from_word(header).extra() as usize + 1;
         let weight = self.dict_size(side) + 1;
-        if has_grown && weight > DELTA * (size + 1 - weight) {
+        if weight > DELTA * (size + 1 - weight) {
             return self.balanced(Branch { key, value, left, right });
         }
         self.object_of([Header::new(Kind::Dict, 4, size as u32).word(), key, value, left, right])

@@ -343,6 +343,14 @@ impl Heap {
         &self.words[at + 1..][..Header(self.words[at]).fields()]
     }
 
+    /// The header and the first fields of an object.
+    #[inline(always)]
+    pub fn words_of<const N: usize>(&self, object: Word) -> [Word; N] {
+        self.words[object.address()..object.address() + N]
+            .try_into()
+            .expect("the slice has that length")
+    }
+
     /// The first `N` fields of an object.
     #[inline]
     pub fn first_fields<const N: usize>(&self, object: Word) -> [Word; N] {
@@ -397,7 +405,7 @@ impl Heap {
     pub fn integer(&mut self, value: IBig) -> Word {
         i64::try_from(&value).ok().and_then(Word::small).unwrap_or_else(|| {
             let index = self.own(External::BigInt(value));
-            self.object(Kind::BigInt, 0, &[index])
+            self.object_of([Header::new(Kind::BigInt, 1, 0).word(), index])
         })
     }
 

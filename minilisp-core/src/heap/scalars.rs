@@ -11,10 +11,14 @@ const KEY_BYTES: usize = 7;
 /// do, and short ones with the same key are equal.
 #[inline]
 fn sort_key(bytes: &[u8]) -> u64 {
-    let prefix =
-        bytes.iter().take(KEY_BYTES).fold(0, |prefix, &byte| prefix << 8 | u64::from(byte));
-    prefix << (8 * KEY_BYTES.saturating_sub(bytes.len()) + 4)
-        | bytes.len().min(KEY_BYTES + 1) as u64
+    let prefix = match bytes.first_chunk() {
+        Some(&first) => u64::from_be_bytes(first) >> 8,
+        None => {
+            bytes.iter().fold(0, |prefix, &byte| prefix << 8 | u64::from(byte))
+                << (8 * (KEY_BYTES - bytes.len()))
+        }
+    };
+    prefix << 4 | bytes.len().min(KEY_BYTES + 1) as u64
 }
 
 impl Heap {
@@ -61,6 +65,12 @@ impl Heap {
         let at = word.as_object()?;
         let &[header, start, key, length] = self.words.get(at..at + 4)? else { return None };
         Header::from_word(header).is(Kind::Str).then_some([start, key, length])
+    }
+
+    /// Strings whose keys differ order as those do.
+    #[inline(always)]
+    pub fn sort_key(&self, string: Word) -> Option<Word> {
+        self.string_fields(string).map(|[_, key, _]| key)
     }
 
     /// Where a string is in the heap's text.

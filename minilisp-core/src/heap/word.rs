@@ -205,7 +205,7 @@ impl Word {
     /// Both words if both are small integers. They order as the integers do.
     #[inline]
     pub fn both_small(self, other: Self) -> Option<(i64, i64)> {
-        if (self.0 | other.0) & 1 == 0 { Some((self.0, other.0)) } else { None }
+        if (self.0 as u8 | other.0 as u8) & 1 == 0 { Some((self.0, other.0)) } else { None }
     }
 
     /// The meaning of a primitive where the operands and the result need no heap. `None` leaves

@@ -62,41 +62,74 @@ fn check(context: &mut Context<'_>, key: Word, dict: Word) -> Outcome<()> {
     Ok(check_key(context.heap, context.budget, key)?)
 }
 
-/// (get key d)
-pub fn get(context: &mut Context<'_>, key: Word, mut dict: Word) -> Outcome {
-    check(context, key, dict)?;
-    while let Some(branch) = context.heap.branch(dict) {
-        dict = match order(context.heap, context.budget, key, branch.key)? {
-            Ordering::Less => branch.left,
-            Ordering::Greater => branch.right,
-            Ordering::Equal => return Ok(context.heap.option(Some(branch.value))),
-        };
+/// The branch that has a key. `pass` is told each one on the way, and whether the key is to its left.
+#[inline(always)]
+fn find(
+    context: &mut Context<'_>,
+    key: Word,
+    dict: Word,
+    pass: impl FnMut(Word, bool),
+) -> Result<Option<Branch>, Error> {
+    let (heap, budget) = (&*context.heap, &mut *context.budget);
+    // The usual kinds of key each get a loop of their own, with no call in it.
+    if let Some(ours) = heap.sort_key(key) {
+        descend(heap, dict, pass, |other| match heap.sort_key(other) {
+            Some(theirs) if theirs != ours => Ok(ours.cmp(&theirs)),
+            _ => order(heap, budget, key, other),
+        })
+    } else if let Some((first, second)) = heap.unpair(key).and_then(|(a, b)| a.both_small(b)) {
+        descend(heap, dict, pass, |other| {
+            match heap.unpair(other).and_then(|(a, b)| a.both_small(b)) {
+                Some(theirs) => Ok((first, second).cmp(&theirs)),
+                None => order(heap, budget, key, other),
+            }
+        })
+    } else {
+        descend(heap, dict, pass, |other| order(heap, budget, key, other))
     }
-    Ok(context.heap.option(None))
+}
+
+#[inline(always)]
+fn descend(
+    heap: &Heap,
+    mut dict: Word,
+    mut pass: impl FnMut(Word, bool),
+    mut order_to: impl FnMut(Word) -> Result<Ordering, Error>,
+) -> Result<Option<Branch>, Error> {
+    while let Some(branch) = heap.branch(dict) {
+        let ordering = order_to(branch.key)?;
+        if ordering.is_eq() {
+            return Ok(Some(branch));
+        }
+        pass(dict, ordering.is_lt());
+        dict = if ordering.is_lt() { branch.left } else { branch.right };
+    }
+    Ok(None)
+}
+
+/// (get key d)
+pub fn get(context: &mut Context<'_>, key: Word, dict: Word) -> Outcome {
+    check(context, key, dict)?;
+    let found = find(context, key, dict, |_, _| {})?;
+    Ok(context.heap.option(found.map(|branch| branch.value)))
 }
 
 /// (put key value d)
 pub fn put(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Outcome {
     check(context, key, dict)?;
     check_size(context.heap.dict_size(dict) + 1)?;
-    // The way down: each branch, and a bit that says whether the key is to its left.
-    let (mut path, mut turns, mut depth, mut below) =
-        ([Word::ZERO; Heap::MAX_DICT_DEPTH], 0u128, 0, dict);
-    let replaced = loop {
-        let Some(branch) = context.heap.branch(below) else { break None };
-        let ordering = order(context.heap, context.budget, key, branch.key)?;
-        if ordering.is_eq() {
-            break Some(branch);
-        }
-        (path[depth], turns, depth) = (below, turns << 1 | u128::from(ordering.is_lt()), depth + 1);
-        below = if ordering.is_lt() { branch.left } else { branch.right };
-    };
+    // The way down: each branch, and in the lowest bit whether the key is to its left.
+    let (mut path, mut depth) = ([0; Heap::MAX_DICT_DEPTH], 0);
+    let replaced = find(context, key, dict, |top, is_left| {
+        (path[depth], depth) = (top.address() << 1 | usize::from(is_left), depth + 1);
+    })?;
     let (heap, empty) = (&mut *context.heap, Word::EMPTY_DICT);
     let (left, right) = replaced.map_or((empty, empty), |it| (it.left, it.right));
     let mut changed = heap.new_branch(Branch { key, value, left, right });
-    for &top in path[..depth].iter().rev() {
-        (changed, turns) =
-            (heap.with_side(top, turns & 1 == 1, changed, replaced.is_none()), turns >> 1);
+    for (top, is_left) in
+        path[..depth].iter().rev().map(|step| (Word::object_at(step >> 1), step & 1 == 1))
+    {
+        changed = heap.with_side(top, is_left, changed, replaced.is_none());
     }
     Ok(changed)
 }

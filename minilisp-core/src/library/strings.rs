@@ -28,6 +28,7 @@ impl Context<'_> {
     }
 
     /// Where `part` is next, from the start of `within`. It is not empty.
+    #[inline]
     fn find(&mut self, part: &Range<usize>, within: Range<usize>) -> Outcome<Option<usize>> {
         const NEAR: usize = 32;
         let all = self.heap.text.as_bytes();
@@ -150,12 +151,13 @@ pub fn substring(context: &mut Context<'_>, from: Word, to: Word, s: Word) -> Ou
 /// (split separator s)
 pub fn split(context: &mut Context<'_>, separator: Word, s: Word) -> Outcome {
     let (separator, whole, mut pieces) = (context.range(separator)?, context.range(s)?, Vec::new());
-    let count = if separator.is_empty() {
-        context.text(s)?.chars().count()
-    } else {
-        context.count_pieces(&separator, whole.clone())?
+    let count = match context.heap.text.as_bytes()[separator.clone()] {
+        [] => context.text(s)?.chars().count(),
+        [byte] => 1 + context.text(s)?.bytes().filter(|&it| it == byte).count(),
+        _ => context.count_pieces(&separator, whole.clone())?,
     };
     context.reserve(count.saturating_mul(ITEM_BYTES).saturating_add(whole.len()))?;
+    pieces.reserve_exact(count);
     if separator.is_empty() {
         let mut at = whole.start;
         while let Some(c) = context.heap.text[at..whole.end].chars().next() {

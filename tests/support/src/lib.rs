@@ -2,6 +2,7 @@
 
 pub mod denotation;
 pub mod generate;
+pub mod higher_order;
 pub mod observe;
 
 use proptest::prelude::*;

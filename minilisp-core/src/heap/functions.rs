@@ -158,10 +158,10 @@ impl Heap {
     }
 
     #[inline]
-    pub fn host_function(&self, host: Word) -> HostFunction {
+    pub fn host_function(&self, host: Word) -> &HostFunction {
         let External::Host(function) = &self.externals[self.field(host, 1).bits() as usize] else {
             unreachable!("a host object owns a host function")
         };
-        function.clone()
+        function
     }
 }

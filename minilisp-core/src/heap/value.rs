@@ -12,7 +12,7 @@ thread_local! {
     static ROOTS: ManuallyDrop<RefCell<Roots>> = const { ManuallyDrop::new(RefCell::new(Roots::new())) };
 }
 
-#[inline]
+#[inline(always)]
 pub fn with_roots<T>(work: impl FnOnce(&mut Roots) -> T) -> T {
     ROOTS.with(|roots| work(&mut roots.borrow_mut()))
 }

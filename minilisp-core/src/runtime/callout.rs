@@ -2,7 +2,7 @@
 //! start a run, so the evaluator lets go of the thread's state first, and goes on with the result.
 
 use super::io::{print_line, store_input};
-use super::{RUNTIME, with_state};
+use super::{Runtime, with_runtime, with_state};
 use crate::error::Error;
 use crate::heap::Heap;
 use crate::heap::functions::{Convention, HostFunction, Signature};
@@ -74,7 +74,13 @@ impl Callout {
 
     #[inline]
     pub fn run(&self, arguments: &mut Arguments, start_run: StartRun) -> Result<Value, Error> {
-        let _nested = Nested::enter()?;
+        with_runtime(|runtime| {
+            let _nested = Nested::enter(runtime)?;
+            self.run_nested(arguments, start_run)
+        })
+    }
+
+    fn run_nested(&self, arguments: &mut Arguments, start_run: StartRun) -> Result<Value, Error> {
         match self {
             Self::Host(function) => arguments.pass_to(function),
             Self::Foreign { function, argument, is_strict } => {
@@ -102,26 +108,29 @@ impl Callout {
 
 /// As [`Callout::Host`], for a caller that has no time to build the callout.
 #[inline]
-pub fn call_host(function: &HostFunction, arguments: &mut Arguments) -> Result<Value, Error> {
-    let _nested = Nested::enter()?;
+pub fn call_host(
+    runtime: &Runtime,
+    function: &HostFunction,
+    arguments: &mut Arguments,
+) -> Result<Value, Error> {
+    let _nested = Nested::enter(runtime)?;
     arguments.pass_to(function)
 }
 
-struct Nested;
+struct Nested<'a>(&'a Runtime);
 
-impl Nested {
+impl<'a> Nested<'a> {
     #[inline]
-    fn enter() -> Result<Self, Error> {
-        let depth = RUNTIME.with(|runtime| runtime.nesting.replace(runtime.nesting.get() + 1));
-        let nested = Self;
+    fn enter(runtime: &'a Runtime) -> Result<Self, Error> {
+        let (depth, nested) = (runtime.nesting.replace(runtime.nesting.get() + 1), Self(runtime));
         if depth < MAX_NESTING { Ok(nested) } else { Err(too_deep()) }
     }
 }
 
-impl Drop for Nested {
+impl Drop for Nested<'_> {
     #[inline]
     fn drop(&mut self) {
-        RUNTIME.with(|runtime| runtime.nesting.set(runtime.nesting.get() - 1));
+        self.0.nesting.set(self.0.nesting.get() - 1);
     }
 }
 
@@ -192,6 +201,6 @@ impl Heap {
         all[..held + arguments.len()]
             .iter()
             .for_each(|&argument| values.push(Value::hold(argument)));
-        Outgoing::Callout(Callout::Host(self.host_function(bare)))
+        Outgoing::Callout(Callout::Host(self.host_function(bare).clone()))
     }
 }

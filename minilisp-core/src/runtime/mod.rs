@@ -27,7 +27,7 @@ use stack::{Frame, Handler};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
-struct Runtime {
+pub struct Runtime {
     state: RefCell<State>,
     /// The callouts in progress.
     nesting: Cell<u32>,
@@ -118,19 +118,39 @@ impl State {
 /// points into the heap may outlive it, except in a `Value` or on the stack.
 #[inline]
 pub fn with_state<T>(work: impl FnOnce(&mut State) -> T) -> T {
+    with_runtime(|runtime| runtime.lend(work))
+}
+
+/// For a caller that borrows the state many times, and finds the thread's runtime only once.
+#[inline]
+pub fn with_runtime<T>(work: impl FnOnce(&Runtime) -> T) -> T {
     RUNTIME.with(|runtime| {
         if runtime.stage.get() == Stage::Unused {
             first_use(runtime);
         }
-        let mut state = runtime.state.borrow_mut();
+        work(runtime)
+    })
+}
+
+impl Runtime {
+    /// As [`with_state`].
+    #[inline(always)]
+    pub fn lend<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = self.state.borrow_mut();
         let result = work(&mut state);
         if !state.collector.dead.is_empty() {
-            let dead = std::mem::take(&mut state.collector.dead);
-            drop(state);
-            drop(dead);
+            drop_dead(state);
         }
         result
-    })
+    }
+}
+
+/// Dropping a Rust function runs the user's code, so the state must be free.
+#[cold]
+fn drop_dead(mut state: std::cell::RefMut<'_, State>) {
+    let dead = std::mem::take(&mut state.collector.dead);
+    drop(state);
+    drop(dead);
 }
 
 #[cold]

@@ -2,7 +2,7 @@
 
 mod slow;
 
-use super::execute::{CallSite, Stop, execute};
+use super::execute::{CallSite, Progress, Stop, execute};
 use crate::code::instruction::Op;
 use crate::code::space::{DEEP_FORCE, HALT, apply_entry};
 use crate::code::unit::Unit;
@@ -13,7 +13,8 @@ use crate::heap::value::Value;
 use crate::heap::word::Word;
 use crate::runtime::callout::{Arguments, Callout, StartRun, call_host};
 use crate::runtime::stack::{Cursor, Frame};
-use crate::runtime::{State, with_state};
+use crate::runtime::{Runtime, State, with_runtime, with_state};
+use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -35,8 +36,12 @@ struct Floor {
 
 struct Run {
     id: RunId,
-    cursor: Cursor,
+    at: Progress,
     floor: Floor,
+    /// The Rust function that was called last, which is mostly the next one too, and the one
+    /// that is to take its place.
+    host: Option<HostFunction>,
+    next_host: Option<HostFunction>,
     /// The callout that the run has stopped for.
     callout: Option<Callout>,
     outgoing: Arguments,
@@ -64,48 +69,63 @@ impl Floor {
 
 /// The result may have thunks in it, unless the run was to force a value deeply.
 pub fn run(start: Start<'_>, start_run: StartRun) -> Result<Value, Error> {
-    let floor = Floor { top: 0, frames: 0, handlers: 0 };
     let mut run = Run {
         id: RunId(0),
-        cursor: Cursor { pc: HALT, base: 0 },
-        floor,
+        at: Progress { cursor: Cursor { pc: HALT, base: 0 }, stop: Stop::Halt },
+        floor: Floor { top: 0, frames: 0, handlers: 0 },
+        host: None,
+        next_host: None,
         callout: None,
         outgoing: Arguments::default(),
         resumption: (0, 0),
     };
-    let (mut start, mut returned) = (Some(start), Ok(Value::UNIT));
-    loop {
-        let pause = with_state(|state| {
-            let last = match start.take() {
-                Some(start) => run.begin(state, start),
-                None => run.resume(state, returned),
-            };
-            run.advance(state, last)
-        })?;
-        let unwinding = Unwinding(run.floor);
-        returned = match pause {
-            Pause::Host(function) => call_host(&function, &mut run.outgoing),
-            Pause::Callout => run
-                .callout
-                .take()
-                .map_or(Ok(Value::UNIT), |callout| callout.run(&mut run.outgoing, start_run)),
-            Pause::Finished(value) => {
-                std::mem::forget(unwinding);
-                return Ok(value);
-            }
-        };
-        std::mem::forget(unwinding);
-    }
-}
-
-/// Why a run lets go of the thread's state.
-enum Pause {
-    Finished(Value),
-    Host(HostFunction),
-    Callout,
+    with_runtime(|runtime| run.finish_on(runtime, start, start_run))
 }
 
 impl Run {
+    #[inline(always)]
+    fn finish_on(
+        &mut self,
+        runtime: &Runtime,
+        start: Start<'_>,
+        start_run: StartRun,
+    ) -> Result<Value, Error> {
+        let (mut is_new, mut returned) = (true, Ok(Value::UNIT));
+        loop {
+            let finished = runtime.lend(|state| {
+                let last =
+                    if is_new { self.begin(state, start) } else { self.resume(state, returned) };
+                self.advance(state, last)
+            });
+            if let Some(value) = finished? {
+                return Ok(value);
+            }
+            let unwinding = Unwinding(self.floor);
+            (is_new, returned) = (false, self.call_out_of_state(runtime, start_run));
+            std::mem::forget(unwinding);
+        }
+    }
+
+    #[inline(always)]
+    fn call_out_of_state(
+        &mut self,
+        runtime: &Runtime,
+        start_run: StartRun,
+    ) -> Result<Value, Error> {
+        if self.next_host.is_some() {
+            self.host = self.next_host.take();
+        }
+        match &self.host {
+            Some(function) if self.callout.is_none() => {
+                call_host(runtime, function, &mut self.outgoing)
+            }
+            _ => self
+                .callout
+                .take()
+                .map_or(Ok(Value::UNIT), |it| it.run(&mut self.outgoing, start_run)),
+        }
+    }
+
     #[inline]
     fn begin(&mut self, state: &mut State, start: Start<'_>) -> Result<(), Error> {
         let base = state.top;
@@ -141,7 +161,7 @@ impl Run {
             .zip(arguments)
             .for_each(|(register, argument)| *register = argument.word());
         self.id = state.start_run();
-        self.cursor = Cursor { pc, base };
+        self.at.cursor = Cursor { pc, base };
         self.floor =
             Floor { top: base, frames: state.frames.len(), handlers: state.handlers.len() };
         state.frames.push(Frame::new(HALT, HALT, base, base));
@@ -158,14 +178,14 @@ impl Run {
         state.frames.pop();
         let (value, (result, pc)) = (returned?, self.resumption);
         state.budget.check_interrupts()?;
-        (state.stack[result], self.cursor.pc) = (value.word(), pc);
+        (state.stack[result], self.at.cursor.pc) = (value.word(), pc);
         Ok(())
     }
 
     /// Pushes a frame that nothing returns to, so that a collection keeps the running code.
     #[inline(always)]
     fn pin_code(&self, state: &mut State) {
-        state.frames.push(Frame::new(self.cursor.pc, HALT, self.cursor.base, 0));
+        state.frames.push(Frame::new(self.at.cursor.pc, HALT, self.at.cursor.base, 0));
     }
 
     /// The pinning frame also counts the callout as a pending call.
@@ -179,8 +199,13 @@ impl Run {
         (self.callout, self.resumption) = (Some(callout), (result, next));
     }
 
+    /// `None` if the run has to let go of the thread's state, for a callout.
     #[inline(always)]
-    fn advance(&mut self, state: &mut State, mut last: Result<(), Error>) -> Result<Pause, Error> {
+    fn advance(
+        &mut self,
+        state: &mut State,
+        mut last: Result<(), Error>,
+    ) -> Result<Option<Value>, Error> {
         loop {
             if let Err(error) = last
                 && !(error.kind() == ErrorKind::Fail && self.catch(state))
@@ -189,13 +214,14 @@ impl Run {
                 self.floor.restore(state);
                 return Err(error);
             }
-            last = match execute(state, &mut self.cursor, self.id) {
+            execute(state, &mut self.at, self.id);
+            last = match self.at.stop {
                 Stop::Halt => {
                     self.floor.restore(state);
-                    return Ok(Pause::Finished(Value::hold(state.stack[self.floor.top])));
+                    return Ok(Some(Value::hold(state.stack[self.floor.top])));
                 }
                 Stop::Host { window, count, result } if !state.heap.is_full() => {
-                    let Cursor { pc, base } = self.cursor;
+                    let Cursor { pc, base } = self.at.cursor;
                     let (window, top) =
                         (base + window as usize, base + (window + 1 + count) as usize);
                     state.stack[window + 1..top]
@@ -203,21 +229,25 @@ impl Run {
                         .for_each(|&argument| self.outgoing.push(Value::hold(argument)));
                     self.resumption = (base + result as usize, pc + 1);
                     self.pause(state, top);
-                    return Ok(Pause::Host(state.heap.host_function(state.stack[window])));
+                    let function = state.heap.host_function(state.stack[window]);
+                    if !self.host.as_ref().is_some_and(|last| Rc::ptr_eq(last, function)) {
+                        self.next_host = Some(function.clone());
+                    }
+                    return Ok(None);
                 }
                 Stop::Poll => self.poll(state),
                 Stop::Slow | Stop::Host { .. } => self.slow(state),
             };
             if self.callout.is_some() {
                 self.pause(state, self.top(state));
-                return Ok(Pause::Callout);
+                return Ok(None);
             }
         }
     }
 
     #[inline]
     fn top(&self, state: &State) -> usize {
-        self.cursor.base + state.code.live_registers(self.cursor.pc)
+        self.at.cursor.base + state.code.live_registers(self.at.cursor.pc)
     }
 
     fn collect(&self, state: &mut State) -> Result<(), Error> {
@@ -239,10 +269,10 @@ impl Run {
         if top > Frame::MAX_STACK {
             return Err(state.budget.out_of_memory());
         }
-        grow_stack(state, self.cursor.base);
+        grow_stack(state, self.at.cursor.base);
         // A call takes a step and adds a frame at most, so the fuel can stand guard for the depth.
         let room = state.budget.check_depth(state.pending_calls().len().saturating_sub(1))?;
-        if state.budget.fuel == 0 && takes_step(state.code.ops[self.cursor.pc]) {
+        if state.budget.fuel == 0 && takes_step(state.code.ops[self.at.cursor.pc]) {
             // One step can run all of a function, however long that is.
             let slice =
                 if state.budget.can_be_interrupted() { state.code.steps_per_check() } else { room };
@@ -257,7 +287,7 @@ impl Run {
         let is_ours = state.handlers.len() > self.floor.handlers;
         let Some(handler) = state.handlers.pop_if(|_| is_ours) else { return false };
         state.frames.truncate(handler.frames);
-        self.cursor = handler.at;
+        self.at.cursor = handler.at;
         true
     }
 
@@ -271,7 +301,7 @@ impl Run {
             let core = unit.compiled_core();
             Some((core, unit.bytecode()?.inlining.blame(site.node, core.span(site.node))?))
         };
-        match [self.cursor.pc].into_iter().chain(callers).find_map(place) {
+        match [self.at.cursor.pc].into_iter().chain(callers).find_map(place) {
             Some((core, span)) => error.or_within(core, span),
             None => error,
         }

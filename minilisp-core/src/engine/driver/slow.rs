@@ -22,7 +22,7 @@ impl Run {
         if state.heap.is_full() {
             self.collect(state)?;
         }
-        let Cursor { pc, base } = self.cursor;
+        let Cursor { pc, base } = self.at.cursor;
         match state.code.ops[pc] {
             Op::DeepForce => self.force_deeply(state),
             Op::Literal { to } => {
@@ -88,13 +88,13 @@ impl Run {
     /// Goes on to the next instruction, or without a value tries this one again.
     fn finish(&mut self, state: &mut State, to: Register, value: Option<Word>) {
         if let Some(value) = value {
-            state.stack[self.cursor.base + to as usize] = value;
-            self.cursor.pc += 1;
+            state.stack[self.at.cursor.base + to as usize] = value;
+            self.at.cursor.pc += 1;
         }
     }
 
     fn primitive(&mut self, state: &mut State) -> Result<(), Error> {
-        let Cursor { pc, base } = self.cursor;
+        let Cursor { pc, base } = self.at.cursor;
         let (heap, budget) = (&mut state.heap, &mut state.budget);
         let (unit, &site) = state.code.site(pc).expect("only a unit's code has primitives");
         let [a, b] = site.operands.map(|operand| match operand {
@@ -135,16 +135,16 @@ impl Run {
             _ => Effect::Value(Word::boolean(primitives::guard(heap, a)?)),
         };
         match (effect, site.sink) {
-            (_, None) => self.cursor.pc += 1,
+            (_, None) => self.at.cursor.pc += 1,
             (Effect::Callout(callout), Some(Sink::Register(to))) => {
                 self.send(callout, base + to as usize, pc + 1)
             }
             (Effect::Value(value), Some(Sink::Register(to))) => {
-                (state.stack[base + to as usize], self.cursor.pc) = (value, pc + 1)
+                (state.stack[base + to as usize], self.at.cursor.pc) = (value, pc + 1)
             }
             (effect, Some(Sink::JumpWhen(when))) => {
                 let jumps = matches!(effect, Effect::Value(value) if value == Word::boolean(when));
-                self.cursor.pc = state.code.ops[pc]
+                self.at.cursor.pc = state.code.ops[pc]
                     .target_mut()
                     .filter(|_| jumps)
                     .map_or(pc + 1, |target| *target as usize);
@@ -155,7 +155,7 @@ impl Run {
 
     #[inline]
     fn call_out(&mut self, state: &mut State, site: CallSite) -> Result<(), Error> {
-        let Cursor { pc, base } = self.cursor;
+        let Cursor { pc, base } = self.at.cursor;
         let (window, pending) =
             (base + site.window, site.pending(as_cells(&mut state.stack), base));
         let function = state.stack[window];
@@ -198,7 +198,7 @@ impl Run {
             Outgoing::NeedsForcing(argument) => {
                 state.stack[pending.end] = state.heap.start_deep_force(argument);
                 state.frames.push(Frame::new(pc, pc, base, pending.end));
-                self.cursor = Cursor { pc: DEEP_FORCE, base: pending.end };
+                self.at.cursor = Cursor { pc: DEEP_FORCE, base: pending.end };
             }
             Outgoing::Partial(_) => unreachable!("the function was given all it wants"),
         }
@@ -206,11 +206,13 @@ impl Run {
     }
 
     fn force_deeply(&mut self, state: &mut State) -> Result<(), Error> {
-        let base = self.cursor.base;
+        let base = self.at.cursor.base;
         match state.heap.force_deeply(state.stack[base], self.id, &mut state.budget)? {
-            Progress::Done(value) => (state.stack[base], self.cursor.pc) = (value, DEEP_FORCE_END),
+            Progress::Done(value) => {
+                (state.stack[base], self.at.cursor.pc) = (value, DEEP_FORCE_END)
+            }
             Progress::Needs { thunk, walk } => {
-                (state.stack[base], state.stack[base + 1], self.cursor.pc) =
+                (state.stack[base], state.stack[base + 1], self.at.cursor.pc) =
                     (walk, thunk, DEEP_FORCE + 1)
             }
         }

@@ -122,7 +122,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::LoopWhileSmall { holds, a, b, test, target } => self.loop_while(a, holds, b.word(), test, target),
             Op::LoopWithHead { to, a, test, target } => self.loop_with_head(to, self.get(a.into()), test, target),
 
-            Op::Halt => self.stop(Stop::Halt),
+            Op::Halt => self.leave(Stop::Halt),
             Op::AllowBits { .. } | Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
             Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
         }

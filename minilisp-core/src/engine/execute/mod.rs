@@ -73,25 +73,29 @@ struct Executor<'a, W: ?Sized> {
     handlers: &'a mut Vec<Handler>,
     budget: &'a mut Budget,
     run: RunId,
-    ending: &'a mut (Cursor, Stop),
+    progress: &'a mut Progress,
+}
+
+/// Where a run is, and why the loop last stopped. The loop updates it in place, since reading a
+/// copy straight after its fields were written stalls the processor.
+pub struct Progress {
+    pub cursor: Cursor,
+    pub stop: Stop,
 }
 
 #[inline]
-pub fn execute(state: &mut State, cursor: &mut Cursor, run: RunId) -> Stop {
-    let mut ending = (*cursor, Stop::Halt);
+pub fn execute(state: &mut State, progress: &mut Progress, run: RunId) {
     if state.code.is_narrow() {
-        execute_in::<Narrow>(state, &mut ending, run);
+        execute_in::<Narrow>(state, progress, run);
     } else {
-        execute_in::<Wide>(state, &mut ending, run);
+        execute_in::<Wide>(state, progress, run);
     }
-    *cursor = ending.0;
-    ending.1
 }
 
 #[inline(never)]
-fn execute_in<W: Window + ?Sized>(state: &mut State, ending: &mut (Cursor, Stop), run: RunId) {
+fn execute_in<W: Window + ?Sized>(state: &mut State, progress: &mut Progress, run: RunId) {
     let State { heap, code: space, stack, frames, handlers, budget, .. } = state;
-    let (Cursor { pc, base }, stack) = (ending.0, as_cells(stack));
+    let (Cursor { pc, base }, stack) = (progress.cursor, as_cells(stack));
     let mask = space.ops.len() - 1;
     let mut executor = Executor {
         code: &space.ops[..=mask],
@@ -107,7 +111,7 @@ fn execute_in<W: Window + ?Sized>(state: &mut State, ending: &mut (Cursor, Stop)
         handlers,
         budget,
         run,
-        ending,
+        progress,
     };
     while let Flow::Next = executor.step() {}
 }
@@ -230,20 +234,13 @@ impl<'a, W: Window + ?Sized> Executor<'a, W> {
     /// Leaves the loop for something that is no rarer than the instruction itself.
     #[inline(always)]
     fn leave(&mut self, stop: Stop) -> Flow {
-        *self.ending = (self.here(), stop);
+        *self.progress = Progress { cursor: self.here(), stop };
         Flow::Stopped
     }
 
     #[inline(always)]
     fn stop(&mut self, stop: Stop) -> Flow {
-        /// Out of line, so that no instruction prepares for a stop that it does not make.
-        #[cold]
-        #[inline(never)]
-        fn record(ending: &mut (Cursor, Stop), at: Cursor, stop: Stop) {
-            *ending = (at, stop);
-        }
-        let here = self.here();
-        record(self.ending, here, stop);
-        Flow::Stopped
+        unlikely();
+        self.leave(stop)
     }
 }

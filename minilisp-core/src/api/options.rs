@@ -35,7 +35,7 @@ impl Options {
     }
 
     /// Limits the steps; by default they are not. A trace counts every rule, and `eval` counts
-    /// at least every call and every turn of a loop.
+    /// at least every turn of a loop and every call that it has not inlined.
     pub fn max_steps(self, steps: u64) -> Self {
         Self(Settings { max_steps: Some(steps), ..self.0 })
     }

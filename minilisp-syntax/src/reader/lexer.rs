@@ -29,6 +29,7 @@ pub enum Token<'a> {
     },
     String(Cow<'a, str>),
     PragmaMark,
+    AttributeMark,
     /// A reported mistake that spoils the next item too, such as a quotation mark.
     InvalidPrefix,
     /// A reported mistake.
@@ -46,11 +47,19 @@ pub struct Lexer<'a> {
     token_start: Position,
     /// Between `#!` and `]`, where a string is a path and a backslash is only that.
     is_in_pragma: bool,
+    pub allows_attributes: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, source: SourceId, at: Position) -> Self {
-        Self { rest: text, source, at, token_start: at, is_in_pragma: false }
+        Self {
+            rest: text,
+            source,
+            at,
+            token_start: at,
+            is_in_pragma: false,
+            allows_attributes: false,
+        }
     }
 
     pub fn skip_line(&mut self) {
@@ -260,6 +269,9 @@ impl<'a> Lexer<'a> {
             "lang" => {
                 self.skip_line();
                 "delete this line: a MiniLisp program has no `#lang`"
+            }
+            "" if self.allows_attributes && self.rest.starts_with('[') => {
+                return Ok(Token::AttributeMark);
             }
             "" if self.rest.starts_with(['[', '(']) => {
                 let mistake = Diagnostic::new(self.span(), "unexpected `#`")

@@ -1,6 +1,7 @@
 //! The reader, where text and Rust tokens meet: tokens in, a syntax tree out.
 
 pub mod characters;
+mod indentation;
 mod lexer;
 pub mod literals;
 pub mod outline;
@@ -39,11 +40,16 @@ pub struct Reader {
     pub item_end: Option<Span>,
     /// The brackets do not balance, so the tree says nothing about what was meant.
     broken: bool,
+    indentation: indentation::Indentation,
+    /// The brackets of each `#[...]` between the top-level forms. `None` refuses them.
+    pub attributes: Option<Vec<SyntaxId>>,
 }
 
 struct OpenGroup {
     bracket: Bracket,
     span: Span,
+    /// The column at which its line starts.
+    line_depth: u32,
     first_item: usize,
     /// The first item after the last comma.
     segment: Option<usize>,
@@ -55,6 +61,7 @@ struct OpenGroup {
 #[derive(Clone, Copy)]
 enum Prefix {
     Pragma,
+    Attribute,
     Invalid,
 }
 
@@ -79,6 +86,7 @@ impl Reader {
             );
         } else {
             let mut lexer = Lexer::new(text, origin.source, origin.start);
+            lexer.allows_attributes = self.attributes.is_some();
             if text.starts_with("#!/") {
                 lexer.skip_line();
             }
@@ -126,11 +134,13 @@ impl Reader {
                 Diagnostic::new(span, format!("brackets are nested more than {MAX_NESTING} deep"));
             return self.give_up(mistake.help("name the inner parts with `define` or `let*`"));
         }
+        self.note_start(span);
         self.item_end = None;
         let (first_item, prefix) = (self.items.len(), self.prefix.take());
         self.open.push(OpenGroup {
             bracket,
             span,
+            line_depth: self.indentation.depth(),
             first_item,
             segment: None,
             prefix,
@@ -169,12 +179,11 @@ impl Reader {
     /// Ends a source, and gives its top-level forms: none, if the brackets do not balance.
     pub fn finish(&mut self, origin: Span) -> Forms {
         self.end_prefix();
-        if let Some(group) = self.open.pop() {
-            let mistake =
-                Diagnostic::new(group.span, format!("unclosed `{}`", group.bracket.open()));
-            self.give_up(mistake.help(format!("close it with `{}`", group.bracket.close())));
+        if let Some(mistake) = self.unclosed() {
+            self.give_up(mistake);
             self.open.clear();
         }
+        self.indentation = indentation::Indentation::default();
         let items = std::mem::take(&mut self.items);
         if let Some(&label) = items.iter().find(|&&item| self.is_label(item)) {
             self.give_up(self.stray_label(label));
@@ -205,6 +214,7 @@ impl Reader {
                     self.atom(Syntax::String(symbol), span);
                 }
                 Token::PragmaMark => self.start_prefix(Prefix::Pragma, span),
+                Token::AttributeMark => self.start_prefix(Prefix::Attribute, span),
                 Token::InvalidPrefix => self.start_prefix(Prefix::Invalid, span),
                 Token::Invalid => self.atom(Syntax::Invalid, span),
                 Token::Unclosed | Token::ColourCode => self.broken = true,
@@ -271,7 +281,10 @@ impl Reader {
 
     fn check_segment(&mut self, group: &mut OpenGroup, side: &str) {
         let items = &self.items[group.segment.unwrap_or(group.first_item)..];
-        if items.len() < 2 {
+        // A pragma has `only(a, b)` in it.
+        if items.len() < 2
+            || matches!(self.open.last(), Some(OpenGroup { prefix: Some((Prefix::Pragma, _)), .. }))
+        {
             return;
         }
         group.spoiled = true;
@@ -302,6 +315,7 @@ impl Reader {
     }
 
     fn atom(&mut self, syntax: Syntax, span: Span) {
+        self.note_start(span);
         let mut id = self.tree.push(syntax, span);
         if let Some((prefix, start)) = self.prefix.take() {
             let syntax = match (prefix, syntax) {
@@ -313,6 +327,13 @@ impl Reader {
                         Diagnostic::new(start, "expected `[` after `#!`")
                             .help("a pragma is written `#![typed]`"),
                     );
+                    Syntax::Invalid
+                }
+                (Prefix::Attribute, _) if self.open.is_empty() => {
+                    return self.attributes.iter_mut().for_each(|all| all.push(id));
+                }
+                (Prefix::Attribute, _) => {
+                    self.mistakes.push(Diagnostic::new(start, "an attribute goes before a test"));
                     Syntax::Invalid
                 }
                 (Prefix::Invalid, _) => Syntax::Invalid,

@@ -51,3 +51,15 @@ impl Outline {
         !self.is_mismatched && (!self.open.is_empty() || !self.unclosed.is_empty())
     }
 }
+
+/// Code without its comments, and with one space wherever it had any.
+pub fn on_one_line(text: &str) -> String {
+    let (mut lexer, lines) = (Lexer::new(text, SourceId(0), Position::START), Lines::new(text));
+    let (mut joined, mut end) = (String::new(), Position::START);
+    while let Some((token, span)) = lexer.next(&mut Diagnostics::default()) {
+        joined.extend((span.start != end && !matches!(token, Token::Close(_))).then_some(' '));
+        joined += &text[lines.offset(span.start)..lines.offset(span.end)].replace('\n', "\\n");
+        end = span.end;
+    }
+    joined
+}

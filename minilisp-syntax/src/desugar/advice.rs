@@ -35,6 +35,7 @@ fn habit(name: &str) -> Option<&'static str> {
         "set!" | "setq" | "setf" => {
             "make a variable with `(newvar (x 0) body)`, set it with `(:= x 1)` and read it with `(val x)`"
         }
+        "return" => "a function gives the value of its body, so write just that value",
         "fn" | "fun" => "a function is `(lambda (parameter ...) body)`",
         "progn" | "do" => {
             "run steps in turn with `(begin a b)`, and loop with `(while guard step ...)`"

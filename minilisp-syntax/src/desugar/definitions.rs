@@ -21,6 +21,13 @@ pub enum Item {
     /// Expressions that see the definitions above. They become a tuple whose last part is the
     /// rest of the program, from which one path is chosen before it runs.
     Fork(Vec<SyntaxId>),
+    OpenScope,
+    /// Hides what is defined since `OpenScope`, except for the selected names. The file's `own`
+    /// definitions are so many items, before the boundary that comes before this.
+    CloseScope {
+        selection: super::Selection,
+        own: usize,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -47,13 +54,13 @@ impl Item {
 impl<'a> Desugarer<'a> {
     pub(super) fn program(&mut self, items: &[Item], ending: Ending) {
         let mut closing = Closing::default();
-        let mut functions = Vec::new();
+        let (mut functions, mut scopes) = (Vec::new(), Vec::new());
         let mut bindings = Vec::new();
         for item in items {
             bindings.push(match item {
                 Item::Definition(id) => self.definition(*id, false),
                 Item::RustFunction(id) => self.definition(*id, true),
-                Item::Boundary | Item::Fork(_) => None,
+                _ => None,
             });
         }
         for (index, (item, &binding)) in items.iter().zip(&bindings).enumerate() {
@@ -86,6 +93,15 @@ impl<'a> Desugarer<'a> {
             } else if let Item::Fork(expressions) = item {
                 self.each(expressions);
                 closing.then(Build::Fork(expressions.len() + 1), self.tree.span(expressions[0]));
+            } else if let Item::OpenScope = item {
+                scopes.push(closing.len());
+            } else if let Item::CloseScope { selection, own } = item {
+                let own = bindings[index - 1 - own..index]
+                    .iter()
+                    .flatten()
+                    .flat_map(|it| self.names_in(it.pattern));
+                let inner = closing.bound_since(scopes.pop().unwrap_or_default()).collect();
+                self.close_scope(selection, inner, &own.collect::<Vec<_>>(), &mut closing);
             }
         }
         self.open_functions(&functions, &mut closing);
@@ -121,7 +137,7 @@ impl<'a> Desugarer<'a> {
         }
         let mut exports: Vec<_> =
             visible.into_values().filter_map(|mut binders| binders.pop()).collect();
-        exports.retain(|&binder| binder != EXCUSED);
+        exports.retain(|&binder| binder != EXCUSED && binder != super::scopes::MISSING);
         exports.sort_unstable();
         match expression {
             Some(id) => self.each(&[id]),

@@ -113,6 +113,10 @@ impl Desugarer<'_> {
         let name = self.tree.spelling(symbol);
         match self.meaning(symbol) {
             Meaning::Variable(EXCUSED) => self.stand_in(span),
+            Meaning::Variable(super::scopes::MISSING) => {
+                let binder = self.new_binder(name.clone());
+                self.leaf(Node::Unbound(binder), span);
+            }
             Meaning::Variable(binder) => {
                 self.leaf(Node::Var(binder), span);
                 if self.parameterless.contains(&binder) {
@@ -247,6 +251,9 @@ impl Desugarer<'_> {
     /// `(f a b)` is `((f a) b)`.
     fn call(&mut self, function: SyntaxId, arguments: &[SyntaxId], span: Span) {
         self.each(&[function]);
+        if arguments.is_empty() && self.tree.symbol(function).is_some() {
+            self.tasks.push(Task::MarkBareCall(span));
+        }
         self.fold(arguments, Build::Apply, span);
     }
 

@@ -13,8 +13,10 @@ mod expressions;
 mod matching;
 mod patterns;
 mod prelude;
+mod scopes;
 
 pub use definitions::{Ending, Item, is_definition};
+pub use scopes::Selection;
 
 use crate::ast::{
     Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,
@@ -67,6 +69,8 @@ pub struct Desugared {
     pub forks: Vec<NodeId>,
     /// The place of each of the core's labels.
     pub label_spans: Vec<Span>,
+    pub bare_calls: Vec<(NodeId, Span)>,
+    pub missing: Vec<Arc<str>>,
 }
 
 /// The names that an interpreter's earlier entries have defined.
@@ -125,6 +129,8 @@ pub fn desugar(
             exports: Vec::new(),
             forks: Vec::new(),
             label_spans: Vec::new(),
+            bare_calls: Vec::new(),
+            missing: Vec::new(),
         },
         tasks: Vec::new(),
         built: Vec::new(),
@@ -156,6 +162,9 @@ enum Task {
     Build(Build, Span),
     /// Marks the node that was built last.
     Mark(Sugar),
+    /// That node is the function of a call without arguments, which is here.
+    MarkBareCall(Span),
+    Nothing,
 }
 
 /// Makes a node from the nodes that were built last.
@@ -223,6 +232,10 @@ impl Desugarer<'_> {
                 Task::Withhold(symbol) => *self.withheld.entry(symbol).or_default() += 1,
                 Task::Restore(symbol) => *self.withheld.entry(symbol).or_default() -= 1,
                 Task::Build(build, span) => self.build(build, span),
+                Task::MarkBareCall(span) => {
+                    self.out.bare_calls.push((self.built[self.built.len() - 1], span))
+                }
+                Task::Nothing => {}
                 Task::Mark(sugar) => {
                     _ = self.out.sugar.insert(self.built[self.built.len() - 1], sugar)
                 }

@@ -17,12 +17,29 @@ impl Closing {
         self.0.push(Task::Build(build, span));
     }
 
+    /// The newest binding of a name has ended early.
+    pub fn forget(&mut self, symbol: Symbol) {
+        if let Some(task) =
+            self.0.iter_mut().rfind(|it| matches!(it, Task::Unbind(name) if *name == symbol))
+        {
+            *task = Task::Nothing;
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// As [`Self::bound`], for the scopes that were opened since it had this length.
+    pub fn bound_since(&self, length: usize) -> impl Iterator<Item = Symbol> {
+        self.0[length..]
+            .iter()
+            .filter_map(|task| if let Task::Unbind(symbol) = task { Some(*symbol) } else { None })
+    }
+
     /// The names that these scopes bind, outermost first.
     pub fn bound(&self) -> impl Iterator<Item = Symbol> {
-        self.0.iter().filter_map(|task| match task {
-            Task::Unbind(symbol) => Some(*symbol),
-            _ => None,
-        })
+        self.bound_since(0)
     }
 }
 

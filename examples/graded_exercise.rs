@@ -1,8 +1,9 @@
 //! An exercise whose tests are the marking scheme: `cargo test --example graded_exercise`.
-//! The student edits `programs/sort.lisp`.
+//! The student edits `programs/sort.lisp`. The tests see just two of its names, so nothing else
+//! in that file can change them.
 
 minilisp::minilisp_tests! {
-    #![include("examples/programs/sort.lisp")]
+    #![include("examples/programs/sort.lisp", only(insert, sort))]
 
     (test inserts-into-nothing (insert 1 []) [1])
     (test inserts-in-the-middle (insert 2 [1, 3]) [1, 2, 3])

@@ -1,6 +1,6 @@
 //! Reads the files that a macro includes.
 
-use minilisp_syntax::source::Source;
+use minilisp_syntax::front::Included;
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -21,8 +21,8 @@ pub struct Files {
 }
 
 impl Files {
-    /// `path` starts at the root of the user's crate. A file that was read before gives `None`.
-    pub fn load(&mut self, path: &str) -> Result<Option<Source>, String> {
+    /// `path` starts at the root of the user's crate.
+    pub fn load(&mut self, path: &str) -> Result<Included, String> {
         let full = crate_root().join(path);
         let cannot = |error: DecodeError| {
             format!(
@@ -31,17 +31,13 @@ impl Files {
             )
         };
         let canonical = full.canonicalize().map_err(DecodeError::Io).map_err(cannot)?;
-        let is_read = self.read.iter().any(|(_, file)| *file == canonical);
-        if is_read {
-            self.read.push((full, canonical));
-            return Ok(None);
-        }
+        let is_repeated = self.read.iter().any(|(_, file)| *file == canonical);
         let source = File::open(&canonical)
             .map_err(DecodeError::Io)
             .and_then(|file| decode(path, file))
             .map_err(cannot)?;
         self.read.push((full, canonical));
-        Ok(Some(source))
+        Ok(Included { source, is_repeated })
     }
 
     /// The value of a string literal, or of `concat!`, `env!` or `stringify!`, which a procedural

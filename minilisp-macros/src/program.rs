@@ -28,7 +28,7 @@ pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     };
     let reader = &mut expansion.front.reader;
     let forms = match loaded.map_err(|problem| reader.give_up(Diagnostic::new(place, problem))) {
-        Ok(Some(source)) => reader.read_text(source),
+        Ok(file) => reader.read_text(file.source),
         _ => reader.finish(place),
     };
     expansion.tokens.strings.extend(path);

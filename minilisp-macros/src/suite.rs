@@ -3,11 +3,11 @@
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
 use crate::token_tree::{is_punct, starts_with_name, ungrouped};
-use minilisp_syntax::desugar::{Ending, Item};
-use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
-use minilisp_syntax::language::rule::{Rule, error_rule};
-use minilisp_syntax::reader::{Syntax, SyntaxId, Tree};
-use minilisp_syntax::source::{Position, Span};
+use minilisp_syntax::desugar::Ending;
+use minilisp_syntax::front::suite;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::reader::SyntaxId;
+use minilisp_syntax::source::Position;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::HashMap;
@@ -35,31 +35,21 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     let forms = read(&mut expansion, body);
     let ids: Vec<_> = forms.iter().map(|form| form.id).collect();
     let pragmas = ids.len() - expansion.front.read_pragmas(&ids).len();
-    let (mut tests, mut shared_splices, mut functions) = (Vec::new(), Vec::new(), HashMap::new());
-    for form in forms.into_iter().skip(pragmas) {
-        let reader = &mut expansion.front.reader;
-        if let Some(definition) = Item::definition(&reader.tree, form.id, false) {
-            if !form.attributes.is_empty() {
-                reader.mistakes.push(
-                    Diagnostic::new(reader.tree.span(form.id), "only a test can have attributes")
-                        .help("move them to a test"),
-                );
-            }
-            expansion.front.items.push(definition);
-            shared_splices.extend(form.splices);
-            continue;
-        }
-        match parse_test(&reader.tree, form.id, &mut functions) {
-            Ok((test, expressions)) => {
-                expansion.front.items.push(Item::Fork(expressions));
+    let (mut tests, mut shared_splices, mut names) = (Vec::new(), Vec::new(), HashMap::new());
+    for Form { id, attributes, splices } in forms.into_iter().skip(pragmas) {
+        match expansion.front.read_suite_form(id, !attributes.is_empty(), &mut names) {
+            Some(suite::Test { name, place, error }) => {
+                let splices = shared_splices.iter().copied().chain(splices).collect();
                 tests.push(Test {
-                    attributes: form.attributes,
-                    splices: shared_splices.iter().copied().chain(form.splices).collect(),
-                    ..test
+                    function: function_name(&name),
+                    name,
+                    at: place.start,
+                    error,
+                    attributes,
+                    splices,
                 });
             }
-            Err(_) if reader.tree.is_invalid(form.id) => {}
-            Err(mistake) => reader.mistakes.push(*mistake),
+            None => shared_splices.extend(splices),
         }
     }
     let origin = expansion.tokens.origin(&mut expansion.front.reader);
@@ -100,72 +90,8 @@ fn read(expansion: &mut Expansion, body: TokenStream) -> Vec<Form> {
     forms
 }
 
-/// `functions` has the place of each test so far, by the name of its function.
-fn parse_test(
-    tree: &Tree,
-    form: SyntaxId,
-    functions: &mut HashMap<String, Span>,
-) -> Result<(Test, Vec<SyntaxId>), Box<Diagnostic>> {
-    let refuse = |id, message: &str, help: &str| {
-        Box::new(Diagnostic::new(tree.span(id), message).help(help))
-    };
-    let usage = "write `(test name expression expected)` or `(test-error name expression Rule)`";
-    let (name, expressions, error) = match tree.form(form) {
-        Some(("test", &[name, actual, expected])) => (name, vec![actual, expected], None),
-        Some(("test-error", &[name, actual, rule])) => {
-            let known = error_rule(tree.word(rule).unwrap_or_default()).map_err(|near| {
-                let help = near.map_or(
-                    "write one such as `Div-Zero`, `Arith-Err` or `Limit`".to_owned(),
-                    |near| format!("did you mean `{near}`?"),
-                );
-                refuse(rule, &format!("`{}` is not an error rule", tree.quote(&[rule])), &help)
-            })?;
-            (name, vec![actual], Some(known))
-        }
-        Some(("test" | "test-error", _)) => {
-            return Err(refuse(
-                form,
-                "a test is a name, an expression and what is expected of it",
-                usage,
-            ));
-        }
-        _ if matches!(tree.get(form), Syntax::Pragma(_)) => {
-            return Err(refuse(
-                form,
-                "a pragma must come before the first form",
-                "move it to the start of the block",
-            ));
-        }
-        _ => return Err(refuse(form, "expected a definition or a test", usage)),
-    };
-    let (Syntax::Name(_), Some(written)) = (tree.get(name), tree.word(name)) else {
-        return Err(refuse(name, "expected the name of the test", usage));
-    };
-    let function = function_name(written);
-    if let Some(first) = functions.insert(function.to_string(), tree.span(name)) {
-        let mistake = refuse(
-            name,
-            &format!("two tests are named `{}`", excerpt(&function.to_string())),
-            "give one another name; `-` and `_` count as the same",
-        );
-        return Err(Box::new(mistake.related(first, "the first is here")));
-    }
-    Ok((
-        Test {
-            name: written.to_owned(),
-            function,
-            at: tree.span(name).start,
-            error,
-            attributes: Vec::new(),
-            splices: Vec::new(),
-        },
-        expressions,
-    ))
-}
-
 fn function_name(name: &str) -> Ident {
-    let (name, span) =
-        (name.replace(|c: char| c.is_ascii_punctuation(), "_"), proc_macro2::Span::call_site());
+    let (name, span) = (suite::plain_name(name), proc_macro2::Span::call_site());
     match &*name {
         "_" | "self" | "Self" | "super" | "crate" => Ident::new(&format!("{name}_"), span),
         _ if syn::parse_str::<Ident>(&name).is_err() || name == "gen" => {

@@ -8,13 +8,14 @@ pub use crate::api::conversion::Conversion;
 pub use crate::api::derived::{Parts, newtype, skipped_variant, variant_index};
 pub use crate::api::image::{Image, Tables};
 pub use crate::api::splice::{LazySplice, Splice, claims};
+pub use crate::api::testing::Expected;
 pub use crate::heap::layouts::StaticLayout;
 pub use minilisp_syntax::ast::library::Function;
 pub use minilisp_syntax::ast::{
     Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
 };
 pub use minilisp_syntax::types::Shape;
-pub use suite::{Expected, Suite, Test};
+pub use suite::{Suite, Test};
 
 use crate::api::evaluate;
 use crate::api::program::Code;

@@ -1,9 +1,15 @@
 //! The front end from end to end: forms in, a checked core or a refusal out.
 
 mod entries;
+mod files;
 mod pragmas;
+pub mod suite;
+mod warnings;
 
 pub use entries::entries;
+pub use files::relative_loader;
+pub use pragmas::Submission;
+pub use warnings::warnings;
 
 use crate::ast::{Binder, Core, NodeId, Order};
 use crate::desugar::{self, Desugared, Dialect, Ending, Globals, Item, is_definition};
@@ -13,9 +19,16 @@ use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
 use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference};
+use std::sync::Arc;
 
-/// Gives the file that `#![include("path")]` names, or `None` if it is already included.
-pub type Loader = Box<dyn FnMut(&str) -> Result<Option<Source>, String>>;
+/// Gives the file that `#![include("path")]` names in a source.
+pub type Loader = Box<dyn FnMut(&str, &Source) -> Result<Included, String>>;
+
+pub struct Included {
+    pub source: Source,
+    /// The same file has been asked for before.
+    pub is_repeated: bool,
+}
 
 /// What a macro knows about the Rust type of a splice.
 pub struct SpliceType {
@@ -30,6 +43,10 @@ pub struct Checked {
     pub exports: Vec<Binder>,
     pub forks: Vec<NodeId>,
     pub usage: Usage,
+    /// The function and the place of each `(f)`.
+    pub bare_calls: Vec<(NodeId, Span)>,
+    /// The names that a submission should have defined. Their uses are `Unbound`.
+    pub missing: Vec<Arc<str>>,
 }
 
 /// One program on its way through the front end.
@@ -39,8 +56,11 @@ pub struct Front {
     pub splices: Vec<SpliceType>,
     /// The signature of each [`Item::RustFunction`], by its name.
     pub signatures: Vec<(String, Claim)>,
-    /// Only the macros read files.
+    /// Only the macros and the command read files.
     pub loader: Option<Loader>,
+    pub submission: Submission,
+    /// The files whose names an `only` has put out of sight.
+    hidden_files: std::collections::HashSet<Arc<str>>,
     /// Each pragma in force, and where it is written unless it was given from outside.
     pragmas: Vec<(Pragma, Option<Span>)>,
     pub items: Vec<Item>,
@@ -48,24 +68,27 @@ pub struct Front {
 
 /// Checks a whole program given as text.
 pub fn check_text(source: Source, pragmas: &[Pragma]) -> Result<Checked, Refusal> {
-    let mut front = Front::with_pragmas(pragmas);
-    let forms = front.reader.read_text(source);
-    front.program(&forms)
-}
-
-/// Checks a program, or a file that has only definitions.
-pub fn check_file(source: Source, pragmas: &[Pragma]) -> Result<Checked, Refusal> {
-    let mut front = Front::with_pragmas(pragmas);
-    let forms = front.reader.read_text(source);
-    if !forms.items.last().is_some_and(|&last| is_definition(&front.reader.tree, last)) {
-        return front.program(&forms);
-    }
-    let body = front.read_pragmas(&forms.items);
-    let expression = front.read_definitions(body);
-    front.check(Ending::Exports(expression, forms.origin))
+    Front::with_pragmas(pragmas).text(source)
 }
 
 impl Front {
+    /// Checks a whole program.
+    pub fn text(mut self, source: Source) -> Result<Checked, Refusal> {
+        let forms = self.reader.read_text(source);
+        self.program(&forms)
+    }
+
+    /// Checks a program, or a file that has only definitions.
+    pub fn file(mut self, source: Source) -> Result<Checked, Refusal> {
+        let forms = self.reader.read_text(source);
+        if !forms.items.last().is_some_and(|&last| is_definition(&self.reader.tree, last)) {
+            return self.program(&forms);
+        }
+        let body = self.read_pragmas(&forms.items);
+        let expression = self.read_definitions(body);
+        self.check(Ending::Exports(expression, forms.origin))
+    }
+
     pub fn with_pragmas(pragmas: &[Pragma]) -> Self {
         let mut front = Self::default();
         pragmas.iter().for_each(|&pragma| front.assume(pragma));
@@ -254,8 +277,16 @@ impl Front {
             return Err(self.refusal());
         }
         let core = Core { sources: self.reader.sources, ..program.core };
-        let Desugared { exports, forks, .. } = program;
-        Ok(Checked { core, inferred_type: None, exports, forks, usage: Usage::default() })
+        let Desugared { exports, forks, bare_calls, missing, .. } = program;
+        Ok(Checked {
+            core,
+            inferred_type: None,
+            exports,
+            forks,
+            usage: Usage::default(),
+            bare_calls,
+            missing,
+        })
     }
 
     fn refusal(self) -> Refusal {

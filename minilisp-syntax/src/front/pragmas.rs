@@ -1,29 +1,86 @@
 //! The pragmas at the start of a program, and the files that they include.
 
-use super::Front;
-use crate::desugar::Item;
+use super::{Front, Included};
+use crate::desugar::{Item, Selection};
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::pragma::Pragma;
-use crate::reader::{Syntax, SyntaxId};
-use crate::source::Span;
+use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
+use crate::source::{Source, Span};
+
+type Names = Vec<(Symbol, Span)>;
 
 enum Written {
     Pragma(Pragma),
-    Include(String),
+    /// With the only names to take from it, if those are given.
+    Include(String, Option<Names>),
+    Submission(Names),
+}
+
+/// The file that `#![submission(...)]` stands for.
+#[derive(Default)]
+pub enum Submission {
+    /// This is no file of tests.
+    #[default]
+    Refused,
+    /// One that defines nothing, to check the tests by themselves.
+    Empty,
+    Given(Source),
+}
+
+/// The items in `(a, b)` or `(a)`.
+fn listed(tree: &Tree, list: SyntaxId) -> Option<&[SyntaxId]> {
+    if let Syntax::Group(group) = tree.get(list) { Some(tree.items(group)) } else { None }
+}
+
+fn names(tree: &Tree, list: SyntaxId) -> Option<Names> {
+    let name = |&it| {
+        if let Syntax::Name(symbol) = tree.get(it) { Some((symbol, tree.span(it))) } else { None }
+    };
+    listed(tree, list).filter(|it| !it.is_empty())?.iter().map(name).collect()
+}
+
+fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
+    let path = |id| {
+        if let Syntax::String(path) = tree.get(id) {
+            Some(tree.spelling(path).to_string())
+        } else {
+            None
+        }
+    };
+    Some(match (tree.word(*items.first()?)?, &items[1..]) {
+        ("typed", []) => Written::Pragma(Pragma::Typed),
+        ("normal_order", []) => Written::Pragma(Pragma::NormalOrder),
+        ("allow", &[list]) if matches!(tree.spaced_items(list)?, &[word] if tree.word(word) == Some("unbound")) => {
+            Written::Pragma(Pragma::AllowUnbound)
+        }
+        ("include", &[list]) => match *listed(tree, list)? {
+            [file] => Written::Include(path(file)?, None),
+            [file, only, list] if tree.word(only) == Some("only") => {
+                Written::Include(path(file)?, Some(names(tree, list)?))
+            }
+            _ => return None,
+        },
+        ("submission", &[list]) => Written::Submission(names(tree, list)?),
+        _ => return None,
+    })
 }
 
 impl Front {
     /// Takes in the pragmas at the start of `forms`, and gives the rest.
     pub fn read_pragmas<'f>(&mut self, forms: &'f [SyntaxId]) -> &'f [SyntaxId] {
         let (written, body) = self.split_pragmas(forms);
-        let mut includes = Vec::new();
-        for (pragma, span) in written {
-            match pragma {
-                Written::Pragma(pragma) => self.pragmas.push((pragma, Some(span))),
-                Written::Include(path) => includes.push((path, span)),
+        for (pragma, span) in &written {
+            if let Written::Pragma(pragma) = *pragma {
+                self.pragmas.push((pragma, Some(*span)));
             }
         }
-        includes.into_iter().for_each(|(path, span)| self.include(&path, span, 0));
+        for (pragma, span) in written {
+            match pragma {
+                Written::Pragma(_) => {}
+                Written::Include(path, only) => self.include(&path, only, span, 0),
+                Written::Submission(names) => self.submit(names, span),
+            }
+        }
         body
     }
 
@@ -36,25 +93,11 @@ impl Front {
             && let Syntax::Pragma(group) = tree.get(*form)
         {
             let items = tree.spaced_items(group).unwrap_or_default();
-            let name = items.first().and_then(|&name| tree.word(name));
-            let argument = items.get(1).and_then(|&list| tree.spaced_items(list));
-            let pragma = match (name, items.len(), argument) {
-                (Some("typed"), 1, _) => Some(Written::Pragma(Pragma::Typed)),
-                (Some("normal_order"), 1, _) => Some(Written::Pragma(Pragma::NormalOrder)),
-                (Some("allow"), 2, Some(&[word])) if tree.word(word) == Some("unbound") => {
-                    Some(Written::Pragma(Pragma::AllowUnbound))
-                }
-                (Some("include"), 2, Some(&[path])) => match tree.get(path) {
-                    Syntax::String(path) => Some(Written::Include(tree.spelling(path).to_string())),
-                    _ => None,
-                },
-                _ => None,
-            };
-            if let Some(pragma) = pragma {
+            if let Some(pragma) = parse(tree, items) {
                 written.push((pragma, tree.span(*form)));
             } else {
                 let place = tree.span(items.first().copied().unwrap_or(group));
-                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]` and, in a macro, `#![include(\"file.lisp\")]`";
+                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`";
                 self.reader.mistakes.push(
                     Diagnostic::new(place, format!("unknown pragma `#![{}]`", tree.quote(items)))
                         .help(help),
@@ -65,40 +108,92 @@ impl Front {
         (written, forms)
     }
 
-    /// Adds a file's definitions. Its expression, if it has one, is left out.
-    fn include(&mut self, path: &str, span: Span, depth: usize) {
+    fn include(&mut self, path: &str, only: Option<Names>, span: Span, depth: usize) {
         const MAX_DEPTH: usize = 64;
-        let loaded = match &mut self.loader {
-            _ if depth == MAX_DEPTH => {
-                Err(format!("includes are nested more than {MAX_DEPTH} deep"))
+        let loaded =
+            match &mut self.loader {
+                _ if depth == MAX_DEPTH => {
+                    Err(format!("includes are nested more than {MAX_DEPTH} deep"))
+                }
+                Some(load) => load(path, &self.reader.sources[span.source.0 as usize]),
+                None => Err("`#![include]` works only in the macros and in the `minilisp` command"
+                    .to_owned()),
+            };
+        match loaded {
+            // What was read under `only` is hidden again, so then a file is needed anew.
+            Ok(Included { source, is_repeated })
+                if !is_repeated || only.is_some() || self.hidden_files.remove(&source.name) =>
+            {
+                let selection = only.map(|names| Selection {
+                    names,
+                    file: source.name.clone(),
+                    may_be_missing: false,
+                });
+                self.add_file(source, selection, span, depth);
             }
-            Some(load) => load(path),
-            None => {
-                Err("`#![include]` works only in the macros, which read the file at compile time"
-                    .to_owned())
+            Ok(_) => {}
+            Err(problem) => self.reader.give_up(Diagnostic::new(span, problem)),
+        }
+    }
+
+    fn submit(&mut self, names: Names, span: Span) {
+        let source = match std::mem::take(&mut self.submission) {
+            Submission::Given(source) => source,
+            Submission::Empty => Source::new("", ""),
+            Submission::Refused => {
+                let mistake = Diagnostic::new(
+                    span,
+                    "`#![submission]` goes once in a file of tests, for `minilisp test`",
+                );
+                return self.reader.give_up(
+                    mistake.help("in a macro, write `#![include(\"file.lisp\", only(a, b))]`"),
+                );
             }
         };
-        let source = match loaded {
-            Ok(Some(source)) => source,
-            Ok(None) => return,
-            Err(problem) => return self.reader.give_up(Diagnostic::new(span, problem)),
-        };
+        let selection = Selection { names, file: source.name.clone(), may_be_missing: true };
+        self.add_file(source, Some(selection), span, 0);
+    }
+
+    /// Adds a file's definitions. Its expression, if it has one, is left out.
+    fn add_file(&mut self, source: Source, selection: Option<Selection>, span: Span, depth: usize) {
+        let (name, sources_before) = (source.name.clone(), self.reader.sources.len());
+        let attributes = self.reader.attributes.take();
         let forms = self.reader.read_text(source);
+        self.reader.attributes = attributes;
+        self.items.extend(selection.is_some().then_some(Item::OpenScope));
         let (written, body) = self.split_pragmas(&forms.items);
+        let is_submission = selection.as_ref().is_some_and(|it| it.may_be_missing);
         for (pragma, place) in written {
             match pragma {
-                Written::Include(path) => self.include(&path, place, depth + 1),
+                Written::Include(path, only) => self.include(&path, only, place, depth + 1),
+                Written::Pragma(Pragma::NormalOrder) if is_submission => {
+                    self.assume(Pragma::NormalOrder)
+                }
+                Written::Pragma(Pragma::AllowUnbound)
+                    if is_submission && !self.has(Pragma::Typed) =>
+                {
+                    self.assume(Pragma::AllowUnbound)
+                }
                 Written::Pragma(Pragma::NormalOrder) if !self.has(Pragma::NormalOrder) => {
                     let mistake = Diagnostic::new(
                         span,
-                        format!("`{}` is written for normal order", excerpt(path)),
+                        format!("`{}` is written for normal order", excerpt(&name)),
                     );
                     self.reader.mistakes.push(mistake.help("add `#![normal_order]` here too"));
                 }
-                Written::Pragma(_) => {}
+                Written::Pragma(_) | Written::Submission(_) => {}
             }
         }
-        self.read_definitions(body);
-        self.items.push(Item::Boundary);
+        let Some(selection) = selection else {
+            self.read_definitions(body);
+            return self.items.push(Item::Boundary);
+        };
+        // Whoever wrote the file may have tried things out between the definitions.
+        let (tree, first_own) = (&self.reader.tree, self.items.len());
+        self.items.extend(body.iter().filter_map(|&form| Item::definition(tree, form, false)));
+        let own = self.items.len() - first_own;
+        self.items.extend([Item::Boundary, Item::CloseScope { selection, own }, Item::Boundary]);
+        self.hidden_files
+            .extend(self.reader.sources[sources_before..].iter().map(|it| it.name.clone()));
     }
 }

@@ -1,0 +1,170 @@
+//! The forms of a block or a file of tests.
+
+use super::{Checked, Front, Submission};
+use crate::desugar::{Ending, Item};
+use crate::diagnostic::{Diagnostic, Refusal, excerpt};
+use crate::language::rule::{Rule, error_rule};
+use crate::reader::{Syntax, SyntaxId, Tree};
+use crate::source::{Source, Span};
+use std::collections::HashMap;
+
+pub struct Test {
+    pub name: String,
+    pub place: Span,
+    /// The error rule that it expects, or else it expects a value.
+    pub error: Option<Rule>,
+}
+
+/// What the attributes before a test in a file ask for.
+#[derive(Clone, Copy, Default)]
+pub struct Attributes {
+    pub max_steps: Option<u64>,
+    pub is_ignored: bool,
+}
+
+pub struct TestFile {
+    pub checked: Checked,
+    /// One for each fork.
+    pub tests: Vec<(Test, Attributes)>,
+    pub takes_submission: bool,
+}
+
+/// The place of each test so far, by its [`plain_name`].
+pub type Names = HashMap<String, Span>;
+
+/// A test's name as Rust can spell it.
+pub fn plain_name(name: &str) -> String {
+    name.replace(|c: char| c.is_ascii_punctuation(), "_")
+}
+
+impl Front {
+    /// Checks a file of tests, with [`Self::submission`] if it asks for one.
+    pub fn test_file(mut self, source: Source) -> Result<TestFile, Refusal> {
+        self.reader.attributes = Some(Vec::new());
+        let forms = self.reader.read_text(source);
+        let mut written = self.reader.attributes.take().unwrap_or_default().into_iter().peekable();
+        let body = self.read_pragmas(&forms.items);
+        let takes_submission = matches!(self.submission, Submission::Refused);
+        let (mut tests, mut names) = (Vec::new(), Names::new());
+        for &form in body {
+            let (tree, mut attributes) = (&self.reader.tree, None);
+            while let Some(it) = written.next_if(|&it| tree.span(it) < tree.span(form)) {
+                if let Err(mistake) = read_attribute(tree, it, attributes.get_or_insert_default()) {
+                    self.reader.mistakes.push(*mistake);
+                }
+            }
+            let test = self.read_suite_form(form, attributes.is_some(), &mut names);
+            tests.extend(test.map(|test| (test, attributes.unwrap_or_default())));
+        }
+        if let Some(last) = written.next() {
+            let place = self.reader.tree.span(last);
+            self.reader.mistakes.push(Diagnostic::new(place, "an attribute goes before a test"));
+        }
+        let checked = self.check(Ending::Exports(None, forms.origin))?;
+        Ok(TestFile { checked, tests, takes_submission })
+    }
+
+    /// Adds a definition, or a test as an [`Item::Fork`], and gives the test.
+    pub fn read_suite_form(
+        &mut self,
+        form: SyntaxId,
+        has_attributes: bool,
+        names: &mut Names,
+    ) -> Option<Test> {
+        let tree = &self.reader.tree;
+        if let Some(definition) = Item::definition(tree, form, false) {
+            if has_attributes {
+                let mistake = Diagnostic::new(tree.span(form), "only a test can have attributes");
+                self.reader.mistakes.push(mistake.help("move them to a test"));
+            }
+            self.items.push(definition);
+            return None;
+        }
+        match parse(tree, form, names) {
+            Ok((test, expressions)) => {
+                self.items.push(Item::Fork(expressions));
+                return Some(test);
+            }
+            Err(_) if tree.is_invalid(form) => {}
+            Err(mistake) => self.reader.mistakes.push(*mistake),
+        }
+        None
+    }
+}
+
+fn parse(
+    tree: &Tree,
+    form: SyntaxId,
+    names: &mut Names,
+) -> Result<(Test, Vec<SyntaxId>), Box<Diagnostic>> {
+    let refuse = |id, message: &str, help: &str| {
+        Box::new(Diagnostic::new(tree.span(id), message).help(help))
+    };
+    let usage = "write `(test name expression expected)` or `(test-error name expression Rule)`";
+    let (name, expressions, error) = match tree.form(form) {
+        Some(("test", &[name, actual, expected])) => (name, vec![actual, expected], None),
+        Some(("test-error", &[name, actual, rule])) => {
+            let known = error_rule(tree.word(rule).unwrap_or_default()).map_err(|near| {
+                let help = near.map_or(
+                    "write one such as `Div-Zero`, `Arith-Err` or `Limit`".to_owned(),
+                    |near| format!("did you mean `{near}`?"),
+                );
+                refuse(rule, &format!("`{}` is not an error rule", tree.quote(&[rule])), &help)
+            })?;
+            (name, vec![actual], Some(known))
+        }
+        Some(("test" | "test-error", _)) => {
+            return Err(refuse(
+                form,
+                "a test is a name, an expression and what is expected of it",
+                usage,
+            ));
+        }
+        _ if matches!(tree.get(form), Syntax::Pragma(_)) => {
+            return Err(refuse(
+                form,
+                "a pragma must come before the first form",
+                "move it to the start of the block",
+            ));
+        }
+        _ => return Err(refuse(form, "expected a definition or a test", usage)),
+    };
+    let (Syntax::Name(_), Some(written)) = (tree.get(name), tree.word(name)) else {
+        return Err(refuse(name, "expected the name of the test", usage));
+    };
+    if let Some(first) = names.insert(plain_name(written), tree.span(name)) {
+        let message = format!("two tests are named `{}`", excerpt(&plain_name(written)));
+        let mistake =
+            refuse(name, &message, "give one another name; `-` and `_` count as the same");
+        return Err(Box::new(mistake.related(first, "the first is here")));
+    }
+    Ok((Test { name: written.to_owned(), place: tree.span(name), error }, expressions))
+}
+
+fn read_attribute(
+    tree: &Tree,
+    id: SyntaxId,
+    attributes: &mut Attributes,
+) -> Result<(), Box<Diagnostic>> {
+    let steps = |argument| match *tree.spaced_items(argument)? {
+        [number] => tree.quote(&[number]).replace('_', "").parse().ok(),
+        _ => None,
+    };
+    let items = tree.spaced_items(id).unwrap_or_default();
+    match (items.first().and_then(|&name| tree.word(name)), items) {
+        (Some("ignore"), _) => attributes.is_ignored = true,
+        (Some("max_steps"), &[_, argument]) if steps(argument).is_some() => {
+            attributes.max_steps = steps(argument)
+        }
+        _ => {
+            let mistake = Diagnostic::new(
+                tree.span(id),
+                format!("unknown attribute `#[{}]`", tree.quote(items)),
+            );
+            return Err(Box::new(
+                mistake.help("a test in a file takes `#[max_steps(1_000)]` and `#[ignore]`"),
+            ));
+        }
+    }
+    Ok(())
+}

@@ -16,6 +16,7 @@ pub struct Bytecode {
     /// The core that the sites and the functions refer to, if it is not the unit's own.
     pub optimized: Option<Core>,
     pub inlining: inlining::Inlining,
+    pub connectives: Vec<Connective>,
     pub ops: Vec<Op>,
     pub sites: Vec<Site>,
     pub layouts: Vec<Layout>,
@@ -27,6 +28,15 @@ pub struct Bytecode {
     pub functions: Vec<CompiledFunction>,
     /// The names that no closure captures, because their values are known.
     pub known_values: IndexedMap<Binder, NodeId>,
+}
+
+/// An `and` or an `or`, which evaluates its second operand even when the first has decided.
+pub struct Connective {
+    pub node: NodeId,
+    pub second: std::ops::Range<Target>,
+    pub first: instruction::Register,
+    /// The value of the first operand that decides.
+    pub decisive: bool,
 }
 
 /// What the machine needs to step into one of the engine's closures.

@@ -5,6 +5,7 @@ use super::Bytecode;
 use crate::heap::value::UniqueId;
 use dashu_int::IBig;
 use minilisp_syntax::ast::{Core, Order, normal_order};
+use minilisp_syntax::print::surface::Surface;
 use std::sync::OnceLock;
 
 pub struct Unit {
@@ -18,6 +19,7 @@ pub struct Unit {
     pub keeps_its_shape: bool,
     /// The value of each of `core.big_literals`, once it is needed.
     pub big_literals: Vec<OnceLock<IBig>>,
+    pub surface: OnceLock<Surface>,
     /// The engine fills this in. `None` is the rare program that it leaves to the machine.
     pub compiled: OnceLock<Option<Bytecode>>,
 }
@@ -31,6 +33,7 @@ impl Unit {
             inferred_type,
             interpreter,
             keeps_its_shape: false,
+            surface: OnceLock::new(),
             compiled: OnceLock::new(),
         }
     }
@@ -39,6 +42,11 @@ impl Unit {
     #[inline]
     pub fn bytecode(&self) -> Option<&Bytecode> {
         self.compiled.get()?.as_ref()
+    }
+
+    /// Only errors and traces need it.
+    pub fn surface(&self) -> &Surface {
+        self.surface.get_or_init(|| Surface::of(&self.core))
     }
 
     /// The core that the bytecode refers to.

@@ -21,8 +21,8 @@ pub fn can_run(unit: &Unit) -> bool {
 fn bytecode(unit: &Unit) -> Option<Bytecode> {
     let optimized = if unit.keeps_its_shape { None } else { optimize::optimize(&unit.core) };
     let Some((core, inlining)) = optimized else {
-        return compile::compile(&unit.core, Inlining::default());
+        return compile::compile(&unit.core, &unit.core, Inlining::default());
     };
-    let bytecode = compile::compile(&core, inlining)?;
+    let bytecode = compile::compile(&core, &unit.core, inlining)?;
     Some(Bytecode { optimized: Some(core), ..bytecode })
 }

@@ -1,5 +1,6 @@
 //! How a program is refused, or ends without a value.
 
+pub(crate) mod callers;
 mod location;
 pub(crate) mod path;
 
@@ -15,7 +16,7 @@ use std::sync::Arc;
 
 /// Why a program was refused, or how its run ended without a value.
 ///
-/// It displays as the rule, the offending values and the place; `Debug` says the same, so
+/// It displays as the rule, the offending values, the place and the pending calls; `Debug` says the same, so
 /// `unwrap()` prints something readable.
 ///
 /// ```
@@ -37,6 +38,11 @@ pub(crate) enum Detail {
         message: String,
         /// For a conversion, the way to the part that did not fit, from the inside out.
         path: Vec<path::Step>,
+        /// The primitive with its operands, as in `(+ 1 #t)`.
+        operation: Option<String>,
+        /// For a limit: so many pending calls from one place make the recursion the likely cause.
+        runaway_from: Option<usize>,
+        callers: callers::Callers,
         help: Option<String>,
         place: Option<(Source, Span)>,
         source: Option<Arc<dyn std::error::Error + Send + Sync>>,
@@ -102,12 +108,51 @@ impl Error {
         }
     }
 
+    /// The calls that were pending, innermost first. A place is listed once however often it
+    /// recurs, and at most sixteen are. A tail call is not pending: it has taken its caller's place.
+    ///
+    /// ```
+    /// let text = "(define (second l) (head (tail l)))\n(+ (second [1, 2])\n   (second [3]))";
+    /// let error = minilisp::Program::parse(text)?.eval().unwrap_err();
+    /// assert_eq!(error.callers()[0].line(), 3);
+    /// assert!(error.to_string().contains("in `second`, called at <text>:3:4"));
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn callers(&self) -> Vec<Location> {
+        match &*self.0 {
+            Detail::Run { callers, .. } => {
+                callers.listed.iter().map(|it| it.location.clone()).collect()
+            }
+            Detail::Refused(..) => Vec::new(),
+        }
+    }
+
+    #[cold]
+    pub(crate) fn in_operation(mut self, shown: String) -> Self {
+        if let Detail::Run { operation, .. } = &mut *self.0 {
+            *operation = Some(shown);
+        }
+        self
+    }
+
+    #[cold]
+    pub(crate) fn may_be_runaway_from(mut self, calls: usize) -> Self {
+        if let Detail::Run { runaway_from, .. } = &mut *self.0 {
+            *runaway_from = Some(calls);
+        }
+        self
+    }
+
     #[cold]
     pub(crate) fn of_rule(rule: Rule, message: impl Into<String>) -> Self {
         Self(Box::new(Detail::Run {
             rule,
             message: message.into(),
             path: Vec::new(),
+            operation: None,
+            runaway_from: None,
+            callers: callers::Callers::default(),
             help: None,
             place: None,
             source: None,
@@ -178,6 +223,9 @@ impl Detail {
     pub(crate) fn message(&self) -> String {
         match self {
             Self::Refused(refusal, _) => snippet::refusal(refusal),
+            Self::Run { message, operation: Some(operation), .. } => {
+                format!("{message}, in `{operation}`")
+            }
             Self::Run { message, path, .. } if path.is_empty() => message.clone(),
             Self::Run { message, path, .. } => format!("{message}, in {}", path::Path(path)),
         }
@@ -186,11 +234,12 @@ impl Detail {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Detail::Run { rule, help, .. } = &*self.0 else {
+        let Detail::Run { rule, help, callers, .. } = &*self.0 else {
             return f.write_str(&self.0.message());
         };
         write!(f, "{rule}: {}", self.0.message())?;
         self.location().map_or(Ok(()), |location| write!(f, " at {location}"))?;
+        callers.lines().try_for_each(|line| write!(f, "\n  {line}"))?;
         help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
     }
 }

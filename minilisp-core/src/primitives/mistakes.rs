@@ -4,9 +4,10 @@ use crate::error::Error;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::print::abbreviate;
-use minilisp_syntax::ast::Raise;
-use minilisp_syntax::diagnostic::{closest_of_few, excerpt, listing, printable};
+use minilisp_syntax::ast::{Core, NodeId, Raise};
+use minilisp_syntax::diagnostic::{closest_of_few, count, excerpt, listing, printable};
 use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::print::surface::{call_form, name_of};
 use std::fmt;
 
 /// A primitive or a built-in function with its operands. It displays as the call.
@@ -26,9 +27,10 @@ impl fmt::Display for Call<'_> {
 impl Call<'_> {
     #[cold]
     pub fn expected(&self, rule: Rule, expected: &str, found: Word) -> Error {
-        let message =
-            format!("expected {expected}, found `{}`, in `{self}`", abbreviate(self.heap, found));
-        Error::of_rule(rule, message).with_help(self.advice(rule, found))
+        let message = format!("expected {expected}, found `{}`", abbreviate(self.heap, found));
+        Error::of_rule(rule, message)
+            .in_operation(self.to_string())
+            .with_help(self.advice(rule, found))
     }
 
     fn advice(&self, rule: Rule, found: Word) -> Option<&'static str> {
@@ -36,6 +38,11 @@ impl Call<'_> {
         let is_part = matches!(rule, Rule::FstErr | Rule::SndErr | Rule::ProjErr | Rule::NullErr);
         Some(match rule {
             _ if heap.is(found, Kind::Ref) => "read a reference with `(val r)`",
+            Rule::ArithErr | Rule::CmpErr | Rule::LogicErr | Rule::NotErr
+                if heap.signature(found).is_some() =>
+            {
+                TOO_FEW
+            }
             Rule::CmpErr if matches!(self.head, "=" | "!=") => {
                 "`=` takes two numbers or two strings; compare any data with `equal?`"
             }
@@ -47,7 +54,16 @@ impl Call<'_> {
             Rule::ArithErr if is_string => {
                 "read a number from a string with `parse-int` or `parse-float`"
             }
+            Rule::RefErr => {
+                "only a reference can change: make one with `(newvar (x 0) body)` or `(ref 0)`"
+            }
             Rule::ExptNeg => "for a fraction, make the base a float, as in `(expt 2.0 -1)`",
+            Rule::FstErr | Rule::SndErr | Rule::NullErr if heap.is(found, Kind::Tuple) => {
+                "a list has square brackets, `[1, 2, 3]`; take a part of a tuple with `(proj 0 t)`"
+            }
+            _ if is_part && heap.signature(found).is_some() => {
+                "a call needs parentheses of its own, as in `(f (tail l))`, and all its arguments"
+            }
             _ if is_part && is_string => {
                 "a string is no list: `(split \"\" s)` gives its characters"
             }
@@ -62,6 +78,8 @@ impl Call<'_> {
         })
     }
 }
+
+pub(super) const TOO_FEW: &str = "a function that is given too few arguments is still a function";
 
 const OPTIONAL: &str =
     "this is an optional value: take it apart with `match`, or give a default with `unwrap-or`";
@@ -94,16 +112,41 @@ pub fn unbound(name: &str) -> Error {
     Error::of_rule(Rule::LookupMiss, format!("unbound name `{}`", excerpt(name)))
 }
 
-pub fn not_a_function(heap: &Heap, function: Word, argument: Word) -> Error {
-    let help = heap
-        .is(function, Kind::Variant)
-        .then_some("a tag is no function; write `(lambda (x) (:Some x))`");
-    let (function, argument) = (abbreviate(heap, function), abbreviate(heap, argument));
-    Error::of_rule(
-        Rule::AppErr,
-        format!("expected a function to apply to `{argument}`, found `{function}`"),
-    )
-    .with_help(help)
+/// `call` has the node that applies the first of some arguments, of which so many are `taken`.
+pub fn not_a_function(
+    heap: &Heap,
+    function: Word,
+    argument: Word,
+    call: Option<(&Core, NodeId)>,
+    taken: usize,
+) -> Error {
+    let (found, argument) = (abbreviate(heap, function), abbreviate(heap, argument));
+    let form = call
+        .filter(|&(core, node)| !core.span(node).is_prelude())
+        .map(|(core, node)| (core, call_form(core, node)));
+    let given = form.map_or(0, |(_, (_, position))| (position + taken).saturating_sub(1));
+    let name = form
+        .and_then(|(core, (head, _))| name_of(core, head))
+        .map(|it| format!("`{}`", excerpt(it)));
+    if given > 0 {
+        let (name, takes) = (name.as_deref().unwrap_or("the function"), count(given, "argument"));
+        let message = format!(
+            "too many arguments: {name} takes {takes}, and gives `{found}`, which is no function to apply to `{argument}`"
+        );
+        return Error::of_rule(Rule::AppErr, message)
+            .with_help(Some("remove the argument, or check the parentheses"));
+    }
+    let help = match () {
+        () if heap.is(function, Kind::Variant) => {
+            "a tag is no function; write `(lambda (x) (:Some x))`"
+        }
+        () if heap.is(function, Kind::Ref) => "read a reference with `(val r)`",
+        () => {
+            "the first item in parentheses is called; a list is written `[a, b]`, and a tuple `(a, b)`"
+        }
+    };
+    let message = format!("expected a function to apply to `{argument}`, found `{found}`");
+    Error::of_rule(Rule::AppErr, message).with_help(form.map(|_| help))
 }
 
 pub fn needs_itself() -> Error {

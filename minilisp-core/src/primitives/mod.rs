@@ -206,6 +206,14 @@ pub fn guard(heap: &Heap, a: Word) -> Result<bool, Error> {
             Rule::IfErr,
             format!("expected a boolean as the guard, found `{}`", abbreviate(heap, a)),
         )
+        .with_help(match () {
+            () if heap.signature(a).is_some() => Some(mistakes::TOO_FEW),
+            () if heap.is(a, Kind::Ref) => Some("read a reference with `(val r)`"),
+            () if a.is_null().is_some() => Some("test a list with `(null? l)`"),
+            () => a
+                .as_small()
+                .map(|_| "only `#t` and `#f` are true and false: compare, as in `(!= n 0)`"),
+        })
     })
 }
 

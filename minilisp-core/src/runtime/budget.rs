@@ -203,6 +203,7 @@ impl Budget {
         let room = self.max_depth.checked_sub(pending).map(|room| (room as u64).saturating_add(1));
         room.ok_or_else(|| {
             exceeded(&format!("{} pending calls (depth)", self.max_depth), "max_depth")
+                .may_be_runaway_from(2)
         })
     }
 
@@ -232,7 +233,7 @@ impl Budget {
             bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
             bytes => format!("{bytes} bytes"),
         };
-        exceeded(&format!("{size} of memory"), "max_memory")
+        exceeded(&format!("{size} of memory"), "max_memory").may_be_runaway_from(100_000)
     }
 
     pub fn check_integer(&self, bits: u64) -> Result<(), Error> {
@@ -297,7 +298,7 @@ pub fn integer_too_large(max_bits: u64) -> Error {
 #[cold]
 fn exceeded(limit: &str, option: &str) -> Error {
     let help = format!(
-        "raise it with `Options::{option}`, or `--{}` on the command line",
+        "raise the limit with `Options::{option}`, or `--{}` on the command line",
         option.replace('_', "-")
     );
     Error::limit(format!("the run passed its limit of {limit}"), help)

@@ -3,6 +3,7 @@
 //! Each thread has one heap, which all its programs and interpreters share. So a value moves
 //! between them as it is, references and all, and starting a run allocates nothing.
 
+pub mod blame;
 pub mod budget;
 pub mod callout;
 mod collector;

@@ -252,7 +252,7 @@ impl Compiler<'_> {
         let callee = &self.analysis.functions[callee];
         self.core.span(callee.node).is_prelude()
             && !callee.tail_calls_variable
-            && self.inlining.blame(call, self.core.span(call)).is_some()
+            && self.inlining.outwards(call).any(|it| !self.written.span(it).is_prelude())
     }
 
     /// A function's tail call of itself: assigns the parameters and jumps.

@@ -16,7 +16,7 @@ mod primitives;
 use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
 use crate::code::inlining::Inlining;
 use crate::code::instruction::{Op, Register, Site, Target};
-use crate::code::{Bytecode, CompiledFunction};
+use crate::code::{Bytecode, CompiledFunction, Connective};
 use crate::heap::layouts::{Layout, LayoutId};
 use crate::heap::word::Word;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
@@ -53,7 +53,10 @@ enum Task {
 struct Compiler<'a> {
     core: &'a Core,
     analysis: &'a Analysis,
+    written: &'a Core,
     inlining: &'a Inlining,
+    /// With labels for their bounds.
+    connectives: Vec<Connective>,
     function: FunctionId,
     /// The register of each binder, in the function that binds it.
     registers: Vec<Register>,
@@ -65,12 +68,15 @@ struct Compiler<'a> {
     sites: Vec<Site>,
 }
 
-pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
+/// `written` is the core that `core` was optimised from.
+pub fn compile(core: &Core, written: &Core, inlining: Inlining) -> Option<Bytecode> {
     let analysis = Analysis::of(core)?;
     let mut compiler = Compiler {
         core,
         analysis: &analysis,
+        written,
         inlining: &inlining,
+        connectives: Vec::new(),
         function: MAIN,
         registers: vec![0; core.names.len()],
         labels: vec![0; analysis.functions.len()],
@@ -93,7 +99,10 @@ pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
         compiler.function(id);
         longest_function = longest_function.max(compiler.ops.len() - entry as usize);
     }
-    let Compiler { mut ops, mut sites, labels, layouts, .. } = compiler;
+    let Compiler { mut ops, mut sites, labels, layouts, mut connectives, .. } = compiler;
+    for Connective { second, .. } in &mut connectives {
+        *second = labels[second.start as usize]..labels[second.end as usize];
+    }
     let mut layouts = Vec::from_iter(layouts);
     layouts.sort_unstable_by_key(|(_, id)| id.0);
     ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
@@ -107,6 +116,7 @@ pub fn compile(core: &Core, inlining: Inlining) -> Option<Bytecode> {
         bound.filter(|(_, (role, _))| matches!(role, Role::Constant(_) | Role::Function(_)));
     Some(Bytecode {
         optimized: None,
+        connectives,
         inlining,
         // An instruction may write a register or two past those that are live.
         frame_size: sites.iter().map(|site| site.live as usize + 3).max().unwrap_or_default(),

@@ -1,6 +1,7 @@
 //! Choosing the instruction for a primitive, as a value or as a branch.
 
 use super::{Compiler, Task};
+use crate::code::Connective;
 use crate::code::instruction::{Op, Operand, Register, Sink, Site, Target};
 use crate::engine::analysis::Application;
 use crate::heap::word::{Orderings, Small, Word};
@@ -51,6 +52,7 @@ impl Compiler<'_> {
     /// instruction for that.
     fn operands(
         &mut self,
+        id: NodeId,
         op: Binary,
         left: NodeId,
         right: NodeId,
@@ -65,6 +67,11 @@ impl Compiler<'_> {
             }
             (Some(a), _) if commutes => {
                 [Operand::Small(a), Operand::Register(self.in_register(right, top))]
+            }
+            _ if matches!(op, Binary::And | Binary::Or) => {
+                let first = self.before(left, right, top);
+                [first, self.second_operand(id, op, first, |it| it.in_register(right, top))]
+                    .map(Operand::Register)
             }
             _ => [
                 Operand::Register(self.before(left, right, top)),
@@ -91,7 +98,7 @@ impl Compiler<'_> {
                     operands[0] = Operand::Register(a);
                     instruction(to, a)
                 } else {
-                    operands = self.operands(op, left, right, &mut top);
+                    operands = self.operands(id, op, left, right, &mut top);
                     binary(op, to, operands)
                 }
             }
@@ -131,6 +138,27 @@ impl Compiler<'_> {
         let first = *top;
         parts.iter().for_each(|&part| _ = self.in_new_register(part, top));
         Op::Tuple { to, first, count: *top - first }
+    }
+
+    /// Plans the second operand of `and` or `or`, and notes where, for the advice on an error in it.
+    fn second_operand<T>(
+        &mut self,
+        node: NodeId,
+        op: Binary,
+        first: Register,
+        plan: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (start, end) = (self.new_label(), self.new_label());
+        self.connectives.push(Connective {
+            node,
+            second: start..end,
+            first,
+            decisive: op == Binary::Or,
+        });
+        self.place(start);
+        let planned = plan(self);
+        self.place(end);
+        planned
     }
 
     /// Whether a node can give nothing but a boolean.
@@ -200,13 +228,8 @@ impl Compiler<'_> {
                 let (decisive, end, a) =
                     (op == Binary::Or, self.new_label(), self.in_new_register(a, &mut top));
                 let exit = if decisive == when { target } else { end };
-                self.tasks.push(Task::Branch {
-                    node: b,
-                    when: decisive,
-                    target: exit,
-                    consumer,
-                    top,
-                });
+                let second = Task::Branch { node: b, when: decisive, target: exit, consumer, top };
+                self.second_operand(id, op, a, |it| it.tasks.push(second));
                 self.jump_if(a, when, target, consumer, top);
                 self.place(end);
             }
@@ -221,7 +244,7 @@ impl Compiler<'_> {
                 self.emit_primitive(op, id, top, [Operand::Register(a); 2], Sink::JumpWhen(when));
             }
             Node::Binary(op, left, right) if op.is_comparison() => {
-                let operands = self.operands(op, left, right, &mut top);
+                let operands = self.operands(id, op, left, right, &mut top);
                 let holds = Orderings::of(op).expect("it is a comparison");
                 let op = jump(if when { holds } else { holds.negated() }, operands, target);
                 self.emit_primitive(op, id, top, operands, Sink::JumpWhen(when));

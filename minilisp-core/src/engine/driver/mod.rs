@@ -1,5 +1,6 @@
 //! One run of the engine: starts the loop, and does what the loop stops for.
 
+mod scene;
 mod slow;
 
 use super::execute::{CallSite, Progress, Stop, execute};
@@ -210,7 +211,7 @@ impl Run {
             if let Err(error) = last
                 && !(error.kind() == ErrorKind::Fail && self.catch(state))
             {
-                let error = self.locate(state, error);
+                let error = self.scene(state).explain(error);
                 self.floor.restore(state);
                 return Err(error);
             }
@@ -289,22 +290,6 @@ impl Run {
         state.frames.truncate(handler.frames);
         self.at.cursor = handler.at;
         true
-    }
-
-    /// Points an error at the innermost of the user's expressions that is in progress.
-    #[cold]
-    fn locate(&self, state: &State, error: Error) -> Error {
-        let callers =
-            state.frames.iter().skip(self.floor.frames).rev().map(|frame| frame.site as usize);
-        let place = |pc: usize| {
-            let (unit, site) = state.code.site(pc)?;
-            let core = unit.compiled_core();
-            Some((core, unit.bytecode()?.inlining.blame(site.node, core.span(site.node))?))
-        };
-        match [self.at.cursor.pc].into_iter().chain(callers).find_map(place) {
-            Some((core, span)) => error.or_within(core, span),
-            None => error,
-        }
     }
 }
 

@@ -160,11 +160,9 @@ impl Run {
             (base + site.window, site.pending(as_cells(&mut state.stack), base));
         let function = state.stack[window];
         let Some(signature) = state.heap.signature(function) else {
-            return Err(primitives::not_a_function(
-                &state.heap,
-                function,
-                state.stack[pending.start],
-            ));
+            let (taken, argument) = (pending.start - window - 1, state.stack[pending.start]);
+            let call = super::scene::spots(state, pc).next().map(|it| (&it.unit.core, it.node));
+            return Err(primitives::not_a_function(&state.heap, function, argument, call, taken));
         };
         let wanted = if signature.arity.convention() == Convention::Host {
             signature.arity.count()

@@ -3,7 +3,7 @@
 use super::bindings::{Function, Origin};
 use super::facts::{Profile, Recursion};
 use super::{Argument, Atom, Context, Known, Operand, Optimizer, Place, Task};
-use crate::code::inlining::InlinedCall;
+
 use minilisp_syntax::ast::{Binder, Node, NodeId};
 use std::rc::Rc;
 
@@ -157,11 +157,7 @@ impl Optimizer<'_> {
             function.copies += 1;
             self.fuel -= function.profile.size;
         }
-        let call = self.inlining.add(InlinedCall {
-            span: self.old.span(apply.id),
-            is_tail: self.facts.is_tail_call(apply.id),
-            outer: apply.context.call,
-        });
+        let call = self.inlining.add_call(apply.origin());
         let context = Context { call: Some(call), depth: head.context.depth + 1, ..lambda.context };
         self.instantiate(Place { context, ..lambda }, exit)
     }

@@ -9,7 +9,7 @@ mod bindings;
 mod calls;
 mod facts;
 
-use crate::code::inlining::{CallId, Inlining};
+use crate::code::inlining::{CallId, Inlining, Origin};
 use crate::heap::word::Word;
 use bindings::{Function, Group};
 use facts::Facts;
@@ -52,6 +52,10 @@ struct Place {
 impl Place {
     fn at(self, id: NodeId) -> Self {
         Self { id, ..self }
+    }
+
+    fn origin(self) -> Origin {
+        Origin { node: self.id, call: self.context.call }
     }
 
     /// The same node as the code of a function of its own.
@@ -208,7 +212,7 @@ impl Optimizer<'_> {
 
     fn push(&mut self, node: Node, place: Place) {
         self.built.push(self.new.push(node, self.old.span(place.id)));
-        self.inlining.call_of_node.push(place.context.call);
+        self.inlining.origins.push(place.origin());
     }
 
     fn pop(&mut self) -> NodeId {

@@ -1,5 +1,5 @@
 use super::{Error, Location, Value};
-use crate::machine::{Machine, Snapshot};
+use crate::machine::{Machine, Notation, Snapshot};
 use crate::runtime::budget::Budget;
 use minilisp_syntax::language::rule::Rule;
 use std::fmt;
@@ -96,10 +96,7 @@ impl Step {
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let configuration = self.snapshot.configuration();
-        let store =
-            configuration.store_text().map(|store| format!(", {store}")).unwrap_or_default();
-        f.pad(&format!("⟨{}, {}{store}⟩", configuration.control, configuration.environment_text()))
+        self.snapshot.configuration(Notation::Core.into()).fmt(f)
     }
 }
 

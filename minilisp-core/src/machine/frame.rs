@@ -6,7 +6,9 @@
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::State;
-use minilisp_syntax::ast::NodeId;
+use crate::runtime::blame::{Scene, Spot};
+use minilisp_syntax::ast::{Binary, Node, NodeId};
+use minilisp_syntax::collections::IndexedMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Task {
@@ -38,6 +40,8 @@ pub struct Frame {
     pub calls: u32,
     /// In the prelude, the user's call that led here.
     pub blame: Word,
+    /// The pending calls: an object of the innermost one's node and of those outside it, or `[]`.
+    pub callers: Word,
     /// The next frame out, or `[]`.
     pub outer: Word,
 }
@@ -60,6 +64,7 @@ impl Frame {
             self.environment,
             self.operands,
             self.blame,
+            self.callers,
             self.outer,
         ];
         heap.object(Kind::InternalCode, self.unit, &fields)
@@ -67,7 +72,8 @@ impl Frame {
 
     pub fn load(heap: &Heap, stored: Word) -> Option<Self> {
         let header = heap.header(stored)?;
-        let [place, counts, environment, operands, blame, outer] = heap.first_fields(stored);
+        let [place, counts, environment, operands, blame, callers, outer] =
+            heap.first_fields(stored);
         Some(Self {
             task: [
                 Task::Node,
@@ -84,6 +90,7 @@ impl Frame {
             operand_count: (counts.bits() >> 32) as u32,
             calls: counts.bits() as u32,
             blame,
+            callers,
             outer,
         })
     }
@@ -131,5 +138,39 @@ pub fn place(state: &State, frame: Frame) -> (u32, NodeId) {
         _ if !core.span(frame.node).is_prelude() => (frame.unit, frame.node),
         Word::NIL => (frame.unit, core.root),
         blame => (state.heap.extra(blame), NodeId(state.heap.field(blame, 0).bits() as u32)),
+    }
+}
+
+/// Where the machine is, for an error in this frame.
+pub fn scene(state: &State, frame: Frame) -> Scene<'_> {
+    let (heap, spot) = (&state.heap, |(unit, node)| Spot { unit: state.code.unit(unit), node });
+    let outwards = |&call: &Word| Some(heap.field(call, 1)).filter(|&it| it != Word::NIL);
+    let (mut calls, mut numbers) =
+        (vec![(spot((frame.unit, frame.node)), 1)], IndexedMap::default());
+    for call in std::iter::successors(Some(frame.callers).filter(|&it| it != Word::NIL), outwards) {
+        let key = (heap.extra(call), NodeId(heap.field(call, 0).bits() as u32));
+        let number = *numbers.entry(key).or_insert_with(|| {
+            calls.push((spot(key), 0));
+            calls.len() - 1
+        });
+        calls[number].1 += 1;
+    }
+    let has_decided =
+        |it: &Frame| match (it.task, state.code.unit(it.unit).core.node(it.node), it.operand_count)
+        {
+            (Task::Node, Node::Binary(op @ (Binary::And | Binary::Or), ..), 1) => {
+                it.last_operands(heap) == [Word::boolean(op == Binary::Or)]
+            }
+            _ => false,
+        };
+    Scene {
+        place: Some(spot(place(state, frame))),
+        is_in_prelude: !calls[0].0.is_users(),
+        decided: frame
+            .outwards(heap)
+            .take(1024)
+            .find(has_decided)
+            .map(|it| spot((it.unit, it.node))),
+        calls,
     }
 }

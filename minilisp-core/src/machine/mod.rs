@@ -9,9 +9,10 @@ mod redex;
 mod rules;
 mod snapshot;
 mod view;
+mod writer;
 
 pub use snapshot::Snapshot;
-pub use view::Configuration;
+pub use view::{Configuration, Notation, View};
 
 use crate::code::unit::Unit;
 use crate::error::{Error, ErrorKind};
@@ -224,9 +225,8 @@ impl Machine {
             self.status = advance(state, handler);
             return rule;
         }
-        let ((unit, node), rule) =
-            (frame::place(state, frame), error.rule().unwrap_or(Rule::HostErr));
-        self.status = Status::Ended(Err(error.or_at(&state.code.unit(unit).core, node)));
+        let rule = error.rule().unwrap_or(Rule::HostErr);
+        self.status = Status::Ended(Err(frame::scene(state, frame).explain(error)));
         rule
     }
 }
@@ -241,6 +241,7 @@ fn outermost(unit: u32, node: NodeId) -> Frame {
         operand_count: 0,
         calls: 0,
         blame: Word::NIL,
+        callers: Word::NIL,
         outer: Word::NIL,
     }
 }

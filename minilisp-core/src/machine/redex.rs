@@ -157,6 +157,15 @@ impl Redex<'_> {
         } else {
             caller.blame
         };
+        let callers = if state.code.unit(caller.unit).surface().is_pending_call(caller.node) {
+            heap.object(
+                Kind::InternalCode,
+                caller.unit,
+                &[Word::from_bits(caller.node.0.into()), caller.callers],
+            )
+        } else {
+            caller.callers
+        };
         let (body, environment) = match core.node(closure.node) {
             Node::Lambda(parameter, body) => {
                 (body, environment::extend(heap, closure.environment, parameter, argument))
@@ -164,7 +173,8 @@ impl Redex<'_> {
             Node::Delay(body) => (body, closure.environment),
             _ => unreachable!("a closure is made from a `lambda` or a `Delay`"),
         };
-        let entered = Frame { unit: closure.unit, environment, calls, blame, ..caller.at(body) };
+        let entered =
+            Frame { unit: closure.unit, environment, calls, blame, callers, ..caller.at(body) };
         Ok(Reduction::Step(rule, Control::Evaluate(entered)))
     }
 

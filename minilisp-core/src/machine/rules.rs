@@ -117,7 +117,13 @@ pub fn application(mut redex: Redex<'_>) -> Step {
     } else if redex.heap().signature(function).is_some() {
         redex.calls_out(function, argument)
     } else {
-        Err(primitives::not_a_function(redex.heap(), function, argument))
+        Err(primitives::not_a_function(
+            redex.heap(),
+            function,
+            argument,
+            Some((redex.core(), redex.frame.node)),
+            0,
+        ))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::labels::Labels;
-use super::view::Configuration;
+use super::view::{Configuration, View};
 use crate::error::Location;
 use crate::heap::cells::Moment;
 use crate::heap::value::Value;
@@ -57,7 +57,14 @@ impl Snapshot {
         })
     }
 
-    pub fn configuration(&self) -> Configuration {
+    pub fn is_in_prelude(&self) -> bool {
+        with_state(|state| {
+            let frame = self.redex(&state.heap);
+            state.code.unit(frame.unit).core.span(frame.node).is_prelude()
+        })
+    }
+
+    pub fn configuration(&self, view: View) -> Configuration {
         with_state(|state| {
             let [_, references, log, epoch] = state.heap.first_fields(self.record.word());
             Configuration::of(
@@ -66,6 +73,7 @@ impl Snapshot {
                 Moment { log, epoch },
                 references,
                 &self.labels,
+                view,
             )
         })
     }

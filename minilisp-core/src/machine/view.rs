@@ -1,8 +1,10 @@
-//! A configuration as a student would write it. Showing one takes bounded time and space,
-//! however large it is.
+//! A configuration as a student would write it. Unless it is shown in full, that takes bounded
+//! time and space, however large it is.
 
 use super::frame::{Frame, Task};
 use super::labels::Labels;
+use super::writer::{Writer, close_bindings, split_closing};
+use crate::code::unit::Unit;
 use crate::heap::cells::{Moment, Status};
 use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
@@ -12,11 +14,12 @@ use crate::runtime::print::{Style, write_value};
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{excerpt, printable};
 use minilisp_syntax::print::notation::{Piece, pieces};
-use minilisp_syntax::source::Span;
+use minilisp_syntax::print::surface::call_form;
+use minilisp_syntax::source::{Source, Span};
 use std::ops::Range;
 
 const MAX_FRAMES: usize = 24;
-const MAX_FIELDS: usize = 8;
+
 const MAX_BINDINGS: usize = 24;
 const MAX_REFERENCES: usize = 24;
 /// In bytes, roughly: the redex, all that stands to its right, and one value.
@@ -24,17 +27,43 @@ const REDEX_LENGTH: usize = 200;
 const CONTEXT_LENGTH: usize = 160;
 const VALUE_LENGTH: usize = 60;
 
+/// Shared data can be far larger as text than in memory, so even a value in full has an end.
+const FULL_VALUE_LENGTH: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    /// A form as it was written until its step comes, and a named function by its name.
+    AsWritten,
+    /// The core, with large parts abbreviated.
+    Core,
+    Full,
+}
+
+#[derive(Clone, Copy)]
+pub struct View {
+    pub notation: Notation,
+    /// That of the configuration, and those of its closures.
+    pub shows_environments: bool,
+}
+
+impl From<Notation> for View {
+    fn from(notation: Notation) -> Self {
+        Self { notation, shows_environments: true }
+    }
+}
+
 /// The parts of a configuration, as text.
 pub struct Configuration {
     pub control: String,
     /// The bytes of `control` that the rule applies to.
     pub redex: Range<usize>,
-    /// The bindings in sight at the redex, oldest first.
-    pub environment: Vec<(String, String)>,
+    /// The bindings in sight at the redex, oldest first, unless the view hides them.
+    pub environment: Option<Vec<(String, String)>>,
     pub has_more_bindings: bool,
     pub store: Vec<(String, String)>,
     /// The user's expression that the step belongs to.
     pub span: Span,
+    pub source: Source,
 }
 
 fn label((is_other, number): (bool, u64)) -> String {
@@ -44,6 +73,8 @@ fn label((is_other, number): (bool, u64)) -> String {
 struct Viewer<'a> {
     state: &'a State,
     labels: &'a Labels,
+    notation: Notation,
+    shows_environments: bool,
     moment: Moment,
     /// The references to list in the store.
     references: Vec<Word>,
@@ -56,28 +87,43 @@ impl<'a> Viewer<'a> {
         &self.state.code.unit(unit).core
     }
 
+    fn writer(&self, unit: &'a Unit) -> Writer<'a> {
+        Writer { unit, notation: self.notation }
+    }
+
+    fn limit(&self, usual: usize) -> usize {
+        if self.notation == Notation::Full { usize::MAX / 16 } else { usual }
+    }
+
     /// The whole expression, with the redex plugged into the frames around it.
     fn control(&mut self, redex: Frame) -> (String, Range<usize>) {
         let mut frames = redex.outwards(&self.state.heap).skip(1);
-        let (mut before, mut after) = (String::new(), String::new());
+        let (mut lefts, mut length, mut after) = (Vec::<String>::new(), 0, String::new());
         let mut inner = redex;
-        for frame in frames.by_ref().take(MAX_FRAMES) {
+        for frame in frames.by_ref().take(self.limit(MAX_FRAMES)) {
             let is_in_guard = matches!(self.core(inner.unit).node(inner.node), Node::Guarded(..));
+            if let Some(left) = lefts.last_mut().filter(|_| self.continues_call(frame, inner)) {
+                left.remove(0);
+                after.pop();
+            }
             inner = frame;
             if is_in_guard {
                 let (left, right) = self.clauses(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
-                before.insert_str(0, &format!("{left} "));
+                length += left.len() + 1;
+                lefts.push(format!("{left} "));
                 after += &right;
             } else if frame.task == Task::Node {
                 let (left, right) =
                     self.around_hole(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
-                before.insert_str(0, &left);
+                length += left.len();
+                lefts.push(left);
                 after += &right;
             }
-            if before.len() > CONTEXT_LENGTH {
+            if length > self.limit(CONTEXT_LENGTH) {
                 break;
             }
         }
+        let mut before: String = lefts.into_iter().rev().collect();
         if frames.next().is_some() {
             before.insert_str(0, "… ");
             after += " …";
@@ -86,11 +132,24 @@ impl<'a> Viewer<'a> {
         (format!("{before}{text}{after}"), before.len()..before.len() + text.len())
     }
 
+    /// Whether the two frames are one call as it was written: `((f a) b)` for `(f a b)`.
+    fn continues_call(&self, outer: Frame, inner: Frame) -> bool {
+        let core = self.core(outer.unit);
+        let (head, arguments) = call_form(core, outer.node);
+        self.notation == Notation::AsWritten
+            && (outer.unit, outer.task, inner.task, outer.operand_count)
+                == (inner.unit, Task::Node, Task::Node, 0)
+            && matches!(core.node(outer.node), Node::Apply(function, _) if function == inner.node)
+            && arguments > 1
+            && !matches!(core.node(head), Node::Lambda(..))
+    }
+
     /// A frame's text before and after the operand in progress. A redex has none, and is all before.
     fn around_hole(&mut self, frame: Frame, room: usize) -> (String, String) {
         const MAX_VALUES: usize = 8;
         let (heap, core) = (&self.state.heap, self.core(frame.unit));
-        let mut values: Vec<_> = heap.items(frame.operands).take(MAX_VALUES).collect();
+        let mut values: Vec<_> = heap.items(frame.operands).take(self.limit(MAX_VALUES)).collect();
+        let writer = self.writer(self.state.code.unit(frame.unit));
         match frame.task {
             Task::Node => {}
             Task::Clauses => {
@@ -108,7 +167,15 @@ impl<'a> Viewer<'a> {
         let (mut sides, mut side) = ([String::new(), String::new()], 0);
         let (mut hidden, mut has_hole) =
             (frame.operand_count as usize - values.len(), frame.next_operand(core).is_some());
-        let (mut all, closing) = split_closing(pieces(core, frame.node));
+        let is_sugared = self.notation == Notation::AsWritten && !values.is_empty();
+        let binding = is_sugared.then(|| writer.binding(frame.node)).flatten();
+        // The closure of a `let` goes back to being its name and its body.
+        values.truncate(values.len() - usize::from(binding.is_some()));
+        let definitions = || {
+            (self.notation == Notation::AsWritten).then(|| writer.definitions(frame.node)).flatten()
+        };
+        let (mut all, closing) =
+            split_closing(binding.or_else(definitions).unwrap_or_else(|| pieces(core, frame.node)));
         if hidden > 0 {
             sides[0] += "(…";
             all.retain(|piece| {
@@ -123,8 +190,7 @@ impl<'a> Viewer<'a> {
                 sides[0] += &self.value(value);
             } else if is_child && std::mem::take(&mut has_hole) {
                 side = 1;
-            } else if !write_piece(
-                core,
+            } else if !writer.write(
                 piece,
                 if has_hole { usize::MAX } else { room },
                 &mut sides[side],
@@ -143,7 +209,11 @@ impl<'a> Viewer<'a> {
             (frame.last_operands(&self.state.heap), self.core(frame.unit), String::new());
         for clause in core.children(frame.node).skip(1 + frame.operand_count as usize) {
             rest.push(' ');
-            if !write_piece(core, Piece::Child(clause), room, &mut rest) {
+            if !self.writer(self.state.code.unit(frame.unit)).write(
+                Piece::Child(clause),
+                room,
+                &mut rest,
+            ) {
                 break;
             }
         }
@@ -152,7 +222,8 @@ impl<'a> Viewer<'a> {
 
     fn value(&mut self, word: Word) -> String {
         let mut text = String::new();
-        write_value(&self.state.heap, word, VALUE_LENGTH >> self.depth, self, &mut text);
+        let length = self.limit(VALUE_LENGTH >> self.depth).min(FULL_VALUE_LENGTH);
+        write_value(&self.state.heap, word, length, self, &mut text);
         text.chars().map(printable).collect()
     }
 
@@ -163,25 +234,42 @@ impl<'a> Viewer<'a> {
         environment: Word,
         at_most: usize,
     ) -> (Vec<(String, String)>, bool) {
-        let (mut all, mut shown) =
-            (environment::bindings(&self.state.heap, environment), Vec::<(&str, Word)>::new());
+        let (heap, at_most) = (&self.state.heap, self.limit(at_most));
+        let (mut all, mut shown, mut seen) = (
+            environment::bindings(heap, environment),
+            Vec::new(),
+            std::collections::HashSet::new(),
+        );
         for (binder, value) in all.by_ref().take(8 * at_most) {
             let name = core.name(binder);
-            if name != "_" && shown.iter().all(|&(newer, _)| newer != name) {
+            if name != "_" && seen.insert(name) && self.function_name(value) != Some(name) {
                 shown.push((name, value));
             }
             if shown.len() == at_most {
                 break;
             }
         }
-        (
-            shown
-                .into_iter()
-                .rev()
-                .map(|(name, value)| (excerpt(name), self.value(value)))
-                .collect(),
-            all.next().is_some(),
-        )
+        let is_full = self.notation == Notation::Full;
+        let show = |(name, value): (&str, Word)| {
+            (if is_full { name.to_owned() } else { excerpt(name) }, self.value(value))
+        };
+        (shown.into_iter().rev().map(show).collect(), all.next().is_some())
+    }
+
+    /// The unit and the `lambda` or `Delay` of a closure that is as the program wrote it.
+    fn definition(&self, function: Word) -> Option<(&'a Unit, NodeId)> {
+        let (core, node) = self
+            .state
+            .definition_of(function)
+            .filter(|_| !self.state.heap.is(function, Kind::Partial))?;
+        let unit = self.state.code.unit(self.state.heap.extra(function));
+        std::ptr::eq(core, &unit.core).then_some((unit, node))
+    }
+
+    fn function_name(&self, function: Word) -> Option<&'a str> {
+        let (unit, lambda) =
+            self.definition(function).filter(|_| self.notation == Notation::AsWritten)?;
+        unit.surface().function_name(lambda).map(|it| &**it)
     }
 
     fn store(&mut self) -> Vec<(String, String)> {
@@ -195,20 +283,28 @@ impl<'a> Viewer<'a> {
     }
 
     /// `⟨x, body, ε⟩`, or `⟨expression, ε⟩` for one that is delayed.
-    fn closure(&mut self, core: &Core, node: NodeId, environment: Option<Word>, out: &mut String) {
+    fn closure(
+        &mut self,
+        unit: &'a Unit,
+        node: NodeId,
+        environment: Option<Word>,
+        out: &mut String,
+    ) {
+        let (core, writer) = (&unit.core, self.writer(unit));
         let (parameter, body) = match core.node(node) {
-            Node::Lambda(parameter, body) => (format!("{}, ", excerpt(core.name(parameter))), body),
+            Node::Lambda(parameter, body) => {
+                (format!("{}, ", writer.name(core.name(parameter))), body)
+            }
             _ => (String::new(), node),
         };
         *out += &format!("⟨{parameter}");
-        write_piece(
-            core,
+        writer.write(
             Piece::Child(body),
             out.len() + if self.depth == 0 { VALUE_LENGTH / 2 } else { 0 },
             out,
         );
         self.depth += 1;
-        let environment = match environment {
+        let environment = match environment.filter(|_| self.shows_environments) {
             Some(EMPTY) => "∅".to_owned(),
             Some(environment) if self.depth == 1 => {
                 let (bindings, has_more) = self.bindings(core, environment, 2);
@@ -230,7 +326,9 @@ impl Style for Viewer<'_> {
 
     fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
         if heap.is(word, Kind::Ref) {
-            if self.references.len() < MAX_REFERENCES && !self.references.contains(&word) {
+            if self.references.len() < self.limit(MAX_REFERENCES)
+                && !self.references.contains(&word)
+            {
                 self.references.push(word);
             }
             return *out += &label(self.labels.of(heap.cell_at(word, self.moment).1));
@@ -238,8 +336,15 @@ impl Style for Viewer<'_> {
         let function =
             if heap.is(word, Kind::Thunk) { heap.cell_at(word, self.moment).0 } else { word };
         let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
-        match self.state.definition_of(function).filter(|_| !heap.is(function, Kind::Partial)) {
-            Some((core, node)) => self.closure(core, node, environment, out),
+        if let Some(name) = self.function_name(function) {
+            return *out += &excerpt(name);
+        }
+        // Closures may hold one another, so in full those inside a closure are not opened.
+        match self
+            .definition(function)
+            .filter(|_| self.depth == 0 || self.notation != Notation::Full)
+        {
+            Some((unit, node)) => self.closure(unit, node, environment, out),
             None => {
                 *out += heap
                     .as_library(function)
@@ -265,84 +370,42 @@ impl Configuration {
         moment: Moment,
         references: Word,
         labels: &Labels,
+        View { notation, shows_environments }: View,
     ) -> Self {
         let references = state.heap.items(references).collect();
-        let mut viewer = Viewer { state, labels, moment, references, depth: 0 };
+        let mut viewer =
+            Viewer { state, labels, notation, shows_environments, moment, references, depth: 0 };
         let (control, marked) = viewer.control(redex);
-        let (environment, has_more_bindings) =
-            viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS);
+        let (environment, has_more_bindings) = shows_environments
+            .then(|| viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS))
+            .unzip();
         let (unit, node) = super::frame::place(state, redex);
         let (core, store) = (viewer.core(unit), viewer.store());
         Self {
             control,
             redex: marked,
             environment,
-            has_more_bindings,
+            has_more_bindings: has_more_bindings.unwrap_or(false),
             store,
             span: core.span(node),
+            source: core.source_of(node).clone(),
         }
     }
 
-    pub fn environment_text(&self) -> String {
-        mapping(&self.environment, self.has_more_bindings)
-    }
-
-    pub fn store_text(&self) -> Option<String> {
-        (!self.store.is_empty()).then(|| mapping(&self.store, false))
+    /// What stands before the control and after it: brackets, the environment and the store.
+    pub fn around_control(&self) -> [String; 2] {
+        let environment = self.environment.as_ref().map(|it| mapping(it, self.has_more_bindings));
+        let store = (!self.store.is_empty()).then(|| mapping(&self.store, false));
+        let parts: Vec<_> = environment.into_iter().chain(store).collect();
+        if parts.is_empty() {
+            return Default::default();
+        }
+        ["⟨".to_owned(), format!(", {}⟩", parts.join(", "))]
     }
 }
 
-/// Parts a form's closing bracket from the rest, so that it survives an abbreviation.
-fn split_closing(mut pieces: Vec<Piece<'_>>) -> (Vec<Piece<'_>>, String) {
-    let is_form = pieces.len() > 1;
-    match pieces.pop_if(|last| is_form && matches!(last, Piece::Text(_))) {
-        Some(Piece::Text(closing)) => (pieces, closing.into_owned()),
-        _ => (pieces, String::new()),
-    }
-}
-
-/// Writes a piece, and says whether to go on. Past `end`, a form shrinks to `…`. Each level of
-/// recursion writes a bracket, so `end` bounds the depth too.
-fn write_piece(core: &Core, piece: Piece<'_>, end: usize, out: &mut String) -> bool {
-    match piece {
-        Piece::Text(text) => {
-            let short = excerpt(&text);
-            *out += &short;
-            out.extend((short.starts_with('"') && short.ends_with('…')).then_some('"'));
-        }
-        Piece::Space => out.push(' '),
-        Piece::Name(binder) => *out += &excerpt(core.name(binder)),
-        Piece::Child(_) | Piece::Case(_) if out.len() >= end => {
-            out.push('…');
-            return false;
-        }
-        Piece::Child(mut id) | Piece::Case(mut id) => {
-            // A chain of fields has no brackets, so only this bounds its depth.
-            let mut fields = Vec::new();
-            while let Node::Field(name, record) = core.node(id) {
-                fields.push(name);
-                id = record;
-            }
-            let (inner, closing) = split_closing(pieces(core, id));
-            if !inner.into_iter().all(|piece| write_piece(core, piece, end, out)) {
-                close_bindings(core, id, out);
-            }
-            *out += &closing;
-            for (count, name) in fields.into_iter().rev().take(MAX_FIELDS + 1).enumerate() {
-                *out += &if count < MAX_FIELDS {
-                    format!(".{}", excerpt(core.text(name)))
-                } else {
-                    "…".to_owned()
-                };
-            }
-        }
-    }
-    true
-}
-
-/// A `letrec` that is cut short inside its bindings has their parentheses still open.
-fn close_bindings(core: &Core, id: NodeId, out: &mut String) {
-    if matches!(core.node(id), Node::Letrec(..)) && !out.ends_with(")) …") {
-        *out += "))";
+impl std::fmt::Display for Configuration {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.around_control().join(&self.control))
     }
 }

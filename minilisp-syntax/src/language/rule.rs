@@ -140,6 +140,10 @@ impl fmt::Display for Rule {
     }
 }
 
+pub fn is_error(rule: Rule) -> bool {
+    RULES[rule as usize].2 == Role::Error
+}
+
 /// The error rule with this name, or the name that was probably meant.
 pub fn error_rule(name: &str) -> Result<Rule, Option<&'static str>> {
     let errors = || RULES.iter().filter(|it| it.2 == Role::Error);

@@ -3,3 +3,4 @@
 pub mod core;
 pub mod naming;
 pub mod notation;
+pub mod surface;

@@ -42,8 +42,8 @@ pub struct Interpreter {
     pub(super) types: Environment,
     /// What they capture is dropped with the interpreter, not at some later collection.
     has_rust_functions: bool,
-    /// The REPL traces into earlier entries, which are therefore not optimised.
-    pub(crate) is_traceable: bool,
+    /// Its entries may include files. It traces into earlier ones, which are therefore not optimised.
+    pub(crate) is_repl: bool,
 }
 
 /// A text that has been accepted among the definitions so far.
@@ -70,7 +70,7 @@ impl Interpreter {
             globals: HashMap::new(),
             types: Environment::default(),
             has_rust_functions: false,
-            is_traceable: false,
+            is_repl: false,
         }
     }
 
@@ -220,6 +220,7 @@ impl Interpreter {
 
     pub(crate) fn accept(&mut self, source: Source, purpose: Purpose) -> Result<Entry, Error> {
         let mut front = Front::with_pragmas(&self.pragmas);
+        front.loader = self.is_repl.then(minilisp_syntax::front::relative_loader);
         let forms = front.reader.read_text(source);
         let ending = if purpose == Purpose::Inspect {
             front.whole_program(&forms)
@@ -257,7 +258,7 @@ impl Interpreter {
     fn link(&self, checked: Checked) -> (Arc<Unit>, Vec<Value>, Vec<Binder>) {
         let names = checked.core.names.iter().take(checked.core.imports as usize);
         let imports = names.map(|name| self.globals[name].clone()).collect();
-        let keeps_its_shape = self.is_traceable && !checked.exports.is_empty();
+        let keeps_its_shape = self.is_repl && !checked.exports.is_empty();
         let unit = Unit { keeps_its_shape, ..Unit::new(checked.core, None, Some(self.id)) };
         (Arc::new(unit), imports, checked.exports)
     }

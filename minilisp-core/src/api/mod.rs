@@ -20,6 +20,7 @@ mod script;
 mod serde;
 pub(crate) mod splice;
 mod term;
+pub mod testing;
 mod trace;
 mod value;
 

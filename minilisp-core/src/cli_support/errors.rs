@@ -8,13 +8,20 @@ use minilisp_syntax::source::{Source, Span};
 /// An error, taken apart.
 pub enum Report<'a> {
     Refused(&'a Refusal),
-    Run { rule: Rule, message: String, help: Option<&'a str>, place: Option<&'a (Source, Span)> },
+    Run {
+        rule: Rule,
+        message: String,
+        help: Option<&'a str>,
+        place: Option<&'a (Source, Span)>,
+        callers: &'a super::Callers,
+    },
 }
 
 pub fn report(error: &Error) -> Report<'_> {
     match &*error.0 {
         Detail::Refused(refusal, _) => Report::Refused(refusal),
-        Detail::Run { rule, help, place, .. } => Report::Run {
+        Detail::Run { rule, help, place, callers, .. } => Report::Run {
+            callers,
             rule: *rule,
             message: error.0.message(),
             help: help.as_deref(),

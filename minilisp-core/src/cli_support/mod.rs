@@ -4,8 +4,11 @@ mod errors;
 mod repl;
 mod runs;
 
+pub use crate::api::testing;
+pub use crate::error::callers::Callers;
 pub use errors::{Report, refused, report};
 pub use repl::{Entered, declare, defined_names, enter, inspect, trace};
 pub use runs::{
-    Configuration, configuration, innermost_context, print, program, term, timed_from_now,
+    Configuration, Notation, View, configuration, innermost_context, is_in_prelude, print, program,
+    term, timed_from_now,
 };

@@ -4,6 +4,8 @@ use crate::api::interpreter::Purpose;
 use crate::{Error, Interpreter, Options, Trace, Value};
 use minilisp_syntax::ast::Core;
 use minilisp_syntax::desugar::Ending;
+use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::front::warnings;
 use minilisp_syntax::source::Source;
 use std::sync::Arc;
 
@@ -17,9 +19,14 @@ pub fn enter(
     interpreter: &mut Interpreter,
     source: Source,
     options: Options,
+    warn: impl FnOnce(&[Diagnostic], &[Source]),
 ) -> Result<Entered, Error> {
-    interpreter.is_traceable = true;
+    interpreter.is_repl = true;
     let entry = interpreter.accept(source, Purpose::Evaluate)?;
+    let arity = |name: &str| {
+        Some(interpreter.globals.get(name)?.inspect(|heap, it| heap.signature(it))?.arity.count())
+    };
+    warn(&warnings(&entry.checked, arity), &entry.checked.core.sources);
     let has_expression = !matches!(entry.ending, Ending::Exports(None, _));
     let defined = entry
         .checked
@@ -36,6 +43,7 @@ pub fn enter(
 /// Gives the names that an entry `defined` their types in a typed interpreter that is only
 /// asked for types, or takes them away if the entry is ill typed.
 pub fn declare(interpreter: &mut Interpreter, source: Source, defined: &[Arc<str>]) {
+    interpreter.is_repl = true;
     let entry = interpreter.accept(source, Purpose::Evaluate);
     let is_typed = entry.map(|entry| interpreter.keep_types(entry.inference)).is_ok();
     for name in defined {
@@ -53,6 +61,7 @@ pub fn trace(
     source: Source,
     options: Options,
 ) -> Result<Trace, Error> {
+    interpreter.is_repl = true;
     let entry = interpreter.accept(source, Purpose::Inspect)?;
     Ok(interpreter.trace(entry, options))
 }
@@ -62,6 +71,7 @@ pub fn inspect(
     interpreter: &mut Interpreter,
     source: Source,
 ) -> Result<(Core, Option<String>), Error> {
+    interpreter.is_repl = true;
     let entry = interpreter.accept(source, Purpose::Inspect)?;
     let inferred_type = interpreter.discard(&entry);
     Ok((entry.checked.core, inferred_type))

@@ -6,7 +6,7 @@ use crate::{Error, Options, Program, Rule, Step, Term, Value};
 use minilisp_syntax::front::Checked;
 use minilisp_syntax::source::Source;
 
-pub use crate::machine::Configuration;
+pub use crate::machine::{Configuration, Notation, View};
 
 pub fn program(checked: Checked) -> Program {
     Program::from_checked(checked)
@@ -16,8 +16,12 @@ pub fn term(source: Source) -> Result<Term, Error> {
     Term::from_source(source)
 }
 
-pub fn configuration(step: &Step) -> Configuration {
-    step.snapshot.configuration()
+pub fn configuration(step: &Step, view: View) -> Configuration {
+    step.snapshot.configuration(view)
+}
+
+pub fn is_in_prelude(step: &Step) -> bool {
+    step.snapshot.is_in_prelude()
 }
 
 pub fn innermost_context(step: &Step, at_most: usize) -> Vec<Rule> {

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 pub struct Json;
 
 impl Style for Json {
-    fn step(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
+    fn step(&mut self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
         let configuration = &row.configuration;
         let object = |entries: &[(String, String)]| entries.iter().cloned().collect::<Value>();
         let mut line = json!({
@@ -16,10 +16,13 @@ impl Style for Json {
             "context": row.step.context().iter().map(ToString::to_string).collect::<Value>(),
             "control": configuration.control,
             "redex": row.control()[1],
-            "environment": object(&configuration.environment),
+            "environment": configuration.environment.as_deref().map(object),
             "line": configuration.span.start.line,
             "column": configuration.span.start.column,
         });
+        if let (Some(fields), None) = (line.as_object_mut(), &configuration.environment) {
+            fields.shift_remove("environment");
+        }
         if !configuration.store.is_empty() {
             line["store"] = object(&configuration.store);
         }
@@ -29,10 +32,10 @@ impl Style for Json {
         writeln!(out, "{line}")
     }
 
-    fn end(&self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
         match ending {
             Ending::Value(value) => writeln!(out, "{}", json!({ "value": value })),
-            Ending::Error(_) => Ok(()),
+            Ending::Error(_) | Ending::Unfinished => Ok(()),
         }
     }
 }

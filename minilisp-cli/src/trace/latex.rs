@@ -7,17 +7,16 @@ use std::io::{self, Write};
 pub struct Latex;
 
 impl Style for Latex {
-    fn begin(&self, _: &Source, out: &mut dyn Write) -> io::Result<()> {
+    fn begin(&mut self, _: &Source, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(include_bytes!("preamble.tex"))
     }
 
-    fn step(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
-        let [before, redex, after] = row.control().map(escape);
-        let (rule, context, bindings) =
-            (row.step.rule(), escape(&row.context()), escape(&row.bindings()));
+    fn step(&mut self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
+        let [before, redex, after] = row.whole().map(|text| escape(&text));
+        let (rule, context) = (row.step.rule(), escape(&row.context()));
         writeln!(
             out,
-            r"\step{{{}}}{{{before}\redex{{{redex}}}{after}, {bindings}}}{{{rule}}}{{{context}}}",
+            r"\step{{{}}}{{{before}\redex{{{redex}}}{after}}}{{{rule}}}{{{context}}}",
             row.number
         )?;
         row.output
@@ -25,10 +24,11 @@ impl Style for Latex {
             .try_for_each(|text| writeln!(out, r"\remark{{output}}{{{}}}", escape(text)))
     }
 
-    fn end(&self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
         let (label, text) = match ending {
-            Ending::Value(value) => ("value", value),
-            Ending::Error(error) => ("error", error),
+            Ending::Value(value) => ("value", &**value),
+            Ending::Error(error) => ("error", &**error),
+            Ending::Unfinished => ("and so on", "…"),
         };
         writeln!(out, "\\remark{{{label}}}{{{}}}\n\\end{{document}}", escape(text))
     }

@@ -3,111 +3,69 @@
 mod html;
 mod json;
 mod latex;
+mod rows;
 mod text;
 
-use crate::arguments::{Format, Settings};
+use crate::arguments::{Format, Layout, SHOWN_STEPS, Settings};
 use crate::failure::Failure;
-use minilisp_core::cli_support::{self, Configuration, Report};
-use minilisp_core::{Error, Options, Step, Trace};
+use minilisp_core::cli_support::{Notation, View};
+use minilisp_core::{Error, Options, Trace};
 use minilisp_syntax::source::Source;
-use std::cell::Cell;
+use rows::{Ending, Row, Rows, Selection};
 use std::io::{self, Write};
-use std::rc::Rc;
-
-/// A step, ready to be written.
-struct Row {
-    number: u64,
-    step: Step,
-    configuration: Configuration,
-    /// What the step emitted, if it was Output.
-    output: Option<String>,
-}
-
-impl Row {
-    /// The control before the redex, the redex, and the rest.
-    fn control(&self) -> [&str; 3] {
-        let Configuration { control, redex, .. } = &self.configuration;
-        [&control[..redex.start], &control[redex.clone()], &control[redex.end..]]
-    }
-
-    /// The environment, and the store if there is one.
-    fn bindings(&self) -> String {
-        let store = self.configuration.store_text().map(|store| format!(", {store}"));
-        self.configuration.environment_text() + &store.unwrap_or_default()
-    }
-
-    /// The contextual rules, with those far outside left out.
-    fn context(&self) -> String {
-        const SHOWN: usize = 6;
-        let mut rules: Vec<_> = cli_support::innermost_context(&self.step, SHOWN + 1)
-            .iter()
-            .map(ToString::to_string)
-            .collect();
-        if rules.len() > SHOWN {
-            "…".clone_into(&mut rules[0]);
-        }
-        rules.join(" › ")
-    }
-}
-
-enum Ending {
-    Value(String),
-    /// The rule and the message.
-    Error(String),
-}
 
 trait Style {
-    fn begin(&self, _: &Source, _: &mut dyn Write) -> io::Result<()> {
+    fn begin(&mut self, _: &Source, _: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
 
-    fn step(&self, row: &Row, out: &mut dyn Write) -> io::Result<()>;
-    fn end(&self, ending: &Ending, out: &mut dyn Write) -> io::Result<()>;
+    fn step(&mut self, row: &Row, out: &mut dyn Write) -> io::Result<()>;
+
+    fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()>;
+}
+
+fn selection(layout: &Layout, format: Format) -> Result<Selection, Failure> {
+    let (from, to) = (layout.from.unwrap_or(1), layout.to.unwrap_or(u64::MAX));
+    if layout.from.is_some() && from > to {
+        return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
+    }
+    let notation = match format {
+        _ if layout.full => Notation::Full,
+        Format::Json => Notation::Core,
+        Format::Text | Format::Latex | Format::Html => Notation::AsWritten,
+    };
+    let view = View { notation, shows_environments: !layout.no_environment };
+    Ok(Selection { steps: from..=to, skips_prelude: layout.skip_prelude, view })
 }
 
 pub fn show(
-    format: Format,
+    layout: &Layout,
     source: &Source,
     settings: &Settings,
     options: Options,
     start: impl FnOnce(Options) -> Result<Trace, Error>,
 ) -> Result<(), Failure> {
-    let style: &dyn Style = match format {
-        Format::Text if !settings.json => &text::Text,
-        Format::Text | Format::Json => &json::Json,
-        Format::Latex => &latex::Latex,
-        Format::Html => &html::Html,
+    let format =
+        if settings.json && layout.format == Format::Text { Format::Json } else { layout.format };
+    let mut style: Box<dyn Style> = match format {
+        Format::Text => Box::new(text::Text),
+        Format::Json => Box::new(json::Json),
+        Format::Latex => Box::new(latex::Latex),
+        Format::Html => Box::new(html::Html::default()),
     };
-    let emitted = Rc::new(Cell::new(None));
-    let emit = emitted.clone();
-    let mut trace = start(
-        options
-            .clone()
-            .max_steps(settings.shown_steps())
-            .output(move |text| emit.set(Some(text.to_owned()))),
-    )?;
-
+    let default_limit = layout.to.or(layout.from).unwrap_or(0).saturating_add(SHOWN_STEPS);
+    let options = options.max_steps(settings.max_steps.unwrap_or(default_limit));
+    let mut rows = Rows::new(selection(layout, format)?, options, start)?;
     let mut out = io::BufWriter::new(io::stdout().lock());
     style.begin(source, &mut out)?;
-    for (number, step) in (1..).zip(&mut trace) {
-        style.step(
-            &Row {
-                number,
-                configuration: cli_support::configuration(&step),
-                step,
-                output: emitted.take(),
-            },
-            &mut out,
-        )?;
+    for row in &mut rows {
+        style.step(&row, &mut out)?;
         out.flush()?;
     }
-    let outcome = trace.finish().and_then(|value| cli_support::print(&value, options));
-    let ending = match outcome.as_ref().map_err(cli_support::report) {
-        Ok(value) => Ending::Value(value.clone()),
-        Err(Report::Run { rule, message, .. }) => Ending::Error(format!("{rule}: {message}")),
-        Err(Report::Refused(_)) => Ending::Error("refused".to_owned()),
-    };
-    style.end(&ending, &mut out)?;
+    // Whoever asks for the first steps of a long run has not asked for an error.
+    let is_cut = layout.to.is_some() && settings.max_steps.is_none() && rows.taken > default_limit;
+    let outcome = (!is_cut).then(|| rows.finish());
+    style.end(&outcome.as_ref().map_or(Ending::Unfinished, Ending::of), &mut out)?;
     out.flush()?;
-    Ok(outcome.map(drop)?)
+    Ok(outcome.transpose().map(drop)?)
 }

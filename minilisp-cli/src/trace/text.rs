@@ -8,13 +8,13 @@ use unicode_width::UnicodeWidthStr;
 pub struct Text;
 
 impl Style for Text {
-    fn step(&self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
-        let ([before, redex, after], context) = (row.control(), row.context());
+    fn step(&mut self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
+        let ([before, redex, after], context) = (row.whole(), row.context());
         let heading = format!("{:>5}  {:<11}  ", row.number, row.step.rule());
-        writeln!(out, "{heading}⟨{before}{redex}{after}, {}⟩", row.bindings())?;
+        writeln!(out, "{heading}{before}{redex}{after}")?;
         let (margin, marks) = (heading.len(), "^".repeat(redex.width()));
         let context = if context.is_empty() { context } else { format!(" {context}") };
-        writeln!(out, "{}{marks}{context}", " ".repeat(margin + 1 + before.width()))?;
+        writeln!(out, "{}{marks}{context}", " ".repeat(margin + before.width()))?;
         row.output.iter().try_for_each(|text| {
             writeln!(
                 out,
@@ -25,9 +25,10 @@ impl Style for Text {
         })
     }
 
-    fn end(&self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
         match ending {
             Ending::Value(value) => writeln!(out, "{value}"),
+            Ending::Unfinished => writeln!(out, "…"),
             // It goes to standard error, with its snippet.
             Ending::Error(_) => Ok(()),
         }

@@ -67,10 +67,7 @@ fn interactive(settings: &Settings) -> Result<Status, Failure> {
     _ = history.as_ref().map(|file| editor.borrow_mut().load_history(file));
 
     let version = env!("CARGO_PKG_VERSION");
-    writeln!(
-        io::stdout(),
-        "MiniLisp {version}. Type :help for help, and (exit) or Ctrl-D to leave."
-    )?;
+    writeln!(io::stdout(), "MiniLisp {version}. Type help for help, and exit or Ctrl-D to leave.")?;
     loop {
         editor.borrow_mut().set_helper(Some(Assistant::new(session.names())));
         let Some(entry) = edit_entry(&mut editor.borrow_mut(), &input)? else { break };

@@ -1,10 +1,10 @@
 //! What the REPL does with an entry: its commands, and definitions that last.
 
 use super::examples::EXAMPLES;
-use crate::arguments::{Format, Settings};
+use crate::arguments::{Layout, Settings};
 use crate::failure::{Failure, Status};
 use crate::input::Input;
-use crate::{console, report, trace};
+use crate::{console, reference, report, trace};
 use minilisp_core::{Interpreter, Options, Pragma, Program, cli_support};
 use minilisp_syntax::desugar::predefined_names;
 use minilisp_syntax::diagnostic::excerpt;
@@ -22,6 +22,7 @@ Type an expression to evaluate it, or a definition to keep it. An entry goes on
 until its brackets close. Tab completes a name, and Ctrl-C stops a program.
 
   :help               this text
+  :help NAME          explain a built-in name or form
   :examples           some programs to try (also :ejemplos)
   :test               run those programs, and report each
   :load FILE          evaluate a file, and keep its definitions
@@ -29,7 +30,7 @@ until its brackets close. Tab completes a name, and Ctrl-C stops a program.
   :core EXPRESSION    show it without its sugar
   :type EXPRESSION    show its inferred type
   :clear              forget the definitions, and clear the screen
-  (exit) or Ctrl-D    leave";
+  exit or Ctrl-D      leave";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -93,6 +94,9 @@ impl<'a> Session<'a> {
             let (command, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
             let outcome = self.command(command, argument.trim());
             self.conclude(outcome);
+        } else if let Some((command, argument)) = self.bare_command(text) {
+            let outcome = self.command(command, argument);
+            self.conclude(outcome);
         } else {
             for source in minilisp_syntax::front::entries(&Source::new(NAME, entry)) {
                 if self.flow == Flow::Continue && !self.stop.load(Ordering::Relaxed) {
@@ -119,15 +123,33 @@ impl<'a> Session<'a> {
         console::options(self.settings, &self.input).stop_flag(self.stop.clone())
     }
 
+    fn is_defined(&self, name: &str) -> bool {
+        cli_support::defined_names(&self.interpreter).any(|it| it == name)
+    }
+
+    /// `help`, `help NAME`, `exit` or `quit`, in parentheses or not, unless the user has defined it.
+    fn bare_command<'t>(&self, text: &'t str) -> Option<(&'static str, &'t str)> {
+        let is_blank =
+            |rest: &str| matches!(rest.trim_start().chars().next(), None | Some(';' | '/'));
+        let form = text.trim_start().strip_prefix('(').and_then(|it| it.split_once(')'));
+        let mut words = form.filter(|it| is_blank(it.1)).map_or(text, |it| it.0).split_whitespace();
+        let (word, argument) = (words.next()?, words.next());
+        let command = match (word, argument, words.next()) {
+            ("help", _, None) => ":help",
+            ("exit" | "quit", None, _) => ":exit",
+            _ => return None,
+        };
+        (!self.is_defined(word)).then_some((command, argument.unwrap_or_default()))
+    }
+
     fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
-        let form = source.code().trim_start().strip_prefix('(').and_then(|it| it.split_once(')'));
-        let is_own = || cli_support::defined_names(&self.interpreter).any(|name| name == "exit");
-        if form.is_some_and(|(inside, _)| inside.trim() == "exit") && !is_own() {
-            self.flow = Flow::Exit;
-            return Ok(());
+        if let Some((command, argument)) = self.bare_command(source.code()) {
+            return self.command(command, argument);
         }
-        let options = self.options();
-        let entered = cli_support::enter(&mut self.interpreter, source.clone(), options.clone())?;
+        let (options, as_json) = (self.options(), self.settings.json);
+        let warn = |warnings: &_, sources: &_| report::warn(warnings, sources, as_json);
+        let entered =
+            cli_support::enter(&mut self.interpreter, source.clone(), options.clone(), warn)?;
         self.definitions.extend((!entered.defined.is_empty()).then_some((source, entered.defined)));
         let Some(value) = entered.value else { return Ok(()) };
         let arrow = if self.mode == Mode::Terminal && !self.settings.json { "=> " } else { "" };
@@ -141,7 +163,17 @@ impl<'a> Session<'a> {
     fn command(&mut self, command: &str, argument: &str) -> Result<(), Failure> {
         let source = Source::new(NAME, argument);
         match (command, argument) {
-            (":help", _) => writeln!(io::stdout(), "{HELP}")?,
+            (":help", "") => {
+                writeln!(io::stdout(), "{HELP}\n")?;
+                reference::list_topics(&mut io::stdout())?;
+            }
+            (":help", name) if self.is_defined(name) => {
+                writeln!(
+                    io::stdout(),
+                    "`{name}` is your own definition; `:type {name}` gives its type"
+                )?;
+            }
+            (":help", name) => reference::show(Some(name), self.settings)?,
             (":examples" | ":ejemplos", _) => EXAMPLES
                 .iter()
                 .try_for_each(|it| writeln!(io::stdout(), "; {}\n{}", it.title, it.program))?,
@@ -161,7 +193,7 @@ impl<'a> Session<'a> {
             (":load", path) => self.evaluate(console::read_file(&unquoted(path))?)?,
             (":trace", _) => {
                 let options = self.options();
-                trace::show(Format::Text, &source, self.settings, options, |options| {
+                trace::show(&Layout::default(), &source, self.settings, options, |options| {
                     cli_support::trace(&mut self.interpreter, source.clone(), options)
                 })?;
             }

@@ -1,0 +1,138 @@
+//! `minilisp doc` and `:help NAME`: the shape, the type and one line for each built-in name.
+
+mod table;
+
+use crate::arguments::Settings;
+use crate::failure::Failure;
+use minilisp_syntax::ast::library::LIBRARY;
+use minilisp_syntax::diagnostic::{closest, excerpt, listing};
+use serde_json::json;
+use std::io::{self, Write};
+
+struct Entry {
+    topic: &'static str,
+    name: &'static str,
+    shape: String,
+    /// For a form, that of its result, in terms of its parts.
+    ty: &'static str,
+    help: &'static str,
+}
+
+/// By topic.
+fn entries() -> Vec<Entry> {
+    let own = table::TOPICS.iter().flat_map(|&(topic, rows)| {
+        rows.iter().map(move |&[name, shape, ty, help]| Entry {
+            topic,
+            name,
+            shape: shape.to_owned(),
+            ty,
+            help,
+        })
+    });
+    let library = LIBRARY.iter().map(|row| Entry {
+        topic: row.topic,
+        name: row.name,
+        shape: row.shape(),
+        ty: row.ty,
+        help: row.help,
+    });
+    let mut all: Vec<_> = own.chain(library).collect();
+    let topics: Vec<_> = all.iter().map(|it| it.topic).collect();
+    all.sort_by_key(|entry| topics.iter().position(|&it| it == entry.topic));
+    all
+}
+
+pub fn show(name: Option<&str>, settings: &Settings) -> Result<(), Failure> {
+    let (all, out) = (entries(), &mut io::stdout().lock());
+    let chosen = name.map_or(Ok(&all[..]), |name| find(name, &all).map(std::slice::from_ref))?;
+    if settings.json {
+        for Entry { topic, name, shape, ty, help } in chosen {
+            writeln!(
+                out,
+                "{}",
+                json!({ "name": name, "topic": topic, "shape": shape, "type": ty, "help": help })
+            )?;
+        }
+    } else if let [Entry { shape, ty, help, .. }] = chosen {
+        writeln!(out, "{shape} : {ty}\n    {help}")?;
+    } else {
+        list(chosen, out)?;
+    }
+    Ok(())
+}
+
+fn find<'a>(name: &str, all: &'a [Entry]) -> Result<&'a Entry, Failure> {
+    let spellings = [
+        ("λ", "lambda"),
+        ("≤", "<="),
+        ("≥", ">="),
+        ("≠", "!="),
+        ("#t", "true"),
+        ("#f", "false"),
+        ("[]", "empty"),
+    ];
+    let name = spellings.iter().find(|it| it.0 == name).map_or(name, |it| it.1);
+    all.iter().find(|it| it.name == name || it.shape == name).ok_or_else(|| {
+        let names = || all.iter().map(|it| it.name);
+        let mut near: Vec<_> = closest(name, names())
+            .into_iter()
+            .chain(names().filter(|it| it.contains(name)))
+            .collect();
+        near.dedup();
+        let advice = if near.is_empty() {
+            "`minilisp doc` lists those that are".to_owned()
+        } else {
+            format!("did you mean {}?", listing(near.iter()))
+        };
+        Failure::Usage(format!("`{}` is not built in; {advice}", excerpt(name)))
+    })
+}
+
+pub fn list_topics(out: &mut impl Write) -> io::Result<()> {
+    list(&entries(), out)
+}
+
+fn list(entries: &[Entry], out: &mut impl Write) -> io::Result<()> {
+    const WIDTH: usize = 76;
+    for topic in entries.chunk_by(|a, b| a.topic == b.topic) {
+        write!(out, "{}", topic[0].topic)?;
+        let mut column = WIDTH;
+        for Entry { name, .. } in topic {
+            if column + name.len() >= WIDTH {
+                write!(out, "\n   ")?;
+                column = 0;
+            }
+            write!(out, " {name}")?;
+            column += name.len() + 1;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::entries;
+    use minilisp_core::Program;
+    use minilisp_syntax::desugar::predefined_names;
+    use minilisp_syntax::language::builtins::Builtin;
+
+    #[test]
+    fn every_built_in_name_has_one_entry() {
+        for name in predefined_names() {
+            assert_eq!(entries().iter().filter(|it| it.name == name).count(), 1, "{name}");
+        }
+    }
+
+    #[test]
+    fn the_preludes_types_are_the_inferred_ones() {
+        let in_prelude =
+            |name| predefined_names().any(|it| it == name) && Builtin::named(name).is_none();
+        for entry in entries().iter().filter(|it| in_prelude(it.name)) {
+            let program = Program::parse(&format!("#![typed] {}", entry.name)).unwrap();
+            let inferred = program.inferred_type().unwrap().replace(" | ..)", ")");
+            let stated = entry.ty.replace("Num", "Int").replace("Option a", "(:None | :Some a)");
+            assert_eq!(stated, inferred, "{}", entry.name);
+        }
+    }
+}

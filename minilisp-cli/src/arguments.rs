@@ -7,6 +7,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+/// The default limit on steps where each one is printed.
+pub const SHOWN_STEPS: u64 = 10_000;
+
 const EXAMPLES: &str = "\
 Examples:
   minilisp                                   start the REPL
@@ -15,10 +18,12 @@ Examples:
   echo 7 2 0 | minilisp run sum.lisp
   minilisp trace -e '(let (n 6) (* n 7))'
   minilisp trace --format html fib.lisp > fib.html
+  minilisp test tests.lisp submissions/*.lisp
+  minilisp doc foldl
   minilisp type -e '(lambda (f x) (f (f x)))'
   minilisp normalize --steps -e '((lambda (x) (x x)) y)'
 
-Exit status: 0 a value, 1 an error rule, 2 bad usage or an unreadable file, 3 refused.";
+Exit status: 0 a value, 1 an error rule or a failed test, 2 bad usage or an unreadable file, 3 refused.";
 
 /// Runs, checks and explains MiniLisp programs. Without a command, starts the REPL.
 #[derive(Parser)]
@@ -84,13 +89,29 @@ pub enum Command {
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
+    /// Run a file of tests, once for each submission if it starts with #![submission(name, ...)]
+    ///
+    /// Unless other limits are given, each test may take 50000000 steps, 256M and 10s.
+    Test {
+        /// The definitions and tests
+        tests: PathBuf,
+        /// The files to mark
+        submissions: Vec<PathBuf>,
+        /// Print the marks as CSV, for a gradebook
+        #[arg(long, conflicts_with = "json")]
+        csv: bool,
+    },
+    /// Explain a built-in name or form, or list them all
+    Doc {
+        /// Such as `foldl`, `let` or `+`
+        name: Option<String>,
+    },
     /// Show each step of the CE machine, up to --max-steps (10000 unless given)
     Trace {
         #[command(flatten)]
         program: Program,
-        /// How to write the steps
-        #[arg(long, value_enum, default_value_t = Format::Text)]
-        format: Format,
+        #[command(flatten)]
+        layout: Layout,
     },
     /// Show a program without its sugar
     Core(Program),
@@ -121,9 +142,33 @@ pub struct Program {
     pub text: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+/// Which steps of a trace are shown, and how.
+#[derive(Args, Default)]
+pub struct Layout {
+    /// How to write the steps
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// The first step to show, counted from 1
+    #[arg(long, value_name = "N")]
+    pub from: Option<u64>,
+    /// The last step to show
+    #[arg(long, value_name = "N")]
+    pub to: Option<u64>,
+    /// Leave out the steps inside the prelude's functions, such as `map`
+    #[arg(long)]
+    pub skip_prelude: bool,
+    /// Hide the environments
+    #[arg(long)]
+    pub no_environment: bool,
+    /// Show the core, and abbreviate nothing
+    #[arg(long)]
+    pub full: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
     /// Aligned configurations
+    #[default]
     Text,
     /// One object a line
     Json,
@@ -147,7 +192,7 @@ pub struct Settings {
     allow_unbound: bool,
     /// Stop after so many steps: rules in a trace, otherwise calls and turns of a loop
     #[arg(long, global = true, value_name = "N")]
-    max_steps: Option<u64>,
+    pub max_steps: Option<u64>,
     /// Stop at so many pending calls [default: 10000000]
     #[arg(long, global = true, value_name = "N")]
     max_depth: Option<usize>,
@@ -176,6 +221,11 @@ impl Settings {
     }
 
     pub fn limits(&self) -> Options {
+        self.limits_over(Options::new())
+    }
+
+    /// The limits that are given, and otherwise those of `defaults`.
+    pub fn limits_over(&self, defaults: Options) -> Options {
         fn set<T>(
             options: Options,
             value: Option<T>,
@@ -183,16 +233,11 @@ impl Settings {
         ) -> Options {
             value.into_iter().fold(options, setter)
         }
-        let options = set(Options::new(), self.max_steps, Options::max_steps);
+        let options = set(defaults, self.max_steps, Options::max_steps);
         let options = set(options, self.max_depth, Options::max_depth);
         let options = set(options, self.max_memory, Options::max_memory);
         let options = set(options, self.max_integer_bits, Options::max_integer_bits);
         set(options, self.timeout, Options::timeout)
-    }
-
-    /// The limit on steps where each one is printed.
-    pub fn shown_steps(&self) -> u64 {
-        self.max_steps.unwrap_or(10_000)
     }
 }
 

@@ -4,6 +4,7 @@ use crate::arguments::{Program, Settings};
 use crate::failure::Failure;
 use crate::input::Input;
 use minilisp_core::{Options, cli_support};
+use minilisp_syntax::front::{Front, relative_loader};
 use minilisp_syntax::source::Source;
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use std::fs::File;
@@ -19,6 +20,13 @@ pub fn read_file(path: &Path) -> Result<Source, Failure> {
         File::open(path).map_err(DecodeError::Io).and_then(|file| decode(&name, file))
     };
     source.map_err(|cause| Failure::Unreadable { name, cause })
+}
+
+/// The front end under the pragmas of the command line, with files to include.
+pub fn front(settings: &Settings) -> Front {
+    let mut front = Front::with_pragmas(&settings.pragmas());
+    front.loader = Some(relative_loader());
+    front
 }
 
 pub fn read_argument(text: &str) -> Source {

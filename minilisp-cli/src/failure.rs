@@ -3,7 +3,7 @@
 use minilisp_core::{Error, ErrorKind, cli_support};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::source::encoding::DecodeError;
-use std::io;
+use std::{fmt, io};
 
 pub enum Failure {
     Program(Error),
@@ -11,7 +11,7 @@ pub enum Failure {
         name: String,
         cause: DecodeError,
     },
-    /// A command of the REPL that makes no sense.
+    /// A command that makes no sense.
     Usage(String),
     Io(io::Error),
 }
@@ -19,7 +19,8 @@ pub enum Failure {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success = 0,
-    ErrorRule = 1,
+    /// An error rule, or a failed test.
+    Failed = 1,
     BadUsage = 2,
     Refused = 3,
 }
@@ -28,7 +29,7 @@ impl Failure {
     pub fn status(&self) -> Status {
         match self {
             _ if self.is_closed_pipe() => Status::Success,
-            Self::Program(error) if error.kind() != ErrorKind::Refused => Status::ErrorRule,
+            Self::Program(error) if error.kind() != ErrorKind::Refused => Status::Failed,
             Self::Program(_) | Self::Unreadable { cause: DecodeError::TooLarge, .. } => {
                 Status::Refused
             }
@@ -46,6 +47,17 @@ impl Failure {
             Self::Unreadable { .. } | Self::Usage(_) => None,
         };
         cause.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Program(error) => error.fmt(f),
+            Self::Unreadable { name, cause } => write!(f, "cannot read `{name}`: {cause}"),
+            Self::Usage(text) => f.write_str(text),
+            Self::Io(error) => write!(f, "cannot write the output: {error}"),
+        }
     }
 }
 

@@ -4,17 +4,19 @@ mod arguments;
 mod console;
 mod failure;
 mod input;
+mod marking;
+mod reference;
 mod repl;
 mod report;
 mod trace;
 
-use arguments::{Arguments, Command, Settings};
+use arguments::{Arguments, Command, SHOWN_STEPS, Settings};
 use clap::CommandFactory;
-use console::{print, read_file, read_program};
+use console::{front, print, read_file, read_program};
 use failure::{Failure, Status};
 use input::Input;
-use minilisp_core::{Pragma, Program, Term, cli_support};
-use minilisp_syntax::front::{check_file, check_text};
+use minilisp_core::{Options, Pragma, Program, Term, cli_support};
+use minilisp_syntax::front::{Checked, warnings};
 use minilisp_syntax::source::Source;
 use std::io::Write;
 use std::process::ExitCode;
@@ -49,7 +51,7 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         Command::Check { files } => {
             let failures = files.iter().filter_map(|file| {
                 read_file(file)
-                    .and_then(|source| Ok(check_file(source, &settings.pragmas())?))
+                    .and_then(|source| Ok(warned(front(settings).file(source)?, settings)))
                     .err()
             });
             // A file that could not be read matters more than one that was refused.
@@ -60,23 +62,26 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         }
         Command::Run { file } => run(read_file(&file)?, settings)?,
         Command::Eval { program } => run(console::read_argument(&program), settings)?,
-        Command::Trace { program, format } => {
+        Command::Test { tests, submissions, csv } => {
+            return marking::run(&tests, &submissions, csv, settings);
+        }
+        Command::Doc { name } => reference::show(name.as_deref(), settings)?,
+        Command::Trace { program, layout } => {
             let source = read_program(&program)?;
             let program = accept(source.clone(), settings)?;
             let options = console::options(settings, &Input::standard());
-            trace::show(format, &source, settings, options, |options| {
+            trace::show(&layout, &source, settings, options, |options| {
                 Ok(program.trace_with(options))
             })?;
         }
         Command::Core(program) => {
-            let checked = check_text(read_program(&program)?, &settings.pragmas())?;
+            let checked = front(settings).text(read_program(&program)?)?;
             print(settings, "core", &minilisp_syntax::print::core::program(&checked.core))?;
         }
         Command::Type(program) => {
-            let checked = check_text(
-                read_program(&program)?,
-                &[&settings.pragmas()[..], &[Pragma::Typed]].concat(),
-            )?;
+            let mut front = front(settings);
+            front.assume(Pragma::Typed);
+            let checked = front.text(read_program(&program)?)?;
             print(settings, "type", &checked.inferred_type.unwrap_or_default())?;
         }
         Command::Normalize { program, eta, steps } => {
@@ -92,8 +97,13 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
     Ok(Status::Success)
 }
 
+fn warned(checked: Checked, settings: &Settings) -> Checked {
+    report::warn(&warnings(&checked, |_| None), &checked.core.sources, settings.json);
+    checked
+}
+
 fn accept(source: Source, settings: &Settings) -> Result<Program, Failure> {
-    Ok(cli_support::program(check_text(source, &settings.pragmas())?))
+    Ok(cli_support::program(warned(front(settings).text(source)?, settings)))
 }
 
 fn run(source: Source, settings: &Settings) -> Result<(), Failure> {
@@ -111,7 +121,7 @@ fn normalize(term: &Term, eta: bool, steps: bool, settings: &Settings) -> Result
     }
     show(term)?;
     let mut last = term.clone();
-    for next in term.reductions_with(settings.limits().max_steps(settings.shown_steps())) {
+    for next in term.reductions_with(settings.limits_over(Options::new().max_steps(SHOWN_STEPS))) {
         last = next?;
         show(&last)?;
     }

@@ -1,162 +1,213 @@
-//! Failures on standard error: source snippets, or JSON lines.
+//! Failures and warnings on standard error: source snippets, or JSON lines.
 
 use crate::failure::Failure;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use minilisp_core::cli_support::{self, Report};
+use minilisp_core::cli_support::{self, Callers, Report};
 use minilisp_core::{ErrorKind, Rule};
 use minilisp_syntax::diagnostic::snippet::Snippets;
 use minilisp_syntax::diagnostic::{Diagnostic, Label, printable};
-use minilisp_syntax::source::{Lines, Source, Span};
+use minilisp_syntax::source::{Lines, Source, SourceId, Span};
 use serde_json::json;
 use std::io::Write;
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    #[default]
+    Usage,
+    Error(ErrorKind),
+    Warning,
+}
+
 #[derive(Default)]
 struct Message<'a> {
-    kind: Option<ErrorKind>,
+    kind: Kind,
     rule: Option<Rule>,
     text: String,
-    place: Option<(&'a Source, Span)>,
-    /// In the same source.
+    place: Option<Span>,
     related: Option<&'a Label>,
+    callers: Option<&'a Callers>,
     help: Option<&'a str>,
 }
 
-pub fn report(failure: &Failure, as_json: bool) {
-    if failure.is_closed_pipe() {
-        return;
+impl<'a> Message<'a> {
+    fn plain(text: &str) -> Self {
+        Self { text: text.chars().map(printable).collect(), ..Self::default() }
     }
-    // It drops the colours unless this is a terminal that wants them.
-    let mut stderr = anstream::stderr().lock();
-    let (messages, mut lines) = (messages(failure), None);
-    for (index, message) in messages.iter().enumerate() {
-        let text = if as_json {
-            to_json(message).to_string()
-        } else {
-            let source = message.place.and_then(|(source, _)| source.text.as_deref());
-            let gap = if index == 0 { "" } else { "\n" };
-            format!(
-                "{gap}{}",
-                to_snippet(
-                    message,
-                    source.map(|text| &*lines.get_or_insert_with(|| Lines::new(text)))
-                )
-            )
-        };
-        // There is nowhere left to report a failure to report.
-        _ = writeln!(stderr, "{text}");
+
+    fn of(kind: Kind, diagnostic: &'a Diagnostic) -> Self {
+        Self {
+            kind,
+            text: diagnostic.message.clone(),
+            place: Some(diagnostic.span),
+            related: diagnostic.related.as_ref(),
+            help: diagnostic.help.as_deref(),
+            ..Self::default()
+        }
     }
 }
 
-fn messages(failure: &Failure) -> Vec<Message<'_>> {
-    let plain = |text: String| Message {
-        text: text.chars().map(printable).collect(),
-        ..Message::default()
-    };
+pub fn report(failure: &Failure, as_json: bool) {
     let error = match failure {
+        _ if failure.is_closed_pipe() => return,
         Failure::Program(error) => error,
-        Failure::Unreadable { name, cause } => {
-            return vec![plain(format!("cannot read `{name}`: {cause}"))];
-        }
-        Failure::Usage(text) => return vec![plain(text.clone())],
-        Failure::Io(error) => return vec![plain(format!("cannot write the output: {error}"))],
+        _ => return write([Message::plain(&failure.to_string())], &[], as_json),
     };
-    let kind = Some(error.kind());
+    let kind = Kind::Error(error.kind());
     match cli_support::report(error) {
-        Report::Run { rule, message, help, place } => {
-            vec![Message {
-                kind,
-                rule: Some(rule),
-                text: message,
-                place: place.map(|(source, span)| (source, *span)),
-                related: None,
-                help,
-            }]
+        Report::Run { rule, message, help, place, callers } => {
+            let sources = place.map_or(&[][..], |(source, _)| std::slice::from_ref(source));
+            let place = place.map(|(_, span)| Span { source: SourceId(0), ..*span });
+            let (rule, callers) = (Some(rule), Some(callers));
+            write(
+                [Message { kind, rule, text: message, place, related: None, callers, help }],
+                sources,
+                as_json,
+            );
         }
         Report::Refused(refusal) => {
-            let listed = refusal.diagnostics.iter().map(|it| Message {
-                kind,
-                rule: None,
-                text: it.message.clone(),
-                place: Some((refusal.source_of(it.span), it.span)),
-                related: it.related.as_ref(),
-                help: it.help.as_deref(),
-            });
-            listed
-                .chain(refusal.omitted_note().map(|note| Message { kind, ..plain(note) }))
-                .collect()
+            let listed = refusal.diagnostics.iter().map(|it| Message::of(kind, it));
+            let omitted =
+                refusal.omitted_note().map(|note| Message { kind, ..Message::plain(&note) });
+            write(listed.chain(omitted), &refusal.sources, as_json);
         }
     }
 }
 
-fn to_json(message: &Message<'_>) -> serde_json::Value {
-    let (source, span) = message.place.unzip();
-    let related = |it: &Label| json!({ "message": it.message, "line": it.span.start.line, "column": it.span.start.column });
-    json!({
-        "error": message.kind.map_or("Usage".to_owned(), |kind| format!("{kind:?}")),
-        "rule": message.rule.map(|rule| rule.to_string()),
-        "message": message.text,
-        "file": source.map(|it| &*it.name),
-        "line": span.map(|it| it.start.line),
-        "column": span.map(|it| it.start.column),
-        "end_line": span.map(|it| it.end.line),
-        "end_column": span.map(|it| it.end.column),
-        "related": message.related.map(related),
-        "help": message.help,
-    })
+pub fn warn(warnings: &[Diagnostic], sources: &[Source], as_json: bool) {
+    if !warnings.is_empty() {
+        write(warnings.iter().map(|it| Message::of(Kind::Warning, it)), sources, as_json);
+    }
 }
 
-fn to_snippet(message: &Message<'_>, lines: Option<&Lines<'_>>) -> String {
-    let title = Level::ERROR.primary_title(&message.text);
-    let mut group = Group::with_title(
-        message.rule.into_iter().fold(title, |title, rule| title.id(rule.to_string())),
-    );
-    if let (Some((source, span)), Some(lines)) = (message.place, lines) {
-        let Some(snippet) = snippet(source, lines, span, message.related) else {
-            return plain_snippet(message, source, span);
-        };
-        group = group.element(snippet);
-    }
-    Renderer::styled().render(&[group.elements(message.help.map(|help| Level::HELP.message(help)))])
-}
-
-/// `None` where the lines are too long to lay out in reasonable time.
-fn snippet<'a>(
-    source: &'a Source,
-    lines: &Lines<'_>,
-    span: Span,
-    related: Option<&'a Label>,
-) -> Option<Snippet<'a, Annotation<'a>>> {
-    const MAX_BYTES: usize = 20_000;
-    let whole = related.map_or(span, |it| span.min(it.span).to(span.max(it.span)));
-    let bytes = lines.range(whole.start.line, whole.end.line);
-    if bytes.len() > MAX_BYTES {
-        return None;
-    }
-    let range =
-        |span: Span| lines.offset(span.start) - bytes.start..lines.offset(span.end) - bytes.start;
-    let text = &source.text.as_deref()?[bytes.clone()];
-    // The renderer shows other control characters as pictures, but passes these on.
-    if text.contains(|c| ('\u{80}'..='\u{9f}').contains(&c)) {
-        return None;
-    }
-    let name: String = source.name.chars().map(printable).collect();
-    let snippet = Snippet::source(text)
-        .path(name)
-        .line_start(whole.start.line as usize)
-        .annotation(AnnotationKind::Primary.span(range(span)));
-    Some(snippet.annotations(
-        related.map(|it| AnnotationKind::Context.span(range(it.span)).label(&it.message)),
-    ))
-}
-
-fn plain_snippet(message: &Message<'_>, source: &Source, span: Span) -> String {
-    let (snippets, rule) =
-        (Snippets::new(std::slice::from_ref(source)), message.rule.map(|rule| format!("[{rule}]")));
-    let mistake = Diagnostic {
-        message: message.text.clone(),
-        span,
-        related: message.related.cloned(),
-        help: message.help.map(str::to_owned),
+fn write<'a>(messages: impl IntoIterator<Item = Message<'a>>, sources: &[Source], as_json: bool) {
+    // It drops the colours unless this is a terminal that wants them.
+    let mut stderr = anstream::stderr().lock();
+    let files = Files {
+        sources,
+        lines: sources.iter().map(|it| it.text.as_deref().map(Lines::new)).collect(),
     };
-    format!("error{}: {}", rule.unwrap_or_default(), snippets.diagnostic(&mistake))
+    for (index, message) in messages.into_iter().enumerate() {
+        let gap = if index == 0 || as_json { "" } else { "\n" };
+        let text = if as_json { files.json(&message).to_string() } else { files.text(&message) };
+        // There is nowhere left to report a failure to report.
+        _ = writeln!(stderr, "{gap}{text}");
+    }
+}
+
+/// The sources that the spans of some messages refer to.
+struct Files<'a> {
+    sources: &'a [Source],
+    lines: Vec<Option<Lines<'a>>>,
+}
+
+impl<'a> Files<'a> {
+    fn source(&self, span: Span) -> &'a Source {
+        &self.sources[span.source.0 as usize]
+    }
+
+    fn json(&self, message: &Message<'_>) -> serde_json::Value {
+        let span = message.place;
+        let related = |it: &Label| json!({ "message": it.message, "line": it.span.start.line, "column": it.span.start.column, "file": &*self.source(it.span).name });
+        let (key, kind) = match message.kind {
+            Kind::Usage => ("error", json!("Usage")),
+            Kind::Error(kind) => ("error", json!(format!("{kind:?}"))),
+            Kind::Warning => ("warning", json!(true)),
+        };
+        let mut line = json!({
+            key: kind,
+            "rule": message.rule.map(|rule| rule.to_string()),
+            "message": message.text,
+            "file": span.map(|it| &*self.source(it).name),
+            "line": span.map(|it| it.start.line),
+            "column": span.map(|it| it.start.column),
+            "end_line": span.map(|it| it.end.line),
+            "end_column": span.map(|it| it.end.column),
+            "related": message.related.map(related),
+            "help": message.help,
+        });
+        if let Some(callers) = message.callers.filter(|it| !it.listed.is_empty()) {
+            let listed = callers.listed.iter().map(|it| {
+                let at = &it.location;
+                json!({ "function": it.function, "file": at.file(), "line": at.line(), "column": at.column(), "times": it.times })
+            });
+            line["callers"] = listed.collect();
+        }
+        line
+    }
+
+    fn text(&self, message: &Message<'_>) -> String {
+        let level = if message.kind == Kind::Warning { Level::WARNING } else { Level::ERROR };
+        let title = level.primary_title(&message.text);
+        let mut group = Group::with_title(
+            message.rule.into_iter().fold(title, |title, rule| title.id(rule.to_string())),
+        );
+        let callers: Vec<_> = message.callers.into_iter().flat_map(Callers::lines).collect();
+        if let Some(span) = message.place {
+            let Some(snippets) = self.snippets(span, message.related) else {
+                return self.plain_text(message, span, &callers);
+            };
+            group = group.elements(snippets);
+        }
+        let notes = (!callers.is_empty()).then(|| Level::NOTE.message(callers.join("\n")));
+        let help = message.help.map(|help| Level::HELP.message(help));
+        Renderer::styled().render(&[group.elements(notes).elements(help)])
+    }
+
+    /// One snippet, or two if the related place is in another file.
+    fn snippets(
+        &self,
+        span: Span,
+        related: Option<&'a Label>,
+    ) -> Option<Vec<Snippet<'a, Annotation<'a>>>> {
+        let primary = (span, None);
+        match related.map(|it| (it.span, Some(&*it.message))) {
+            None => Some(vec![self.snippet(&[primary])?]),
+            Some(other) if other.0.source == span.source => {
+                Some(vec![self.snippet(&[primary, other])?])
+            }
+            Some(other) => Some(vec![self.snippet(&[primary])?, self.snippet(&[other])?]),
+        }
+    }
+
+    /// Marks places in one file; the one without a label is the primary. `None` where the lines
+    /// are too long to lay out in reasonable time.
+    fn snippet(&self, marks: &[(Span, Option<&'a str>)]) -> Option<Snippet<'a, Annotation<'a>>> {
+        const MAX_BYTES: usize = 20_000;
+        let whole = marks.iter().map(|it| it.0).reduce(|a, b| a.min(b).to(a.max(b)))?;
+        let (source, lines) = (self.source(whole), self.lines[whole.source.0 as usize].as_ref()?);
+        let bytes = lines.range(whole.start.line, whole.end.line);
+        let text = &source.text.as_deref()?[bytes.clone()];
+        // The renderer shows other control characters as pictures, but passes these on.
+        if text.len() > MAX_BYTES || text.contains(|c| ('\u{80}'..='\u{9f}').contains(&c)) {
+            return None;
+        }
+        let annotations = marks.iter().map(|&(span, label)| {
+            let range =
+                lines.offset(span.start) - bytes.start..lines.offset(span.end) - bytes.start;
+            match label {
+                None => AnnotationKind::Primary.span(range),
+                Some(label) => AnnotationKind::Context.span(range).label(label),
+            }
+        });
+        let name: String = source.name.chars().map(printable).collect();
+        Some(
+            Snippet::source(text)
+                .path(name)
+                .line_start(whole.start.line as usize)
+                .annotations(annotations),
+        )
+    }
+
+    fn plain_text(&self, message: &Message<'_>, span: Span, callers: &[String]) -> String {
+        let level = if message.kind == Kind::Warning { "warning" } else { "error" };
+        let rule = message.rule.map(|rule| format!("[{rule}]")).unwrap_or_default();
+        let mistake = Diagnostic {
+            message: message.text.clone(),
+            span,
+            related: message.related.cloned(),
+            help: message.help.map(str::to_owned),
+        };
+        let notes = callers.iter().flat_map(|line| ["\nnote: ", line]).collect::<String>();
+        format!("{level}{rule}: {}{notes}", Snippets::new(self.sources).diagnostic(&mistake))
+    }
 }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{MINILISP, file, minilisp};
+use common::{MINILISP, file, json_lines, minilisp};
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
@@ -17,10 +17,6 @@ fn assert_run(arguments: &[&str], input: &str, status: i32, stdout: &str, stderr
             && !err.contains('\u{1b}'),
         "{err}"
     );
-}
-
-fn json_lines(text: &str) -> Vec<Value> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 #[test]
@@ -219,6 +215,7 @@ fn the_commands_in_the_manual_print_what_it_says() {
         include_str!("../../README.md"),
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/lambda.md"),
+        include_str!("../../docs/teaching.md"),
     ];
     let blocks = pages
         .iter()
@@ -233,6 +230,7 @@ fn the_commands_in_the_manual_print_what_it_says() {
         let script = format!("minilisp() {{ \"$0\" \"$@\" 2>&1; }}; {command}");
         let output = Command::new("sh")
             .args(["-c", &script, MINILISP])
+            .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
             .env_remove("CLICOLOR_FORCE")
             .output()
             .unwrap();

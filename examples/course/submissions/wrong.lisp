@@ -1,0 +1,4 @@
+(define (insert x l)
+  (append (filter (lambda (y) (< y x)) l) (cons x (filter (lambda (y) (> y x)) l))))
+
+(define (sort l) (foldr insert [] l))

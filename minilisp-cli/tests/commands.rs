@@ -3,7 +3,7 @@
 mod common;
 
 use common::{MINILISP, file, json_lines, minilisp};
-use serde_json::{Value, json};
+use serde_json::json;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 

@@ -45,8 +45,9 @@ impl Options {
         Self(Settings { max_depth: Some(calls), ..self.0 })
     }
 
-    /// Limits the bytes that the run can reach; by default to 1 GiB. They are measured at each
-    /// collection, so a run can pass the limit by an eighth before it is stopped.
+    /// Limits the bytes that the run can reach; by default to 1 GiB, and to 256 MiB on `wasm32`.
+    /// They are measured at each collection, so a run can pass the limit by an eighth before it is
+    /// stopped.
     pub fn max_memory(self, bytes: usize) -> Self {
         Self(Settings { max_memory: Some(bytes), ..self.0 })
     }
@@ -57,6 +58,9 @@ impl Options {
     }
 
     /// Limits the time from the start of the run. A Rust function is never interrupted.
+    ///
+    /// `wasm32-unknown-unknown` has no clock. There a run with a timeout ends in Limit at its first
+    /// step, and says why.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self(Settings { timeout: Some(timeout), ..self.0 })
     }

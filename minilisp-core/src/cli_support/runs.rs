@@ -37,7 +37,7 @@ pub fn print(value: &Value, options: Options) -> Result<String, Error> {
 /// Has all runs under these options share one timeout, which starts now.
 pub fn timed_from_now(options: Options) -> Options {
     Options(crate::runtime::budget::Settings {
-        started: Some(std::time::Instant::now()),
+        started: crate::runtime::budget::now(),
         ..options.0
     })
 }

@@ -14,6 +14,23 @@ const SLICE: u64 = 2048;
 /// The work between two such looks, in words of data.
 const WORK_SLICE: usize = 512;
 
+/// Without an operating system, `Instant::now` panics.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
+/// A vector that doubles needs its old block and its new one at once, and WebAssembly has 4 GiB.
+const DEFAULT_MAX_MEMORY: usize = if cfg!(target_arch = "wasm32") { 1 << 28 } else { 1 << 30 };
+
+pub fn now() -> Option<Instant> {
+    HAS_CLOCK.then(Instant::now)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Deadline {
+    /// A timeout was asked for on a target without a clock.
+    Unknowable,
+    At(Instant, Duration),
+}
+
 /// What the host asks for a run. `Options` documents each.
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -48,7 +65,7 @@ pub struct Budget {
     max_depth: usize,
     pub max_memory: usize,
     pub max_integer_bits: u64,
-    deadline: Option<(Instant, Duration)>,
+    deadline: Option<Deadline>,
     stop_flags: Vec<Arc<AtomicBool>>,
     pub input: Option<Input>,
     pub output: Option<Output>,
@@ -70,7 +87,7 @@ impl Budget {
         reserve: u64::MAX,
         max_steps: u64::MAX,
         max_depth: 10_000_000,
-        max_memory: 1 << 30,
+        max_memory: DEFAULT_MAX_MEMORY,
         max_integer_bits: 1 << 22,
         deadline: None,
         stop_flags: Vec::new(),
@@ -107,9 +124,10 @@ impl Budget {
         limit(&mut budget.max_depth, options.max_depth, is_nested);
         limit(&mut budget.max_memory, options.max_memory, is_nested);
         limit(&mut budget.max_integer_bits, options.max_integer_bits, is_nested);
-        let start = || options.started.unwrap_or_else(Instant::now);
-        let deadline =
-            options.timeout.and_then(|timeout| Some((start().checked_add(timeout)?, timeout)));
+        let deadline = options.timeout.and_then(|timeout| match options.started.or_else(now) {
+            Some(start) => Some(Deadline::At(start.checked_add(timeout)?, timeout)),
+            None => Some(Deadline::Unknowable),
+        });
         budget.deadline = budget.deadline.into_iter().chain(deadline).min();
         budget.stop_flags.extend(options.stop_flag);
         Self {
@@ -174,7 +192,8 @@ impl Budget {
     }
 
     fn out_of_steps(&self) -> Error {
-        exceeded(&minilisp_syntax::diagnostic::count(self.max_steps as usize, "step"), "max_steps")
+        let plural = if self.max_steps == 1 { "" } else { "s" };
+        exceeded(&format!("{} step{plural}", self.max_steps), "max_steps")
     }
 
     #[inline]
@@ -194,8 +213,14 @@ impl Budget {
                 "Ctrl-C, or the flag given to `Options::stop_flag`, stops a run",
             ));
         }
-        let (_, timeout) = self.deadline.filter(|&(deadline, _)| Instant::now() >= deadline)?;
-        Some(exceeded(&format!("{timeout:?} of time"), "timeout"))
+        match self.deadline? {
+            Deadline::At(end, timeout) => (Instant::now() >= end)
+                .then(|| exceeded(&format!("{timeout:?} of time"), "timeout")),
+            Deadline::Unknowable => Some(Error::limit(
+                "`Options::timeout` needs a clock, and this target has none",
+                "use `Options::max_steps`, or run in a worker that the page can end",
+            )),
+        }
     }
 
     /// How many more calls may become pending before the limit has to be looked at again.

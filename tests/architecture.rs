@@ -56,7 +56,9 @@ fn imports(text: &str, depth: usize) -> Vec<String> {
 
 #[test]
 fn a_module_imports_only_from_the_floors_below_it() {
-    for krate in ["minilisp-syntax", "minilisp-core", "minilisp-macros", "minilisp-cli"] {
+    for krate in
+        ["minilisp-syntax", "minilisp-core", "minilisp-macros", "minilisp-viewer", "minilisp-cli"]
+    {
         let (source, floors) = (Path::new(ROOT).join(krate).join("src"), floors(krate));
         let mut unseen = floors.clone();
         for file in rust_files(source.clone()) {

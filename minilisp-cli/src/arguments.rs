@@ -7,9 +7,6 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// The default limit on steps where each one is printed.
-pub const SHOWN_STEPS: u64 = 10_000;
-
 const EXAMPLES: &str = "\
 Examples:
   minilisp                                   start the REPL

@@ -10,7 +10,7 @@ mod repl;
 mod report;
 mod trace;
 
-use arguments::{Arguments, Command, SHOWN_STEPS, Settings};
+use arguments::{Arguments, Command, Settings};
 use clap::CommandFactory;
 use console::{front, print, read_file, read_program};
 use failure::{Failure, Status};
@@ -18,6 +18,7 @@ use input::Input;
 use minilisp_core::{Options, Pragma, Program, Term, cli_support};
 use minilisp_syntax::front::{Checked, warnings};
 use minilisp_syntax::source::Source;
+use minilisp_viewer::rows::SHOWN_STEPS;
 use std::io::Write;
 use std::process::ExitCode;
 

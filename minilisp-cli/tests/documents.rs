@@ -30,7 +30,7 @@ fn a_programs_text_cannot_end_the_pages_data() {
 }
 
 /// Presses the page's buttons and keys, and replaces the page with what it saw.
-const VISITOR: &str = r##"<script>
+const VISITOR: &str = r##"<script type="module">
 const seen = {}, text = (selector) => document.querySelector(selector).textContent;
 const look = (name) => seen[name] = ["#position", "#rule", "#source mark", "#environment", "#store", "#output"].map(text);
 const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));

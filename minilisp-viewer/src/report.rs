@@ -1,14 +1,12 @@
-//! Failures and warnings on standard error: source snippets, or JSON lines.
+//! Errors and warnings, as source snippets or as JSON.
 
-use crate::failure::Failure;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use minilisp_core::cli_support::{self, Callers, Report};
-use minilisp_core::{ErrorKind, Rule};
+use minilisp_core::{Error, ErrorKind, Rule};
 use minilisp_syntax::diagnostic::snippet::Snippets;
 use minilisp_syntax::diagnostic::{Diagnostic, Label, printable};
 use minilisp_syntax::source::{Lines, Source, SourceId, Span};
 use serde_json::json;
-use std::io::Write;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
@@ -46,51 +44,60 @@ impl<'a> Message<'a> {
     }
 }
 
-pub fn report(failure: &Failure, as_json: bool) {
-    let error = match failure {
-        _ if failure.is_closed_pipe() => return,
-        Failure::Program(error) => error,
-        _ => return write([Message::plain(&failure.to_string())], &[], as_json),
-    };
-    let kind = Kind::Error(error.kind());
-    match cli_support::report(error) {
-        Report::Run { rule, message, help, place, callers } => {
-            let sources = place.map_or(&[][..], |(source, _)| std::slice::from_ref(source));
-            let place = place.map(|(_, span)| Span { source: SourceId(0), ..*span });
-            let (rule, callers) = (Some(rule), Some(callers));
-            write(
-                [Message { kind, rule, text: message, place, related: None, callers, help }],
-                sources,
-                as_json,
-            );
-        }
-        Report::Refused(refusal) => {
-            let listed = refusal.diagnostics.iter().map(|it| Message::of(kind, it));
-            let omitted =
-                refusal.omitted_note().map(|note| Message { kind, ..Message::plain(&note) });
-            write(listed.chain(omitted), &refusal.sources, as_json);
-        }
-    }
+/// What there is to say about one program or one run.
+pub struct Messages<'a> {
+    messages: Vec<Message<'a>>,
+    files: Files<'a>,
 }
 
-pub fn warn(warnings: &[Diagnostic], sources: &[Source], as_json: bool) {
-    if !warnings.is_empty() {
-        write(warnings.iter().map(|it| Message::of(Kind::Warning, it)), sources, as_json);
+impl<'a> Messages<'a> {
+    fn new(messages: impl IntoIterator<Item = Message<'a>>, sources: &'a [Source]) -> Self {
+        let lines = sources.iter().map(|it| it.text.as_deref().map(Lines::new)).collect();
+        Self { messages: messages.into_iter().collect(), files: Files { sources, lines } }
     }
-}
 
-fn write<'a>(messages: impl IntoIterator<Item = Message<'a>>, sources: &[Source], as_json: bool) {
-    // It drops the colours unless this is a terminal that wants them.
-    let mut stderr = anstream::stderr().lock();
-    let files = Files {
-        sources,
-        lines: sources.iter().map(|it| it.text.as_deref().map(Lines::new)).collect(),
-    };
-    for (index, message) in messages.into_iter().enumerate() {
-        let gap = if index == 0 || as_json { "" } else { "\n" };
-        let text = if as_json { files.json(&message).to_string() } else { files.text(&message) };
-        // There is nowhere left to report a failure to report.
-        _ = writeln!(stderr, "{gap}{text}");
+    /// A failure that is not the program's.
+    pub fn usage(text: &str) -> Self {
+        Self::new([Message::plain(text)], &[])
+    }
+
+    pub fn warnings(warnings: &'a [Diagnostic], sources: &'a [Source]) -> Self {
+        let sources = if warnings.is_empty() { &[] } else { sources };
+        Self::new(warnings.iter().map(|it| Message::of(Kind::Warning, it)), sources)
+    }
+
+    pub fn error(error: &'a Error) -> Self {
+        let kind = Kind::Error(error.kind());
+        match cli_support::report(error) {
+            Report::Run { rule, message, help, place, callers } => {
+                let sources = place.map_or(&[][..], |(source, _)| std::slice::from_ref(source));
+                let place = place.map(|(_, span)| Span { source: SourceId(0), ..*span });
+                let (rule, callers) = (Some(rule), Some(callers));
+                Self::new(
+                    [Message { kind, rule, text: message, place, related: None, callers, help }],
+                    sources,
+                )
+            }
+            Report::Refused(refusal) => {
+                let listed = refusal.diagnostics.iter().map(|it| Message::of(kind, it));
+                let omitted =
+                    refusal.omitted_note().map(|note| Message { kind, ..Message::plain(&note) });
+                Self::new(listed.chain(omitted), &refusal.sources)
+            }
+        }
+    }
+
+    pub fn json(&self) -> impl Iterator<Item = serde_json::Value> {
+        self.messages.iter().map(|it| self.files.json(it))
+    }
+
+    pub fn plain(&self) -> impl Iterator<Item = String> {
+        self.messages.iter().map(|it| self.files.text(it, &Renderer::plain()))
+    }
+
+    /// With a terminal's colours.
+    pub fn styled(&self) -> impl Iterator<Item = String> {
+        self.messages.iter().map(|it| self.files.text(it, &Renderer::styled()))
     }
 }
 
@@ -135,7 +142,7 @@ impl<'a> Files<'a> {
         line
     }
 
-    fn text(&self, message: &Message<'_>) -> String {
+    fn text(&self, message: &Message<'_>, renderer: &Renderer) -> String {
         let level = if message.kind == Kind::Warning { Level::WARNING } else { Level::ERROR };
         let title = level.primary_title(&message.text);
         let mut group = Group::with_title(
@@ -150,7 +157,7 @@ impl<'a> Files<'a> {
         }
         let notes = (!callers.is_empty()).then(|| Level::NOTE.message(callers.join("\n")));
         let help = message.help.map(|help| Level::HELP.message(help));
-        Renderer::styled().render(&[group.elements(notes).elements(help)])
+        renderer.render(&[group.elements(notes).elements(help)])
     }
 
     /// One snippet, or two if the related place is in another file.

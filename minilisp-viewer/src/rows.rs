@@ -7,6 +7,9 @@ use std::cell::Cell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+/// The steps that are shown of a run, unless more are asked for.
+pub const SHOWN_STEPS: u64 = 10_000;
+
 pub struct Selection {
     /// Counted from 1.
     pub steps: RangeInclusive<u64>,

@@ -2,17 +2,18 @@
 
 use super::{Ending, Row, Style};
 use minilisp_syntax::source::Source;
-use serde_json::{Value, json};
+use minilisp_viewer::page::{Entries, MARKUP, SCRIPT, STYLE};
+use serde_json::Value;
 use std::io::{self, Write};
 
 #[derive(Default)]
-pub struct Html {
-    /// Those that the page has, in its order.
-    sources: Vec<Source>,
-}
+pub struct Html(Entries);
 
-fn page() -> (&'static str, &'static str) {
-    include_str!("page.html").split_once("DATA").expect("the page has a place for its data")
+/// What comes before the entries, and after them.
+fn page() -> (String, String) {
+    let page = include_str!("page.html");
+    let (head, tail) = page.split_once("DATA").expect("the page has a place for its data");
+    (head.replace("STYLE", STYLE).replace("MARKUP", MARKUP), tail.replace("SCRIPT", SCRIPT))
 }
 
 /// Without a `<`, no text can end the script element.
@@ -20,45 +21,16 @@ fn embed(value: &Value) -> String {
     value.to_string().replace('<', "\\u003c")
 }
 
-fn file(source: &Source) -> Value {
-    json!({ "name": &*source.name, "text": source.text.as_deref() })
-}
-
 impl Style for Html {
     fn begin(&mut self, source: &Source, out: &mut dyn Write) -> io::Result<()> {
-        self.sources.push(source.clone());
-        writeln!(out, "{}[{},", page().0, embed(&file(source)))
+        writeln!(out, "{}[{},", page().0, embed(&self.0.file(source)))
     }
 
     fn step(&mut self, row: &Row, out: &mut dyn Write) -> io::Result<()> {
-        let (configuration, span) = (&row.configuration, row.configuration.span);
-        let source = &configuration.source;
-        let known = self.sources.iter().position(|it| it.name == source.name);
-        if known.is_none() {
-            self.sources.push(source.clone());
-            writeln!(out, "{},", embed(&file(source)))?;
-        }
-        let step = json!({
-        "number": row.number,
-        "file": known.unwrap_or(self.sources.len() - 1),
-            "rule": row.step.rule().to_string(),
-            "context": row.context(),
-            "control": row.control(),
-            "environment": configuration.environment,
-            "hasMore": configuration.has_more_bindings,
-            "store": configuration.store,
-            "output": row.output,
-            "span": [span.start.line, span.start.column, span.end.line, span.end.column],
-        });
-        writeln!(out, "{},", embed(&step))
+        self.0.step(row).try_for_each(|entry| writeln!(out, "{},", embed(&entry)))
     }
 
     fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {
-        let (rule, text) = match ending {
-            Ending::Value(value) => ("Value", &**value),
-            Ending::Error(error) => ("Error", &**error),
-            Ending::Unfinished => ("And so on", "…"),
-        };
-        write!(out, "{}]{}", embed(&json!({ "rule": rule, "control": [text, "", ""] })), page().1)
+        write!(out, "{}]{}", embed(&Entries::ending(ending)), page().1)
     }
 }

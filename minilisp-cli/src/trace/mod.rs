@@ -3,15 +3,14 @@
 mod html;
 mod json;
 mod latex;
-mod rows;
 mod text;
 
-use crate::arguments::{Format, Layout, SHOWN_STEPS, Settings};
+use crate::arguments::{Format, Layout, Settings};
 use crate::failure::Failure;
 use minilisp_core::cli_support::{Notation, View};
 use minilisp_core::{Error, Options, Trace};
 use minilisp_syntax::source::Source;
-use rows::{Ending, Row, Rows, Selection};
+use minilisp_viewer::rows::{Ending, Row, Rows, SHOWN_STEPS, Selection};
 use std::io::{self, Write};
 
 trait Style {

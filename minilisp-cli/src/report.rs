@@ -1,0 +1,34 @@
+//! Failures and warnings on standard error: source snippets, or JSON lines.
+
+use crate::failure::Failure;
+use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::source::Source;
+use minilisp_viewer::report::Messages;
+use std::io::Write;
+
+pub fn report(failure: &Failure, as_json: bool) {
+    match failure {
+        _ if failure.is_closed_pipe() => {}
+        Failure::Program(error) => write(&Messages::error(error), as_json),
+        _ => write(&Messages::usage(&failure.to_string()), as_json),
+    }
+}
+
+pub fn warn(warnings: &[Diagnostic], sources: &[Source], as_json: bool) {
+    write(&Messages::warnings(warnings, sources), as_json);
+}
+
+fn write(messages: &Messages<'_>, as_json: bool) {
+    // It drops the colours unless this is a terminal that wants them.
+    let mut stderr = anstream::stderr().lock();
+    // There is nowhere left to report a failure to report.
+    _ = if as_json {
+        messages.json().try_for_each(|line| writeln!(stderr, "{line}"))
+    } else {
+        let gap = |index| if index == 0 { "" } else { "\n" };
+        messages
+            .styled()
+            .enumerate()
+            .try_for_each(|(index, text)| writeln!(stderr, "{}{text}", gap(index)))
+    };
+}

@@ -1,0 +1,6 @@
+//! How the `minilisp` command and the playground show errors and derivations. It is not part of
+//! MiniLisp's API.
+
+pub mod page;
+pub mod report;
+pub mod rows;

@@ -91,13 +91,14 @@ impl<'a> Messages<'a> {
         self.messages.iter().map(|it| self.files.json(it))
     }
 
+    /// In the library's own layout, which spares a web page the renderer and its tables.
     pub fn plain(&self) -> impl Iterator<Item = String> {
-        self.messages.iter().map(|it| self.files.text(it, &Renderer::plain()))
+        self.messages.iter().map(|it| self.files.plain_text(it))
     }
 
     /// With a terminal's colours.
     pub fn styled(&self) -> impl Iterator<Item = String> {
-        self.messages.iter().map(|it| self.files.text(it, &Renderer::styled()))
+        self.messages.iter().map(|it| self.files.text(it))
     }
 }
 
@@ -142,7 +143,7 @@ impl<'a> Files<'a> {
         line
     }
 
-    fn text(&self, message: &Message<'_>, renderer: &Renderer) -> String {
+    fn text(&self, message: &Message<'_>) -> String {
         let level = if message.kind == Kind::Warning { Level::WARNING } else { Level::ERROR };
         let title = level.primary_title(&message.text);
         let mut group = Group::with_title(
@@ -151,13 +152,13 @@ impl<'a> Files<'a> {
         let callers: Vec<_> = message.callers.into_iter().flat_map(Callers::lines).collect();
         if let Some(span) = message.place {
             let Some(snippets) = self.snippets(span, message.related) else {
-                return self.plain_text(message, span, &callers);
+                return self.plain_text(message);
             };
             group = group.elements(snippets);
         }
         let notes = (!callers.is_empty()).then(|| Level::NOTE.message(callers.join("\n")));
         let help = message.help.map(|help| Level::HELP.message(help));
-        renderer.render(&[group.elements(notes).elements(help)])
+        Renderer::styled().render(&[group.elements(notes).elements(help)])
     }
 
     /// One snippet, or two if the related place is in another file.
@@ -205,16 +206,21 @@ impl<'a> Files<'a> {
         )
     }
 
-    fn plain_text(&self, message: &Message<'_>, span: Span, callers: &[String]) -> String {
+    fn plain_text(&self, message: &Message<'_>) -> String {
         let level = if message.kind == Kind::Warning { "warning" } else { "error" };
         let rule = message.rule.map(|rule| format!("[{rule}]")).unwrap_or_default();
-        let mistake = Diagnostic {
-            message: message.text.clone(),
-            span,
-            related: message.related.cloned(),
-            help: message.help.map(str::to_owned),
+        let text = match message.place {
+            Some(span) => Snippets::new(self.sources).diagnostic(&Diagnostic {
+                message: message.text.clone(),
+                span,
+                related: message.related.cloned(),
+                help: None,
+            }),
+            None => message.text.clone(),
         };
-        let notes = callers.iter().flat_map(|line| ["\nnote: ", line]).collect::<String>();
-        format!("{level}{rule}: {}{notes}", Snippets::new(self.sources).diagnostic(&mistake))
+        let callers = message.callers.into_iter().flat_map(Callers::lines);
+        let notes: String = callers.map(|line| "\nnote: ".to_owned() + &line).collect();
+        let help = message.help.map(|help| format!("\nhelp: {help}")).unwrap_or_default();
+        format!("{level}{rule}: {text}{notes}{help}")
     }
 }

@@ -1,0 +1,62 @@
+// CodeMirror, set up for MiniLisp. Tab is not bound, so that it leaves the editor.
+import { history, historyKeymap, standardKeymap } from "@codemirror/commands";
+import { bracketMatching, syntaxHighlighting } from "@codemirror/language";
+import { lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { tagHighlighter, tags } from "@lezer/highlight";
+import { offset } from "../../minilisp-viewer/web/viewer.js";
+import { language } from "./language.js";
+
+const highlighter = tagHighlighter([
+  { tag: [tags.keyword, tags.meta], class: "keyword" },
+  { tag: tags.standard(tags.variableName), class: "builtin" },
+  { tag: [tags.number, tags.atom], class: "literal" },
+  { tag: tags.string, class: "string" },
+  { tag: [tags.typeName, tags.propertyName], class: "label" },
+  { tag: tags.comment, class: "comment" },
+]);
+
+export class Editor {
+  #view;
+
+  constructor(parent, onChange) {
+    this.#view = new EditorView({
+      parent,
+      extensions: [
+        lineNumbers(),
+        history(),
+        bracketMatching(),
+        language,
+        syntaxHighlighting(highlighter),
+        keymap.of([...standardKeymap, ...historyKeymap, ...lintKeymap]),
+        EditorView.lineWrapping,
+        EditorView.contentAttributes.of({ "aria-label": "Program" }),
+        EditorView.updateListener.of((update) => update.docChanged && onChange()),
+      ],
+    });
+  }
+
+  get text() {
+    return this.#view.state.doc.toString();
+  }
+
+  set text(insert) {
+    this.change({ from: 0, to: this.#view.state.doc.length, insert });
+  }
+
+  change(changes) {
+    this.#view.dispatch({ changes });
+  }
+
+  /** Underlines the messages that have a place in the present text. */
+  underline(messages) {
+    const lines = this.text.split("\n");
+    const diagnostics = messages.filter((it) => it.file === "program").map((it) => ({
+      from: offset(lines, it.line, it.column),
+      to: offset(lines, it.end_line, it.end_column),
+      severity: it.warning ? "warning" : "error",
+      message: it.help ? `${it.message}\nhelp: ${it.help}` : it.message,
+    }));
+    this.#view.dispatch(setDiagnostics(this.#view.state, diagnostics));
+  }
+}

@@ -1,0 +1,21 @@
+// A link holds the program after its `#`, which a browser never sends to the host.
+// Links are kept in course notes, so these keys and their meanings must not change.
+
+export function toFragment({ program, language, input, eta }) {
+  const fields = new URLSearchParams({ program });
+  if (language !== "minilisp") fields.set("language", language);
+  if (input) fields.set("input", input);
+  if (eta) fields.set("eta", "1");
+  return `#${fields}`;
+}
+
+export function fromFragment(fragment) {
+  const fields = new URLSearchParams(fragment.slice(1));
+  if (!fields.has("program")) return null;
+  return {
+    program: fields.get("program"),
+    language: fields.get("language") === "lambda" ? "lambda" : "minilisp",
+    input: fields.get("input") ?? "",
+    eta: fields.has("eta"),
+  };
+}

@@ -1,0 +1,148 @@
+// Connects the page's controls to the editor, the workers and the viewer.
+import { createViewer } from "../../minilisp-viewer/web/viewer.js";
+import { Editor } from "./editor.js";
+import { Engine } from "./engine.js";
+import { fromFragment, toFragment } from "./link.js";
+import { findPragma, togglePragma } from "./pragmas.js";
+
+/** The milliseconds without a key after which the program is checked. */
+const PAUSE = 300;
+
+const element = (id) => document.getElementById(id);
+const pragmas = document.querySelectorAll("#pragmas input");
+// One checks while the other runs.
+const checker = new Engine(), runner = new Engine();
+const editor = new Editor(element("editor"), edited);
+const showSteps = createViewer(element("derivation"));
+let pause;
+/** Stands for the run in progress. */
+let activeRun = null;
+
+const isLambda = () => element("language").value === "lambda";
+const work = () => ({ program: editor.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
+const save = () => history.replaceState(null, "", toFragment(work()));
+
+function showCrash(error) {
+  const advice = location.protocol === "file:" ? " Open this page from a web server, not as a file." : "";
+  element("messages").textContent = `MiniLisp could not go on in this browser: ${error.message}.${advice}`;
+}
+
+function showMessages(text, messages = []) {
+  element("messages").textContent = messages.map((it) => it.text).join("\n\n");
+  if (editor.text === text) editor.underline(messages);
+}
+
+function edited() {
+  for (const box of pragmas) box.checked = Boolean(findPragma(editor.text, box.value));
+  document.body.classList.add("edited");
+  element("share-status").textContent = "";
+  element("examples").selectedIndex = 0;
+  checker.stop();
+  clearTimeout(pause);
+  pause = setTimeout(() => {
+    save();
+    check().catch(showCrash);
+  }, PAUSE);
+}
+
+async function check() {
+  clearTimeout(pause);
+  const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text]);
+  if (!answer) return;
+  element("type").textContent = answer.type ?? (answer.isAccepted ? "None. Tick “typed” to see why." : "");
+  showMessages(editor.text, answer.messages);
+}
+
+/** Gives the runner's answer, or nothing if the run was stopped. */
+async function perform(name, ...parameters) {
+  const text = editor.text, thisRun = (activeRun = Symbol());
+  runner.stop();
+  document.body.classList.remove("edited");
+  for (const id of ["value", "printed"]) element(id).replaceChildren();
+  element("derivation").hidden = true;
+  element("status").textContent = "Running…";
+  element("stop").disabled = false;
+  let answer;
+  try {
+    await check();
+    if (activeRun !== thisRun) return;
+    answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
+  } catch (error) {
+    showCrash(error);
+  }
+  if (activeRun !== thisRun) return;
+  conclude("");
+  element("value").textContent = answer?.value ?? "";
+  if (answer?.messages) showMessages(text, answer.messages);
+  return answer;
+}
+
+function conclude(status) {
+  activeRun = null;
+  if (document.activeElement === element("stop")) element("run").focus();
+  element("stop").disabled = true;
+  element("status").textContent = status;
+}
+
+const run = () => (isLambda() ? perform("normalize", element("eta").checked) : perform("run", element("input").value));
+
+async function step() {
+  const answer = await (isLambda()
+    ? perform("reduce", element("eta").checked)
+    : perform("trace", element("input").value, element("skip-prelude").checked, element("core").checked));
+  if (!answer?.entries) return;
+  element("derivation").hidden = false;
+  showSteps(answer.entries);
+  element("derivation").focus({ preventScroll: true });
+  element("derivation").scrollIntoView({ block: "start" });
+}
+
+function stop() {
+  if (!activeRun) return;
+  conclude("Stopped.");
+  runner.stop();
+}
+
+async function share() {
+  save();
+  try {
+    await navigator.clipboard.writeText(location.href);
+    element("share-status").textContent = "Link copied.";
+  } catch {
+    element("share-status").textContent = "The address bar has the link.";
+  }
+}
+
+function open({ program, language, input = "", eta = false }) {
+  element("language").value = document.body.dataset.language = language;
+  element("input").value = input;
+  element("eta").checked = eta;
+  editor.text = program;
+  return run();
+}
+
+for (const [id, action] of Object.entries({ run, step, stop, share })) element(id).onclick = action;
+for (const box of pragmas) box.onchange = () => editor.change(togglePragma(editor.text, box.value));
+element("skip-prelude").onchange = element("core").onchange = step;
+element("input").oninput = element("eta").onchange = edited;
+element("language").onchange = () => {
+  document.body.dataset.language = element("language").value;
+  edited();
+};
+element("examples").append(...EXAMPLES.map((it, index) => new Option(it.title, index)));
+element("examples").onchange = ({ target }) => {
+  const index = target.value;
+  open(EXAMPLES[index]);
+  target.value = index;
+  save();
+};
+document.onkeydown = (event) => {
+  if (event.key === "Escape") stop();
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+    event.preventDefault();
+    (event.shiftKey ? step : run)();
+  }
+};
+onhashchange = () => fromFragment(location.hash) && open(fromFragment(location.hash));
+
+open(fromFragment(location.hash) ?? EXAMPLES[0]);

@@ -1,0 +1,184 @@
+// The built page, used as a visitor uses it.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { after, test } from "node:test";
+import { start } from "./browser.js";
+
+const { browser, address, close } = await start();
+after(close);
+
+/** A test on a page of its own, which must raise no error and fetch nothing from elsewhere. */
+function visit(name, use, { fragment = "", ...options } = {}) {
+  test(name, async () => {
+    const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+    const page = await context.newPage(), faults = [];
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+    page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
+    await page.goto(address + fragment);
+    await finished(page);
+    await use(page);
+    await context.close();
+    assert.deepEqual(faults, []);
+  });
+}
+
+const finished = (page) => page.waitForSelector("#stop:disabled");
+const shows = (page, selector, text) => page.locator(selector, { hasText: text }).waitFor();
+const type = (page, program) => page.fill(".cm-content", program);
+
+async function press(page, button, program) {
+  if (program) await type(page, program);
+  await page.click(button);
+  await finished(page);
+}
+
+visit("every example runs", async (page) => {
+  const values = [];
+  for (const index of fs.readdirSync("programs").keys()) {
+    await page.selectOption("#examples", String(index));
+    await finished(page);
+    assert.equal(await page.textContent("#messages"), "");
+    values.push(await page.textContent("#value"));
+  }
+  assert.deepEqual(values, [
+    "6",
+    "[9, 36, 81, 144, 225, 324]",
+    '(1267650600228229401496703205376, 3, 3.5, "the root of 2 is 1.4142135623730951")',
+    "[7.0, 35.0]",
+    "42",
+    '(dict [("be", 2), ("not", 1), ("or", 1), ("to", 2)])',
+    "()",
+    "(2, #t, #<procedure>)",
+    "[1, 4, 9, 16, 25]",
+    "(lambda (f x) (f (f (f (f (f (f x)))))))",
+    "(lambda (x) x)",
+  ]);
+});
+
+visit("a run shows its result, its type and its output", async (page) => {
+  await page.fill("#input", "21");
+  await press(page, "#run", "(newvar (n 0) (begin (input n) (output (val n)) (* 2 (val n))))");
+  const seen = await Promise.all(["#value", "#type", "#printed"].map((it) => page.textContent(it)));
+  assert.deepEqual(seen, ["42", "Int", "21\n"]);
+});
+
+visit("the editor highlights and matches brackets", async (page) => {
+  await type(page, '(if #t "a ; b" (length [])) ; c');
+  await shows(page, ".keyword", "if");
+  const classes = ["string", "builtin", "comment"].map((it) => page.textContent(`.cm-content .${it}`));
+  assert.deepEqual(await Promise.all(classes), ['"a ; b"', "length", "; c"]);
+  await page.keyboard.press("Home");
+  assert.deepEqual(await page.locator(".cm-matchingBracket").allTextContents(), ["(", ")"]);
+});
+
+visit("a mistake is underlined while typing, until it is mended", async (page) => {
+  await type(page, '(let (total 1)\n  (str "😀" totl))');
+  assert.equal(await page.textContent(".cm-lintRange-error"), "totl");
+  assert.match(await page.textContent("#messages"), /did you mean `total`/);
+  await type(page, "(let (total 1) total)");
+  await page.waitForSelector(".cm-lintRange-error", { state: "detached" });
+});
+
+visit("a run-time error is underlined, and names its caller", async (page) => {
+  await press(page, "#run", "(define (f l) (head l))\n(+ 1 (f []))");
+  assert.match(await page.textContent("#messages"), /^error\[Empty-List\][^]*in `f`, called at program:2:6/);
+  assert.equal((await page.locator(".cm-lintRange-error").allTextContents()).join(""), "(head l)");
+});
+
+visit("a pragma's box edits the program", async (page) => {
+  await type(page, "; #![typed]\n(if #t 1 #f)");
+  await page.getByLabel("typed").check();
+  await shows(page, "#messages", "error");
+  await page.getByLabel("typed").uncheck();
+  await press(page, "#run");
+  assert.equal(await page.textContent("#value"), "1");
+  assert.deepEqual(await page.locator(".cm-line").allTextContents(), ["; #![typed]", "(if #t 1 #f)"]);
+});
+
+visit("the keyboard steps back and forth, with the source marked", async (page) => {
+  const seen = () => Promise.all(["#position", "#rule", "#source mark"].map((it) => page.textContent(it)));
+  await type(page, "(* (+ 1 2) (- 5 1))");
+  await page.keyboard.press("Control+Shift+Enter");
+  await page.waitForSelector("#derivation:focus");
+  await page.keyboard.press("ArrowRight");
+  assert.deepEqual(await seen(), ["Step 2 of 3", "Sub-Num", "(- 5 1)"]);
+  await page.keyboard.press("ArrowLeft");
+  assert.deepEqual(await seen(), ["Step 1 of 3", "Add-Num", "(+ 1 2)"]);
+  await page.keyboard.press("End");
+  assert.equal(await page.textContent("#control"), "12");
+});
+
+visit("Tab leaves the editor", async (page) => {
+  await page.focus(".cm-content");
+  await page.keyboard.press("Tab");
+  assert.equal(await page.evaluate(() => document.activeElement.id), "run");
+});
+
+visit("an endless loop stops, and keeps its output", async (page) => {
+  await type(page, '(begin (output "before") (while #t skip))');
+  await page.click("#run");
+  await shows(page, "#printed", "before");
+  await page.click("#stop");
+  assert.equal(await page.textContent("#status"), "Stopped.");
+  assert.equal(await page.textContent("#printed"), "before\n");
+  await press(page, "#run", "(+ 1 2)");
+  assert.equal(await page.textContent("#value"), "3");
+});
+
+visit("endless output, recursion and steps each end with a reason", async (page) => {
+  await press(page, "#run", "(while #t (output 1))");
+  assert.match(await page.textContent("#messages"), /at most 10000 lines/);
+  await press(page, "#run", "(define (f n) (+ 1 (f n))) (f 0)");
+  assert.match(await page.textContent("#messages"), /^error\[Limit\]/);
+  await press(page, "#step", "(while #t skip)");
+  await page.click("#last");
+  assert.equal(await page.textContent("#rule"), "And so on");
+});
+
+visit("the deepest nesting fits a worker's stack", async (page) => {
+  const program = `${"(add1 ".repeat(1000)}0${")".repeat(1000)}`;
+  await press(page, "#run", program);
+  assert.equal(await page.textContent("#value"), "1000");
+  await press(page, "#step");
+  assert.equal(await page.textContent("#position"), "Step 1 of 1000");
+});
+
+visit("a λ-term is normalised and reduced", async (page) => {
+  await page.selectOption("#language", "lambda");
+  await page.check("#eta");
+  await press(page, "#run", "((lambda (f x) (f x)) g)");
+  assert.equal(await page.textContent("#value"), "g");
+  await press(page, "#step");
+  await page.click("#next");
+  assert.deepEqual([await page.textContent("#rule"), await page.textContent("#control")], ["η", "(lambda (x) (g x))"]);
+});
+
+visit("a copied link opens the same program", async (page) => {
+  await type(page, '(str "λ & #1 + 100%" 2)');
+  await page.click("#share");
+  await shows(page, "#share-status", "Link copied.");
+  const other = await page.context().newPage();
+  await other.goto(await page.evaluate(() => navigator.clipboard.readText()));
+  await shows(other, "#value", '"λ & #1 + 100%2"');
+});
+
+visit("a stored link still opens", (page) => shows(page, "#value", /^g$/), {
+  fragment: "#program=%28lambda+%28x%29+%28g+x%29%29&language=lambda&eta=1",
+});
+
+visit("markup in a string stays text", async (page) => {
+  const markup = "</pre><script>document.title = 1</script><img src=x onerror=alert(1)>";
+  await press(page, "#run", `(begin (output "${markup}") "${markup}")`);
+  assert.deepEqual([await page.textContent("#value"), await page.textContent("#printed")], [`"${markup}"`, `${markup}\n`]);
+  await press(page, "#step");
+  assert.ok((await page.textContent("#source")).includes(markup));
+  await press(page, "#run", `(error "${markup}")`);
+  assert.ok((await page.textContent("#messages")).includes(markup));
+  assert.equal(await page.locator("body script, img[onerror]").count(), 0);
+});
+
+visit("nothing is wider than a phone", async (page) => {
+  await press(page, "#step");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+}, { viewport: { width: 360, height: 700 }, isMobile: true, colorScheme: "dark" });

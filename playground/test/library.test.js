@@ -33,6 +33,6 @@ test("the default limits stop a run before the memory is full", () => {
     "(expt 2 (expt 2 32))",
   ];
   for (const program of greedy) assert.match(library.evaluate(program, false), /limit/, program);
-  assert.match(library.evaluate(greedy[0], true), /256 MiB/);
+  assert.match(library.evaluate(greedy[2], true), /256 MiB/);
   assert.equal(library.evaluate("(length (range 0 3000000))", false), "3000000");
 });

@@ -215,6 +215,7 @@ fn the_commands_in_the_manual_print_what_it_says() {
         include_str!("../../README.md"),
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/lambda.md"),
+        include_str!("../../docs/machine.md"),
         include_str!("../../docs/teaching.md"),
     ];
     let blocks = pages

@@ -106,6 +106,7 @@ fn the_librarys_page_has_every_function() {
 #[test]
 fn the_examples_in_the_manual_pass() {
     let pages = [
+        include_str!("../../docs/tour.md"),
         include_str!("../../docs/language.md"),
         include_str!("../../docs/data.md"),
         include_str!("../../docs/library.md"),

@@ -218,3 +218,29 @@ fn a_closed_pipe_under_the_default_output_is_host_err() {
     let output = child.wait_with_output().unwrap();
     assert!(output.stderr.starts_with(b"Host-Err: cannot write the output"), "{output:?}");
 }
+
+#[test]
+fn the_tutorial_works_in_a_new_project() {
+    let blocks = |language: &str| -> Vec<_> {
+        let fenced = include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2);
+        fenced.filter_map(|it| Some(it.strip_prefix(language)?.split_once('\n')?.1)).collect()
+    };
+    let ([_, inline, tests, host], [rules]) = (&blocks("rust")[..], &blocks("lisp")[..]) else {
+        panic!("the tutorial has other blocks now");
+    };
+    let folder = new_crate("shop", &inline.replace("line.price", "line.prize"));
+    let write = |name, text: &str| fs::write(folder.join(name), text).unwrap();
+    let manifest = fs::read_to_string(folder.join("Cargo.toml")).unwrap();
+    write("Cargo.toml", &manifest.replace("\nlisp = ", "\nminilisp = "));
+    let shown: Vec<_> = blocks("text")[0].lines().collect();
+    assert_cargo(&folder, "build", false, &shown);
+
+    write("src/main.rs", host);
+    write("rules.lisp", rules);
+    fs::create_dir(folder.join("tests")).unwrap();
+    write("tests/rules.rs", tests);
+    assert_cargo(&folder, "test", true, &["2 passed"]);
+    assert_cargo(&folder, "run", true, &["45\n"]);
+    write("rules.lisp", &rules.replace("line.price", "line.prize"));
+    assert_cargo(&folder, "run", false, &["did you mean `price`?"]);
+}

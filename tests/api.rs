@@ -125,3 +125,27 @@ fn rules_and_scripts_take_derived_types() -> Result<(), Error> {
     assert_eq!(lisp.eval("(insert (now ()) [1, 9])")?.to_string(), "[1, 5, 9]");
     Ok(())
 }
+
+#[test]
+fn a_users_names_keep_their_meaning() -> Result<(), Error> {
+    trait Convert {
+        fn convert(&self) -> u8 {
+            7
+        }
+    }
+    impl Convert for i64 {}
+    assert_eq!(3i64.convert(), 7);
+
+    mod my {
+        pub struct String(pub Vec<u8>);
+    }
+    impl FromValue for my::String {
+        fn from_value(value: &minilisp::Value) -> Result<Self, Error> {
+            value.to().map(Self)
+        }
+    }
+    let size = |it: my::String| it.0.len();
+    let typed = minilisp::minilisp! { #![typed] ({size: fn(my::String) -> usize} [1, 2]) };
+    assert_eq!(typed.eval_as::<u8>()?, 2);
+    Ok(())
+}

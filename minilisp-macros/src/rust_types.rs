@@ -57,18 +57,18 @@ pub fn shape(ty: &Type, role: Role, foreign: &mut Vec<Foreign>) -> Shape {
     let mut inner = |ty| Box::new(shape(ty, role, foreign));
     let name = named(ty);
     let arguments: Vec<_> = type_arguments(ty).collect();
+    let is_own = is_outside_std(ty);
     match (bare(ty), name.as_ref().map(|(name, _)| &**name), &arguments[..]) {
         (_, Some(name), []) if INTEGERS.contains(&name) => Shape::Int,
         (_, Some("bool"), []) => Shape::Bool,
-        (_, Some("f32" | "f64"), []) => Shape::Float,
-        (_, Some("String" | "str" | "char"), []) => Shape::Str,
-        (_, Some("Option"), [content]) => Shape::Option(inner(content)),
-        (_, Some("HashMap" | "BTreeMap"), [key, value, ..]) => {
+        (_, Some("f32" | "f64"), []) if !is_own => Shape::Float,
+        (_, Some("String" | "str" | "char"), []) if !is_own => Shape::Str,
+        (_, Some("Option"), [content]) if !is_own => Shape::Option(inner(content)),
+        (_, Some("HashMap" | "BTreeMap"), [key, value, ..]) if !is_own => {
             Shape::Dict(inner(key), inner(value))
         }
-        (_, Some("Vec" | "VecDeque" | "HashSet" | "BTreeSet"), [item, ..]) => {
-            Shape::List(inner(item))
-        }
+        (_, Some("Vec" | "VecDeque"), [item, ..]) => Shape::List(inner(item)),
+        (_, Some("HashSet" | "BTreeSet"), [item, ..]) if !is_own => Shape::List(inner(item)),
         (_, Some("Box" | "Cow" | "Rc" | "Arc"), [content]) => *inner(content),
         (_, Some("Result"), [_, ..]) => Shape::Any,
         (Type::Array(array), ..) => Shape::List(inner(&array.elem)),
@@ -176,6 +176,13 @@ fn bare(ty: &Type) -> &Type {
         Type::Paren(parenthesized) => bare(&parenthesized.elem),
         _ => ty,
     }
+}
+
+/// Whether a path starts in some module other than the standard library, as `my::String` does.
+fn is_outside_std(ty: &Type) -> bool {
+    let Type::Path(path) = bare(ty) else { return false };
+    let segments = &path.path.segments;
+    segments.len() > 1 && !["std", "core", "alloc"].iter().any(|it| segments[0].ident == it)
 }
 
 /// The last name of a path, and its first type argument.

@@ -96,9 +96,11 @@ impl Splice {
             }
             None => (quote!(data::<#ty>), vec![(ty, Role::Given)]),
         };
-        let checks = stated.into_iter().filter_map(|(ty, role)| {
-            confirm_shape(krate, ty, role, is_typed && role == Role::Given)
-        });
+        // An untyped program relies on no reading of a type's name.
+        let checks = stated
+            .into_iter()
+            .filter(|_| is_typed)
+            .filter_map(|(ty, role)| confirm_shape(krate, ty, role, role == Role::Given));
         quote_spanned!(span=> { #(#checks)* #krate::__private::Splice::new(#krate::__private::claims::#claim(#value)) })
     }
 }

@@ -15,8 +15,8 @@ impl<T: ToValue> ToValue for Option<T> {
         Conversion::infallible(self)
     }
 
-    fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-        let content = self.as_ref().map(|content| content.convert(conversion));
+    fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+        let content = self.as_ref().map(|content| content.__convert(conversion));
         Value::make(|heap| heap.option(content.as_ref().map(Value::word)))
     }
 
@@ -44,7 +44,7 @@ fn dictionary<'a, K: ToValue + 'a, V: ToValue + 'a>(
     conversion: &mut Conversion<'a>,
 ) -> Value {
     let entries: Vec<_> =
-        entries.map(|(key, value)| (conversion.whole(key), value.convert(conversion))).collect();
+        entries.map(|(key, value)| (conversion.whole(key), value.__convert(conversion))).collect();
     Value::dictionary(entries).unwrap_or_else(|error| conversion.fail(error))
 }
 
@@ -87,7 +87,7 @@ macro_rules! collections {
                 Conversion::infallible(self)
             }
 
-            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+            fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
                 dictionary(self.iter(), conversion)
             }
 
@@ -111,7 +111,7 @@ macro_rules! collections {
                 Conversion::infallible(self)
             }
 
-            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+            fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
                 sorted(self.iter(), conversion)
             }
 

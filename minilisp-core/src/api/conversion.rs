@@ -36,7 +36,7 @@ impl<'a> Conversion<'a> {
     /// Host-Err if some part of the data has no value.
     #[inline]
     pub fn of<T: ToValue + ?Sized>(data: &'a T) -> Result<Value, Error> {
-        Self::run(|conversion| data.convert(conversion))
+        Self::run(|conversion| data.__convert(conversion))
     }
 
     /// For a caller that cannot fail: a failure becomes `(:Error "reason")`.
@@ -89,8 +89,8 @@ impl<'a> Conversion<'a> {
     ) -> Value {
         let Some(first) = items.next() else { return Value::hold(Word::NIL) };
         self.tuple(move |it| {
-            let first = first.convert(it);
-            let rest: Vec<_> = items.map(|item| item.convert(it)).collect();
+            let first = first.__convert(it);
+            let rest: Vec<_> = items.map(|item| item.__convert(it)).collect();
             [first, Value::make(|heap| heap.list(rest.iter().map(Value::word)))]
         })
     }

@@ -32,13 +32,13 @@ use minilisp_syntax::types::Shape;
 )]
 pub trait ToValue {
     /// Makes the value. The rare data that has none, such as a skipped variant, gives
-    /// `(:Error "reason")` here, and Host-Err wherever it is passed to MiniLisp.
+    /// `(:Error "reason")` here. Passed to MiniLisp directly, as a splice or an argument, it is Host-Err.
     fn to_value(&self) -> Value;
 
-    /// Makes the value as a part of a larger one.
+    /// Makes the value as a part of a larger one. A plain name could hide a user's own method.
     #[doc(hidden)]
     #[inline]
-    fn convert<'a>(&'a self, _conversion: &mut Conversion<'a>) -> Value {
+    fn __convert<'a>(&'a self, _conversion: &mut Conversion<'a>) -> Value {
         self.to_value()
     }
 

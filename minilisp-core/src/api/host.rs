@@ -48,7 +48,7 @@ pub(crate) mod sealed {
 
     pub trait Embed<Marker> {
         fn embed(self) -> Result<Value, Error>;
-        fn share(self) -> Splice
+        fn __share(self) -> Splice
         where
             Self: Send + Sync;
         fn shape() -> Shape;
@@ -59,7 +59,7 @@ pub(crate) mod sealed {
             self,
             call: impl FnOnce(&[Value]) -> Result<T, Error>,
         ) -> Result<T, Error>;
-        fn shapes() -> Vec<Shape>;
+        fn __shapes() -> Vec<Shape>;
     }
 }
 
@@ -75,7 +75,7 @@ impl<T: ToValue> sealed::Embed<AsData> for T {
         Conversion::of(&self)
     }
 
-    fn share(self) -> Splice
+    fn __share(self) -> Splice
     where
         Self: Send + Sync,
     {
@@ -99,7 +99,7 @@ impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
         Ok(value)
     }
 
-    fn share(self) -> Splice
+    fn __share(self) -> Splice
     where
         Self: Send + Sync,
     {

@@ -33,7 +33,7 @@ pub fn methods(input: &Input) -> TokenStream {
             __minilisp::__private::Conversion::infallible(self)
         }
 
-        fn convert<'__a>(&'__a self, __conversion: &mut __minilisp::__private::Conversion<'__a>) -> __minilisp::Value {
+        fn __convert<'__a>(&'__a self, __conversion: &mut __minilisp::__private::Conversion<'__a>) -> __minilisp::Value {
             match *self { #arms }
         }
     }
@@ -53,7 +53,7 @@ fn pattern(fields: &Fields) -> TokenStream {
 fn parts(fields: &Fields, variant: usize) -> Vec<TokenStream> {
     let parts = fields.kept.iter().enumerate().map(|(index, field)| {
         let (ty, variable) = (&field.ty, variable(index));
-        quote_spanned!(generated_at(field.span)=> <#ty as __minilisp::ToValue>::convert(#variable, __conversion))
+        quote_spanned!(generated_at(field.span)=> <#ty as __minilisp::ToValue>::__convert(#variable, __conversion))
     });
     let layout = record_layout(variant);
     match fields.labels() {

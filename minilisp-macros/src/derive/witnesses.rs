@@ -31,8 +31,8 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
     };
     // rustc shows a name without its path only if it is unique, so the two derives differ.
     let name = |what: &str, owner: &Ident| match direction {
-        Way::ToLisp => format_ident!("{what}Of{}", owner.unraw(), span = Span::call_site()),
-        Way::FromLisp => format_ident!("{what}For{}", owner.unraw(), span = Span::call_site()),
+        Way::ToLisp => unused_name(input, format!("{what}Of{}", owner.unraw())),
+        Way::FromLisp => unused_name(input, format!("{what}For{}", owner.unraw())),
     };
     let record = |fields: &Fields, owner: &Ident| {
         let members = fields.kept.iter().map(|field| {
@@ -102,6 +102,18 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
     }
 }
 
+/// A name for a hidden item that shadows no type that the input uses.
+fn unused_name(input: &Input, wanted: String) -> Ident {
+    let name = Ident::new(&wanted, Span::call_site());
+    let fields = input.all_fields().into_iter().flat_map(|it| &it.kept);
+    let mut types = fields.map(|it| it.ty.clone()).chain([input.this()]);
+    if types.any(|ty| !mentions(ty, &[&name], None).is_empty()) {
+        unused_name(input, wanted + "_")
+    } else {
+        name
+    }
+}
+
 /// Gives the items, and the struct's type. `mention` is the trait of a list that has a member.
 fn hidden_struct(
     input: &Input,
@@ -115,7 +127,7 @@ fn hidden_struct(
         members.iter().map(|(name, ..)| identifier(name, Span::call_site())).collect();
     let types = members.iter().map(|(.., ty)| ty);
     // A type for each member, only so that a message can name the one that is missing.
-    let module = format_ident!("{}_", owner.unraw(), span = Span::call_site());
+    let module = unused_name(input, format!("{}_", owner.unraw()));
     let mentioned = members.iter().zip(&names).map(|((text, span, _), name)| {
         let key = name_key(text);
         crate::token_tree::respanned(quote!(__Names: #mention<#key, #module::#name>,), *span)

@@ -37,6 +37,10 @@ pub struct ScriptBuilder {
     options: Arc<dyn Fn() -> Options + Send + Sync>,
 }
 
+// As for `Script`: a load changes nothing that the builder holds.
+impl std::panic::UnwindSafe for ScriptBuilder {}
+impl std::panic::RefUnwindSafe for ScriptBuilder {}
+
 #[derive(Clone)]
 struct Definition {
     name: String,
@@ -59,7 +63,7 @@ impl ScriptBuilder {
         data_or_function: T,
     ) -> Self {
         let (value, shape) =
-            (Arc::new(data_or_function.share()), <T as sealed::Embed<Marker>>::shape);
+            (Arc::new(data_or_function.__share()), <T as sealed::Embed<Marker>>::shape);
         self.definitions.push(Definition { name: name.to_owned(), value, shape });
         self
     }

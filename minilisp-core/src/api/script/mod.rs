@@ -78,7 +78,7 @@ impl Script {
 
     /// Tests that the script has a function to [call](Script::call) with arguments `A` for a
     /// result `R`. If the script is typed, no such call can then end in a type error, or give a
-    /// result with the wrong fields or tags. If it is not, only the name is tested.
+    /// result with the wrong fields or tags. If it is not, any function of that name passes.
     ///
     /// # Errors
     /// A refusal if there is no such function. In a typed script also if its type does not fit,
@@ -95,7 +95,7 @@ impl Script {
             return Err(self.refuse(None, format!("`{shown}` is not a function"), help));
         }
         let Some(types) = &self.0.types else { return Ok(()) };
-        let (parameters, result) = (A::shapes(), R::shape());
+        let (parameters, result) = (A::__shapes(), R::shape());
         if parameters.iter().any(Shape::is_vague) || result.has_unknown_part() {
             let message = format!(
                 "`{shown}` cannot be checked against a signature whose types are not all known"

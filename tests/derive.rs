@@ -147,6 +147,9 @@ fn attributes_and_generics() {
     assert_eq!(generic.to_value().to::<Concrete>().unwrap().items, [7]);
 
     let open = [Connection::Closed, Connection::Open(std::time::Instant::now())];
+    assert_fails(Value::record([("a", &open)]), &["is skipped"]);
+    assert_fails(Value::variant("A", [&open]), &["is skipped"]);
+    assert_fails(Value::dictionary([(1, &open)]), &["is skipped"]);
     assert_fails(minilisp! { {&open} }.eval(), &["Host-Err: `Connection::Open` is skipped"]);
     assert_fails(minilisp! { length }.eval().unwrap().call::<u8>((&open,)), &["is skipped"]);
     assert_eq!(open.to_value().tag().unwrap(), "Error");
@@ -292,4 +295,29 @@ fn serde_types_that_describe_themselves_and_those_that_have_no_value() {
     );
     let error = deep.unwrap().eval_as::<Serde<serde_json::Value>>().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn the_hidden_items_shadow_no_type() {
+    #[derive(ToValue)]
+    struct FieldsOfStudy(u8);
+
+    #[derive(ToValue)]
+    struct Study_(u8);
+
+    #[derive(ToValue)]
+    struct Study {
+        fields: FieldsOfStudy,
+        more: Study_,
+    }
+
+    let study = Study { fields: FieldsOfStudy(1), more: Study_(2) };
+    let sum = minilisp! { #![typed] (let (s {study: Study}) (+ s.fields s.more)) };
+    assert_eq!(sum.eval_as::<u8>().unwrap(), 3);
+}
+
+#[test]
+fn an_integer_does_not_become_an_infinite_float() {
+    assert_fails(minilisp! { (expt 10 400) }.eval_as::<f64>(), &["fits a float"]);
+    assert_eq!(minilisp! { (expt 10.0 400) }.eval_as::<f64>().unwrap(), f64::INFINITY);
 }

@@ -1,5 +1,6 @@
 //! Building records, variants and dictionaries from Rust, and taking them apart.
 
+use super::conversion::Conversion;
 use super::{Error, ToValue, Value};
 use crate::heap::Kind;
 use crate::heap::layouts::Layout;
@@ -25,13 +26,13 @@ impl Value {
     /// ```
     ///
     /// # Errors
-    /// Host-Err if there is no field, or a label is given twice or is not a name.
+    /// Host-Err if there is no field, a label is given twice or is not a name, or a field has no value.
     pub fn record(
         fields: impl IntoIterator<Item = (impl AsRef<str>, impl ToValue)>,
     ) -> Result<Self, Error> {
         let mut sorted = BTreeMap::new();
         for (label, value) in fields {
-            if sorted.insert(label_of(label.as_ref())?, value.to_value()).is_some() {
+            if sorted.insert(label_of(label.as_ref())?, Conversion::of(&value)?).is_some() {
                 return Err(Error::of_rule(
                     Rule::HostErr,
                     format!("the field `{}` is given twice", excerpt(label.as_ref())),
@@ -56,9 +57,10 @@ impl Value {
     /// ```
     ///
     /// # Errors
-    /// Host-Err if the tag is not a name.
+    /// Host-Err if the tag is not a name, or a part has no value.
     pub fn variant(tag: &str, parts: impl IntoIterator<Item: ToValue>) -> Result<Self, Error> {
-        let parts: Vec<_> = parts.into_iter().map(|part| part.to_value()).collect();
+        let parts =
+            parts.into_iter().map(|part| Conversion::of(&part)).collect::<Result<Vec<_>, _>>()?;
         Ok(Self::with_layout(&Layout::Variant(label_of(tag)?, parts.len()), parts.iter()))
     }
 
@@ -74,12 +76,14 @@ impl Value {
     /// ```
     ///
     /// # Errors
-    /// Incomparable if a key holds a function or a reference.
+    /// Incomparable if a key holds a function or a reference, and Host-Err if an entry has no value.
     pub fn dictionary(
         entries: impl IntoIterator<Item = (impl ToValue, impl ToValue)>,
     ) -> Result<Self, Error> {
-        let entries: Vec<_> =
-            entries.into_iter().map(|(key, value)| (key.to_value(), value.to_value())).collect();
+        let entries = entries
+            .into_iter()
+            .map(|(key, value)| Ok((Conversion::of(&key)?, Conversion::of(&value)?)))
+            .collect::<Result<Vec<_>, Error>>()?;
         let mut outcome = Ok(());
         let dictionary = Self::make(|heap| {
             let words = entries.iter().map(|(key, value)| (key.word(), value.word())).collect();

@@ -74,8 +74,17 @@ scalar!(
     Float,
     |this| Word::float(*this).map_or_else(|| Value::make(|heap| heap.float(*this)), Value::hold),
     |value| {
-        let other = || value.inspect(|heap, word| Number::of(heap, word).map(|it| it.to_float()));
-        value.word().as_float().or_else(other).ok_or_else(|| Error::mismatch("a number", value))
+        let other = || {
+            let number = value.inspect(|heap, word| Number::of(heap, word).map(|it| it.to_float()));
+            // An infinite float is its own word, so this one was an integer.
+            match number.ok_or_else(|| Error::mismatch("a number", value))? {
+                float if float.is_infinite() => {
+                    Err(Error::mismatch("a number that fits a float", value))
+                }
+                float => Ok(float),
+            }
+        };
+        value.word().as_float().map_or_else(other, Ok)
     }
 );
 
@@ -166,8 +175,8 @@ macro_rules! pointers {
             }
 
             #[inline]
-            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-                (**self).convert(conversion)
+            fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                (**self).__convert(conversion)
             }
 
             fn shape() -> Shape {
@@ -214,7 +223,7 @@ macro_rules! sequences {
                 Conversion::infallible(self)
             }
 
-            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+            fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
                 conversion.list(self.iter())
             }
 
@@ -269,8 +278,8 @@ macro_rules! tuples {
             }
 
             #[inline]
-            fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-                conversion.tuple(move |_it| [$(self.$index.convert(_it)),*])
+            fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+                conversion.tuple(move |_it| [$(self.$index.__convert(_it)),*])
             }
 
             fn shape() -> Shape {
@@ -297,7 +306,7 @@ macro_rules! tuples {
                 if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(Conversion::of(&self.$index)?),*]) }
             }
 
-            fn shapes() -> Vec<Shape> {
+            fn __shapes() -> Vec<Shape> {
                 if $length == 0 { vec![Shape::Tuple(Vec::new())] } else { vec![$($part::shape()),*] }
             }
         }

@@ -32,7 +32,7 @@ impl<T: Serialize> ToValue for Serde<T> {
         Conversion::infallible(self)
     }
 
-    fn convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+    fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
         serialize::to_value(&self.0).unwrap_or_else(|Failure(error)| conversion.fail(error))
     }
 }

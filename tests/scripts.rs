@@ -185,3 +185,17 @@ fn a_call_with_too_few_arguments_says_so() -> Result<(), Error> {
     assert_eq!(script.call::<Value>("add", (1,))?.call::<u8>((2,))?, 3);
     Ok(())
 }
+
+#[test]
+fn a_field_of_the_wrong_type_is_shown_where_it_is_used() -> Result<(), Error> {
+    #[derive(ToValue)]
+    struct Item {
+        count: u32,
+        price: f64,
+    }
+    let text = "(define (cost it) (* it.count it.price))\n(define (total items) (sum-floats (map cost items)))";
+    let script = Script::builder().pragma(Pragma::Typed).parse("s", text)?;
+    let message = script.check::<(Vec<Item>,), f64>("total").unwrap_err().to_string();
+    assert!(message.contains("s:1:25") && message.contains("`(float n)`"), "{message}");
+    Ok(())
+}

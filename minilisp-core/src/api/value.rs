@@ -180,7 +180,7 @@ impl Value {
             "too few arguments: after {}, the result is still a function",
             count(given, "argument")
         );
-        let help = "pass each argument as a part of one tuple, as in `call((a, b))`";
+        let help = "the tuple has a part for each parameter, as `(a, b)` has for a function of two";
         Error::of_rule(Rule::HostErr, message).with_help(Some(help))
     }
 

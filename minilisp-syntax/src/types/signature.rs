@@ -36,7 +36,7 @@ fn place(core: &Core, origin: u32) -> Option<Span> {
 /// The first use of a field or a tag from `origin` on. A polymorphic function's type knows no
 /// more than that about where its parts come from.
 fn mention(core: &Core, name: &str, origin: u32) -> Option<Span> {
-    let near = place(core, origin)?;
+    let near = place(core, origin);
     let mentions = core.nodes.iter().zip(0..).filter_map(|(node, id)| match *node {
         Node::Field(it, _) if **core.text(it) == *name => {
             Some(place(core, id)?.last(name.chars().count()))
@@ -44,7 +44,7 @@ fn mention(core: &Core, name: &str, origin: u32) -> Option<Span> {
         Node::Variant(it, _) if **core.text(it) == *name => place(core, id),
         _ => core.fields(NodeId(id)).find(|it| **core.text(it.0) == *name).and(place(core, id)),
     });
-    mentions.min_by_key(|span| (span.end <= near.start, span.start))
+    mentions.min_by_key(|span| (near.is_some_and(|near| span.end <= near.start), span.start))
 }
 
 fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Misfit {
@@ -62,11 +62,19 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         Step::Field(name) => format!("in the field `{}` ", excerpt(store.name(name))),
         Step::Tag(name) | Step::PartOfTag(name) => format!("in `:{}` ", excerpt(store.name(name))),
     });
-    Misfit {
-        reason: format!("{inside}it has {} where Rust has {}", describe(found), describe(stated)),
-        help: format!("its type is `{}`", printer.print(defined)),
-        place: place(core, store.entry(found).origin),
-    }
+    let reason = format!("{inside}it has {} where Rust has {}", describe(found), describe(stated));
+    let help = match (store.kind(found), store.kind(stated)) {
+        (Kind::Float, Kind::Int) => {
+            "an integer and a float do not mix: convert with `(float n)` or `(round x)`".to_owned()
+        }
+        _ => format!("its type is `{}`", printer.print(defined)),
+    };
+    let origin = store.entry(found).origin;
+    let field = match within {
+        Some(Step::Field(name)) => mention(core, store.name(name), origin),
+        _ => None,
+    };
+    Misfit { reason, help, place: field.or(place(core, origin)) }
 }
 
 fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> Misfit {
@@ -78,7 +86,9 @@ fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> M
     };
     let (name, others) = (store.name(lone.name), others.iter().map(|&(name, _)| name));
     let near = closest_of_few(name, others.clone());
-    let listed = || format!("the {noun}s are {}", listing(others.map(|it| format!("{mark}{it}"))));
+    let owner = if lone.is_expected { "it has" } else { "Rust has" };
+    let listed =
+        || format!("{owner} the {noun}s {}", listing(others.map(|it| format!("{mark}{it}"))));
     let name = excerpt(name);
     if lone.is_expected {
         let help = near.map_or_else(listed, |near| format!("is `{mark}{near}` misspelt?"));

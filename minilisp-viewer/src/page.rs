@@ -52,7 +52,9 @@ impl Entries {
         let (rule, text) = match ending {
             Ending::Value(value) => ("Value", &**value),
             Ending::Error(error) => ("Error", &**error),
-            Ending::Unfinished => ("And so on", "…"),
+            Ending::Unfinished => {
+                ("And so on", "… The run goes on, past the steps that are shown.")
+            }
         };
         json!({ "rule": rule, "control": [text, "", ""] })
     }

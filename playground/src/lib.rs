@@ -34,7 +34,10 @@ fn shortened(mut text: String, max_characters: usize) -> String {
 
 /// Each message as data for the editor, with its text for the page.
 fn listed(messages: &Messages<'_>) -> Vec<Value> {
-    let with_text = |(mut message, text): (Value, String)| {
+    let with_text = |(mut message, mut text): (Value, String)| {
+        if text.contains("`Options::") {
+            text += "\nnote: this page's limits are fixed";
+        }
         message["text"] = text.into();
         message
     };

@@ -163,6 +163,12 @@ visit("a copied link opens the same program", async (page) => {
   await shows(other, "#value", '"λ & #1 + 100%2"');
 });
 
+visit("a reload keeps a program that was run at once", async (page) => {
+  await press(page, "#run", "(+ 40 2)");
+  await page.reload();
+  await shows(page, "#value", "42");
+});
+
 visit("a stored link still opens", (page) => shows(page, "#value", /^g$/), {
   fragment: "#program=%28lambda+%28x%29+%28g+x%29%29&language=lambda&eta=1",
 });

@@ -28,7 +28,9 @@ function showCrash(error) {
 }
 
 function showMessages(text, messages = []) {
-  element("messages").textContent = messages.map((it) => it.text).join("\n\n");
+  const line = (text) => Object.assign(document.createElement("span"), { textContent: `${text}\n`, className: /^[\d ]*\|/.test(text) ? "excerpt" : "" });
+  const lines = messages.flatMap((it) => ["", ...it.text.split("\n")]).slice(1);
+  element("messages").replaceChildren(...lines.map(line));
   if (editor.text === text) editor.underline(messages);
 }
 
@@ -39,14 +41,12 @@ function edited() {
   element("examples").selectedIndex = 0;
   checker.stop();
   clearTimeout(pause);
-  pause = setTimeout(() => {
-    save();
-    check().catch(showCrash);
-  }, PAUSE);
+  pause = setTimeout(() => check().catch(showCrash), PAUSE);
 }
 
 async function check() {
   clearTimeout(pause);
+  save();
   const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text]);
   if (!answer) return;
   element("type").textContent = answer.type ?? (answer.isAccepted ? "None. Tick “typed” to see why." : "");
@@ -71,7 +71,7 @@ async function perform(name, ...parameters) {
     showCrash(error);
   }
   if (activeRun !== thisRun) return;
-  conclude("");
+  conclude(name === "normalize" && answer?.messages?.[0].rule === "Limit" ? "The term may have no normal form." : "");
   element("value").textContent = answer?.value ?? "";
   if (answer?.messages) showMessages(text, answer.messages);
   return answer;
@@ -134,7 +134,6 @@ element("examples").onchange = ({ target }) => {
   const index = target.value;
   open(EXAMPLES[index]);
   target.value = index;
-  save();
 };
 document.onkeydown = (event) => {
   if (event.key === "Escape") stop();

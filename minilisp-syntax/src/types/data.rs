@@ -1,7 +1,7 @@
 //! The types of records, variants and `match`.
 
+use super::checker::{Checker, Task};
 use super::expectation::{Expectation, Reason};
-use super::infer::{Checker, Task};
 use super::store::{Kind, Type};
 use crate::ast::{Node, NodeId, Text};
 use crate::collections::IndexedMap;

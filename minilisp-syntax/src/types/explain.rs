@@ -1,7 +1,7 @@
 //! Type errors in the user's terms.
 
+use super::checker::Checker;
 use super::expectation::{Expectation, Reason};
-use super::infer::Checker;
 use super::print::{Printer, is_list};
 use super::store::{Kind, Type};
 use super::unify::{Conflict, Step};

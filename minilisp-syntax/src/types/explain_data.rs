@@ -1,7 +1,7 @@
 //! Type errors about fields and tags. They name the one that differs, and not the whole type.
 
+use super::checker::Checker;
 use super::expectation::{Expectation, Reason};
-use super::infer::Checker;
 use super::store::{Kind, Row, Type};
 use super::unify::{Conflict, Lone, Step};
 use crate::ast::{Node, NodeId};

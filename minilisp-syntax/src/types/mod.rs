@@ -1,5 +1,6 @@
 //! Static types, for `#![typed]`.
 
+mod checker;
 mod data;
 mod expectation;
 mod explain;
@@ -18,7 +19,7 @@ use crate::collections::IndexedMap;
 use crate::desugar::Desugared;
 use crate::diagnostic::Diagnostics;
 use crate::source::Span;
-use infer::Checker;
+use checker::Checker;
 use print::Printer;
 pub use shape::{Builder, Shape};
 use std::collections::HashMap;

@@ -1,7 +1,7 @@
 //! The types of the primitives.
 
+use super::checker::Checker;
 use super::expectation::Expectation;
-use super::infer::Checker;
 use super::store::{Kind, Type};
 use crate::ast::{Binary, Node, NodeId, Unary};
 use crate::desugar::Sugar;

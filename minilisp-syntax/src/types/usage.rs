@@ -3,7 +3,7 @@
 //! Each such type is checked as a variable. What inference makes of the variable is the demand,
 //! which the macro hands to rustc.
 
-use super::infer::Checker;
+use super::checker::Checker;
 use super::store::{Kind, Row, Type};
 use crate::ast::{Node, NodeId};
 use crate::collections::IndexedMap;

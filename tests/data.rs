@@ -235,3 +235,20 @@ fn a_forwarded_expression_has_fields() {
     }
     assert_eq!(x_of!(p, "a").eval_as::<String>().unwrap(), "a");
 }
+
+#[test]
+fn an_integer_is_rounded_once_on_its_way_to_a_float() {
+    // Each is just past halfway between two floats.
+    for power in 26..127 {
+        for n in [-1, 1].map(|sign| sign * ((1_i128 << power) + (1 << (power - 24)) + 1)) {
+            assert_eq!(Value::new(n).to::<f32>().unwrap(), n as f32, "{n}");
+        }
+    }
+    for power in 55..127 {
+        let n = (1_i128 << power) + (1 << (power - 53)) + 1;
+        assert_eq!(Value::new(n).to::<f64>().unwrap(), n as f64, "{n}");
+    }
+    assert!(Value::new(u128::MAX).to::<f32>().is_err());
+    let fixed = Program::parse("(fixed 1 (expt 10 400))").unwrap().eval_as::<String>();
+    assert_eq!(fixed.unwrap(), format!("1{}.0", "0".repeat(400)));
+}

@@ -89,12 +89,17 @@ scalar!(
 );
 
 scalar!(f32, Float, |this| f64::from(*this).to_value(), |value| {
-    let wide = value.to::<f64>()?;
-    let overflows = wide.is_finite() && (wide as f32).is_infinite();
-    if overflows {
-        Err(Error::mismatch("a number that fits `f32`", value))
-    } else {
-        Ok(wide as f32)
+    let narrow = value.inspect(|heap, word| match Number::of(heap, word)? {
+        // By way of `f64` it would be rounded twice.
+        Number::Integer(integer) => Some((integer.to_f32().value(), true)),
+        Number::Float(wide) => Some((wide as f32, wide.is_finite())),
+    });
+    match narrow {
+        None => Err(Error::mismatch("a number", value)),
+        Some((float, was_finite)) if was_finite && float.is_infinite() => {
+            Err(Error::mismatch("a number that fits `f32`", value))
+        }
+        Some((float, _)) => Ok(float),
     }
 });
 

@@ -6,6 +6,7 @@ use crate::heap::integers::least_bits;
 use crate::heap::word::Word;
 use crate::primitives::integer;
 use crate::primitives::numbers::{Number, whole};
+use crate::runtime::print::print_within;
 use dashu_int::IBig;
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::reader::literals::is_decimal;
@@ -68,8 +69,19 @@ pub fn cos(context: &mut Context<'_>, x: Word) -> Outcome {
 }
 
 pub fn fixed(context: &mut Context<'_>, digits: Word, x: Word) -> Outcome {
-    let (digits, x) = (context.position(digits)?.min(100), to_float(context, x)?);
-    Ok(context.heap.string(&format!("{x:.digits$}")))
+    let digits = context.position(digits)?.min(100);
+    let number = Number::of(context.heap, x).ok_or(Failure::Wrong("a number", x))?;
+    let text = match number {
+        Number::Float(float) => format!("{float:.digits$}"),
+        // As a float, a long integer would lose its last digits.
+        Number::Integer(_) => {
+            let point = if digits == 0 { "" } else { "." };
+            let whole = print_within(context.heap, x, context.budget)?;
+            format!("{whole}{point}{}", "0".repeat(digits))
+        }
+    };
+    context.reserve(text.len())?;
+    Ok(context.heap.string(&text))
 }
 
 fn unsigned(text: &str) -> &str {

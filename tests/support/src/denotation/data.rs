@@ -196,6 +196,10 @@ impl World<'_> {
             ("ln", _) => Float(number()?.ln()),
             ("sin", _) => Float(number()?.sin()),
             ("cos", _) => Float(number()?.cos()),
+            ("fixed", [Int(n), Int(whole)]) => {
+                let zero = format!("{:.*}", clamp(n).min(100), 0.0);
+                Str(format!("{whole}{}", &zero[1..]))
+            }
             ("fixed", [Int(n), _]) => Str(format!("{:.*}", clamp(n).min(100), number()?)),
             ("string-length", [Str(s)]) => Int(s.chars().count().into()),
             ("substring", [Int(from), Int(to), Str(s)]) => {

@@ -149,3 +149,19 @@ fn the_expressions_of_one_entry_share_its_text_and_keep_their_places() {
     let error = cli_support::refused(front::check_text(entries[5001].clone(), &[]).err().unwrap());
     assert_eq!(error.location().unwrap().to_string(), ":2:4");
 }
+
+#[test]
+fn unicodes_own_line_ends_are_only_white_space() {
+    for mark in ['\u{85}', '\u{2028}', '\u{2029}'] {
+        let value = |text: String| Program::parse(&text).unwrap().eval().unwrap();
+        assert_eq!(value(format!("(+ 1 // c{mark} 10\n 2)")).to_string(), "3");
+        assert_eq!(value(format!("(+ 1 ; c{mark} 10\n 2)")).to_string(), "3");
+        assert_eq!(value(format!("(+{mark}1{mark}2)")).to_string(), "3");
+        for quote in ["", "r"] {
+            let string = value(format!("{quote}\"a{mark}b\""));
+            assert_eq!(string.to::<String>().unwrap(), format!("a{mark}b"));
+        }
+        let place = Program::parse(&format!("(+{mark}x)")).unwrap_err().location().unwrap();
+        assert_eq!((place.line(), place.column()), (1, 4));
+    }
+}

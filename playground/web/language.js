@@ -14,7 +14,7 @@ function blockComment(stream, state) {
 }
 
 function string(stream, state) {
-  stream.match(/^(?:[^"\\]|\\.?)*/);
+  stream.match(/^(?:[^"\\]|\\.?)*/s);
   state.isInString = !stream.eat('"');
   return "string";
 }
@@ -26,7 +26,7 @@ export const language = StreamLanguage.define({
     if (!state.comments && stream.match("/*")) state.comments = 1;
     if (state.comments) return blockComment(stream, state);
     if (stream.eatSpace()) return null;
-    if (stream.match(/^(;|\/\/).*/)) return "comment";
+    if (stream.match(/^(;|\/\/).*/s)) return "comment";
     if (stream.match(/^#!\[[^\]]*\]?/)) return "meta";
     if (stream.match(/^#[tf]/)) return "atom";
     if (stream.match(/^-?\d[\d_]*(\.\d[\d_]*)?(e[+-]?\d+)?/i)) return "number";

@@ -150,7 +150,7 @@ pub fn excerpt(text: &str) -> String {
 /// Replaces a character that a terminal would obey instead of showing.
 pub fn printable(c: char) -> char {
     match c {
-        '\t' | '\n' => ' ',
+        '\t' | '\n' | '\u{85}' | '\u{2028}' | '\u{2029}' => ' ',
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
         c if c.is_control() => char::REPLACEMENT_CHARACTER,
         c => c,

@@ -102,7 +102,7 @@ pub fn write_escaped(text: &str, out: &mut String) {
     for c in text.chars() {
         match c {
             '"' | '\\' | '\n' | '\r' | '\t' | '\0' => out.extend(c.escape_debug()),
-            // A source reads the last two as line ends.
+            // Editors show the last two as line ends.
             c if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') => {
                 out.extend(c.escape_unicode())
             }

@@ -90,11 +90,11 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
-        const OTHER_LINE_ENDS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
         const DOS_END_OF_FILE: char = '\u{1a}';
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(DOS_END_OF_FILE);
-        let text: Arc<str> = if text.contains(OTHER_LINE_ENDS) {
-            text.replace("\r\n", "\n").replace(OTHER_LINE_ENDS, "\n").into()
+        // As in Rust, U+0085, U+2028 and U+2029 are white space but end no line.
+        let text: Arc<str> = if text.contains('\r') {
+            text.replace("\r\n", "\n").replace('\r', "\n").into()
         } else {
             text.into()
         };

@@ -156,6 +156,36 @@ fn attributes_and_generics() {
     assert!(Value::new(1).to::<Never>().is_err());
 }
 
+#[test]
+fn no_program_gets_the_stand_in_for_data_without_a_value() {
+    struct Wrapper(Connection);
+
+    impl ToValue for Wrapper {
+        fn to_value(&self) -> Value {
+            (1, self.0.to_value()).to_value()
+        }
+    }
+
+    let open = || Connection::Open(std::time::Instant::now());
+    let identity = minilisp! { (lambda (x) x) }.eval().unwrap();
+    for value in [
+        open().to_value(),
+        Value::new(open()),
+        Value::list([open()]),
+        Value::tuple([Value::new(1), Value::new(open())]),
+        vec![Wrapper(open())].to_value(),
+    ] {
+        assert_fails(identity.call::<Value>((&value,)), &["Host-Err", "is skipped"]);
+        assert_fails(Interpreter::new().define("x", value.clone()), &["is skipped"]);
+        assert_fails(Value::record([("a", value)]), &["is skipped"]);
+    }
+    assert_fails(minilisp! { {Wrapper(open())} }.eval(), &["is skipped"]);
+    assert_fails(minilisp! { ({move || open().to_value()} ()) }.eval(), &["is skipped"]);
+
+    let lookalike = Value::variant("Error", ["`Connection::Open` is skipped"]).unwrap();
+    assert_eq!(identity.call::<Value>((&lookalike,)).unwrap(), lookalike);
+}
+
 #[derive(ToValue, FromValue)]
 struct Chain(Option<Box<Chain>>, u32);
 

@@ -5,6 +5,7 @@ use crate::heap::Heap;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
 use crate::runtime::with_state;
+use minilisp_syntax::language::rule::Rule;
 
 /// How deep a conversion recurses before it puts the rest off.
 const MAX_DEPTH: usize = 24;
@@ -39,10 +40,23 @@ impl<'a> Conversion<'a> {
         Self::run(|conversion| data.__convert(conversion))
     }
 
-    /// For a caller that cannot fail: a failure becomes `(:Error "reason")`.
+    /// For a caller that cannot fail: a failure becomes the stand-in `(:Error "reason")`.
     #[inline]
     pub fn infallible<T: ToValue + ?Sized>(data: &'a T) -> Value {
         Self::of(data).unwrap_or_else(|error| error_as_value(&error))
+    }
+
+    /// Takes in a value that was made elsewhere. If it is the stand-in for a failure, this
+    /// conversion fails too, so no stand-in is ever inside other data or reaches a program.
+    #[inline]
+    pub(super) fn adopt(&mut self, value: Value) -> Value {
+        if value.word().as_object().is_none() {
+            return value;
+        }
+        match value.inspect(|heap, word| heap.as_failure(word).map(str::to_owned)) {
+            Some(reason) => self.fail(Error::of_rule(Rule::HostErr, reason)),
+            None => value,
+        }
     }
 
     /// The whole value at once, as a key must be before it is compared.
@@ -130,6 +144,6 @@ fn fill(object: &Value, parts: &[Value], place_of: &dyn Fn(usize) -> usize) {
 #[cold]
 pub(super) fn error_as_value(error: &Error) -> Value {
     static ERROR: StaticLayout = StaticLayout::variant(&["Error"], 1);
-    let reason = error.0.message().to_value();
+    let reason = Value::make(|heap| heap.failure_reason(&error.0.message()));
     Conversion::default().labelled(&ERROR, |_| [reason])
 }

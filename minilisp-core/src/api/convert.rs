@@ -32,14 +32,15 @@ use minilisp_syntax::types::Shape;
 )]
 pub trait ToValue {
     /// Makes the value. The rare data that has none, such as a skipped variant, gives
-    /// `(:Error "reason")` here. Passed to MiniLisp directly, as a splice or an argument, it is Host-Err.
+    /// a stand-in that prints as `(:Error "reason")`. So does any value that is made of one. No
+    /// program ever gets it: passing it to MiniLisp is Host-Err.
     fn to_value(&self) -> Value;
 
     /// Makes the value as a part of a larger one. A plain name could hide a user's own method.
     #[doc(hidden)]
     #[inline]
-    fn __convert<'a>(&'a self, _conversion: &mut Conversion<'a>) -> Value {
-        self.to_value()
+    fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+        conversion.adopt(self.to_value())
     }
 
     /// Only the built-in and the derived conversions vouch for a type.

@@ -59,8 +59,7 @@ impl Value {
     /// # Errors
     /// Host-Err if the tag is not a name, or a part has no value.
     pub fn variant(tag: &str, parts: impl IntoIterator<Item: ToValue>) -> Result<Self, Error> {
-        let parts =
-            parts.into_iter().map(|part| Conversion::of(&part)).collect::<Result<Vec<_>, _>>()?;
+        let parts = super::value::converted(parts)?;
         Ok(Self::with_layout(&Layout::Variant(label_of(tag)?, parts.len()), parts.iter()))
     }
 

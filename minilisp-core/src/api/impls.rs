@@ -46,6 +46,11 @@ macro_rules! scalar {
                 $to
             }
 
+            #[inline]
+            fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
+                self.to_value()
+            }
+
             fn shape() -> Shape {
                 Shape::$shape
             }
@@ -117,6 +122,11 @@ impl ToValue for str {
     #[inline]
     fn to_value(&self) -> Value {
         Value::make(|heap| heap.string(self))
+    }
+
+    #[inline]
+    fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
+        self.to_value()
     }
 
     fn shape() -> Shape {

@@ -1,4 +1,5 @@
 use super::ToValue;
+use super::conversion::Conversion;
 use crate::runtime::budget::{Budget, Settings};
 use crate::runtime::io::{cannot_write, read_integer};
 use crate::runtime::ports::{Input, Output};
@@ -110,7 +111,7 @@ impl Options {
     /// ```
     pub fn input(self, integers: impl IntoIterator<Item: ToValue, IntoIter: 'static>) -> Self {
         let mut integers = integers.into_iter();
-        let next = move |_| Ok(integers.next().map(|integer| integer.to_value()));
+        let next = move |_| integers.next().map(|integer| Conversion::of(&integer)).transpose();
         Self(Settings { input: Some(Input(Rc::new(RefCell::new(next)))), ..self.0 })
     }
 

@@ -1,3 +1,4 @@
+use super::conversion::{Conversion, error_as_value};
 use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
 use crate::api::evaluate;
 use crate::heap::value::Value;
@@ -58,7 +59,7 @@ impl Value {
     /// ```
     #[must_use]
     pub fn new<Marker>(data_or_function: impl Embed<Marker>) -> Self {
-        data_or_function.embed().unwrap_or_else(|error| super::conversion::error_as_value(&error))
+        data_or_function.embed().unwrap_or_else(|error| error_as_value(&error))
     }
 
     /// Makes a list.
@@ -68,8 +69,10 @@ impl Value {
     /// ```
     #[must_use]
     pub fn list(items: impl IntoIterator<Item: ToValue>) -> Self {
-        let items: Vec<_> = items.into_iter().map(|item| item.to_value()).collect();
-        Self::make(|heap| items.iter().rfold(Word::NIL, |rest, item| heap.pair(item.word(), rest)))
+        match converted(items) {
+            Ok(items) => Self::make(|heap| heap.list(items.iter().map(Self::word))),
+            Err(error) => error_as_value(&error),
+        }
     }
 
     /// Makes a tuple of any length.
@@ -79,7 +82,10 @@ impl Value {
     /// ```
     #[must_use]
     pub fn tuple(parts: impl IntoIterator<Item: ToValue>) -> Self {
-        Self::from_parts(&parts.into_iter().map(|part| part.to_value()).collect::<Vec<_>>())
+        match converted(parts) {
+            Ok(parts) => Self::from_parts(&parts),
+            Err(error) => error_as_value(&error),
+        }
     }
 
     /// What the value is.
@@ -209,6 +215,10 @@ impl Value {
         };
         self.inspect(Heap::export).ok_or_else(problem)
     }
+}
+
+pub(super) fn converted(items: impl IntoIterator<Item: ToValue>) -> Result<Vec<Value>, Error> {
+    items.into_iter().map(|item| Conversion::of(&item)).collect()
 }
 
 impl fmt::Display for Value {

@@ -7,6 +7,10 @@ use std::ops::Range;
 
 const KEY_BYTES: usize = 7;
 
+/// What a string's header may say about it.
+const IS_ASCII: u32 = 1;
+const IS_FAILURE_REASON: u32 = 2;
+
 /// The first bytes, and then four bits of the length. Strings with different keys order as those
 /// do, and short ones with the same key are equal.
 #[inline]
@@ -51,7 +55,28 @@ impl Heap {
             if length <= KEY_BYTES { key & 0x0808_0808_0808_0800 == 0 } else { bytes.is_ascii() };
         self.add_pressure(length);
         let [start, key, length] = [start as u64, key, length as u64].map(Word::from_bits);
-        self.object_of([Header::new(Kind::Str, 3, is_ascii.into()).word(), start, key, length])
+        let flags = if is_ascii { IS_ASCII } else { 0 };
+        self.object_of([Header::new(Kind::Str, 3, flags).word(), start, key, length])
+    }
+
+    /// The string in the `(:Error "reason")` that stands for Rust data without a value. Its mark
+    /// tells that stand-in from ordinary data that looks the same.
+    pub fn failure_reason(&mut self, text: &str) -> Word {
+        let string = self.string(text);
+        self.words[string.address()] = Header::new(Kind::Str, 3, IS_FAILURE_REASON).word();
+        string
+    }
+
+    /// The reason, if the value is such a stand-in.
+    #[inline]
+    pub fn as_failure(&self, value: Word) -> Option<&str> {
+        if !self.is(value, Kind::Variant) {
+            return None;
+        }
+        match *self.fields(value) {
+            [part] if self.header(part)?.extra() == IS_FAILURE_REASON => self.as_str(part),
+            _ => None,
+        }
     }
 
     /// Copies bytes of the heap's text to its end.
@@ -94,7 +119,7 @@ impl Heap {
     /// Whether a string's characters are its bytes, so that finding one takes no search.
     #[inline]
     pub fn is_ascii(&self, string: Word) -> bool {
-        self.extra(string) == 1
+        self.extra(string) == IS_ASCII
     }
 
     /// The order of two strings or two integers, if finding it is too little work to count.

@@ -199,3 +199,42 @@ fn a_field_of_the_wrong_type_is_shown_where_it_is_used() -> Result<(), Error> {
     assert!(message.contains("s:1:25") && message.contains("`(float n)`"), "{message}");
     Ok(())
 }
+
+#[test]
+fn a_function_that_leaves_its_script_keeps_the_scripts_options() -> Result<(), Error> {
+    thread_local!(static KEPT: std::cell::RefCell<Vec<Value>> = const { std::cell::RefCell::new(Vec::new()) });
+    let text = "
+        (define (count _ n) (if0 n 0 (add1 (count () (- n 1)))))
+        (define at-load (keep (count ())))
+        (define (alone _) (lambda (n) (count () n)))
+        (define (in-data _) (rules: [(:Rule (count ()))]))
+        (define (given _) (keep (count ())))
+        (define (in-rust _) (call-first [(count ())]))";
+    let script = Script::builder()
+        .define("keep", |function: Value| KEPT.with_borrow_mut(|kept| kept.push(function)))
+        .define("call-first", |all: Vec<Value>, n: u32| all[0].call::<u32>((n,)))
+        .options(|| Options::new().max_steps(1_000))
+        .parse("s", text)?;
+    script.call::<()>("given", ())?;
+    let rules = script.call::<Value>("in-data", ())?.field("rules").unwrap();
+    let mut functions = KEPT.take();
+    functions.extend(rules.items().unwrap()[0].payload().unwrap());
+    functions.extend([script.call("alone", ())?, script.call("in-rust", ())?]);
+    drop(script);
+
+    assert_eq!(functions.len(), 5);
+    let apply = minilisp::minilisp! { (lambda (f n) (f n)) }.eval()?;
+    for function in functions {
+        assert_says(function.call::<u32>((5_000,)), ErrorKind::Limit, "1000 steps");
+        // Each call has the steps anew.
+        assert_eq!(
+            [function.call::<u32>((400,))?, function.call((400,))?, function.call((400,))?],
+            [400; 3]
+        );
+        assert_eq!(function.call_with::<u32>((5_000,), Options::new().max_steps(50_000))?, 5_000);
+        let quiet = Options::new().output(|_| {});
+        assert_says(function.call_with::<u32>((5_000,), quiet), ErrorKind::Limit, "1000 steps");
+        assert_eq!(apply.call::<u32>((&function, 5_000))?, 5_000);
+    }
+    Ok(())
+}

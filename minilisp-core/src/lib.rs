@@ -9,6 +9,8 @@ mod error;
 
 mod heap;
 
+mod settings;
+
 mod code;
 
 mod runtime;

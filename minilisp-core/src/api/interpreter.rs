@@ -7,6 +7,7 @@ use crate::heap::value::UniqueId;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use crate::runtime::{collect_now, release};
+use crate::settings::SettingsFactory;
 use minilisp_syntax::ast::Binder;
 use minilisp_syntax::desugar::{Ending, Globals};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
@@ -44,6 +45,8 @@ pub struct Interpreter {
     has_rust_functions: bool,
     /// Its entries may include files. It traces into earlier ones, which are therefore not optimised.
     pub(crate) is_repl: bool,
+    /// It is loading a script with these.
+    pub(super) script_settings: Option<SettingsFactory>,
 }
 
 /// A text that has been accepted among the definitions so far.
@@ -71,6 +74,7 @@ impl Interpreter {
             types: Environment::default(),
             has_rust_functions: false,
             is_repl: false,
+            script_settings: None,
         }
     }
 
@@ -259,7 +263,12 @@ impl Interpreter {
         let names = checked.core.names.iter().take(checked.core.imports as usize);
         let imports = names.map(|name| self.globals[name].clone()).collect();
         let keeps_its_shape = self.is_repl && !checked.exports.is_empty();
-        let unit = Unit { keeps_its_shape, ..Unit::new(checked.core, None, Some(self.id)) };
+        let script_settings = self.script_settings.clone();
+        let unit = Unit {
+            keeps_its_shape,
+            script_settings,
+            ..Unit::new(checked.core, None, Some(self.id))
+        };
         (Arc::new(unit), imports, checked.exports)
     }
 

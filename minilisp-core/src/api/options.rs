@@ -1,8 +1,9 @@
 use super::ToValue;
 use super::conversion::Conversion;
-use crate::runtime::budget::{Budget, Settings};
+use crate::runtime::budget::Budget;
 use crate::runtime::io::{cannot_write, read_integer};
-use crate::runtime::ports::{Input, Output};
+use crate::settings::Settings;
+use crate::settings::ports::{Input, Output};
 use std::cell::RefCell;
 use std::fmt;
 use std::io::{BufRead, Write};

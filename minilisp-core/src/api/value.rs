@@ -6,7 +6,7 @@ use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
-use crate::runtime::release;
+use crate::runtime::{is_nested, release, with_state};
 use dashu_int::IBig;
 use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::language::rule::Rule;
@@ -138,6 +138,9 @@ impl Value {
     /// Applies a function to a tuple of arguments, and converts the result. Every function
     /// takes at least one argument, so `()` passes `()`.
     ///
+    /// Inside a run, it shares that run's limits. Elsewhere, a function of a
+    /// [`Script`](crate::Script) runs under that script's options.
+    ///
     /// ```
     /// use minilisp::minilisp;
     ///
@@ -152,10 +155,14 @@ impl Value {
     /// but Host-Err inside a Rust function, whose argument then did not fit.
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
+        if with_state(|state| state.script_of(self.word())).is_some() && !is_nested() {
+            return self.call_with(arguments, Options::new());
+        }
         arguments.with_values(|arguments| self.apply(arguments))
     }
 
-    /// As [`Value::call`], under `options`.
+    /// As [`Value::call`], under `options`. For a script's function, each of them that is set
+    /// replaces the script's own.
     ///
     /// # Errors
     /// As [`Value::call`].
@@ -164,7 +171,14 @@ impl Value {
         arguments: impl Arguments,
         options: Options,
     ) -> Result<T, Error> {
-        options.govern(|| self.call(arguments))
+        let (mut settings, mut owner) = (options.0, None);
+        if (settings.is_detached || !is_nested())
+            && let Some((of_script, script)) = with_state(|state| state.script_of(self.word()))
+        {
+            (settings, owner) = (settings.or(of_script()), script);
+        }
+        Budget::new(settings, owner)
+            .govern(|| arguments.with_values(|arguments| self.apply(arguments)))
     }
 
     #[inline]

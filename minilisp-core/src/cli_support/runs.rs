@@ -36,8 +36,5 @@ pub fn print(value: &Value, options: Options) -> Result<String, Error> {
 
 /// Has all runs under these options share one timeout, which starts now.
 pub fn timed_from_now(options: Options) -> Options {
-    Options(crate::runtime::budget::Settings {
-        started: crate::runtime::budget::now(),
-        ..options.0
-    })
+    Options(crate::settings::Settings { started: crate::runtime::budget::now(), ..options.0 })
 }

@@ -3,6 +3,7 @@
 
 use super::Bytecode;
 use crate::heap::value::UniqueId;
+use crate::settings::SettingsFactory;
 use dashu_int::IBig;
 use minilisp_syntax::ast::{Core, Order, normal_order};
 use minilisp_syntax::print::surface::Surface;
@@ -15,6 +16,8 @@ pub struct Unit {
     pub inferred_type: Option<String>,
     /// The interpreter that this is an entry of.
     pub interpreter: Option<UniqueId>,
+    /// If it is a script's: what its functions run under, however Rust came by them.
+    pub script_settings: Option<SettingsFactory>,
     /// A later entry may be traced into its functions, so they are compiled as they are written.
     pub keeps_its_shape: bool,
     /// The value of each of `core.big_literals`, once it is needed.
@@ -32,6 +35,7 @@ impl Unit {
             core: if core.order == Order::Normal { normal_order::translate(&core) } else { core },
             inferred_type,
             interpreter,
+            script_settings: None,
             keeps_its_shape: false,
             surface: OnceLock::new(),
             compiled: OnceLock::new(),

@@ -3,9 +3,23 @@
 
 use super::word::Word;
 use super::{Heap, Kind};
-use minilisp_syntax::collections::IndexedMap;
+use minilisp_syntax::collections::{IndexedMap, IndexedSet};
 
 impl Heap {
+    /// Each pair and object that `root` reaches, once, through functions and references too.
+    pub fn reachable(&self, root: Word) -> impl Iterator<Item = Word> {
+        let (mut pending, mut seen) = (vec![root], IndexedSet::default());
+        std::iter::from_fn(move || {
+            loop {
+                let word = pending.pop()?;
+                if word.is_in_heap() && seen.insert(word) {
+                    pending.extend(self.parts(word).unwrap_or_else(|| self.fields(word)));
+                    return Some(word);
+                }
+            }
+        })
+    }
+
     /// Calls `combine` on each value after its parts, and once for what is shared.
     pub fn fold<T: Copy, E>(
         &self,

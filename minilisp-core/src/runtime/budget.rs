@@ -1,9 +1,10 @@
 //! The limits, input and output of the run in progress.
 
-use super::ports::{Input, Output};
 use super::{State, with_state};
 use crate::error::Error;
 use crate::heap::value::UniqueId;
+use crate::settings::Settings;
+use crate::settings::ports::{Input, Output};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -29,22 +30,6 @@ enum Deadline {
     /// A timeout was asked for on a target without a clock.
     Unknowable,
     At(Instant, Duration),
-}
-
-/// What the host asks for a run. `Options` documents each.
-#[derive(Clone, Default)]
-pub struct Settings {
-    pub max_steps: Option<u64>,
-    pub max_depth: Option<usize>,
-    pub max_memory: Option<usize>,
-    pub max_integer_bits: Option<u64>,
-    pub timeout: Option<Duration>,
-    pub stop_flag: Option<Arc<AtomicBool>>,
-    pub input: Option<Input>,
-    pub output: Option<Output>,
-    pub is_detached: bool,
-    /// Where `timeout` counts from, if several runs share it.
-    pub started: Option<Instant>,
 }
 
 /// How far the thread's stacks belong to runs that a budget has nothing to do with.

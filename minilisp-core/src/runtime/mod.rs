@@ -10,7 +10,6 @@ mod collector;
 pub mod deep_force;
 pub mod frozen;
 pub mod io;
-pub mod ports;
 pub mod print;
 pub mod stack;
 
@@ -18,9 +17,10 @@ use crate::code::space::CodeSpace;
 use crate::heap::cells::RunId;
 use crate::heap::compaction::Extent;
 use crate::heap::functions::Signature;
-use crate::heap::value::{Roots, Value, with_roots};
+use crate::heap::value::{Roots, UniqueId, Value, with_roots};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
+use crate::settings::SettingsFactory;
 use budget::Budget;
 use collector::Collector;
 use minilisp_syntax::ast::{Core, NodeId};
@@ -210,6 +210,23 @@ pub fn collect_now() {
 }
 
 impl State {
+    /// The settings of the script that a function comes from, and that script. A Rust function
+    /// that has been given a script's function counts as the script's too.
+    #[inline]
+    pub fn script_of(&self, function: Word) -> Option<(SettingsFactory, Option<UniqueId>)> {
+        let heap = &self.heap;
+        let own = |word| {
+            let header = heap.header(word).filter(|header| header.refers_to_unit())?;
+            let unit = self.code.unit(header.extra());
+            Some((unit.script_settings.clone()?, unit.interpreter))
+        };
+        let bare = heap.bare(function);
+        if bare == function || !heap.is(bare, Kind::Host) {
+            return own(bare);
+        }
+        heap.reachable(function).find_map(own)
+    }
+
     /// The `lambda` or `Delay` that a function, of either evaluator, was made from.
     pub fn definition_of(&self, function: Word) -> Option<(&Core, NodeId)> {
         let (heap, function) = (&self.heap, self.heap.bare(function));

@@ -5,6 +5,7 @@ use crate::api::splice::Splice;
 use crate::api::{Embed, Error, Interpreter, Options, Value, ValueKind, files};
 use crate::runtime::frozen::Frozen;
 use crate::runtime::with_state;
+use crate::settings::{Settings, SettingsFactory};
 use minilisp_syntax::front::{Checked, Front};
 use minilisp_syntax::language::pragma::Pragma;
 use minilisp_syntax::language::rule::Rule;
@@ -34,7 +35,7 @@ use std::sync::{Arc, Mutex};
 pub struct ScriptBuilder {
     pragmas: Vec<Pragma>,
     definitions: Vec<Definition>,
-    options: Arc<dyn Fn() -> Options + Send + Sync>,
+    settings: SettingsFactory,
 }
 
 // As for `Script`: a load changes nothing that the builder holds.
@@ -69,8 +70,9 @@ impl ScriptBuilder {
     }
 
     /// Makes the limits, input and output of the load and of each call, on the calling thread.
+    /// They also hold when Rust calls a function that the script has returned or passed to it.
     pub fn options(self, options: impl Fn() -> Options + Send + Sync + 'static) -> Self {
-        Self { options: Arc::new(options), ..self }
+        Self { settings: Arc::new(move || options().0), ..self }
     }
 
     /// Reads a file, which may be UTF-8, UTF-16 or Windows-1252, and evaluates its definitions.
@@ -92,6 +94,7 @@ impl ScriptBuilder {
     fn build(&self, source: &Source) -> Result<Script, Error> {
         let mut lisp =
             Interpreter::with_pragmas(self.pragmas.iter().copied().chain(stated_pragmas(source)))?;
+        lisp.script_settings = Some(self.settings.clone());
         let (mut hosts, mut host_values) = (Vec::new(), Vec::new());
         for Definition { name, value: splice, shape } in &self.definitions {
             let value = splice.to_value()?;
@@ -108,7 +111,7 @@ impl ScriptBuilder {
             exports.iter().map(|name| core.names[name.index()].clone()).collect();
         names.sort_unstable();
         let typed_core = lisp.is_typed().then(|| core.clone());
-        lisp.run(entry, (self.options)().detached())?;
+        lisp.run(entry, Options((self.settings)()).detached())?;
 
         let values: Vec<_> = names.iter().map(|name| lisp.globals[name].clone()).collect();
         let words = |values: &[Value]| values.iter().map(Value::word).collect::<Vec<_>>();
@@ -118,8 +121,8 @@ impl ScriptBuilder {
             Error::of_rule(Rule::HostErr, message).with_help(Some("give the function to `ScriptBuilder::define`"))
         })?;
         let types = typed_core.map(|core| Mutex::new((std::mem::take(&mut lisp.types), core)));
-        let (id, source, options) = (lisp.id, source.clone(), self.options.clone());
-        Ok(Script(Arc::new(Loaded { id, source, names, frozen, hosts, types, options })))
+        let (id, source, settings) = (lisp.id, source.clone(), self.settings.clone());
+        Ok(Script(Arc::new(Loaded { id, source, names, frozen, hosts, types, settings })))
     }
 }
 
@@ -135,7 +138,7 @@ fn stated_pragmas(source: &Source) -> impl Iterator<Item = Pragma> {
 
 impl Default for ScriptBuilder {
     fn default() -> Self {
-        Self { pragmas: Vec::new(), definitions: Vec::new(), options: Arc::new(Options::new) }
+        Self { pragmas: Vec::new(), definitions: Vec::new(), settings: Arc::new(Settings::default) }
     }
 }
 

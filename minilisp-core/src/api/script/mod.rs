@@ -10,6 +10,7 @@ use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::frozen::Frozen;
 use crate::runtime::with_state;
+use crate::settings::SettingsFactory;
 use minilisp_syntax::ast::Core;
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, closest_of_few, excerpt, listing};
 use minilisp_syntax::language::rule::Rule;
@@ -50,7 +51,7 @@ struct Loaded {
     hosts: Vec<Arc<Splice>>,
     /// With the core that they were inferred for.
     types: Option<Mutex<(Environment, Core)>>,
-    options: Arc<dyn Fn() -> Options + Send + Sync>,
+    settings: SettingsFactory,
 }
 
 impl Script {
@@ -65,9 +66,10 @@ impl Script {
     /// A refusal if the script does not define `name`, and otherwise as [`Value::call`](crate::Value::call).
     pub fn call<T: FromValue>(&self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
         let index = self.find(name)?;
-        let settings = (self.0.options)().detached().0;
+        let settings = Options((self.0.settings)()).detached().0;
         let outcome = Budget::new(settings, Some(self.0.id)).govern(|| {
-            evaluate::force_deeply(instances::definition(&self.0, index)?)?.call(arguments)
+            let function = evaluate::force_deeply(instances::definition(&self.0, index)?)?;
+            arguments.with_values(|arguments| function.apply(arguments))
         });
         // Lazy data may have grown to the memory limit, which must not fail the next call too.
         if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {

@@ -78,3 +78,18 @@ fn a_run_that_reaches_its_limit_has_not_needed_twice_as_much() {
     let options = Options::new().max_memory(14 << 20);
     assert!(peak(|| assert!(hoard.eval_with(options).is_err())) < 28 << 20);
 }
+
+minilisp::minilisp_fn! {
+    #![include("tests/programs/state.lisp")]
+    fn first_of_splice(n: i64) -> i64 { (+ n (head {(0..100_000).collect(): Vec<i64>})) }
+    fn first_of_table(n: i64) -> i64 { (+ n (head table) (:= calls (add1 (val calls)))) }
+}
+
+#[test]
+fn a_block_of_functions_is_evaluated_once_and_its_calls_share_no_reference() {
+    let call_both =
+        |n| assert_eq!((first_of_table(n).unwrap(), first_of_splice(n).unwrap()), (n + 1, n));
+    call_both(0);
+    let allocated = allocation_counter::measure(|| (0..50).for_each(call_both)).bytes_total;
+    assert!(allocated < 500_000, "{allocated}");
+}

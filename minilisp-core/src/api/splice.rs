@@ -55,13 +55,18 @@ impl Splice {
     ) -> Result<Vec<Value>, Error> {
         let mut imports = vec![Value::UNIT; core.imports as usize];
         for (index, splice) in needed {
-            let place =
-                || core.nodes.iter().position(|&node| node == Node::Var(Binder(index as u32)));
-            imports[index] = splice.to_value().map_err(|error| {
-                error.or_at(core, place().map_or(core.root, |at| NodeId(at as u32)))
-            })?;
+            imports[index] = splice.import(core, index)?;
         }
         Ok(imports)
+    }
+
+    /// The value, or an error at the place in `core` of the splice with this number.
+    pub(crate) fn import(&self, core: &Core, number: usize) -> Result<Value, Error> {
+        self.to_value().map_err(|error| {
+            let place =
+                core.nodes.iter().position(|&node| node == Node::Var(Binder(number as u32)));
+            error.or_at(core, place.map_or(core.root, |at| NodeId(at as u32)))
+        })
     }
 
     pub fn new<Marker>(data_or_function: impl Spliceable<Marker>) -> Self {

@@ -1,6 +1,7 @@
 //! What the code that the macros generate refers to.
 
 pub mod demands;
+mod exports;
 pub mod shapes;
 mod suite;
 
@@ -10,6 +11,7 @@ pub use crate::api::image::{Image, Tables};
 pub use crate::api::splice::{LazySplice, Splice, claims};
 pub use crate::api::testing::Expected;
 pub use crate::heap::layouts::StaticLayout;
+pub use exports::call_export;
 pub use minilisp_syntax::ast::library::Function;
 pub use minilisp_syntax::ast::{
     Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
@@ -17,9 +19,8 @@ pub use minilisp_syntax::ast::{
 pub use minilisp_syntax::types::Shape;
 pub use suite::{Suite, Test};
 
-use crate::api::evaluate;
+use crate::Program;
 use crate::api::program::Code;
-use crate::{Error, FromValue, Program, Value};
 
 /// For a derived `shape`, in code that may have no prelude.
 pub fn vector<T, const N: usize>(items: [T; N]) -> Vec<T> {
@@ -39,22 +40,4 @@ pub fn program_with<const N: usize>(image: &'static Image, splices: [Splice; N])
 pub const fn stand_in() -> Program {
     static EMPTY: Image = Image::new(Tables::EMPTY);
     program(&EMPTY)
-}
-
-/// Calls the function that a `minilisp_fn!` block exports at `index`, with the numbered
-/// splices that it can reach.
-///
-/// # Errors
-/// As [`Value::call`].
-pub fn call_export<T: FromValue>(
-    image: &Image,
-    index: usize,
-    splices: &[(usize, &Splice)],
-    arguments: &[Value],
-) -> Result<T, Error> {
-    let imports = Splice::imports(&image.unit().core, splices.iter().copied())?;
-    let exports = evaluate::start(image.unit(), &imports)?;
-    let function =
-        exports.inspect(|heap, word| Value::hold(heap.parts(word).unwrap_or_default()[index + 1]));
-    if arguments.is_empty() { function.call(()) } else { function.apply(arguments) }
 }

@@ -1,0 +1,2 @@
+(define table (range 0 50000))
+(define calls (ref 0))

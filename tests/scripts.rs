@@ -238,3 +238,60 @@ fn a_function_that_leaves_its_script_keeps_the_scripts_options() -> Result<(), E
     }
     Ok(())
 }
+
+#[derive(Clone, Debug, PartialEq)]
+struct ByHand(u8);
+
+impl ToValue for ByHand {
+    fn to_value(&self) -> Value {
+        self.0.to_value()
+    }
+}
+
+impl FromValue for ByHand {
+    fn from_value(value: &Value) -> Result<Self, Error> {
+        value.to().map(Self)
+    }
+}
+
+#[derive(ToValue, FromValue)]
+struct Parcel {
+    weight: u32,
+    stamp: ByHand,
+    anything: Value,
+}
+
+#[derive(Debug, PartialEq, ToValue, FromValue)]
+struct Receipt {
+    stamp: ByHand,
+}
+
+minilisp::minilisp_fn! {
+    fn receipt(parcel: &Parcel) -> Receipt { (stamp: parcel.stamp) }
+}
+
+#[test]
+fn typed_code_may_pass_on_a_field_that_the_checker_cannot_see_into() -> Result<(), Error> {
+    let parcel = || Parcel { weight: 2, stamp: ByHand(7), anything: Value::new("x") };
+    let builder = Script::builder().pragma(Pragma::Typed).define("fetch", parcel);
+    let text = "(define (heavier p) (weight: (add1 p.weight), ..p))
+        (define (receipt p) (stamp: p.stamp))
+        (define (fetched _) (receipt (fetch ())))
+        (define (adds p) (+ p.weight p.stamp))
+        (define (peeks p) p.anything.inside)
+        (define (forges _) (stamp: 1))";
+    let script = builder.parse("s", text)?;
+    script.check::<(Parcel,), Parcel>("heavier")?;
+    script.check::<(&Parcel,), Receipt>("receipt")?;
+    script.check::<(), Receipt>("fetched")?;
+    assert_eq!(script.call::<Receipt>("fetched", ())?, receipt(&parcel())?);
+    for (outcome, expected) in [
+        (script.check::<(Parcel,), Value>("adds"), "the field `stamp`"),
+        (script.check::<(Parcel,), Value>("peeks"), "the field `anything` it uses Rust's `Value`"),
+        (script.check::<(), Receipt>("forges"), "the field `stamp` it uses Rust's `ByHand`"),
+        (builder.parse("s", "(add1 (fetch ()).stamp)").map(drop), "may only pass it on"),
+    ] {
+        assert_says(outcome, ErrorKind::Refused, expected);
+    }
+    Ok(())
+}

@@ -88,8 +88,14 @@ impl Replay<'_> {
         let mut met = HashSet::new();
         while let Some((rust_type, used)) = self.pending.pop_front() {
             // It is evaluated only if there is a test to pass, so an unused field may be of any type.
-            let subject =
-                self.at(used.place, quote!(__demands::subject::<#way, _, _, _>(#rust_type)));
+            let subject = match self.usage.demands[used.demand] {
+                Demand::Anything => quote!({
+                    use __demands::{Carried as _, CarriedUnseen as _};
+                    (&__demands::going::<#way, _>(#rust_type)).carried().0
+                }),
+                _ => quote!(__demands::subject::<#way, _, _, _>(#rust_type)),
+            };
+            let subject = self.at(used.place, subject);
             if let Some(first) = self.first.get(&used.demand) {
                 let both = self.bind(quote!((#first, #subject)));
                 self.call(quote!(same), &both, used.place);

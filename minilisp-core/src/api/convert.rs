@@ -47,7 +47,7 @@ pub trait ToValue {
     #[doc(hidden)]
     #[must_use]
     fn shape() -> Shape {
-        Shape::Any
+        Shape::Opaque(std::any::type_name::<Self>())
     }
 }
 
@@ -88,7 +88,7 @@ pub trait FromValue: Sized {
     #[doc(hidden)]
     #[must_use]
     fn shape() -> Shape {
-        Shape::Any
+        Shape::Opaque(std::any::type_name::<Self>())
     }
 }
 

@@ -123,19 +123,20 @@ impl Interpreter {
         let normal = Arc::<str>::from(normal);
         if self.is_typed() {
             let shape = shape();
-            if shape.is_vague() {
-                let help = "give data whose dictionaries each have one type of key and of value, or a function whose result has a standard or a derived type";
-                let is_known = value.export().is_ok_and(|portable| {
+            // Data shows its own type, where its Rust type does not.
+            let is_typed_by_value = shape.has_unseen_part()
+                && value.export().is_ok_and(|portable| {
                     self.types.define_with(normal.clone(), |types| type_of(&portable, types))
                 });
-                if !is_known {
+            if !is_typed_by_value {
+                if shape.is_vague() {
+                    let help = "give data whose dictionaries each have one type of key and of value, or a function whose result has a standard or a derived type";
                     return Err(refuse(
                         name,
                         &format!("the type of `{}` is not known", excerpt(name)),
                         help,
                     ));
                 }
-            } else {
                 self.types.define(normal.clone(), &shape);
             }
         }

@@ -50,6 +50,31 @@ pub fn subject<Way, T: HasShape<S, Way> + ?Sized, S: Unfolds<Inside, Way>, Insid
     given()
 }
 
+pub fn going<Way, T: ?Sized>(_: &Of<T>) -> (Of<T>, Way) {
+    given()
+}
+
+/// As [`subject`], for a value that the program only passes on. `carried` finds this method first,
+/// and [`CarriedUnseen`]'s if the type has no shape: then it is the same only as itself.
+pub trait Carried<Subject> {
+    fn carried(&self) -> Subject {
+        given()
+    }
+}
+
+impl<Way, T: HasShape<S, Way> + ?Sized, S: Unfolds<Inside, Way>, Inside>
+    Carried<(Subject<Inside, T>, Of<S>)> for (Of<T>, Way)
+{
+}
+
+pub trait CarriedUnseen<T: ?Sized> {
+    fn carried(&self) -> (Subject<Of<T>, T>, ()) {
+        given()
+    }
+}
+
+impl<Way, T: ?Sized> CarriedUnseen<T> for &(Of<T>, Way) {}
+
 pub fn int<S: IsInt<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn float<S: IsFloat<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn boolean<S: IsBool<T>, T: ?Sized>(_: &Subject<S, T>) {}

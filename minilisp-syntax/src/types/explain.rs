@@ -125,6 +125,9 @@ impl Checker<'_> {
         };
         let is_sum = matches!(form, Some(Node::Prelude(it)) if &*self.core.prelude[it as usize].name == "sum");
         Some(match (form, self.store.kind(expected), self.store.kind(found)) {
+            (_, _, Kind::Opaque(_)) => {
+                "the checker cannot see into this type, so typed code may only pass it on"
+            }
             (_, Kind::Int, Kind::Float) if is_sum => {
                 "`sum` adds integers; for floats use `sum-floats`"
             }
@@ -236,6 +239,7 @@ impl Checker<'_> {
             Kind::Bool => "a boolean".to_owned(),
             Kind::Float => "a float".to_owned(),
             Kind::Str => "a string".to_owned(),
+            Kind::Opaque(_) => "a value of the Rust type".to_owned(),
             Kind::Number => return "a number".to_owned(),
             Kind::Ordered => return "a number or a string".to_owned(),
             Kind::Dict(..) => "a dictionary".to_owned(),

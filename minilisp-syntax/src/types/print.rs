@@ -70,6 +70,7 @@ impl<'a> Printer<'a> {
             Kind::Int | Kind::Number | Kind::Ordered => self.text += "Int",
             Kind::Float => self.text += "Float",
             Kind::Str => self.text += "Str",
+            Kind::Opaque(name) => self.text += &without_paths(store.name(name)),
             Kind::Dict(key, value) => {
                 self.text += "Dict";
                 [key, value].into_iter().for_each(|argument| self.argument(argument));
@@ -183,6 +184,20 @@ impl<'a> Printer<'a> {
     }
 }
 
+/// The name of a Rust type as people write it: `Vec<Uuid>` for `alloc::vec::Vec<uuid::Uuid>`.
+pub fn without_paths(rust_type: &str) -> String {
+    let mut short = String::new();
+    for piece in rust_type.split_inclusive("::") {
+        short += match piece.strip_suffix("::") {
+            Some(before) => {
+                before.trim_end_matches(|c: char| c.is_alphanumeric() || "_{}".contains(c))
+            }
+            None => piece,
+        };
+    }
+    short
+}
+
 /// Nested pairs whose first parts have one type.
 enum Run {
     Endless,
@@ -235,6 +250,7 @@ fn look_alike(store: &Store, a: Type, b: Type, fuel: &mut u32) -> bool {
                         .zip(y)
                         .all(|(a, b)| a.0 == b.0 && look_alike(store, *a.1, *b.1, fuel))
             }
+            (Kind::Opaque(a), Kind::Opaque(b)) => a == b,
             (Kind::Ref(a), Kind::Ref(b)) => look_alike(store, a, b, fuel),
             (Kind::Function(a, b), Kind::Function(c, d)) | (Kind::Dict(a, b), Kind::Dict(c, d)) => {
                 look_alike(store, a, c, fuel) && look_alike(store, b, d, fuel)

@@ -24,6 +24,9 @@ pub enum Shape {
     Foreign(usize, Arc<str>),
     /// A `Value`, which holds anything.
     Unconverted,
+    /// The Rust type of this name, whose conversion is written by hand. Code may pass it on, but
+    /// not look into it.
+    Opaque(&'static str),
     /// An integer or a float.
     Number,
     /// The same type wherever this letter stands in one shape.
@@ -32,21 +35,48 @@ pub enum Shape {
     Any,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Depth {
+    OutsideDerived,
+    Whole,
+}
+
+/// Where Rust data stands, which decides the type of a part that the checker cannot see into.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Flow {
+    /// Rust gives it, so the program may only pass such a part on.
+    FromRust,
+    /// It is the result of a call from Rust. A `Value` takes anything; another such part must be
+    /// one that Rust gave.
+    Result,
+    /// A Rust function takes it, and checks it then, so anything will do.
+    HostParameter,
+}
+
 impl Shape {
-    /// Whether a value of this shape could be of any type.
+    /// Whether a value of this shape could be of any type. A derived type is always known, even
+    /// if some of its fields are not.
     pub fn is_vague(&self) -> bool {
-        self.gives(|it| {
-            matches!(it, Self::Number | Self::Variable(_) | Self::Unconverted | Self::Any)
+        self.gives(Depth::OutsideDerived, |part| {
+            matches!(
+                part,
+                Self::Number | Self::Variable(_) | Self::Unconverted | Self::Opaque(_) | Self::Any
+            )
         })
     }
 
-    /// Whether it has a part whose conversion is written by hand.
-    pub fn has_unknown_part(&self) -> bool {
-        self.gives(|it| matches!(it, Self::Any))
+    /// Whether its conversion, outside any derived type, is written by hand.
+    pub fn is_converted_by_hand(&self) -> bool {
+        self.gives(Depth::OutsideDerived, |part| matches!(part, Self::Opaque(_)))
+    }
+
+    /// Whether the checker cannot see into some part, however deep.
+    pub fn has_unseen_part(&self) -> bool {
+        self.gives(Depth::Whole, |part| matches!(part, Self::Unconverted | Self::Opaque(_)))
     }
 
     /// Whether any part, other than a function's parameter, passes `test`.
-    fn gives(&self, test: impl Fn(&Self) -> bool) -> bool {
+    fn gives(&self, depth: Depth, test: impl Fn(&Self) -> bool) -> bool {
         let (mut pending, mut unfolded) = (vec![self.clone()], BTreeSet::new());
         while let Some(shape) = pending.pop() {
             match shape {
@@ -57,7 +87,7 @@ impl Shape {
                 Self::Dict(key, value) => pending.extend([*key, *value]),
                 Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, it)| it)),
                 Self::Variant(tags) => pending.extend(tags.into_iter().flat_map(|(_, it)| it)),
-                Self::Derived(unfold) => {
+                Self::Derived(unfold) if depth == Depth::Whole => {
                     pending.extend(unfolded.insert(unfold as usize).then(unfold))
                 }
                 leaf if test(&leaf) => return true,
@@ -110,7 +140,8 @@ pub struct Builder<'a> {
     origin: u32,
     variables: BTreeMap<char, Type>,
     /// By the address of the function that unfolds each.
-    derived: BTreeMap<usize, Type>,
+    derived: BTreeMap<(usize, Flow), Type>,
+    flow: Flow,
     /// The variable that stands for each [`Shape::Foreign`].
     pub(super) foreign: Vec<(usize, Arc<str>, Type)>,
 }
@@ -123,12 +154,30 @@ impl<'a> Builder<'a> {
             origin,
             variables: BTreeMap::new(),
             derived: BTreeMap::new(),
+            flow: Flow::FromRust,
             foreign: Vec::new(),
         }
     }
 
     fn add(&mut self, kind: Kind) -> Type {
         self.store.add(kind, self.level, self.origin)
+    }
+
+    pub(super) fn flowing(&mut self, flow: Flow, shape: &Shape) -> Type {
+        let outer = std::mem::replace(&mut self.flow, flow);
+        let ty = self.of(shape);
+        self.flow = outer;
+        ty
+    }
+
+    /// The type that a function must have for Rust to call it so.
+    pub(super) fn called_from_rust(&mut self, parameters: &[Shape], result: &Shape) -> Type {
+        let mut ty = self.flowing(Flow::Result, result);
+        for parameter in parameters.iter().rev() {
+            let parameter = self.flowing(Flow::FromRust, parameter);
+            ty = self.add(Kind::Function(parameter, ty));
+        }
+        ty
     }
 
     pub fn of(&mut self, shape: &Shape) -> Type {
@@ -139,15 +188,19 @@ impl<'a> Builder<'a> {
             Shape::Float => Kind::Float,
             Shape::Str => Kind::Str,
             Shape::Number => Kind::Number,
-            Shape::Any | Shape::Unconverted => Kind::Variable,
+            Shape::Unconverted if self.flow == Flow::FromRust => self.store.opaque("Value"),
+            Shape::Opaque(name) if self.flow != Flow::HostParameter => self.store.opaque(name),
+            Shape::Any | Shape::Unconverted | Shape::Opaque(_) => Kind::Variable,
             Shape::Foreign(number, name) => {
                 self.foreign.push((*number, name.clone(), ty));
                 Kind::Variable
             }
-            Shape::Derived(unfold) => match *self.derived.entry(*unfold as usize).or_insert(ty) {
-                known if known != ty => return known,
-                _ => Kind::Link(self.of(&unfold())),
-            },
+            Shape::Derived(unfold) => {
+                match *self.derived.entry((*unfold as usize, self.flow)).or_insert(ty) {
+                    known if known != ty => return known,
+                    _ => Kind::Link(self.of(&unfold())),
+                }
+            }
             Shape::Record(fields) => {
                 let fields: Vec<_> = fields.iter().map(|(name, it)| (*name, self.of(it))).collect();
                 Kind::Record(self.store.row(fields, true))
@@ -160,7 +213,7 @@ impl<'a> Builder<'a> {
             }
             Shape::Variable(letter) => return *self.variables.entry(*letter).or_insert(ty),
             Shape::Function(parameter, result) => {
-                Kind::Function(self.of(parameter), self.of(result))
+                Kind::Function(self.flowing(Flow::HostParameter, parameter), self.of(result))
             }
             Shape::Dict(key, value) => Kind::Dict(self.of(key), self.of(value)),
             Shape::List(item) => {

@@ -19,9 +19,15 @@ pub struct Misfit {
 
 impl Environment {
     /// `core` is the last that was checked, and defines `name`. That stays as general as it was.
-    pub fn misfit(&mut self, core: &Core, name: &str, stated: &Shape) -> Option<Misfit> {
+    pub fn misfit(
+        &mut self,
+        core: &Core,
+        name: &str,
+        parameters: &[Shape],
+        result: &Shape,
+    ) -> Option<Misfit> {
         let (&defined, before) = (self.globals.get(name)?, self.store.mark());
-        let stated = Builder::new(&mut self.store, 0, OUTSIDE).of(stated);
+        let stated = Builder::new(&mut self.store, 0, OUTSIDE).called_from_rust(parameters, result);
         let conflict = self.store.unify(stated, defined).err();
         let misfit = conflict.map(|conflict| explain(core, &self.store, defined, conflict));
         self.store.roll_back(before);
@@ -62,10 +68,25 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         Step::Field(name) => format!("in the field `{}` ", excerpt(store.name(name))),
         Step::Tag(name) | Step::PartOfTag(name) => format!("in `:{}` ", excerpt(store.name(name))),
     });
-    let reason = format!("{inside}it has {} where Rust has {}", describe(found), describe(stated));
+    let (ours, rusts) = (describe(found), describe(stated));
+    let reason = match (store.kind(found), store.kind(stated)) {
+        (Kind::Opaque(_), Kind::Opaque(_)) => {
+            format!("{inside}it has {ours} where Rust has {rusts}")
+        }
+        (_, Kind::Opaque(_)) => {
+            format!("{inside}it uses Rust's {rusts}, which the checker cannot see into")
+        }
+        (Kind::Opaque(_), _) => {
+            format!("{inside}it uses Rust's {ours}, which the checker cannot see into")
+        }
+        _ => format!("{inside}it has {ours} where Rust has {rusts}"),
+    };
     let help = match (store.kind(found), store.kind(stated)) {
         (Kind::Float, Kind::Int) => {
             "an integer and a float do not mix: convert with `(float n)` or `(round x)`".to_owned()
+        }
+        (Kind::Opaque(_), _) | (_, Kind::Opaque(_)) => {
+            "typed code may only pass such a field on; to use it, give it a standard or a derived type".to_owned()
         }
         _ => format!("its type is `{}`", printer.print(defined)),
     };

@@ -16,6 +16,8 @@ pub enum Kind {
     Bool,
     Float,
     Str,
+    /// A Rust type that the checker cannot see into, by the number of its name.
+    Opaque(u32),
     /// A variable that can only be `Int` or `Float`.
     Number,
     /// A variable that can only be a number or `Str`.
@@ -132,6 +134,10 @@ impl Store {
         Row { known: self.add_known(known), is_closed }
     }
 
+    pub fn opaque(&mut self, rust_type: &str) -> Kind {
+        Kind::Opaque(self.number_of(rust_type))
+    }
+
     fn number_of(&mut self, name: &str) -> u32 {
         self.name_numbers.get(name).copied().unwrap_or_else(|| {
             self.names.push(name.into());
@@ -222,6 +228,7 @@ impl Store {
             | Kind::Bool
             | Kind::Float
             | Kind::Str
+            | Kind::Opaque(_)
             | Kind::Number
             | Kind::Ordered => {}
         }

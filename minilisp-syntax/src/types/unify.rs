@@ -62,6 +62,7 @@ impl Store {
         let level = self.entry(expected).level.min(self.entry(found).level);
         let keep_expected = match (self.kind(expected), self.kind(found)) {
             (Int, Int) | (Bool, Bool) | (Float, Float) | (Str, Str) => return Ok(()),
+            (Kind::Opaque(a), Kind::Opaque(b)) if a == b => return Ok(()),
             (_, Kind::Variable)
             | (Int | Float | Number, Number)
             | (Int | Float | Str | Number | Ordered, Ordered) => true,

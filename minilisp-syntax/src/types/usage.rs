@@ -146,7 +146,8 @@ impl Walk<'_> {
         };
         let closed_at = |row: Row| row.is_closed.then(|| checker.origin(ty).unwrap_or(place));
         match store.kind(ty) {
-            Kind::Variable | Kind::Link(_) => Demand::Anything,
+            // A macro knows no opaque type: to it, all of those are foreign.
+            Kind::Variable | Kind::Link(_) | Kind::Opaque(_) => Demand::Anything,
             Kind::Int => Demand::Int,
             Kind::Bool => Demand::Bool,
             Kind::Float => Demand::Float,

@@ -84,7 +84,8 @@ impl Script {
     ///
     /// # Errors
     /// A refusal if there is no such function. In a typed script also if its type does not fit,
-    /// or if a conversion in `A` or `R` is written by hand, so that its type is not known.
+    /// or if a conversion in `A` or `R` is written by hand, so that its type is not known. A derived
+    /// type may have such a field, which the function may pass on but not use.
     pub fn check<A: Arguments, R: FromValue>(&self, name: &str) -> Result<(), Error> {
         let (value, shown) = (instances::definition(&self.0, self.find(name)?)?, excerpt(name));
         let place = with_state(|state| {
@@ -98,7 +99,7 @@ impl Script {
         }
         let Some(types) = &self.0.types else { return Ok(()) };
         let (parameters, result) = (A::__shapes(), R::shape());
-        if parameters.iter().any(Shape::is_vague) || result.has_unknown_part() {
+        if parameters.iter().any(Shape::is_vague) || result.is_converted_by_hand() {
             let message = format!(
                 "`{shown}` cannot be checked against a signature whose types are not all known"
             );
@@ -106,7 +107,7 @@ impl Script {
             return Err(self.refuse(place, message, help.to_owned()));
         }
         let (types, core) = &mut *types.lock().unwrap_or_else(PoisonError::into_inner);
-        types.misfit(core, name, &Shape::curried(parameters, result)).map_or(Ok(()), |misfit| {
+        types.misfit(core, name, &parameters, &result).map_or(Ok(()), |misfit| {
             let message = format!("`{shown}` does not fit its Rust signature: {}", misfit.reason);
             Err(self.refuse(misfit.place.or(place), message, misfit.help))
         })

@@ -311,15 +311,6 @@ fn serde_types_that_describe_themselves_and_those_that_have_no_value() {
     };
     assert_eq!(Serde(&event).to_value().to::<Serde<Event>>().unwrap().0, event);
 
-    #[derive(Serialize)]
-    struct Reference {
-        #[serde(rename = "$ref")]
-        target: u8,
-    }
-    assert_fails(
-        Interpreter::new().define("r", Serde(Reference { target: 1 })),
-        &["`$ref` is not a name"],
-    );
     let deep = Program::parse(
         "(foldl (lambda (a b) [(if (equal? a 0) b a)]) [] (map (lambda (_) 0) (range 0 5000)))",
     );

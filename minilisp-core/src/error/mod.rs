@@ -208,6 +208,15 @@ impl Error {
         self
     }
 
+    /// For a conversion, the way to the part that did not fit.
+    #[cfg(feature = "serde")]
+    pub(crate) fn path(&self) -> &[path::Step] {
+        match &*self.0 {
+            Detail::Run { path, .. } => path,
+            Detail::Refused(..) => &[],
+        }
+    }
+
     /// Notes that a conversion failed inside this part of a larger value.
     #[cold]
     pub(crate) fn inside(mut self, part: path::Step) -> Self {

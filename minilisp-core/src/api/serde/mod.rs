@@ -1,12 +1,15 @@
 mod deserialize;
+mod failure;
+mod readings;
 mod serialize;
 
 use super::conversion::Conversion;
 use super::{Error, FromValue, ToValue, Value};
-use minilisp_syntax::language::rule::Rule;
+use deserialize::Deserializer;
+use failure::Position;
+use readings::Readings;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::fmt;
 
 /// Converts any type that serde knows, with the same mapping as the derives. It needs the
 /// feature `serde`.
@@ -23,7 +26,9 @@ use std::fmt;
 ///
 /// The type checker cannot see into it, so typed code refuses it where its type must be known.
 /// As is usual with serde, an array is a tuple, a set keeps its own order, and a field that
-/// the type does not have is ignored, unless it looks like a missing one misspelt.
+/// the type does not have is ignored, unless it looks like a missing one misspelt. A struct with a
+/// field whose name is no MiniLisp name, such as `$ref`, is a dictionary with strings for keys. Such
+/// a variant is its name as a string, or a dictionary from that to what it holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Serde<T>(pub T);
 
@@ -33,42 +38,15 @@ impl<T: Serialize> ToValue for Serde<T> {
     }
 
     fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-        serialize::to_value(&self.0).unwrap_or_else(|Failure(error)| conversion.fail(error))
+        serialize::to_value(&self.0).unwrap_or_else(|failure| conversion.fail(failure.0.error))
     }
 }
 
 impl<T: DeserializeOwned> FromValue for Serde<T> {
     fn from_value(value: &Value) -> Result<Self, Error> {
-        T::deserialize(deserialize::Deserializer(value)).map(Self).map_err(|Failure(error)| error)
-    }
-}
-
-/// Keeps serde's traits off the public error type.
-#[derive(Debug)]
-pub struct Failure(Error);
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self(error)
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl std::error::Error for Failure {}
-
-impl serde::ser::Error for Failure {
-    fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Error::of_rule(Rule::HostErr, message.to_string()))
-    }
-}
-
-impl serde::de::Error for Failure {
-    fn custom<T: fmt::Display>(message: T) -> Self {
-        serde::ser::Error::custom(message)
+        let attempt = |readings: &Readings| {
+            T::deserialize(Deserializer::new(value, Position::default(), readings))
+        };
+        Readings::settle(&attempt).map(Self).map_err(|failure| failure.0.error)
     }
 }

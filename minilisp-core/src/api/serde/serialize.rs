@@ -1,8 +1,9 @@
 //! From serde's data model to a value.
 
-use super::Failure;
+use super::failure::Failure;
 use crate::api::convert::Level;
 use crate::api::{ToValue, Value};
+use minilisp_syntax::reader::as_label;
 use serde::ser::{self, Serialize};
 
 type Made = Result<Value, Failure>;
@@ -15,6 +16,16 @@ pub fn to_value<T: Serialize + ?Sized>(data: &T) -> Made {
 fn nested<T: Serialize + ?Sized>(data: &T) -> Made {
     let _level = Level::enter(0)?;
     to_value(data)
+}
+
+/// A name that no tag can have is written as JSON writes it.
+fn variant(name: &str, parts: Vec<Value>) -> Made {
+    Ok(match &parts[..] {
+        _ if as_label(name).is_some() => Value::variant(name, parts)?,
+        [] => name.to_value(),
+        [content] => Value::dictionary([(name, content)])?,
+        parts => Value::dictionary([(name, Value::tuple(parts))])?,
+    })
 }
 
 struct Serializer;
@@ -39,11 +50,17 @@ impl Compound {
 
     fn record(self) -> Made {
         let fields = self.labels.iter().zip(&self.parts);
-        let record = (!self.parts.is_empty()).then(|| Value::record(fields)).transpose()?;
-        Ok(match self.tag {
-            Some(tag) => Value::variant(tag, record)?,
-            None => record.unwrap_or(Value::UNIT),
-        })
+        let record = if self.parts.is_empty() {
+            None
+        } else if self.labels.iter().all(|label| as_label(label).is_some()) {
+            Some(Value::record(fields)?)
+        } else {
+            Some(Value::dictionary(fields)?)
+        };
+        match self.tag {
+            Some(tag) => variant(tag, Vec::from_iter(record)),
+            None => Ok(record.unwrap_or(Value::UNIT)),
+        }
     }
 }
 
@@ -117,7 +134,7 @@ impl ser::Serializer for Serializer {
         tag: &'static str,
         part: &T,
     ) -> Made {
-        Ok(Value::variant(tag, [nested(part)?])?)
+        variant(tag, vec![nested(part)?])
     }
 
     fn serialize_tuple_variant(
@@ -167,7 +184,7 @@ collect! {
         [inside] => inside.clone(),
         parts => Value::tuple(parts),
     });
-    SerializeTupleVariant serialize_field() |it| Ok(Value::variant(it.tag.unwrap_or_default(), it.parts)?);
+    SerializeTupleVariant serialize_field() |it| variant(it.tag.unwrap_or_default(), it.parts);
     SerializeStruct serialize_field(label) |it| it.record();
     SerializeStructVariant serialize_field(label) |it| it.record();
 }

@@ -1,6 +1,6 @@
 //! What every macro does: read tokens, run the front end, and emit a program or errors.
 
-use crate::replay::replay;
+use crate::replay::{Setting, replay};
 use crate::rust_types::Foreign;
 use crate::splice::Splice;
 use crate::tokens::{Places, Tokens, lack_positions};
@@ -9,6 +9,7 @@ use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::front::{Checked, Front, SpliceType};
 use minilisp_syntax::reader::Forms;
 use minilisp_syntax::source::{Position, Span};
+use minilisp_syntax::types::usage::name_key;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -49,7 +50,11 @@ impl Expansion {
         self.tokens.place(&mut self.front.reader, span)
     }
 
-    pub fn check(mut self, check: impl FnOnce(Front) -> Result<Checked, Refusal>) -> Outcome {
+    pub fn check(
+        mut self,
+        setting: Setting,
+        check: impl FnOnce(Front) -> Result<Checked, Refusal>,
+    ) -> Outcome {
         let splices: Vec<_> =
             self.tokens.splices.iter().map(|(group, _)| Splice::parse(group)).collect();
         let types = splices.iter().zip(&self.tokens.splices).map(|(splice, &(_, span))| {
@@ -60,8 +65,9 @@ impl Expansion {
         let mut items = self.tokens.files.borrow().tracking();
         items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
         let usage = checked.as_ref().ok().map(|it| &it.usage).filter(|it| !it.roots.is_empty());
-        let replay =
-            usage.and_then(|it| replay(&self.krate, it, &self.foreign, &Places::new(&self.tokens)));
+        let replay = usage.and_then(|it| {
+            replay(&self.krate, it, &self.foreign, &Places::new(&self.tokens), setting)
+        });
         Outcome { krate: self.krate, checked: checked.ok(), splices, items, replay }
     }
 
@@ -108,6 +114,7 @@ impl Outcome {
 /// the expansion defines, and `at` its place among the user's tokens: under `#[cfg]`, two
 /// expansions may define the same name.
 pub fn hidden_name(function: &proc_macro2::Ident, at: Position) -> proc_macro2::Ident {
-    let (name, span) = (syn::ext::IdentExt::unraw(function), proc_macro2::Span::call_site());
-    quote::format_ident!("__minilisp_{name}_{}_{}", at.line, at.column, span = span)
+    // It is a static's name, so it has no small letter.
+    let (key, span) = (name_key(&function.to_string()), proc_macro2::Span::call_site());
+    quote::format_ident!("__MINILISP_{key:X}_{}_{}", at.line, at.column, span = span)
 }

@@ -3,6 +3,7 @@
 //! The block becomes one typed program that defines all its functions and exports them.
 
 use crate::expansion::{Expansion, Outcome, hidden_name};
+use crate::replay::Setting;
 use crate::rust_types::{Role, confirm_shape, shape};
 use crate::token_tree::{generated_at, ungrouped};
 use crate::{emit, splice};
@@ -115,7 +116,6 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     quote! {
         #items
         #(const _: () = { #replay };)*
-        #[allow(non_upper_case_globals)]
         static #name: (#krate::__private::Image, [#krate::__private::LazySplice; #count]) = (
             #krate::__private::Image::new(#tables),
             [#(#krate::__private::LazySplice::new(|| #splices)),*],
@@ -129,7 +129,7 @@ fn check(mut expansion: Expansion, block: &Block) -> Outcome {
     let pragmas = expansion.read_forms(block.pragmas.clone());
     expansion.front.read_pragmas(&pragmas.items);
     block.functions.iter().for_each(|function| function.read(&mut expansion));
-    expansion.check(|front| front.check(Ending::Exports(None, pragmas.origin)))
+    expansion.check(Setting::Items, |front| front.check(Ending::Exports(None, pragmas.origin)))
 }
 
 impl Function {

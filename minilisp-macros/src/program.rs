@@ -1,6 +1,7 @@
 //! `minilisp!` and `include_minilisp!`.
 
 use crate::expansion::Expansion;
+use crate::replay::Setting;
 use crate::splice;
 use minilisp_syntax::diagnostic::Diagnostic;
 use minilisp_syntax::front::Checked;
@@ -16,7 +17,7 @@ pub fn inline(mut expansion: Expansion, body: TokenStream) -> TokenStream {
         return expansion.placeholder(splice::find_all(body)).program();
     }
     let forms = expansion.read_forms(body);
-    expansion.check(|front| front.program(&forms)).program()
+    expansion.check(Setting::Expression, |front| front.program(&forms)).program()
 }
 
 pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
@@ -32,7 +33,7 @@ pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
         _ => reader.finish(place),
     };
     expansion.tokens.strings.extend(path);
-    expansion.check(|front| front.program(&forms)).program()
+    expansion.check(Setting::Expression, |front| front.program(&forms)).program()
 }
 
 /// Parsing copies every token, so a program that starts otherwise is not tried.
@@ -55,7 +56,7 @@ fn string(mut expansion: Expansion, literal: LitStr) -> TokenStream {
     let forms = expansion.front.reader.read_text(Source::new("the string", &literal.value()));
     let written = literal.token().to_string();
     expansion.tokens.strings.push(literal);
-    let mut outcome = expansion.check(|front| front.program(&forms));
+    let mut outcome = expansion.check(Setting::Expression, |front| front.program(&forms));
     if let Some(checked) = &mut outcome.checked {
         relocate(checked, forms.origin, place, &written);
     }

@@ -25,15 +25,41 @@ struct Replay<'a> {
     pending: VecDeque<(Ident, Use)>,
     code: TokenStream,
     variables: usize,
+    /// The tests that no field or tag is left out. `None` where trait bounds must do that.
+    coverage: Option<Vec<CoverageTest>>,
 }
 
-/// A statement, or nothing if the program has no such types.
+struct CoverageTest {
+    slot: Ident,
+    /// An expression of type `Complaint`.
+    complaint: TokenStream,
+    place: (proc_macro2::Span, proc_macro2::Span),
+}
+
+/// The names by which `demands` and `coverage` know the tests of fields, or of tags.
+struct MemberTests {
+    view: TokenStream,
+    mention: TokenStream,
+    missing: TokenStream,
+}
+
+/// Where a macro stands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    Items,
+    /// Here a type may mention `Self` or a generic parameter, which a constant cannot.
+    Expression,
+}
+
+/// Statements, or nothing if the program has no such types.
 pub fn replay(
     krate: &TokenStream,
     usage: &Usage,
     types: &[Foreign],
     places: &Places<'_>,
+    setting: Setting,
 ) -> Option<TokenStream> {
+    let fits_constant = setting == Setting::Items || !types.iter().any(Foreign::may_be_generic);
     let mut roots = usage.roots.clone();
     // An unknown type passes every test, so it must not be the first to meet a demand.
     roots.sort_by_key(|&(number, _)| types[number].role == Role::HostParameter);
@@ -46,13 +72,36 @@ pub fn replay(
         pending: VecDeque::new(),
         code: TokenStream::new(),
         variables: 0,
+        coverage: fits_constant.then(Vec::new),
     };
     roots.into_iter().for_each(|(number, used)| replay.root(&types[number], used));
     let code = replay.code;
+    let code = quote! {
+        use #krate::__private::{demands as __demands, shapes as __shapes};
+        #code
+    };
+    let Some(tests) = replay.coverage.filter(|tests| !tests.is_empty()) else {
+        return Some(quote!(let _: fn() = || { #code };));
+    };
+    let (slots, complaints) =
+        (tests.iter().map(|test| &test.slot), tests.iter().map(|test| &test.complaint));
+    // Each has a constant of its own, so that all are reported.
+    let verdicts = tests.iter().enumerate().map(|(index, CoverageTest { place: (first, last), .. })| {
+        let (name, arguments) = (quote_spanned!(*first=> ::core::panic!), quote_spanned!(*last=> { "{}", __message }));
+        quote! {
+            const _: () = if let ::core::option::Option::Some(__message) = __COMPLAINTS[#index].message() { #name #arguments };
+        }
+    });
+    let count = tests.len();
     Some(quote! {
-        let _: fn() = || {
-            use #krate::__private::{demands as __demands, shapes as __shapes};
-            #code
+        const _: () = {
+            use #krate::__private::coverage as __coverage;
+            const __COMPLAINTS: [__coverage::Complaint; #count] = {
+                #(let #slots = __coverage::slot();)*
+                let _ = || { #code };
+                [#(#complaints),*]
+            };
+            #(#verdicts)*
         };
     })
 }
@@ -152,23 +201,26 @@ impl Replay<'_> {
             Demand::Tuple(parts) => return self.tuple(quote!(parts), subject, place, parts),
             Demand::Parts(parts) => return self.some_parts(subject, place, parts),
             Demand::Record(fields) => {
-                let found = self.members(
-                    quote!(fields),
-                    quote!(GivesField),
-                    subject,
-                    place,
-                    fields,
-                    |_| quote!(__shapes::Of<__shapes::Any>),
-                );
+                let tests = MemberTests {
+                    view: quote!(fields),
+                    mention: quote!(GivesField),
+                    missing: quote!(missing_fields),
+                };
+                let found = self.members(tests, subject, place, fields, |_| {
+                    quote!(__shapes::Of<__shapes::Any>)
+                });
                 return self
                     .pending
                     .extend(found.into_iter().zip(fields.named.iter().map(|it| it.2)));
             }
             Demand::Variant(tags) => {
+                let tests = MemberTests {
+                    view: quote!(tags),
+                    mention: quote!(HandlesTag),
+                    missing: quote!(missing_tags),
+                };
                 let found =
-                    self.members(quote!(tags), quote!(HandlesTag), subject, place, tags, |parts| {
-                        anything(parts.len())
-                    });
+                    self.members(tests, subject, place, tags, |parts| anything(parts.len()));
                 return found
                     .iter()
                     .zip(&tags.named)
@@ -218,8 +270,7 @@ impl Replay<'_> {
     /// Finds each field or tag, and if there may be no others, tests that none is left.
     fn members<T>(
         &mut self,
-        view: TokenStream,
-        mention: TokenStream,
+        MemberTests { view, mention, missing }: MemberTests,
         subject: TokenStream,
         place: Span,
         members: &Members<T>,
@@ -233,6 +284,13 @@ impl Replay<'_> {
                 struct #unknown { #(#names: #types),* }
                 impl<Names> __demands::IsCoveredBy<Names> for #unknown {}
             });
+            if self.coverage.is_some() && members.closed_at.is_some() {
+                self.code.extend(quote! {
+                    impl __coverage::HasMembers for #unknown {
+                        const MEMBERS: &'static [(::core::primitive::u64, &'static ::core::primitive::str)] = &[];
+                    }
+                });
+            }
         }
         let (hidden, mut found) = (self.view(view, subject, place, quote!(#unknown)), Vec::new());
         for (name, place, _) in &members.named {
@@ -240,8 +298,14 @@ impl Replay<'_> {
             let name = identifier(name, token);
             found.push(self.bind(quote!(&#hidden.#name)));
         }
-        if let Some(place) = members.closed_at {
-            let keys = members.named.iter().map(|(name, ..)| name_key(name));
+        let Some(place) = members.closed_at else { return found };
+        let keys = members.named.iter().map(|(name, ..)| name_key(name));
+        let (slot, ends) = (self.variable(), self.ends(place));
+        if let Some(tests) = &mut self.coverage {
+            self.code.extend(quote!(__coverage::fill(&#slot, &#hidden);));
+            let complaint = quote!(__coverage::#missing(&#slot, &[#(#keys),*]));
+            tests.push(CoverageTest { slot, complaint, place: ends });
+        } else {
             let written = quote!({
                 struct Written<T>(T);
                 #(impl<T, Name> __demands::#mention<#keys, Name> for Written<T> {})*

@@ -52,6 +52,20 @@ pub struct Foreign {
     pub role: Role,
 }
 
+impl Foreign {
+    /// Whether it may mention `Self` or a generic parameter. A parameter alone has no shape, so it
+    /// passes only where any type does.
+    pub fn may_be_generic(&self) -> bool {
+        let Type::Path(path) = bare(&self.ty) else { return true };
+        let segments = &path.path.segments;
+        self.role == Role::HostParameter
+            || path.qself.is_some()
+            || segments
+                .iter()
+                .any(|segment| segment.ident == "Self" || !segment.arguments.is_none())
+    }
+}
+
 /// Adds each [`Shape::Foreign`] to `foreign`. Has [`Shape::Any`] for what cannot be data.
 pub fn shape(ty: &Type, role: Role, foreign: &mut Vec<Foreign>) -> Shape {
     let mut inner = |ty| Box::new(shape(ty, role, foreign));

@@ -2,6 +2,7 @@
 
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
+use crate::replay::Setting;
 use crate::token_tree::{is_punct, starts_with_name, ungrouped};
 use minilisp_syntax::desugar::Ending;
 use minilisp_syntax::front::suite;
@@ -53,7 +54,10 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
         }
     }
     let origin = expansion.tokens.origin(&mut expansion.front.reader);
-    emit(&expansion.check(|front| front.check(Ending::Exports(None, origin))), &tests)
+    emit(
+        &expansion.check(Setting::Items, |front| front.check(Ending::Exports(None, origin))),
+        &tests,
+    )
 }
 
 /// Attributes are Rust's, so they are taken out before the reader sees them.
@@ -151,7 +155,6 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     quote! {
         #items
         #(const _: () = { #replay };)*
-        #[allow(non_upper_case_globals)]
         static #suite: #krate::__private::Suite = #krate::__private::Suite { tables: #tables, forks: &[#(#forks),*] };
         #(#functions)*
     }

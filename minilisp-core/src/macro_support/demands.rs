@@ -5,6 +5,7 @@
 //! [`Any`], which the macro makes to fit. `Found` is the Rust type, for the message. rustc quotes
 //! these functions in its notes, so no macro writes them.
 
+use super::coverage::HasMembers;
 use super::shapes::{Any, Bool, Dict, Float, HasShape, Int, List, Of, Optional, Payload, Str};
 use minilisp_syntax::types::usage::name_key;
 
@@ -219,6 +220,11 @@ pub fn unless_misspelt<T: Erase>(_members: T) -> T::Unit {
 pub struct TagsOfOption<S> {
     pub None: (),
     pub Some: (Of<S>,),
+}
+
+impl<S> HasMembers for TagsOfOption<S> {
+    const MEMBERS: &'static [(u64, &'static str)] =
+        &[(name_key("None"), "None"), (name_key("Some"), "Some")];
 }
 
 pub mod option {

@@ -1,5 +1,6 @@
 //! What the code that the macros generate refers to.
 
+pub mod coverage;
 pub mod demands;
 mod exports;
 pub mod shapes;

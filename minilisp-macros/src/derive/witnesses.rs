@@ -134,6 +134,9 @@ fn hidden_struct(
     });
     let covered = quote!(__minilisp::__private::demands::IsCoveredBy<__Names> for #name #arguments);
     let covered = implement(input, &[parse_quote!(__Names)], covered, mentioned.collect());
+    let mut sorted: Vec<_> = members.iter().map(|member| member.0).collect();
+    sorted.sort_unstable();
+    let keys = sorted.iter().map(|name| name_key(name));
     let items = quote! {
         pub struct #name #parameters #bounds {
             #(pub #names: #types,)*
@@ -145,6 +148,11 @@ fn hidden_struct(
         }
 
         #covered
+
+        #[doc(hidden)]
+        impl #parameters __minilisp::__private::coverage::HasMembers for #name #arguments #bounds {
+            const MEMBERS: &'static [(::core::primitive::u64, &'static ::core::primitive::str)] = &[#((#keys, #sorted)),*];
+        }
     };
     (items, quote!(#name #arguments))
 }

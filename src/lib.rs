@@ -79,6 +79,7 @@ pub use minilisp_core::Serde;
 /// | `rename = "in-stock"` | a named field, a variant | its name in MiniLisp |
 /// | `skip` | a field | it is left out, and comes back as `Default::default()` |
 /// | `skip` | a variant | it has no value: passing it to MiniLisp is Host-Err |
+/// | `bound = "T: Trait"`, or `bound(to = "...", from = "...")` | the type, a variant, a field | replaces the bounds that the derive would put on its type parameters |
 /// | `crate = "lisp"` | the type | the path of this crate, if it is not `minilisp` |
 pub use minilisp_macros::ToValue;
 

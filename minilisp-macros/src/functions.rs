@@ -5,7 +5,7 @@
 use crate::expansion::{Expansion, Outcome, hidden_name};
 use crate::replay::Setting;
 use crate::rust_types::{Role, confirm_shape, shape};
-use crate::token_tree::{generated_at, ungrouped};
+use crate::token_tree::{allowance_for_deprecated, generated_at, ungrouped};
 use crate::{emit, splice};
 use minilisp_syntax::ast::{Binder, Core, Node};
 use minilisp_syntax::desugar::{Ending, Item};
@@ -86,6 +86,7 @@ fn protected(ty: &Type) -> syn::Result<Type> {
 }
 
 pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
+    let allowance = allowance_for_deprecated(body.clone());
     let block = match syn::parse2::<Block>(body) {
         Ok(block) => block,
         Err(error) => return error.into_compile_error(),
@@ -115,7 +116,8 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     let replay = outcome.replay.iter();
     quote! {
         #items
-        #(const _: () = { #replay };)*
+        #(#allowance const _: () = { #replay };)*
+        #allowance
         static #name: (#krate::__private::Image, [#krate::__private::LazySplice; #count]) = (
             #krate::__private::Image::new(#tables),
             [#(#krate::__private::LazySplice::new(|| #splices)),*],

@@ -48,3 +48,30 @@ pub fn respanned(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
     };
     tokens.into_iter().map(respan).collect()
 }
+
+/// Whether an identifier stands anywhere among some tokens.
+pub fn has_word(tokens: TokenStream, word: &str) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(name) => name == word,
+        TokenTree::Group(group) => has_word(group.stream(), word),
+        TokenTree::Punct(_) | TokenTree::Literal(_) => false,
+    })
+}
+
+/// `#[allow(deprecated)]` if the user's tokens allow or expect that lint anywhere. Generated code
+/// repeats their types, but may not allow it unasked: under `forbid` that would be an error.
+pub fn allowance_for_deprecated(tokens: TokenStream) -> TokenStream {
+    fn allows(tokens: TokenStream) -> bool {
+        let mut is_after_level = false;
+        tokens.into_iter().any(|token| {
+            let is_level =
+                matches!(&token, TokenTree::Ident(name) if name == "allow" || name == "expect");
+            match (token, std::mem::replace(&mut is_after_level, is_level)) {
+                (TokenTree::Group(lints), true) => has_word(lints.stream(), "deprecated"),
+                (TokenTree::Group(group), false) => allows(group.stream()),
+                _ => false,
+            }
+        })
+    }
+    if allows(tokens) { quote!(#[allow(deprecated)]) } else { TokenStream::new() }
+}

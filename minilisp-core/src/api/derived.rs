@@ -1,7 +1,8 @@
-//! What a derived `FromValue` takes a value apart with.
+//! What the derived conversions are made of.
 
+use super::conversion::Conversion;
 use super::convert::Level;
-use super::{Error, FromValue, Value};
+use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
@@ -142,6 +143,17 @@ pub(super) fn wrong_fields(value: &Value, labels: &[&str]) -> Error {
         near.map_or(format!("the fields are {listed}"), |near| format!("did you mean `{near}`?"));
     Error::of_rule(Rule::HostErr, message).with_help(Some(help))
 }
+
+/// Converts a field of a packed struct, where a reference could be unaligned. Called as a method, it
+/// copies a field that is `Copy`. rustc borrows any other, which then must need no alignment.
+pub trait PackedField: ToValue + Copy {
+    #[inline]
+    fn __convert_field(self, conversion: &mut Conversion<'_>) -> Value {
+        conversion.whole(&self)
+    }
+}
+
+impl<T: ToValue + Copy> PackedField for T {}
 
 /// The failure for a variant that has `#[minilisp(skip)]`.
 #[cold]

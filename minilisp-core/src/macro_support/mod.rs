@@ -7,7 +7,7 @@ pub mod shapes;
 mod suite;
 
 pub use crate::api::conversion::Conversion;
-pub use crate::api::derived::{Parts, newtype, skipped_variant, variant_index};
+pub use crate::api::derived::{PackedField, Parts, newtype, skipped_variant, variant_index};
 pub use crate::api::image::{Image, Tables};
 pub use crate::api::splice::{LazySplice, Splice, claims};
 pub use crate::api::testing::Expected;

@@ -18,6 +18,9 @@ pub type List<Item> = Vec<Item>;
 pub type Optional<Content> = Option<Content>;
 pub type Dict<Key, Value> = BTreeMap<Key, Value>;
 
+/// A shape has a size, so this is that of a struct which may have none.
+pub type Unsized<Struct> = Box<Struct>;
+
 /// The record of the named fields of an enum's numbered variant.
 pub struct Payload<Enum, const VARIANT: usize>(PhantomData<Enum>);
 

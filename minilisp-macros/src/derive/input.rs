@@ -1,18 +1,27 @@
 //! A struct or an enum as the derives see it, with its attributes applied.
 
-use minilisp_syntax::reader::as_label;
+use super::attributes::{Attributes, Place};
+use crate::rust_types::Way;
+use crate::token_tree::{allowance_for_deprecated, generated_at, has_word};
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::HashSet;
-use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Attribute, Data, DeriveInput, Error, Generics, LitStr, Member, Result};
+use syn::{Data, DeriveInput, Error, Generics, Member, Result, Type, WherePredicate};
 
+/// The names in it count as generated code, so that none draws a warning if it is deprecated.
 pub struct Input {
     pub krate: TokenStream,
     pub name: Ident,
+    /// With `Self` spelt out.
     pub generics: Generics,
     pub body: Body,
+    /// Those of every `#[minilisp(bound)]`.
+    pub stated_bounds: Vec<WherePredicate>,
+    /// Its fields may be unaligned.
+    pub is_packed: bool,
+    /// The attribute with which the user allows deprecated types in it, if there is one.
+    pub allowance: TokenStream,
 }
 
 pub enum Body {
@@ -22,6 +31,7 @@ pub enum Body {
 
 pub struct Variant {
     pub name: Ident,
+    pub span: Span,
     pub tag: String,
     pub fields: Fields,
 }
@@ -38,34 +48,29 @@ pub struct Field {
     /// With `Self` spelt out, so that it means the same outside the type's own `impl`s.
     pub ty: TokenStream,
     pub span: Span,
+    /// No `#[minilisp(bound)]` speaks for it.
+    pub infers_bounds: bool,
+}
+
+/// What the parts of one input are parsed with.
+struct Parser {
+    way: Way,
+    name: Ident,
+    this: TokenStream,
+    stated_bounds: Vec<WherePredicate>,
 }
 
 impl Input {
-    pub fn parse(input: TokenStream) -> Result<Self> {
-        let DeriveInput { attrs, ident: name, generics, data, .. } = syn::parse2(input)?;
-        let arguments = generics.split_for_impl().1;
-        let this = quote!(#name #arguments);
+    pub fn parse(input: TokenStream, way: Way) -> Result<Self> {
+        let DeriveInput { attrs, ident, mut generics, data, .. } = syn::parse2(input.clone())?;
+        let (name, arguments) = (generated(&ident), generics.split_for_impl().1);
+        let mut parser =
+            Parser { way, this: quote!(#name #arguments), name, stated_bounds: Vec::new() };
+        let attributes = parser.attributes(&attrs, Place::Type)?;
+        let infers_bounds = attributes.bounds.is_none();
         let body = match &data {
-            Data::Struct(data) => Body::Struct(Fields::parse(&data.fields, &this)?),
-            Data::Enum(data) => {
-                let (mut variants, mut skipped, mut tags) =
-                    (Vec::new(), Vec::new(), HashSet::new());
-                for variant in &data.variants {
-                    let (name, attributes) =
-                        (variant.ident.clone(), Attributes::parse(&variant.attrs, Place::Named)?);
-                    if attributes.is_skipped {
-                        skipped.push(name);
-                    } else {
-                        let tag = attributes.name_for(&name, &mut tags)?;
-                        variants.push(Variant {
-                            name,
-                            tag,
-                            fields: Fields::parse(&variant.fields, &this)?,
-                        });
-                    }
-                }
-                Body::Enum { variants, skipped }
-            }
+            Data::Struct(data) => Body::Struct(parser.fields(&data.fields, infers_bounds)?),
+            Data::Enum(data) => parser.variants(data, infers_bounds)?,
             Data::Union(data) => {
                 return Err(Error::new(
                     data.union_token.span,
@@ -73,8 +78,22 @@ impl Input {
                 ));
             }
         };
-        let krate = Attributes::parse(&attrs, Place::Type)?.krate.unwrap_or(quote!(::minilisp));
-        Ok(Self { krate, name, generics, body })
+        let where_clause = syn::parse2(parser.spelt_out(generics.where_clause.to_token_stream()))?;
+        generics = syn::parse2(parser.spelt_out(generics.to_token_stream()))?;
+        generics.where_clause = where_clause;
+        let is_packed = attrs.iter().any(|attribute| {
+            attribute.path().is_ident("repr")
+                && has_word(attribute.meta.to_token_stream(), "packed")
+        });
+        Ok(Self {
+            krate: attributes.krate.unwrap_or(quote!(::minilisp)),
+            name: parser.name,
+            generics,
+            body,
+            stated_bounds: parser.stated_bounds,
+            is_packed,
+            allowance: allowance_for_deprecated(input),
+        })
     }
 
     /// The type, with its parameters.
@@ -83,36 +102,93 @@ impl Input {
         quote!(#name #arguments)
     }
 
+    /// Whether its declaration shows that its last field may have no size.
+    pub fn may_be_unsized(&self) -> bool {
+        let Body::Struct(fields) = &self.body else { return false };
+        let Generics { params, where_clause, .. } = &self.generics;
+        let is_unsized = |field: &Field| match syn::parse2(field.ty.clone()) {
+            Ok(Type::Slice(_) | Type::TraitObject(_)) => true,
+            Ok(Type::Path(named)) => named.path.is_ident("str"),
+            _ => false,
+        };
+        has_word(quote!(#params #where_clause), "Sized")
+            || fields.kept.iter().chain(&fields.skipped).any(is_unsized)
+    }
+
     pub fn all_fields(&self) -> Vec<&Fields> {
         match &self.body {
             Body::Struct(fields) => vec![fields],
-            Body::Enum { variants, .. } => variants.iter().map(|it| &it.fields).collect(),
+            Body::Enum { variants, .. } => variants.iter().map(|variant| &variant.fields).collect(),
         }
     }
 }
 
-impl Fields {
-    fn parse(fields: &syn::Fields, this: &TokenStream) -> Result<Self> {
-        let (mut kept, mut skipped, mut labels) = (Vec::new(), Vec::new(), HashSet::new());
-        for (field, member) in fields.iter().zip(fields.members()) {
-            let place = if field.ident.is_some() { Place::Named } else { Place::Unnamed };
-            let attributes = Attributes::parse(&field.attrs, place)?;
-            let named = field.ident.as_ref().filter(|_| !attributes.is_skipped);
-            let label = named.map(|name| attributes.name_for(name, &mut labels)).transpose()?;
-            let ty = replace_self(crate::precedence::protect(field.ty.to_token_stream()), this);
-            let list = if attributes.is_skipped { &mut skipped } else { &mut kept };
-            list.push(Field { member, label, ty, span: field.ty.span() });
-        }
-        Ok(Self { kept, skipped })
+impl Parser {
+    fn attributes(&mut self, written: &[syn::Attribute], place: Place) -> Result<Attributes> {
+        let attributes = Attributes::parse(written, place, self.way)?;
+        self.stated_bounds.extend(attributes.bounds.iter().flatten().cloned());
+        Ok(attributes)
     }
 
+    fn variants(&mut self, data: &syn::DataEnum, infers_bounds: bool) -> Result<Body> {
+        let (mut variants, mut skipped, mut tags) = (Vec::new(), Vec::new(), HashSet::new());
+        for variant in &data.variants {
+            let (name, attributes) =
+                (generated(&variant.ident), self.attributes(&variant.attrs, Place::Variant)?);
+            if attributes.is_skipped {
+                skipped.push(name);
+            } else {
+                let tag = attributes.name_for(&variant.ident, &mut tags)?;
+                let fields =
+                    self.fields(&variant.fields, infers_bounds && attributes.bounds.is_none())?;
+                variants.push(Variant { name, span: variant.ident.span(), tag, fields });
+            }
+        }
+        Ok(Body::Enum { variants, skipped })
+    }
+
+    fn fields(&mut self, fields: &syn::Fields, infers_bounds: bool) -> Result<Fields> {
+        let (mut kept, mut skipped, mut labels) = (Vec::new(), Vec::new(), HashSet::new());
+        for (index, field) in fields.iter().enumerate() {
+            let (member, place) = match &field.ident {
+                Some(name) => (Member::Named(generated(name)), Place::NamedField),
+                None => (Member::from(index), Place::UnnamedField),
+            };
+            let attributes = self.attributes(&field.attrs, place)?;
+            let named = field.ident.as_ref().filter(|_| !attributes.is_skipped);
+            let list = if attributes.is_skipped { &mut skipped } else { &mut kept };
+            list.push(Field {
+                member,
+                label: named.map(|name| attributes.name_for(name, &mut labels)).transpose()?,
+                ty: self.spelt_out(crate::precedence::protect(field.ty.to_token_stream())),
+                span: field.ty.span(),
+                infers_bounds: infers_bounds && attributes.bounds.is_none(),
+            });
+        }
+        Ok(Fields { kept, skipped })
+    }
+
+    /// Replaces `Self`, and has the type's own name count as generated.
+    fn spelt_out(&self, tokens: TokenStream) -> TokenStream {
+        let replace = |token| match token {
+            TokenTree::Ident(name) if name == "Self" => self.this.clone(),
+            TokenTree::Ident(name) if name == self.name => generated(&name).into_token_stream(),
+            TokenTree::Group(group) => {
+                let mut replaced = Group::new(group.delimiter(), self.spelt_out(group.stream()));
+                replaced.set_span(group.span());
+                replaced.into_token_stream()
+            }
+            other => other.into(),
+        };
+        tokens.into_iter().map(replace).collect()
+    }
+}
+
+impl Fields {
     /// The labels, if these fields are a record.
     pub fn labels(&self) -> Option<Vec<&str>> {
-        self.kept
-            .iter()
-            .map(|it| it.label.as_deref())
-            .collect::<Option<Vec<_>>>()
-            .filter(|it| !it.is_empty())
+        let labels: Option<Vec<_>> = self.kept.iter().map(|field| field.label.as_deref()).collect();
+        labels.filter(|labels| !labels.is_empty())
     }
 
     /// How many parts a variant with these fields has.
@@ -121,91 +197,8 @@ impl Fields {
     }
 }
 
-fn replace_self(tokens: TokenStream, this: &TokenStream) -> TokenStream {
-    let replace = |token| match token {
-        TokenTree::Ident(name) if name == "Self" => this.clone(),
-        TokenTree::Group(group) => {
-            let mut replaced = Group::new(group.delimiter(), replace_self(group.stream(), this));
-            replaced.set_span(group.span());
-            replaced.into_token_stream()
-        }
-        other => other.into(),
-    };
-    tokens.into_iter().map(replace).collect()
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Type,
-    /// A variant, or a field with a name.
-    Named,
-    Unnamed,
-}
-
-#[derive(Default)]
-struct Attributes {
-    rename: Option<LitStr>,
-    is_skipped: bool,
-    krate: Option<TokenStream>,
-}
-
-impl Attributes {
-    fn parse(attributes: &[Attribute], place: Place) -> Result<Self> {
-        let mut parsed = Self::default();
-        for attribute in attributes.iter().filter(|it| it.path().is_ident("minilisp")) {
-            attribute.parse_nested_meta(|meta| {
-                let name = meta.path.to_token_stream().to_string();
-                let is_repeated = match (&*name, place) {
-                    ("rename", Place::Named) => {
-                        parsed.rename.replace(meta.value()?.parse()?).is_some()
-                    }
-                    ("skip", Place::Named | Place::Unnamed) => {
-                        std::mem::replace(&mut parsed.is_skipped, true)
-                    }
-                    ("crate", Place::Type) => {
-                        let value = meta.value()?;
-                        let path: syn::Path = if value.peek(LitStr) {
-                            value.parse::<LitStr>()?.parse()?
-                        } else {
-                            value.parse()?
-                        };
-                        parsed.krate.replace(path.into_token_stream()).is_some()
-                    }
-                    _ => {
-                        let allowed = match place {
-                            Place::Type => "a type takes only `crate = \"path\"`",
-                            Place::Named => {
-                                "a named field or a variant takes `rename = \"name\"` and `skip`"
-                            }
-                            Place::Unnamed => "a field without a name takes only `skip`",
-                        };
-                        return Err(meta.error(format!("`{name}` has no meaning here: {allowed}")));
-                    }
-                };
-                if is_repeated {
-                    Err(meta.error(format!("`{name}` is given twice")))
-                } else {
-                    Ok(())
-                }
-            })?;
-        }
-        Ok(parsed)
-    }
-
-    /// The name in MiniLisp, which must be new among `taken`.
-    fn name_for(&self, declared: &Ident, taken: &mut HashSet<String>) -> Result<String> {
-        let (text, span) = match &self.rename {
-            Some(name) => (name.value(), name.span()),
-            None => (declared.unraw().to_string(), declared.span()),
-        };
-        let Some(name) = as_label(&text) else {
-            let help = "help: a name starts with a letter; give one with `#[minilisp(rename = \"name\")]`, or leave this out with `#[minilisp(skip)]`";
-            return Err(Error::new(span, format!("`{text}` is not a name in MiniLisp\n{help}")));
-        };
-        if taken.insert(name.to_string()) {
-            Ok(name.into_owned())
-        } else {
-            Err(Error::new(span, format!("the name `{name}` is used twice")))
-        }
-    }
+fn generated(name: &Ident) -> Ident {
+    let mut name = name.clone();
+    name.set_span(generated_at(name.span()));
+    name
 }

@@ -1,5 +1,7 @@
 //! `#[derive(ToValue, FromValue)]`.
 
+mod attributes;
+mod bounds;
 mod from_value;
 mod input;
 mod to_value;
@@ -8,12 +10,11 @@ mod witnesses;
 use crate::rust_types::Way;
 use crate::token_tree::generated_at;
 use input::{Body, Fields, Input};
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::{Generics, parse_quote};
 
 pub fn expand(input: TokenStream, way: Way) -> TokenStream {
-    let input = match Input::parse(input) {
+    let input = match Input::parse(input, way) {
         Ok(input) => input,
         Err(error) => return error.into_compile_error(),
     };
@@ -22,11 +23,13 @@ pub fn expand(input: TokenStream, way: Way) -> TokenStream {
         Way::ToLisp => (quote!(ToValue), to_value::methods(&input)),
         Way::FromLisp => (quote!(FromValue), from_value::methods(&input)),
     };
-    let generics = bounded(&input, &conversion, way);
+    let allowance = &input.allowance;
+    let generics = bounds::bounded(&input, &conversion, way);
     let (parameters, _, bounds) = generics.split_for_impl();
     let (layouts, shape) = (layouts(&input), shape(&input, &conversion));
     let witnesses = witnesses::items(&input, way);
     quote! {
+        #allowance
         const _: () = {
             use #krate as __minilisp;
             #layouts
@@ -99,64 +102,4 @@ fn shape(input: &Input, conversion: &TokenStream) -> TokenStream {
             quote!(#shape::Variant(#vector([#(#tags),*])))
         }
     }
-}
-
-/// Bounds each type parameter, or associated type of one, that a field has in it. A bound on
-/// the field's whole type would be circular in a recursive type.
-fn bounded(input: &Input, conversion: &TokenStream, way: Way) -> Generics {
-    let parameters: Vec<_> = input.generics.type_params().map(|it| &it.ident).collect();
-    let mut generics = input.generics.clone();
-    let bounds = &mut generics.make_where_clause().predicates;
-    let mut bounded = std::collections::HashSet::new();
-    for fields in input.all_fields() {
-        for field in &fields.kept {
-            for ty in mentions(field.ty.clone(), &parameters, Some(&input.name)) {
-                if bounded.insert(ty.to_string()) {
-                    bounds.push(parse_quote!(#ty: __minilisp::#conversion));
-                }
-            }
-        }
-        for ty in fields.skipped.iter().map(|it| &it.ty).filter(|_| way == Way::FromLisp) {
-            if !mentions(ty.clone(), &parameters, None).is_empty() {
-                bounds.push(parse_quote!(#ty: ::core::default::Default));
-            }
-        }
-    }
-    generics
-}
-
-/// Each `T`, `T::Item` and `<T as Trait>::Item` in a type that starts from one of `names`. The
-/// arguments of the type `own` are passed over, if they are just its parameters.
-fn mentions(ty: TokenStream, names: &[&Ident], own: Option<&Ident>) -> Vec<TokenStream> {
-    let tokens: Vec<_> = ty.into_iter().collect();
-    let text: Vec<_> = tokens.iter().map(ToString::to_string).collect();
-    let is = |at: usize, word: &str| text.get(at).is_some_and(|it| it == word);
-    let (mut found, mut at) = (Vec::new(), 0);
-    while at < tokens.len() {
-        let mut taken = at..at + 1;
-        match &tokens[at] {
-            TokenTree::Group(group) => found.extend(mentions(group.stream(), names, own)),
-            TokenTree::Ident(name) if Some(name) == own && is(at + 1, "<") => {
-                let is_parameter =
-                    |it: &&String| *it == "," || names.iter().any(|name| *name == it);
-                let end = at + 2 + text[at + 2..].iter().take_while(is_parameter).count();
-                let is_unchanged =
-                    text[at + 2..end].iter().step_by(2).zip(names).all(|(a, b)| *b == a);
-                taken.end = if is(end, ">") && is_unchanged { end } else { taken.end };
-            }
-            TokenTree::Ident(name) if names.contains(&name) && !is(at.wrapping_sub(1), ":") => {
-                if is(at + 1, "as") {
-                    let closing = (at..tokens.len()).find(|&it| is(it, ">") && is(it + 1, ":"));
-                    taken = at.saturating_sub(1)..closing.unwrap_or(at) + 1;
-                }
-                while is(taken.end, ":") && taken.end + 3 <= tokens.len() {
-                    taken.end += 3;
-                }
-                found.push(tokens[taken.clone()].iter().cloned().collect());
-            }
-            _ => {}
-        }
-        at = taken.end;
-    }
-    found
 }

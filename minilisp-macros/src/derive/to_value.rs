@@ -1,6 +1,6 @@
 //! The methods of a derived `ToValue`.
 
-use super::input::{Body, Fields, Input};
+use super::input::{Body, Field, Fields, Input};
 use super::record_layout;
 use crate::token_tree::generated_at;
 use proc_macro2::{Ident, TokenStream};
@@ -9,7 +9,11 @@ use quote::{format_ident, quote, quote_spanned};
 pub fn methods(input: &Input) -> TokenStream {
     let arms = match &input.body {
         Body::Struct(fields) => {
-            let (pattern, parts) = (pattern(fields), parts(fields, 0));
+            let (pattern, parts) = if input.is_packed {
+                (quote!({ .. }), parts(fields, 0, unaligned_part))
+            } else {
+                (pattern(fields), parts(fields, 0, borrowed_part))
+            };
             let value = match &parts[..] {
                 [inside] => inside.clone(),
                 _ => quote!(__conversion.tuple(move |__conversion| [#(#parts),*])),
@@ -18,7 +22,7 @@ pub fn methods(input: &Input) -> TokenStream {
         }
         Body::Enum { variants, skipped } => {
             let kept = variants.iter().enumerate().map(|(index, variant)| {
-                let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index));
+                let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index, borrowed_part));
                 quote!(Self::#name #pattern => __conversion.labelled(&__TAGS[#index], move |__conversion| [#(#parts),*]),)
             });
             let names = skipped.iter().map(|variant| format!("{}::{variant}", input.name));
@@ -49,12 +53,25 @@ fn pattern(fields: &Fields) -> TokenStream {
     quote!({ #(#members: ref #variables,)* .. })
 }
 
+fn borrowed_part(index: usize, Field { ty, span, .. }: &Field) -> TokenStream {
+    let variable = variable(index);
+    quote_spanned!(generated_at(*span)=> <#ty as __minilisp::ToValue>::__convert(#variable, __conversion))
+}
+
+fn unaligned_part(_: usize, Field { member, span, .. }: &Field) -> TokenStream {
+    quote_spanned! {generated_at(*span)=> {
+        use __minilisp::__private::PackedField as _;
+        self.#member.__convert_field(__conversion)
+    }}
+}
+
 /// Named fields are one part: their record.
-fn parts(fields: &Fields, variant: usize) -> Vec<TokenStream> {
-    let parts = fields.kept.iter().enumerate().map(|(index, field)| {
-        let (ty, variable) = (&field.ty, variable(index));
-        quote_spanned!(generated_at(field.span)=> <#ty as __minilisp::ToValue>::__convert(#variable, __conversion))
-    });
+fn parts(
+    fields: &Fields,
+    variant: usize,
+    convert: fn(usize, &Field) -> TokenStream,
+) -> Vec<TokenStream> {
+    let parts = fields.kept.iter().enumerate().map(|(index, field)| convert(index, field));
     let layout = record_layout(variant);
     match fields.labels() {
         Some(_) => vec![quote!(__conversion.labelled(&#layout, move |__conversion| [#(#parts),*]))],

@@ -1,8 +1,8 @@
 //! The hidden items through which rustc checks a program's use of a derived type. Their traits are
 //! in `minilisp-core`, in `macro_support`.
 
+use super::bounds::mentions;
 use super::input::{Body, Fields, Input};
-use super::mentions;
 use crate::names::identifier;
 use crate::rust_types::Way;
 
@@ -10,7 +10,6 @@ use minilisp_syntax::types::usage::name_key;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::spanned::Spanned;
 use syn::{GenericParam, parse_quote};
 
 /// A field or a tag: its name, where it is declared, and its type in the hidden struct.
@@ -21,12 +20,14 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
     let (shapes, demands) =
         (quote!(__minilisp::__private::shapes), quote!(__minilisp::__private::demands));
     let has = |header| implement(input, &[], quote!(#header for #this), quote!());
-    let is_own_shape = has(quote!(#shapes::HasShape<Self, #way>));
+    let shape = if input.may_be_unsized() { quote!(#shapes::Unsized<#this>) } else { this.clone() };
+    let is_own_shape = has(quote!(#shapes::HasShape<#shape, #way>));
     let has_view = |view, (items, hidden): (TokenStream, TokenStream)| {
-        let header = quote!(#demands::#view<#hidden, #way, __Otherwise, __Found> for #this);
+        let header = quote!(#demands::#view<#hidden, #way, __Otherwise, __Found> for #shape);
         let more = [parse_quote!(__Otherwise), parse_quote!(__Found: ?::core::marker::Sized)];
-        let (unfolds, view) =
-            (has(quote!(#demands::Unfolds<Self, #way>)), implement(input, &more, header, quote!()));
+        let unfolds =
+            implement(input, &[], quote!(#demands::Unfolds<Self, #way> for #shape), quote!());
+        let view = implement(input, &more, header, quote!());
         quote!(#items #is_own_shape #unfolds #view)
     };
     // rustc shows a name without its path only if it is unique, so the two derives differ.
@@ -37,11 +38,7 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
     let record = |fields: &Fields, owner: &Ident| {
         let members = fields.kept.iter().map(|field| {
             let ty = &field.ty;
-            (
-                field.label.as_deref().unwrap_or_default(),
-                field.member.span(),
-                quote!(#shapes::Of<#ty>),
-            )
+            (field.label.as_deref().unwrap_or_default(), field.span, quote!(#shapes::Of<#ty>))
         });
         hidden_struct(
             input,
@@ -65,11 +62,13 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
             let is_recursive =
                 types.clone().any(|ty| !mentions(ty.clone(), &[&input.name], None).is_empty());
             let bounds = quote!(#(#types: #shapes::HasShape<#parts, #way>,)*);
-            let name =
-                if is_recursive { quote!(#demands::Unfolds) } else { quote!(#shapes::HasShape) };
+            let header = if is_recursive {
+                quote!(#demands::Unfolds<#inside, #way> for #shape)
+            } else {
+                quote!(#shapes::HasShape<#inside, #way> for #this)
+            };
             let parts: Vec<_> = parts.iter().map(|it| parse_quote!(#it)).collect();
-            let mut items =
-                implement(input, &parts, quote!(#name<#inside, #way> for #this), bounds);
+            let mut items = implement(input, &parts, header, bounds);
             items.extend(is_recursive.then_some(is_own_shape));
             items
         }
@@ -84,11 +83,7 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
                 } else {
                     variant.fields.kept.iter().map(|it| it.ty.clone()).collect()
                 };
-                members.push((
-                    &*variant.tag,
-                    variant.name.span(),
-                    quote!((#(#shapes::Of<#parts>,)*)),
-                ));
+                members.push((&*variant.tag, variant.span, quote!((#(#shapes::Of<#parts>,)*))));
             }
             let tags = hidden_struct(
                 input,

@@ -137,3 +137,22 @@ fn a_form_is_shown_as_written_unless_in_full() {
         assert!(!full.contains('…') && full.contains("letrec"));
     }
 }
+
+#[test]
+fn the_command_names_its_flags_and_never_rusts_api() {
+    for (arguments, input, advice) in [
+        (&["--max-steps", "9", "-"][..], "(while #t 1)", "may not end"),
+        (&["--timeout", "0", "-"], "(while #t 1)", "`--timeout`"),
+        (
+            &["--max-depth", "9", "-"],
+            "(define (f n) (add1 (f n))) (f 0)",
+            "so deep, raise the limit with `--max-depth`",
+        ),
+        (&["--json", "-"], "(expt 2 (expt 2 40))", "`--max-integer-bits`"),
+        (&["-"], "{x}", "inline"),
+        (&[], "#![typed] 1", "`--typed`"),
+    ] {
+        let error = minilisp(arguments, input).2;
+        assert!(error.contains(advice) && !error.contains("::"), "{error}");
+    }
+}

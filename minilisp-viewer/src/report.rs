@@ -24,7 +24,7 @@ struct Message<'a> {
     place: Option<Span>,
     related: Option<&'a Label>,
     callers: Option<&'a Callers>,
-    help: Option<&'a str>,
+    help: Option<String>,
 }
 
 impl<'a> Message<'a> {
@@ -38,7 +38,7 @@ impl<'a> Message<'a> {
             text: diagnostic.message.clone(),
             place: Some(diagnostic.span),
             related: diagnostic.related.as_ref(),
-            help: diagnostic.help.as_deref(),
+            help: diagnostic.help.clone(),
             ..Self::default()
         }
     }
@@ -69,7 +69,7 @@ impl<'a> Messages<'a> {
     pub fn error(error: &'a Error) -> Self {
         let kind = Kind::Error(error.kind());
         match cli_support::report(error) {
-            Report::Run { rule, message, help, place, callers } => {
+            Report::Run { rule, message, help, place, callers, .. } => {
                 let sources = place.map_or(&[][..], |(source, _)| std::slice::from_ref(source));
                 let place = place.map(|(_, span)| Span { source: SourceId(0), ..*span });
                 let (rule, callers) = (Some(rule), Some(callers));
@@ -157,7 +157,7 @@ impl<'a> Files<'a> {
             group = group.elements(snippets);
         }
         let notes = (!callers.is_empty()).then(|| Level::NOTE.message(callers.join("\n")));
-        let help = message.help.map(|help| Level::HELP.message(help));
+        let help = message.help.as_ref().map(|help| Level::HELP.message(help));
         Renderer::styled().render(&[group.elements(notes).elements(help)])
     }
 
@@ -220,7 +220,7 @@ impl<'a> Files<'a> {
         };
         let callers = message.callers.into_iter().flat_map(Callers::lines);
         let notes: String = callers.map(|line| "\nnote: ".to_owned() + &line).collect();
-        let help = message.help.map(|help| format!("\nhelp: {help}")).unwrap_or_default();
+        let help = message.help.as_ref().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
         format!("{level}{rule}: {text}{notes}{help}")
     }
 }

@@ -35,7 +35,7 @@ fn shortened(mut text: String, max_characters: usize) -> String {
 /// Each message as data for the editor, with its text for the page.
 fn listed(messages: &Messages<'_>) -> Vec<Value> {
     let with_text = |(mut message, mut text): (Value, String)| {
-        if text.contains("`Options::") {
+        if text.contains("raise the limit with `--") {
             text += "\nnote: this page's limits are fixed";
         }
         message["text"] = text.into();

@@ -240,7 +240,11 @@ impl Interpreter {
         {
             let mistake =
                 Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
-            front.reader.give_up(mistake.help("its pragmas are fixed: start the REPL with a flag such as `--typed`, or in Rust give them to `Interpreter::with_pragmas`"));
+            front.reader.give_up(mistake.help(if self.is_repl {
+                "its pragmas are fixed: start the REPL with a flag such as `--typed`"
+            } else {
+                "its pragmas are fixed: give them to `Interpreter::with_pragmas`"
+            }));
         }
         let (checked, inference) = front
             .check_among(ending, &Definitions(&self.globals), &mut self.types)

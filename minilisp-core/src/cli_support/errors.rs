@@ -1,5 +1,6 @@
 //! An error as data, for the command to draw.
 
+use crate::error::limit::{Audience, Limit};
 use crate::error::{Detail, Error};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::language::rule::Rule;
@@ -11,7 +12,9 @@ pub enum Report<'a> {
     Run {
         rule: Rule,
         message: String,
-        help: Option<&'a str>,
+        help: Option<String>,
+        /// It passed a limit that a flag can raise.
+        limit: Option<Limit>,
         place: Option<&'a (Source, Span)>,
         callers: &'a super::Callers,
     },
@@ -20,11 +23,12 @@ pub enum Report<'a> {
 pub fn report(error: &Error) -> Report<'_> {
     match &*error.0 {
         Detail::Refused(refusal, _) => Report::Refused(refusal),
-        Detail::Run { rule, help, place, callers, .. } => Report::Run {
+        Detail::Run { rule, limit, place, callers, .. } => Report::Run {
             callers,
             rule: *rule,
             message: error.0.message(),
-            help: help.as_deref(),
+            help: error.0.help(Audience::CommandUser),
+            limit: *limit,
             place: place.as_ref(),
         },
     }

@@ -1,11 +1,13 @@
 //! How a program is refused, or ends without a value.
 
 pub(crate) mod callers;
+pub(crate) mod limit;
 mod location;
 pub(crate) mod path;
 
 pub use location::Location;
 
+use limit::{Audience, Limit};
 use minilisp_syntax::ast::{Core, NodeId};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::diagnostic::snippet;
@@ -42,6 +44,8 @@ pub(crate) enum Detail {
         operation: Option<String>,
         /// For a limit: so many pending calls from one place make the recursion the likely cause.
         runaway_from: Option<usize>,
+        /// The limit that was passed. The way to raise it follows the help.
+        limit: Option<Limit>,
         callers: callers::Callers,
         help: Option<String>,
         place: Option<(Source, Span)>,
@@ -152,6 +156,7 @@ impl Error {
             path: Vec::new(),
             operation: None,
             runaway_from: None,
+            limit: None,
             callers: callers::Callers::default(),
             help: None,
             place: None,
@@ -162,6 +167,29 @@ impl Error {
     #[cold]
     pub(crate) fn limit(message: impl Into<String>, advice: impl Into<String>) -> Self {
         Self::of_rule(Rule::Limit, message).with_help(Some(advice))
+    }
+
+    /// The run has passed a limit, which stood at `amount`.
+    #[cold]
+    pub(crate) fn past(passed: Limit, amount: &str) -> Self {
+        let doubt =
+            "the program may not end: does every loop and recursion stop? If it only needs longer,";
+        let mut error = Self::of_rule(Rule::Limit, format!("the run passed its limit of {amount}"))
+            .with_help(passed.ends_endless_loops().then_some(doubt));
+        if let Detail::Run { limit, .. } = &mut *error.0 {
+            *limit = Some(passed);
+        }
+        error
+    }
+
+    /// All that there is to say, as `Display` does for a Rust programmer.
+    pub(crate) fn describe(&self, audience: Audience) -> String {
+        let Detail::Run { rule, callers, .. } = &*self.0 else { return self.0.message() };
+        let mut text = format!("{rule}: {}", self.0.message());
+        text.extend(self.location().map(|location| format!(" at {location}")));
+        text.extend(callers.lines().map(|line| format!("\n  {line}")));
+        text.extend(self.0.help(audience).map(|help| format!("\nhelp: {help}")));
+        text
     }
 
     #[cold]
@@ -228,6 +256,14 @@ impl Error {
 }
 
 impl Detail {
+    pub(crate) fn help(&self, audience: Audience) -> Option<String> {
+        let Self::Run { help, limit, .. } = self else { return None };
+        match (help, limit.map(|limit| limit.how_to_raise(audience))) {
+            (Some(help), Some(remedy)) => Some(format!("{help} {remedy}")),
+            (help, remedy) => help.clone().or(remedy),
+        }
+    }
+
     /// What went wrong, without the rule or the place.
     pub(crate) fn message(&self) -> String {
         match self {
@@ -243,13 +279,7 @@ impl Detail {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Detail::Run { rule, help, callers, .. } = &*self.0 else {
-            return f.write_str(&self.0.message());
-        };
-        write!(f, "{rule}: {}", self.0.message())?;
-        self.location().map_or(Ok(()), |location| write!(f, " at {location}"))?;
-        callers.lines().try_for_each(|line| write!(f, "\n  {line}"))?;
-        help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+        f.write_str(&self.describe(Audience::RustProgrammer))
     }
 }
 

@@ -91,7 +91,7 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
 }
 
 fn ask_about_recursion(error: &mut Error) {
-    let Detail::Run { runaway_from, callers, help: Some(help), .. } = &mut *error.0 else { return };
+    let Detail::Run { runaway_from, callers, help, .. } = &mut *error.0 else { return };
     let most_often = callers.listed.iter().rev().max_by_key(|it| it.times);
     if let Some(caller) =
         most_often.filter(|it| runaway_from.is_some_and(|least| it.times >= least))
@@ -100,9 +100,9 @@ fn ask_about_recursion(error: &mut Error) {
             .function
             .as_ref()
             .map_or("a function".to_owned(), |it| format!("`{}`", excerpt(it)));
-        *help = format!(
-            "{name} keeps calling itself: does it have a base case, and does every call get nearer to it? If it must go so deep, {help}"
-        );
+        *help = Some(format!(
+            "{name} keeps calling itself: does it have a base case, and does every call get nearer to it? If it must go so deep,"
+        ));
         *runaway_from = None;
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{State, with_state};
 use crate::error::Error;
+use crate::error::limit::Limit;
 use crate::heap::value::UniqueId;
 use crate::settings::Settings;
 use crate::settings::ports::{Input, Output};
@@ -178,7 +179,7 @@ impl Budget {
 
     fn out_of_steps(&self) -> Error {
         let plural = if self.max_steps == 1 { "" } else { "s" };
-        exceeded(&format!("{} step{plural}", self.max_steps), "max_steps")
+        Error::past(Limit::Steps, &format!("{} step{plural}", self.max_steps))
     }
 
     #[inline]
@@ -195,12 +196,12 @@ impl Budget {
         if self.stop_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             return Some(Error::limit(
                 "the run was stopped",
-                "Ctrl-C, or the flag given to `Options::stop_flag`, stops a run",
+                "Ctrl-C, or the host's stop flag, stops a run",
             ));
         }
         match self.deadline? {
             Deadline::At(end, timeout) => (Instant::now() >= end)
-                .then(|| exceeded(&format!("{timeout:?} of time"), "timeout")),
+                .then(|| Error::past(Limit::Time, &format!("{timeout:?} of time"))),
             Deadline::Unknowable => Some(Error::limit(
                 "`Options::timeout` needs a clock, and this target has none",
                 "use `Options::max_steps`, or run in a worker that the page can end",
@@ -212,7 +213,7 @@ impl Budget {
     pub fn check_depth(&self, pending: usize) -> Result<u64, Error> {
         let room = self.max_depth.checked_sub(pending).map(|room| (room as u64).saturating_add(1));
         room.ok_or_else(|| {
-            exceeded(&format!("{} pending calls (depth)", self.max_depth), "max_depth")
+            Error::past(Limit::Depth, &format!("{} pending calls (depth)", self.max_depth))
                 .may_be_runaway_from(2)
         })
     }
@@ -243,7 +244,7 @@ impl Budget {
             bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
             bytes => format!("{bytes} bytes"),
         };
-        exceeded(&format!("{size} of memory"), "max_memory").may_be_runaway_from(100_000)
+        Error::past(Limit::Memory, &format!("{size} of memory")).may_be_runaway_from(100_000)
     }
 
     pub fn check_integer(&self, bits: u64) -> Result<(), Error> {
@@ -302,14 +303,5 @@ fn is_available(bytes: usize) -> bool {
 }
 
 pub fn integer_too_large(max_bits: u64) -> Error {
-    exceeded(&format!("{max_bits} bits in one integer"), "max_integer_bits")
-}
-
-#[cold]
-fn exceeded(limit: &str, option: &str) -> Error {
-    let help = format!(
-        "raise the limit with `Options::{option}`, or `--{}` on the command line",
-        option.replace('_', "-")
-    );
-    Error::limit(format!("the run passed its limit of {limit}"), help)
+    Error::past(Limit::IntegerBits, &format!("{max_bits} bits in one integer"))
 }

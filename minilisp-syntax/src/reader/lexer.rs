@@ -392,10 +392,9 @@ impl<'a> Lexer<'a> {
         self.advance(end.filter(|&end| self.rest[end..].starts_with('}')).map_or(1, |end| end + 1));
         let mistake =
             Diagnostic::new(self.span(), "Rust splices exist only inline, in `minilisp! { ... }`");
-        invalid(
-            mistake
-                .help("text groups with `( )`, and gets Rust values through `Interpreter::define`"),
-        )
+        invalid(mistake.help(
+            "text groups with `( )`, and knows a host's values by the names that the host defines",
+        ))
     }
 
     /// A stray character spoils the whole word, so that its halves are not reported as names.

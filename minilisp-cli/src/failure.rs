@@ -53,7 +53,7 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Program(error) => error.fmt(f),
+            Self::Program(error) => f.write_str(&cli_support::describe(error)),
             Self::Unreadable { name, cause } => write!(f, "cannot read `{name}`: {cause}"),
             Self::Usage(text) => f.write_str(text),
             Self::Io(error) => write!(f, "cannot write the output: {error}"),

@@ -156,3 +156,193 @@ fn only_takes_names_from_the_file_itself() {
     assert!(status == 3 && error.contains("`map`"), "{error}");
     assert!(run("#![include(\".\")] 1").2.contains("it is not a file"));
 }
+
+/// Why each test failed for each submission, in one run. `files` go in a folder of their own; the
+/// first is the tests, and the submissions are those named `main.lisp` or `student-*`.
+fn reasons(folder: &str, files: &[(&str, &str)]) -> Vec<String> {
+    let paths = files.iter().map(|(name, text)| path(&format!("{folder}/{name}"), text));
+    let is_marked = |path: &String| path.ends_with("main.lisp") || path.contains("student-");
+    let paths: Vec<_> =
+        paths.enumerate().filter(|(at, path)| *at == 0 || is_marked(path)).collect();
+    let mut arguments = vec!["test", "--json"];
+    arguments.extend(paths.iter().map(|(_, path)| &**path));
+    let (status, output, errors) = minilisp(&arguments, "");
+    assert!(status <= 1, "{errors}");
+    json_lines(&output)
+        .iter()
+        .map(|line| line["reason"].as_str().unwrap_or("passed").to_owned())
+        .collect()
+}
+
+#[track_caller]
+fn assert_reasons(actual: &[String], expected: &[&str]) {
+    let fits = actual.iter().zip(expected).all(|(reason, part)| reason.contains(part));
+    assert!(fits && actual.len() == expected.len(), "{actual:#?}");
+}
+
+const MODEL: &str =
+    "(define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2))))) (define model fib)";
+
+#[test]
+fn a_submitted_name_always_comes_from_the_submission() {
+    let empty = path("hiding/empty.lisp", "");
+    file("hiding/model.lisp", MODEL);
+    for hider in [
+        r#"#![include("model.lisp")]"#,
+        r#"#![include("model.lisp", only(fib))]"#,
+        "(define (fib n) 55)",
+        "(define (other, fib) (0, (lambda (n) 55)))",
+    ] {
+        let tests = path(
+            "hiding/tests.lisp",
+            format!("#![submission(fib)] {hider} (test ten (fib 10) 55)"),
+        );
+        let (status, marks, error) = minilisp(&["test", &tests, &empty], "");
+        assert!(
+            status == 3 && marks.is_empty() && error.contains("hides the submission's `fib`"),
+            "{error}"
+        );
+    }
+    for pragmas in [
+        r#"#![include("model.lisp")] #![submission(fib)]"#,
+        r#"#![submission(fib)] #![include("model.lisp", only(model))]"#,
+    ] {
+        let tests = format!("{pragmas} (test ten (fib 10) (model 10))");
+        let files = [
+            ("tests.lisp", &*tests),
+            ("student-1", ""),
+            ("student-2", "(define fib fib)"),
+            ("student-3", "(define fib model)"),
+            ("student-4", "(define (fib n) 55)"),
+        ];
+        assert_reasons(
+            &reasons("hiding", &files),
+            &["not defined", "unbound name `fib`", "unbound name `model`", "passed"],
+        );
+    }
+}
+
+#[test]
+fn a_submission_includes_only_its_own_files_and_what_is_provided() {
+    let tests = r#"#![submission(fib)] #![include("model.lisp", only(model))] #![provide("lib/lib.lisp")]
+        (test secret (twice (fib 10)) (twice (model 10)))"#;
+    let stolen = |file: &str| format!(r#"#![include("{file}")] (define fib fib)"#);
+    let files = [
+        ("tests.lisp", tests),
+        ("model.lisp", MODEL),
+        ("lib/lib.lisp", "(define (twice n) (* 2 n))"),
+        ("ann/main.lisp", r#"#![include("parts/fib.lisp")]"#),
+        ("ann/parts/fib.lisp", "(define (fib n) 55) (fib 1) (fib 2)"),
+        ("bob/main.lisp", &stolen("../model.lisp")),
+        ("cy/main.lisp", &stolen("../ann/parts/fib.lisp")),
+        ("di/main.lisp", "(define (fib n) (add1 (twice 27)))"),
+        (
+            "ed/main.lisp",
+            r#"#![include("../lib/lib.lisp")] #![include("lib.lisp")] (define (fib n) (add1 (twice 27)))"#,
+        ),
+        ("student-1", &stolen("tests.lisp")),
+        ("student-2", &stolen("./ann/../model.lisp")),
+        ("student-3", &stolen("ann/parts/fib.lisp")),
+        ("student-4", &stolen("student-3")),
+    ];
+    let marks = reasons("confined", &files);
+    let (outside, teachers, others) =
+        ("outside its folder", "belongs to the tests", "another submission");
+    assert_reasons(
+        &marks,
+        &["passed", outside, outside, "passed", "passed", teachers, teachers, others, others],
+    );
+    assert!(marks[1].contains("#![provide(") && !marks.concat().contains("secret"), "{marks:?}");
+
+    #[cfg(unix)]
+    {
+        let (tests, model) =
+            (path("confined/tests.lisp", tests), file("confined/model.lisp", MODEL));
+        let main = path("confined/links/main.lisp", stolen("own.lisp"));
+        let link = main.replace("main.lisp", "own.lisp");
+        _ = std::fs::remove_file(&link);
+        std::os::unix::fs::symlink(model, &link).unwrap();
+        for (submission, reason) in [(main, outside), (link, "is a link")] {
+            let (status, output, _) = minilisp(&["test", &tests, &submission], "");
+            assert!(status == 1 && output.contains(reason), "{output}");
+        }
+    }
+}
+
+#[test]
+fn an_error_before_a_test_is_not_the_tests_outcome() {
+    let tests = "#![submission(second)]
+        (test-error empty (second []) Empty-List)
+        (define early (second [1]))
+        (test-error unreached 0 Empty-List)";
+    let files = [
+        ("tests.lisp", tests),
+        ("student-1", "(define (second l) 0) (define try (head []))"),
+        ("student-2", "(define (second l) (head (tail l)))"),
+    ];
+    let (loading, before) =
+        ("fails while it loads: Empty-List", "a definition before the test fails");
+    assert_reasons(&reasons("loading", &files), &[loading, loading, "passed", before]);
+    assert_eq!(minilisp(&["test", "-"], "(define x (head [])) (test-error t 1 Empty-List)").0, 1);
+}
+
+#[test]
+fn only_a_failure_that_reaches_no_submitted_name_cancels_the_marks() {
+    let good = path("blunders/good.lisp", "(define (fib n) 55) (define (two _) (1, 2))");
+    let crashing = path("blunders/crashing.lisp", "(define (fib n) (head [])) (define two fib)");
+    for (tests, status) in [
+        ("(test bad (fib 10) (head []))", 3),
+        ("(define table (/ 1 0)) (test-error bad (fib 10) Div-Zero)", 3),
+        ("#[max_steps(99)] (test bad (fib 10) (while #t 1))", 3),
+        ("#[ignore] (test bad (fib 10) (head [])) (test fine (fib 10) 55)", 1),
+        ("(define (again n) (fib n)) (test fine 55 (again 10))", 1),
+        ("(define (a, b) (two ())) (test fine 3 (add1 b))", 1),
+        ("(define r (ref 0)) (define _ (:= r (fib 1))) (test fine 1 (/ 55 (val r)))", 1),
+    ] {
+        let text = format!("#![submission(fib, two)] {tests}");
+        let (actual, marks, error) = minilisp(&["test", "-", &good, &crashing], &text);
+        let is_marked = marks.ends_with("1 of 2 submissions passed every test\n");
+        assert!(actual == status && is_marked == (status == 1), "{tests}: {marks}{error}");
+    }
+}
+
+#[test]
+fn long_values_show_where_they_differ() {
+    let long = "(join \"\" (map str (range 0 60)))";
+    for (actual, expected, difference) in [
+        ("(append (range 0 90) [0])", "(range 0 91)", "item 90: expected 90, got 0"),
+        ("(range 0 90)", "(range 0 91)", "item 90: expected 90, but the list ends"),
+        (
+            "(a: (range 0 90), b: [(1, 2, 3)])",
+            "(a: (range 0 90), b: [(1, 2, 4)])",
+            "part 2 of item 0 of the field `b`: expected 4, got 3",
+        ),
+        (
+            &format!("(str {long} \"a\")"),
+            &format!("(str {long} \"b\")"),
+            "character 110: expected `…253545556575859b`",
+        ),
+        ("(expt 10 99)", "(add1 (expt 10 99))", "digit 99"),
+        (
+            "(dict (zip (range 0 50) (range 0 50)))",
+            "(put 49 0 (dict (zip (range 0 50) (range 0 50))))",
+            "the value for `49`: expected 0, got 49",
+        ),
+    ] {
+        let tests = format!("(test long {actual} {expected})");
+        for flags in [&["test", "-"][..], &["test", "--json", "-"]] {
+            let output = minilisp(flags, &tests).1;
+            assert!(output.contains(&format!("they first differ at {difference}")), "{output}");
+        }
+    }
+}
+
+#[test]
+fn an_endless_loop_is_said_to_be_one() {
+    for flags in
+        [&["--max-steps", "99"][..], &["--timeout", "10ms"], &["--json", "--max-steps", "99"]]
+    {
+        let output = minilisp(&[&["test", "-"], flags].concat(), "(test spins (while #t 1) 1)").1;
+        assert!(output.contains("may not end") && !output.contains("Options"), "{output}");
+    }
+}

@@ -38,7 +38,7 @@ impl Expansion {
     pub fn new(krate: TokenStream, body: &TokenStream) -> Self {
         let (tokens, mut front) = (Tokens::default(), Front::default());
         let loader = tokens.files.clone();
-        front.loader = Some(Box::new(move |path, _| loader.borrow_mut().load(path)));
+        front.loader = Some(Box::new(move |path, _| loader.borrow_mut().include(path)));
         Self { krate, front, tokens, foreign: Vec::new(), is_in_editor: lack_positions(body) }
     }
 

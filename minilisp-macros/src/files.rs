@@ -1,6 +1,7 @@
 //! Reads the files that a macro includes.
 
 use minilisp_syntax::front::Included;
+use minilisp_syntax::source::Source;
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -22,7 +23,17 @@ pub struct Files {
 
 impl Files {
     /// `path` starts at the root of the user's crate.
-    pub fn load(&mut self, path: &str) -> Result<Included, String> {
+    pub fn include(&mut self, path: &str) -> Result<Included, String> {
+        let source = self.load(path)?;
+        let is_repeated = self
+            .read
+            .split_last()
+            .is_some_and(|((_, last), earlier)| earlier.iter().any(|(_, file)| file == last));
+        Ok(if is_repeated { Included::Repeated(source) } else { Included::New(source) })
+    }
+
+    /// As [`Self::include`], for a whole program.
+    pub fn load(&mut self, path: &str) -> Result<Source, String> {
         let full = crate_root().join(path);
         let cannot = |error: DecodeError| {
             format!(
@@ -31,13 +42,12 @@ impl Files {
             )
         };
         let canonical = full.canonicalize().map_err(DecodeError::Io).map_err(cannot)?;
-        let is_repeated = self.read.iter().any(|(_, file)| *file == canonical);
         let source = File::open(&canonical)
             .map_err(DecodeError::Io)
             .and_then(|file| decode(path, file))
             .map_err(cannot)?;
         self.read.push((full, canonical));
-        Ok(Included { source, is_repeated })
+        Ok(source)
     }
 
     /// The value of a string literal, or of `concat!`, `env!` or `stringify!`, which a procedural

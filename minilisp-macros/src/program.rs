@@ -29,7 +29,7 @@ pub fn included(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     };
     let reader = &mut expansion.front.reader;
     let forms = match loaded.map_err(|problem| reader.give_up(Diagnostic::new(place, problem))) {
-        Ok(file) => reader.read_text(file.source),
+        Ok(source) => reader.read_text(source),
         _ => reader.finish(place),
     };
     expansion.tokens.strings.extend(path);

@@ -1,15 +1,18 @@
 //! `minilisp test`: runs a file of tests, by itself or once for each submission.
 
+mod confinement;
 mod output;
+mod reasons;
 mod suite;
 
 use crate::arguments::Settings;
 use crate::console::read_file;
 use crate::failure::{Failure, Status};
 use minilisp_syntax::diagnostic::excerpt;
+use reasons::Detail;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use suite::{Detail, Suite};
+use suite::Suite;
 
 /// How one submission did, or the file of tests itself.
 struct Marks {
@@ -31,7 +34,7 @@ pub fn run(
     as_csv: bool,
     settings: &Settings,
 ) -> Result<Status, Failure> {
-    let suite = Suite::check(read_file(tests)?, !submissions.is_empty(), settings)?;
+    let suite = Suite::check(read_file(tests)?, submissions, settings)?;
     let is_for_one_reader = submissions.len() <= 1 && !as_csv && !settings.json;
     let detail = if is_for_one_reader { Detail::Whole } else { Detail::OneLine };
     let (names, mut all, out) = (suite.names(), Vec::new(), &mut io::stdout().lock());

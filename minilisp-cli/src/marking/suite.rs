@@ -1,35 +1,42 @@
 //! A file of tests, and how one submission does in them.
 
+use super::confinement::Confinement;
+use super::reasons::{self, Detail};
 use crate::arguments::Settings;
 use crate::console::{front, read_file};
 use crate::failure::Failure;
 use crate::report;
-use minilisp_core::cli_support::testing::{Block, DEFAULT_MAX_STEPS, Expected, Verdict, describe};
-use minilisp_core::cli_support::{self, Report};
-use minilisp_core::{Error, Options};
-use minilisp_syntax::diagnostic::{excerpt, printable};
-use minilisp_syntax::front::suite::TestFile;
-use minilisp_syntax::front::{Submission, warnings};
+use minilisp_core::Options;
+use minilisp_core::cli_support::testing::{
+    Audience, Block, Blunder, DEFAULT_MAX_STEPS, Expected, Verdict,
+};
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
+use minilisp_syntax::front::Submission;
+use minilisp_syntax::front::suite::{Test, TestFile};
 use minilisp_syntax::source::Source;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::Duration;
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// How much a failure tells.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Detail {
-    OneLine,
-    /// With snippets, callers and the last steps.
-    Whole,
-}
+/// The fork that comes right after a submission's definitions.
+const AFTER_SUBMISSION: usize = 0;
 
 pub struct Suite<'a> {
     source: Source,
     /// As it is with a submission that defines nothing.
     alone: TestFile,
+    confinement: Rc<Confinement>,
     settings: &'a Settings,
+}
+
+/// A test that is to be run.
+struct Planned<'a> {
+    test: &'a Test,
+    fork: usize,
+    max_steps: Option<u64>,
 }
 
 fn read(source: Source, submission: Submission, settings: &Settings) -> Result<TestFile, Failure> {
@@ -38,33 +45,86 @@ fn read(source: Source, submission: Submission, settings: &Settings) -> Result<T
     Ok(front.test_file(source)?)
 }
 
+/// Checks a file of tests by itself, and reports its warnings.
+pub fn check_alone(source: Source, settings: &Settings) -> Result<TestFile, Failure> {
+    let alone = read(source, Submission::Empty, settings)?;
+    report::warn(&alone.warnings, &alone.checked.core.sources, settings.json);
+    Ok(alone)
+}
+
+fn block(TestFile { checked, .. }: &TestFile) -> Block<'_> {
+    Block::new(&checked.core, &checked.forks, &[], &checked.missing)
+}
+
+fn planned(file: &TestFile) -> impl Iterator<Item = Planned<'_>> {
+    let numbered = file.tests.iter().zip(usize::from(file.takes_submission)..);
+    numbered
+        .filter(|((_, attributes), _)| !attributes.is_ignored)
+        .map(|((test, attributes), fork)| Planned { test, fork, max_steps: attributes.max_steps })
+}
+
 impl<'a> Suite<'a> {
     /// A mistake in the tests is found here, so that no submission is blamed for it.
     pub fn check(
         source: Source,
-        has_submissions: bool,
+        submissions: &[PathBuf],
         settings: &'a Settings,
     ) -> Result<Self, Failure> {
-        let alone = read(source.clone(), Submission::Empty, settings)?;
-        report::warn(
-            &warnings(&alone.checked, |_| None),
-            &alone.checked.core.sources,
-            settings.json,
-        );
-        let problem = match (alone.takes_submission, has_submissions) {
+        let alone = check_alone(source.clone(), settings)?;
+        let problem = match (alone.takes_submission, submissions.is_empty()) {
             _ if alone.tests.is_empty() => {
                 "has no tests; write one as `(test name expression expected)`"
             }
-            (true, false) => "starts with `#![submission]`, so the files to mark must follow it",
-            (false, true) => "takes no submissions; start it with `#![submission(name, ...)]`",
-            _ => return Ok(Self { source, alone, settings }),
+            (true, true) => "starts with `#![submission]`, so the files to mark must follow it",
+            (false, false) => "takes no submissions; start it with `#![submission(name, ...)]`",
+            _ => {
+                let confinement = Confinement::new(&alone, submissions);
+                let suite = Self { source, alone, confinement, settings };
+                return suite.blunder().map_or(Ok(suite), |refusal| Err(refusal.into()));
+            }
         };
         Err(Failure::Usage(format!("`{}` {problem}", source.name)))
     }
 
+    /// The first failure that every submission would meet, whatever it defined.
+    fn blunder(&self) -> Option<Refusal> {
+        if !self.alone.takes_submission {
+            return None;
+        }
+        let (block, core) = (block(&self.alone), &self.alone.checked.core);
+        let mistake = planned(&self.alone).find_map(|Planned { test, fork, max_steps }| {
+            let name = excerpt(&test.name);
+            let (place, subject, error) = match block.blunder(fork, &self.options(max_steps))? {
+                Blunder::InDefinitions(error) => (test.place, "a definition before", error),
+                Blunder::InExpectedValue(node, error) => {
+                    (core.span(node), "the expected value of", error)
+                }
+            };
+            Some(Diagnostic::new(
+                place,
+                format!("{subject} `{name}` ends in {}", reasons::summary(&error)),
+            ))
+        })?;
+        let help = "no submission could pass this test, so none is marked";
+        Some(Refusal::of(mistake.help(help), core.sources.clone()))
+    }
+
+    fn options(&self, max_steps: Option<u64>) -> Options {
+        let defaults = Options::new()
+            .max_steps(DEFAULT_MAX_STEPS)
+            .max_memory(DEFAULT_MAX_MEMORY)
+            .timeout(DEFAULT_TIMEOUT);
+        // What a submission prints must not get among the marks.
+        let options = self.settings.limits_over(defaults).output(|_| {});
+        match max_steps {
+            Some(steps) => options.max_steps(steps),
+            None => options,
+        }
+    }
+
     /// Those of the tests that are run.
     pub fn names(&self) -> Vec<&str> {
-        self.alone.tests.iter().filter(|it| !it.1.is_ignored).map(|it| &*it.0.name).collect()
+        planned(&self.alone).map(|planned| &*planned.test.name).collect()
     }
 
     pub fn ignored(&self) -> usize {
@@ -78,71 +138,56 @@ impl<'a> Suite<'a> {
         detail: Detail,
         announce: impl Fn(&str),
     ) -> Vec<Option<String>> {
-        let Some(path) = submission else { return self.run(&self.alone, detail, announce) };
-        let joined = read_file(path)
-            .and_then(|it| read(self.source.clone(), Submission::Given(it), self.settings));
-        let reason = match joined {
-            Ok(file) => return self.run(&file, detail, announce),
-            Err(Failure::Program(error)) if detail == Detail::Whole => format!("refused: {error}"),
-            Err(Failure::Program(error)) => summary(&error),
-            Err(failure) => failure.to_string().chars().map(printable).collect(),
-        };
-        vec![Some(reason); self.names().len()]
+        match submission.map(|path| self.load(path, detail)) {
+            None => self.run(&self.alone, detail, announce),
+            Some(Ok(file)) => self.run(&file, detail, announce),
+            Some(Err(reason)) => vec![Some(reason); self.names().len()],
+        }
     }
 
-    fn run(
-        &self,
-        TestFile { checked, tests, .. }: &TestFile,
-        detail: Detail,
-        announce: impl Fn(&str),
-    ) -> Vec<Option<String>> {
-        let block = Block {
-            core: &checked.core,
-            forks: &checked.forks,
-            imports: &[],
-            missing: &checked.missing,
-        };
-        let defaults = Options::new()
-            .max_steps(DEFAULT_MAX_STEPS)
-            .max_memory(DEFAULT_MAX_MEMORY)
-            .timeout(DEFAULT_TIMEOUT);
-        // What a submission prints must not get among the marks.
-        let limits = self.settings.limits_over(defaults).output(|_| {});
-        let wanted = tests.iter().enumerate().filter(|(_, it)| !it.1.is_ignored);
-        let failures = wanted.map(|(fork, (test, attributes))| {
+    /// The tests with a submission whose definitions can be evaluated, or why not.
+    fn load(&self, path: &Path, detail: Detail) -> Result<TestFile, String> {
+        if self.confinement.links_to_others_work(path) {
+            return Err("the submission is a link to a file that is not its own".to_owned());
+        }
+        let joined = read_file(path).and_then(|source| {
+            let submission = Submission::Given(source, self.confinement.loader(path));
+            read(self.source.clone(), submission, self.settings)
+        });
+        let file = joined.map_err(|failure| detail.failure(&failure))?;
+        let usual_steps = self.settings.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
+        let most_steps =
+            planned(&file).map(|planned| planned.max_steps.unwrap_or(usual_steps)).max();
+        match block(&file).reach(AFTER_SUBMISSION, &self.options(most_steps)) {
+            Ok(()) => Ok(file),
+            Err(error) => {
+                Err(format!("the submission fails while it loads: {}", detail.error(&error)))
+            }
+        }
+    }
+
+    fn run(&self, file: &TestFile, detail: Detail, announce: impl Fn(&str)) -> Vec<Option<String>> {
+        let block = block(file);
+        let failures = planned(file).map(|Planned { test, fork, max_steps }| {
             announce(&test.name);
-            let options = attributes.max_steps.into_iter().fold(limits.clone(), Options::max_steps);
-            Some(
-                match block.judge(
-                    fork,
-                    test.error.map_or(Expected::Value, Expected::Error),
-                    &options,
-                ) {
-                    Verdict::Passed => return None,
-                    Verdict::Lacks(name) => format!("`{}` is not defined", excerpt(&name)),
-                    Verdict::Failed { expected, actual } if detail == Detail::Whole => {
-                        let steps = block.last_steps(fork, &options);
-                        format!("expected: {expected}\n  actual: {}\n{steps}", describe(&actual))
-                    }
-                    Verdict::Failed { expected, actual } => {
-                        let actual =
-                            actual.as_ref().map_or_else(summary, |_| excerpt(&describe(&actual)));
-                        format!("expected {}, got {actual}", excerpt(&expected))
-                    }
-                },
-            )
+            let (expected, options) =
+                (test.error.map_or(Expected::Value, Expected::Error), self.options(max_steps));
+            Some(match (block.judge(fork, expected, &options), detail) {
+                (Verdict::Passed, _) => return None,
+                (Verdict::Lacks(name), _) => format!("`{}` is not defined", excerpt(&name)),
+                (Verdict::Unreached(error), _) => {
+                    format!("a definition before the test fails: {}", detail.error(&error))
+                }
+                (Verdict::Failed(mismatch), Detail::OneLine) => reasons::one_line(&mismatch),
+                (Verdict::Failed(mismatch), Detail::Whole) => {
+                    format!(
+                        "{}\n{}",
+                        mismatch.describe(Audience::CommandUser),
+                        block.last_steps(fork, &options)
+                    )
+                }
+            })
         });
         failures.collect()
     }
-}
-
-fn summary(error: &Error) -> String {
-    const MAX_CHARS: usize = 200;
-    let place = error.location().map(|it| format!(" at {it}")).unwrap_or_default();
-    let (heading, message) = match cli_support::report(error) {
-        Report::Run { rule, message, .. } => (rule.to_string(), message),
-        Report::Refused(refusal) => ("refused".to_owned(), refusal.diagnostics[0].message.clone()),
-    };
-    let message = message.chars().take(MAX_CHARS);
-    format!("{heading}{place}: ").chars().chain(message).map(printable).collect()
 }

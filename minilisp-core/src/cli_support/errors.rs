@@ -37,3 +37,8 @@ pub fn report(error: &Error) -> Report<'_> {
 pub fn refused(refusal: Refusal) -> Error {
     Error::refused(refusal)
 }
+
+/// As the error displays, but with the command's flags for Rust's API.
+pub fn describe(error: &Error) -> String {
+    error.describe(Audience::CommandUser)
+}

@@ -1,7 +1,7 @@
 //! Runs the tests of a `minilisp_tests!` block, and reports a failure.
 
 use super::{Splice, Tables};
-use crate::api::testing::{Block, DEFAULT_MAX_STEPS, Expected, Verdict, describe};
+use crate::api::testing::{Audience, Block, DEFAULT_MAX_STEPS, Expected, Verdict};
 use crate::{Location, Options, Rule};
 use minilisp_syntax::ast::NodeId;
 
@@ -37,15 +37,18 @@ impl Suite {
         let numbered = splices.iter().map(|(index, splice)| (*index, splice));
         let imports =
             &Splice::imports(core, numbered).map_err(|error| format!("{heading}\n{error}"))?;
-        let block = Block { core, forks, imports, missing: &[] };
+        let block = Block::new(core, forks, imports, &[]);
         let options = Options::new().max_steps(test.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
-        let Verdict::Failed { expected, actual } = block.judge(test.fork, test.expected, &options)
-        else {
-            return Ok(());
+        let mismatch = match block.judge(test.fork, test.expected, &options) {
+            Verdict::Passed => return Ok(()),
+            Verdict::Lacks(name) => return Err(format!("{heading}\n`{name}` is not defined")),
+            Verdict::Unreached(error) => {
+                return Err(format!("{heading}\na definition before it fails: {error}"));
+            }
+            Verdict::Failed(mismatch) => mismatch,
         };
-        let mut report =
-            format!("{heading}\nexpected: {expected}\n  actual: {}", describe(&actual));
-        if actual.is_err_and(|error| error.rule() == Some(Rule::Limit)) {
+        let mut report = format!("{heading}\n{}", mismatch.describe(Audience::RustProgrammer));
+        if mismatch.actual.is_err_and(|error| error.rule() == Some(Rule::Limit)) {
             report += "\nhelp: `#[max_steps(N)]` before a test sets its limit on steps";
         }
         Err(format!("{report}\n{}", block.last_steps(test.fork, &options)))

@@ -1,5 +1,6 @@
 //! The core language: a flat table of nodes that refer to one another by index.
 
+pub mod bindings;
 pub mod library;
 pub mod normal_order;
 pub mod recursion;

@@ -92,8 +92,10 @@ impl Desugarer<'_> {
                 .related(self.tree.span(declaration.pattern), format!("`{shown}` {note}"))
                 .help(help);
         }
-        let in_scope =
-            self.tree.symbols().filter(|(symbol, _)| !self.scope[symbol.0 as usize].is_empty());
+        let in_scope = self
+            .tree
+            .symbols()
+            .filter(|&(symbol, _)| matches!(self.meaning(symbol), Meaning::Variable(_)));
         let candidates = in_scope
             .map(|(_, name)| &**name)
             .chain(self.globals.names())

@@ -3,6 +3,7 @@
 use super::advice::{Reach, resembles_define};
 use super::bindings::{Binding, Bound, no_parameters};
 use super::patterns::{Closing, EXCUSED};
+use super::scopes::{FileScopes, HIDDEN, MISSING, Selection};
 use super::{Build, Desugarer, Task};
 use crate::ast::Node;
 use crate::diagnostic::Diagnostic;
@@ -21,11 +22,15 @@ pub enum Item {
     /// Expressions that see the definitions above. They become a tuple whose last part is the
     /// rest of the program, from which one path is chosen before it runs.
     Fork(Vec<SyntaxId>),
-    OpenScope,
-    /// Hides what is defined since `OpenScope`, except for the selected names. The file's `own`
-    /// definitions are so many items, before the boundary that comes before this.
+    /// A fork without expressions, where a run can stop after the definitions above.
+    Checkpoint(Span),
+    /// The definitions above are those that the tests provide to every submission.
+    EndOfProvided,
+    /// Starts a file from which only the selected names get out.
+    OpenScope(Selection),
+    /// Ends it. The file's `own` definitions are so many items, before the boundary that comes
+    /// before this.
     CloseScope {
-        selection: super::Selection,
         own: usize,
     },
 }
@@ -54,7 +59,7 @@ impl Item {
 impl<'a> Desugarer<'a> {
     pub(super) fn program(&mut self, items: &[Item], ending: Ending) {
         let mut closing = Closing::default();
-        let (mut functions, mut scopes) = (Vec::new(), Vec::new());
+        let (mut functions, mut scopes) = (Vec::new(), FileScopes::default());
         let mut bindings = Vec::new();
         for item in items {
             bindings.push(match item {
@@ -78,6 +83,11 @@ impl<'a> Desugarer<'a> {
             let restored = restored.into_iter().map(Task::Restore);
             if let Some(binding) = &binding {
                 self.declare(binding, binding.span, Reach::Definition);
+                self.refuse_hiding(
+                    &scopes,
+                    &self.names_in(binding.pattern),
+                    self.tree.span(binding.pattern),
+                );
                 if self.is_function(binding)
                     && self.tree.word(binding.pattern).is_some_and(|name| name != "_")
                 {
@@ -90,18 +100,22 @@ impl<'a> Desugarer<'a> {
             self.tasks.extend(restored);
             if let Some(binding) = binding {
                 self.open_let(&[binding], None, binding.span, &mut closing);
-            } else if let Item::Fork(expressions) = item {
-                self.each(expressions);
-                closing.then(Build::Fork(expressions.len() + 1), self.tree.span(expressions[0]));
-            } else if let Item::OpenScope = item {
-                scopes.push(closing.len());
-            } else if let Item::CloseScope { selection, own } = item {
-                let own = bindings[index - 1 - own..index]
-                    .iter()
-                    .flatten()
-                    .flat_map(|it| self.names_in(it.pattern));
-                let inner = closing.bound_since(scopes.pop().unwrap_or_default()).collect();
-                self.close_scope(selection, inner, &own.collect::<Vec<_>>(), &mut closing);
+            }
+            match item {
+                Item::Definition(_) | Item::RustFunction(_) | Item::Boundary => {}
+                Item::Fork(expressions) => {
+                    self.each(expressions);
+                    closing
+                        .then(Build::Fork(expressions.len() + 1), self.tree.span(expressions[0]));
+                }
+                Item::Checkpoint(span) => closing.then(Build::Fork(1), *span),
+                Item::EndOfProvided => scopes.end_provided(&closing),
+                Item::OpenScope(selection) => self.open_scope(selection, &mut scopes, &mut closing),
+                Item::CloseScope { own } => {
+                    let own = bindings[index - 1 - own..index].iter().flatten();
+                    let own = own.flat_map(|binding| self.names_in(binding.pattern)).collect();
+                    self.close_scope(own, &mut scopes, &mut closing);
+                }
             }
         }
         self.open_functions(&functions, &mut closing);
@@ -137,7 +151,7 @@ impl<'a> Desugarer<'a> {
         }
         let mut exports: Vec<_> =
             visible.into_values().filter_map(|mut binders| binders.pop()).collect();
-        exports.retain(|&binder| binder != EXCUSED && binder != super::scopes::MISSING);
+        exports.retain(|&binder| ![EXCUSED, MISSING, HIDDEN].contains(&binder));
         exports.sort_unstable();
         match expression {
             Some(id) => self.each(&[id]),

@@ -19,7 +19,9 @@ pub(super) enum Meaning {
 
 impl Desugarer<'_> {
     pub(super) fn meaning(&self, symbol: Symbol) -> Meaning {
-        if let Some(&binder) = self.scope[symbol.0 as usize].last() {
+        if let Some(&binder) = self.scope[symbol.0 as usize].last()
+            && binder != super::scopes::HIDDEN
+        {
             return Meaning::Variable(binder);
         }
         let name = self.tree.spelling(symbol);

@@ -16,7 +16,7 @@ mod prelude;
 mod scopes;
 
 pub use definitions::{Ending, Item, is_definition};
-pub use scopes::Selection;
+pub use scopes::{Origin, Selection};
 
 use crate::ast::{
     Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,

@@ -1,4 +1,5 @@
-//! `#![include("file", only(a, b))]`: a scope around a file, from which only some names get out.
+//! A scope around a file, from which only some names get out: `#![include("file", only(a, b))]`,
+//! and a submission.
 
 use super::patterns::{Closing, EXCUSED};
 use super::{Desugarer, Task};
@@ -10,45 +11,144 @@ use std::sync::Arc;
 
 /// The binder of a name that a submission should have defined.
 pub(super) const MISSING: Binder = Binder(u32::MAX - 1);
+/// The binder that puts the earlier bindings of a name out of sight.
+pub(super) const HIDDEN: Binder = Binder(u32::MAX - 2);
 
 #[derive(Clone)]
 pub struct Selection {
     pub names: Vec<(Symbol, Span)>,
     pub file: Arc<str>,
-    /// A name that the file lacks spoils only the tests that use it.
-    pub may_be_missing: bool,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// The file itself must define each name.
+    Include,
+    /// So may the files that it includes, and a name that none does spoils only the tests that use it.
+    Submission,
+}
+
+/// The places are lengths of the program's [`Closing`].
+#[derive(Default)]
+pub(super) struct FileScopes {
+    open: Vec<OpenScope>,
+    end_of_provided: usize,
+    /// Once the submission is read, the names that come from it.
+    submitted: Vec<(Symbol, Span)>,
+}
+
+struct OpenScope {
+    selection: Selection,
+    start: usize,
+    /// After the names that it hides.
+    first_own: usize,
+}
+
+impl FileScopes {
+    pub fn end_provided(&mut self, closing: &Closing) {
+        self.end_of_provided = closing.len();
+    }
+}
+
+impl Selection {
+    fn has(&self, symbol: Symbol) -> bool {
+        self.names.iter().any(|&(name, _)| name == symbol)
+    }
 }
 
 impl Desugarer<'_> {
-    /// `inner` are the names that were bound in the scope, and `own` those of the file itself.
-    pub(super) fn close_scope(
+    pub(super) fn open_scope(
         &mut self,
         selection: &Selection,
-        inner: Vec<Symbol>,
-        own: &[Symbol],
+        scopes: &mut FileScopes,
         closing: &mut Closing,
     ) {
-        let is_taken =
-            |symbol| own.contains(&symbol) && selection.names.iter().any(|it| it.0 == symbol);
-        for symbol in inner.into_iter().filter(|&it| !is_taken(it)) {
+        let start = closing.len();
+        if selection.origin == Origin::Submission {
+            // Files that define a submitted name are the model solution, and all of that is hidden.
+            let mut hidden: Vec<_> = closing.bound_since(scopes.end_of_provided).collect();
+            if !hidden.iter().any(|&symbol| selection.has(symbol)) {
+                hidden.clear();
+            }
+            hidden.extend(closing.bound().filter(|&symbol| selection.has(symbol)));
+            hidden.into_iter().for_each(|symbol| self.bind(symbol, HIDDEN, closing));
+        }
+        scopes.open.push(OpenScope {
+            selection: selection.clone(),
+            start,
+            first_own: closing.len(),
+        });
+    }
+
+    /// `own` are the names that the file itself defines.
+    pub(super) fn close_scope(
+        &mut self,
+        mut own: Vec<Symbol>,
+        scopes: &mut FileScopes,
+        closing: &mut Closing,
+    ) {
+        let Some(OpenScope { selection, start, first_own }) = scopes.open.pop() else { return };
+        if selection.origin == Origin::Submission {
+            own = closing.bound_since(first_own).collect();
+        }
+        let is_taken = |symbol| own.contains(&symbol) && selection.has(symbol);
+        let inner: Vec<_> =
+            closing.bound_since(start).filter(|&symbol| !is_taken(symbol)).collect();
+        for symbol in inner {
             self.tasks.push(Task::Unbind(symbol));
             closing.forget(symbol);
         }
-        for &(symbol, span) in selection.names.iter().filter(|it| !own.contains(&it.0)) {
+        for &(symbol, span) in &selection.names {
             let name = self.tree.spelling(symbol);
-            self.bind(symbol, if selection.may_be_missing { MISSING } else { EXCUSED }, closing);
-            if selection.may_be_missing {
-                self.out.missing.push(name.clone());
-                continue;
+            match selection.origin {
+                _ if own.contains(&symbol) => self.refuse_hiding(scopes, &[symbol], span),
+                // The REPL may have loaded the submission before the tests.
+                Origin::Submission if self.globals.defines(name) => {}
+                Origin::Submission => {
+                    self.bind(symbol, MISSING, closing);
+                    self.out.missing.push(name.clone());
+                }
+                Origin::Include => {
+                    self.bind(symbol, EXCUSED, closing);
+                    self.not_in_file(name, span, &selection.file, &own);
+                }
             }
-            let near = closest_of_few(name, own.iter().map(|&it| &**self.tree.spelling(it)));
-            let help = near.map_or(
-                "`only` takes a name from the file itself, never from the prelude".to_owned(),
-                |it| format!("it defines `{it}`"),
-            );
-            let message =
-                format!("`{}` does not define `{}`", excerpt(&selection.file), excerpt(name));
-            self.mistakes.push(Diagnostic::new(span, message).help(help));
+        }
+        if selection.origin == Origin::Submission {
+            scopes.submitted = selection.names;
+        }
+    }
+
+    fn not_in_file(&mut self, name: &str, span: Span, file: &str, own: &[Symbol]) {
+        let help =
+            match closest_of_few(name, own.iter().map(|&symbol| &**self.tree.spelling(symbol))) {
+                Some(near) => format!("it defines `{near}`"),
+                None => {
+                    "`only` takes a name from the file itself, never from the prelude".to_owned()
+                }
+            };
+        let message = format!("`{}` does not define `{}`", excerpt(file), excerpt(name));
+        self.mistakes.push(Diagnostic::new(span, message).help(help));
+    }
+
+    /// Reports names that the tests bind at `span`, if that would hide the submission's.
+    pub(super) fn refuse_hiding(&mut self, scopes: &FileScopes, names: &[Symbol], span: Span) {
+        if !scopes.open.is_empty() {
+            return;
+        }
+        for &(symbol, submitted_at) in
+            scopes.submitted.iter().filter(|(symbol, _)| names.contains(symbol))
+        {
+            let name = excerpt(self.tree.spelling(symbol));
+            let mistake = Diagnostic::new(
+                span,
+                format!("this hides the submission's `{name}`, so the tests would not mark it"),
+            )
+            .related(submitted_at, format!("`{name}` must come from the submission"));
+            self.mistakes.push(mistake.help(format!(
+                "give it another name, such as `model-{name}`; `#![include(\"file.lisp\", only(a, b))]` takes just those names from a file"
+            )));
         }
     }
 }

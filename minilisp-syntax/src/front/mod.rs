@@ -7,7 +7,7 @@ pub mod suite;
 mod warnings;
 
 pub use entries::entries;
-pub use files::relative_loader;
+pub use files::{Included, Loader, beside, read_included, relative_loader};
 pub use pragmas::Submission;
 pub use warnings::warnings;
 
@@ -20,15 +20,6 @@ use crate::source::{Source, Span};
 use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference};
 use std::sync::Arc;
-
-/// Gives the file that `#![include("path")]` names in a source.
-pub type Loader = Box<dyn FnMut(&str, &Source) -> Result<Included, String>>;
-
-pub struct Included {
-    pub source: Source,
-    /// The same file has been asked for before.
-    pub is_repeated: bool,
-}
 
 /// What a macro knows about the Rust type of a splice.
 pub struct SpliceType {
@@ -59,6 +50,10 @@ pub struct Front {
     /// Only the macros and the command read files.
     pub loader: Option<Loader>,
     pub submission: Submission,
+    /// The names of the files that `#![provide]` has read.
+    provided_files: Vec<Arc<str>>,
+    /// Each `#![include]` whose definitions a submission can see.
+    includes_before_submission: Vec<Span>,
     /// The files whose names an `only` has put out of sight.
     hidden_files: std::collections::HashSet<Arc<str>>,
     /// Each pragma in force, and where it is written unless it was given from outside.

@@ -1,7 +1,7 @@
 //! The pragmas at the start of a program, and the files that they include.
 
-use super::{Front, Included};
-use crate::desugar::{Item, Selection};
+use super::{Front, Included, Loader};
+use crate::desugar::{Item, Origin, Selection};
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::pragma::Pragma;
 use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
@@ -14,6 +14,7 @@ enum Written {
     /// With the only names to take from it, if those are given.
     Include(String, Option<Names>),
     Submission(Names),
+    Provide(String),
 }
 
 /// The file that `#![submission(...)]` stands for.
@@ -24,7 +25,15 @@ pub enum Submission {
     Refused,
     /// One that defines nothing, to check the tests by themselves.
     Empty,
-    Given(Source),
+    /// With the loader for the files that it includes.
+    Given(Source, Loader),
+}
+
+/// The way by which a file is reached.
+#[derive(Clone, Copy, Default)]
+struct Nesting {
+    depth: usize,
+    is_in_submission: bool,
 }
 
 /// The items in `(a, b)` or `(a)`.
@@ -60,6 +69,10 @@ fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
             }
             _ => return None,
         },
+        ("provide", &[list]) => match *listed(tree, list)? {
+            [file] => Written::Provide(path(file)?),
+            _ => return None,
+        },
         ("submission", &[list]) => Written::Submission(names(tree, list)?),
         _ => return None,
     })
@@ -74,14 +87,54 @@ impl Front {
                 self.pragmas.push((pragma, Some(*span)));
             }
         }
-        for (pragma, span) in written {
+        self.provide(&written);
+        let submission_at =
+            written.iter().position(|(pragma, _)| matches!(pragma, Written::Submission(_)));
+        for (index, (pragma, span)) in written.into_iter().enumerate() {
             match pragma {
-                Written::Pragma(_) => {}
-                Written::Include(path, only) => self.include(&path, only, span, 0),
+                Written::Pragma(_) | Written::Provide(_) => {}
+                Written::Include(path, only) => {
+                    let items_before = self.items.len();
+                    self.include(&path, only, span, Nesting::default());
+                    if Some(index) < submission_at && self.items.len() > items_before {
+                        self.includes_before_submission.push(span);
+                    }
+                }
                 Written::Submission(names) => self.submit(names, span),
             }
         }
         body
+    }
+
+    /// The provided files come first wherever they are named, so that the submission sees them.
+    fn provide(&mut self, written: &[(Written, Span)]) {
+        let takes_submission =
+            written.iter().any(|(pragma, _)| matches!(pragma, Written::Submission(_)));
+        let sources_before = self.reader.sources.len();
+        for (pragma, span) in written {
+            match pragma {
+                Written::Provide(path) if takes_submission => {
+                    self.include(path, None, *span, Nesting::default())
+                }
+                Written::Provide(_) => {
+                    let mistake = Diagnostic::new(
+                        *span,
+                        "`#![provide]` offers a file to submissions, and there are none",
+                    );
+                    self.reader.give_up(mistake.help(
+                        "add `#![submission(name, ...)]`, or write `#![include(\"file.lisp\")]`",
+                    ));
+                }
+                Written::Pragma(_) | Written::Include(..) | Written::Submission(_) => {}
+            }
+        }
+        if takes_submission {
+            self.provided_files = self.reader.sources[sources_before..]
+                .iter()
+                .map(|source| source.name.clone())
+                .collect();
+            self.items.push(Item::EndOfProvided);
+        }
     }
 
     fn split_pragmas<'f>(
@@ -97,7 +150,7 @@ impl Front {
                 written.push((pragma, tree.span(*form)));
             } else {
                 let place = tree.span(items.first().copied().unwrap_or(group));
-                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`";
+                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`; a file of tests also has `#![submission(a, b)]` and `#![provide(\"file.lisp\")]`";
                 self.reader.mistakes.push(
                     Diagnostic::new(place, format!("unknown pragma `#![{}]`", tree.quote(items)))
                         .help(help),
@@ -108,38 +161,40 @@ impl Front {
         (written, forms)
     }
 
-    fn include(&mut self, path: &str, only: Option<Names>, span: Span, depth: usize) {
+    fn include(&mut self, path: &str, only: Option<Names>, span: Span, nesting: Nesting) {
         const MAX_DEPTH: usize = 64;
         let loaded =
             match &mut self.loader {
-                _ if depth == MAX_DEPTH => {
+                _ if nesting.depth == MAX_DEPTH => {
                     Err(format!("includes are nested more than {MAX_DEPTH} deep"))
                 }
                 Some(load) => load(path, &self.reader.sources[span.source.0 as usize]),
                 None => Err("`#![include]` works only in the macros and in the `minilisp` command"
                     .to_owned()),
             };
-        match loaded {
+        let source = match loaded {
+            Ok(Included::New(source)) => source,
             // What was read under `only` is hidden again, so then a file is needed anew.
-            Ok(Included { source, is_repeated })
-                if !is_repeated || only.is_some() || self.hidden_files.remove(&source.name) =>
+            Ok(Included::Repeated(source))
+                if only.is_some() || self.hidden_files.remove(&source.name) =>
             {
-                let selection = only.map(|names| Selection {
-                    names,
-                    file: source.name.clone(),
-                    may_be_missing: false,
-                });
-                self.add_file(source, selection, span, depth);
+                source
             }
-            Ok(_) => {}
-            Err(problem) => self.reader.give_up(Diagnostic::new(span, problem)),
-        }
+            Ok(Included::Repeated(_) | Included::Provided) => return,
+            Err(problem) => return self.reader.give_up(Diagnostic::new(span, problem)),
+        };
+        let selection = only.map(|names| Selection {
+            names,
+            file: source.name.clone(),
+            origin: Origin::Include,
+        });
+        self.add_file(source, selection, span, nesting);
     }
 
     fn submit(&mut self, names: Names, span: Span) {
-        let source = match std::mem::take(&mut self.submission) {
-            Submission::Given(source) => source,
-            Submission::Empty => Source::new("", ""),
+        let (source, loader) = match std::mem::take(&mut self.submission) {
+            Submission::Given(source, loader) => (source, Some(loader)),
+            Submission::Empty => (Source::new("", ""), None),
             Submission::Refused => {
                 let mistake = Diagnostic::new(
                     span,
@@ -150,22 +205,37 @@ impl Front {
                 );
             }
         };
-        let selection = Selection { names, file: source.name.clone(), may_be_missing: true };
-        self.add_file(source, Some(selection), span, 0);
+        let selection = Selection { names, file: source.name.clone(), origin: Origin::Submission };
+        let tests_loader = std::mem::replace(&mut self.loader, loader);
+        self.add_file(source, Some(selection), span, Nesting { depth: 0, is_in_submission: true });
+        self.loader = tests_loader;
+        self.items.extend([Item::Checkpoint(span), Item::Boundary]);
     }
 
     /// Adds a file's definitions. Its expression, if it has one, is left out.
-    fn add_file(&mut self, source: Source, selection: Option<Selection>, span: Span, depth: usize) {
+    fn add_file(
+        &mut self,
+        source: Source,
+        selection: Option<Selection>,
+        span: Span,
+        nesting: Nesting,
+    ) {
         let (name, sources_before) = (source.name.clone(), self.reader.sources.len());
         let attributes = self.reader.attributes.take();
         let forms = self.reader.read_text(source);
         self.reader.attributes = attributes;
-        self.items.extend(selection.is_some().then_some(Item::OpenScope));
+        let origin = selection.as_ref().map(|selection| selection.origin);
+        self.items.extend(selection.map(Item::OpenScope));
         let (written, body) = self.split_pragmas(&forms.items);
-        let is_submission = selection.as_ref().is_some_and(|it| it.may_be_missing);
+        let is_submission = origin == Some(Origin::Submission);
         for (pragma, place) in written {
             match pragma {
-                Written::Include(path, only) => self.include(&path, only, place, depth + 1),
+                Written::Include(path, only) => self.include(
+                    &path,
+                    only,
+                    place,
+                    Nesting { depth: nesting.depth + 1, ..nesting },
+                ),
                 Written::Pragma(Pragma::NormalOrder) if is_submission => {
                     self.assume(Pragma::NormalOrder)
                 }
@@ -181,19 +251,23 @@ impl Front {
                     );
                     self.reader.mistakes.push(mistake.help("add `#![normal_order]` here too"));
                 }
-                Written::Pragma(_) | Written::Submission(_) => {}
+                Written::Pragma(_) | Written::Submission(_) | Written::Provide(_) => {}
             }
         }
-        let Some(selection) = selection else {
+        let first_own = self.items.len();
+        if origin.is_some() || nesting.is_in_submission {
+            // Whoever wrote the file may have tried things out between the definitions.
+            let tree = &self.reader.tree;
+            self.items.extend(body.iter().filter_map(|&form| Item::definition(tree, form, false)));
+        } else {
             self.read_definitions(body);
-            return self.items.push(Item::Boundary);
-        };
-        // Whoever wrote the file may have tried things out between the definitions.
-        let (tree, first_own) = (&self.reader.tree, self.items.len());
-        self.items.extend(body.iter().filter_map(|&form| Item::definition(tree, form, false)));
+        }
         let own = self.items.len() - first_own;
-        self.items.extend([Item::Boundary, Item::CloseScope { selection, own }, Item::Boundary]);
-        self.hidden_files
-            .extend(self.reader.sources[sources_before..].iter().map(|it| it.name.clone()));
+        self.items.push(Item::Boundary);
+        if origin.is_some() {
+            self.items.extend([Item::CloseScope { own }, Item::Boundary]);
+            let read = &self.reader.sources[sources_before..];
+            self.hidden_files.extend(read.iter().map(|source| source.name.clone()));
+        }
     }
 }

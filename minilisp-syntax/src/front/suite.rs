@@ -7,6 +7,7 @@ use crate::language::rule::{Rule, error_rule};
 use crate::reader::{Syntax, SyntaxId, Tree};
 use crate::source::{Source, Span};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 pub struct Test {
     pub name: String,
@@ -24,9 +25,12 @@ pub struct Attributes {
 
 pub struct TestFile {
     pub checked: Checked,
-    /// One for each fork.
+    /// One for each fork, after the first if there is a submission: that one ends its definitions.
     pub tests: Vec<(Test, Attributes)>,
     pub takes_submission: bool,
+    /// The names of the sources that `#![provide]` offers.
+    pub provided_files: Vec<Arc<str>>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The place of each test so far, by its [`plain_name`].
@@ -60,8 +64,16 @@ impl Front {
             let place = self.reader.tree.span(last);
             self.reader.mistakes.push(Diagnostic::new(place, "an attribute goes before a test"));
         }
+        let provided_files = std::mem::take(&mut self.provided_files);
+        let exposed = |&span: &Span| {
+            Diagnostic::new(span, "submissions may see what this file defines").help(
+                "move it after `#![submission]` to keep it to the tests, or offer it with `#![provide(\"file.lisp\")]`",
+            )
+        };
+        let mut warnings: Vec<_> = self.includes_before_submission.iter().map(exposed).collect();
         let checked = self.check(Ending::Exports(None, forms.origin))?;
-        Ok(TestFile { checked, tests, takes_submission })
+        warnings.extend(super::warnings(&checked, |_| None));
+        Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })
     }
 
     /// Adds a definition, or a test as an [`Item::Fork`], and gives the test.

@@ -1,6 +1,7 @@
 //! What is allowed, but cannot be what was meant.
 
 use super::Checked;
+use crate::ast::bindings::Let;
 use crate::ast::{Core, Node, NodeId};
 use crate::diagnostic::{Diagnostic, count, excerpt};
 use crate::print::surface::{call_form, name_of, parameters};
@@ -12,29 +13,12 @@ pub fn warnings(
     Checked { core, bare_calls, .. }: &Checked,
     imported: impl Fn(&str) -> Option<usize>,
 ) -> Vec<Diagnostic> {
-    let (mut values, mut discarded) = (vec![None; core.names.len()], Vec::new());
-    let mut waiting = crate::collections::IndexedMap::default();
-    for (id, &node) in (0..).map(NodeId).zip(&core.nodes) {
-        match node {
-            Node::Letrec(first, bound, _) => first
-                .onwards()
-                .zip(core.list(bound))
-                .for_each(|(it, &value)| values[it.index()] = Some(value)),
-            Node::Apply(function, value) => {
-                if let Node::Lambda(name, body) =
-                    core.node(waiting.get(&function).copied().unwrap_or(function))
-                {
-                    values[name.index()] = Some(value);
-                    discarded.extend(
-                        (core.name(name) == "_" && core.span(function) == core.span(id))
-                            .then_some(value),
-                    );
-                    waiting.insert(id, body);
-                }
-            }
-            _ => {}
-        }
-    }
+    let values = core.bound_values();
+    let is_step = |binding: &Let| {
+        core.name(binding.binder) == "_"
+            && core.span(binding.lambda) == core.span(binding.application)
+    };
+    let discarded = core.lets().filter(is_step).map(|binding| binding.value);
     let arity = |id: NodeId| {
         let lambda = match core.node(id) {
             Node::Library(function) => return function.row().parameters.len(),
@@ -56,20 +40,18 @@ pub fn warnings(
             ))
     });
     let bare_functions: std::collections::HashSet<_> = bare_calls.iter().map(|it| it.0).collect();
-    let unused =
-        discarded.into_iter().filter(|it| !bare_functions.contains(it)).filter_map(|value| {
-            let (head, given) = call_form(core, value);
-            let is_let = given > 0 && matches!(core.node(head), Node::Lambda(..));
-            let wanted = Some(arity(head)).filter(|&wanted| given < wanted && !is_let)?;
-            let name =
-                name_of(core, head).map_or("it".to_owned(), |it| format!("`{}`", excerpt(it)));
-            let mistake =
-                Diagnostic::new(core.span(value), "this function is computed and thrown away");
-            Some(mistake.help(format!(
-                "{name} does nothing until it has {}, and here it has {given}",
-                count(wanted, "argument")
-            )))
-        });
+    let unused = discarded.filter(|it| !bare_functions.contains(it)).filter_map(|value| {
+        let (head, given) = call_form(core, value);
+        let is_let = given > 0 && matches!(core.node(head), Node::Lambda(..));
+        let wanted = Some(arity(head)).filter(|&wanted| given < wanted && !is_let)?;
+        let name = name_of(core, head).map_or("it".to_owned(), |it| format!("`{}`", excerpt(it)));
+        let mistake =
+            Diagnostic::new(core.span(value), "this function is computed and thrown away");
+        Some(mistake.help(format!(
+            "{name} does nothing until it has {}, and here it has {given}",
+            count(wanted, "argument")
+        )))
+    });
     let tupled = tupled_call(core)
         .filter(|&(_, function, parts)| parts > 1 && arity(function) == parts)
         .map(|(call, function, parts)| {

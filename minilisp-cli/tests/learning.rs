@@ -156,3 +156,9 @@ fn the_command_names_its_flags_and_never_rusts_api() {
         assert!(error.contains(advice) && !error.contains("::"), "{error}");
     }
 }
+
+#[test]
+fn latex_keeps_every_space() {
+    assert!(trace(&["--format", "latex"], r#"(begin (output " x") "a   b")"#).contains(r"a \ \ b"));
+    assert!(trace(&["--format", "latex"], r#"(output " x")"#).contains(r"{output}{\ x}"));
+}

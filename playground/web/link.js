@@ -16,6 +16,6 @@ export function fromFragment(fragment) {
     program: fields.get("program"),
     language: fields.get("language") === "lambda" ? "lambda" : "minilisp",
     input: fields.get("input") ?? "",
-    eta: fields.has("eta"),
+    eta: fields.has("eta") && !/^(0|false|no|off)$/i.test(fields.get("eta")),
   };
 }

@@ -62,6 +62,10 @@ fn escape(text: &str) -> String {
     const LONGEST_WORD: usize = 30;
     let (mut escaped, mut word) = (String::new(), 0);
     for c in text.chars().take(MAX_CHARS).chain(text.chars().nth(MAX_CHARS).map(|_| '…')) {
+        // TeX drops a space that starts a text or follows another.
+        if c == ' ' && word == 0 {
+            escaped.push('\\');
+        }
         word = if c == ' ' { 0 } else { word + 1 };
         if word > LONGEST_WORD {
             escaped += r"\allowbreak{}";

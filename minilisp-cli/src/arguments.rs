@@ -34,7 +34,30 @@ pub struct Arguments {
 
 impl Arguments {
     /// Takes `FILE` for `run FILE`, and lets a program start with `-` unless it looks like a flag.
-    pub fn read(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
+    pub fn read(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let arguments = Self::parse_leniently(words)?;
+        match arguments.conflict() {
+            Some((first, second)) => {
+                let message = format!("the argument '{first}' cannot be used with '{second}'");
+                Err(Self::command().error(ErrorKind::ArgumentConflict, message))
+            }
+            None => Ok(arguments),
+        }
+    }
+
+    /// Two flags that exclude each other. clap would miss them on either side of the subcommand.
+    fn conflict(&self) -> Option<(&'static str, &'static str)> {
+        let Settings { typed, allow_unbound, json, .. } = self.settings;
+        if typed && allow_unbound {
+            Some(("--typed", "--allow-unbound"))
+        } else if json && matches!(self.command, Some(Command::Test { csv: true, .. })) {
+            Some(("--csv", "--json"))
+        } else {
+            None
+        }
+    }
+
+    fn parse_leniently(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
         let error = match Self::try_parse_from(&words) {
             Ok(arguments) => return Ok(arguments),
             Err(error) => error,
@@ -82,7 +105,7 @@ pub enum Command {
     },
     /// Accept or refuse files, without running them
     Check {
-        /// The programs or files of definitions, or `-` for standard input
+        /// The programs, files of definitions or files of tests, or `-` for standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
@@ -95,8 +118,11 @@ pub enum Command {
         /// The files to mark
         submissions: Vec<PathBuf>,
         /// Print the marks as CSV, for a gradebook
-        #[arg(long, conflicts_with = "json")]
+        #[arg(long)]
         csv: bool,
+        /// Start the CSV with a byte-order mark, which tells Excel that it is UTF-8
+        #[arg(long, requires = "csv")]
+        bom: bool,
     },
     /// Explain a built-in name or form, or list them all
     Doc {
@@ -179,7 +205,7 @@ pub enum Format {
 #[command(next_help_heading = "Language and limits")]
 pub struct Settings {
     /// As #![typed]: infer types, and refuse an ill-typed program
-    #[arg(long, global = true, conflicts_with = "allow_unbound")]
+    #[arg(long, global = true)]
     typed: bool,
     /// As #![normal_order]: evaluate arguments when they are needed
     #[arg(long, global = true)]

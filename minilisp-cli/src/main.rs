@@ -15,11 +15,14 @@ use clap::CommandFactory;
 use console::{front, print, read_file, read_program};
 use failure::{Failure, Status};
 use input::Input;
+use marking::Csv;
 use minilisp_core::{Options, Pragma, Program, Term, cli_support};
-use minilisp_syntax::front::{Checked, warnings};
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
+use minilisp_syntax::front::{Checked, Front, warnings};
 use minilisp_syntax::source::Source;
 use minilisp_viewer::rows::SHOWN_STEPS;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -50,11 +53,7 @@ fn conclude(failure: &Failure, settings: &Settings) -> Status {
 fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
     match command {
         Command::Check { files } => {
-            let failures = files.iter().filter_map(|file| {
-                read_file(file)
-                    .and_then(|source| Ok(warned(front(settings).file(source)?, settings)))
-                    .err()
-            });
+            let failures = files.iter().filter_map(|file| check(file, settings).err());
             // A file that could not be read matters more than one that was refused.
             return Ok(failures
                 .map(|failure| conclude(&failure, settings))
@@ -63,7 +62,8 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         }
         Command::Run { file } => run(read_file(&file)?, settings)?,
         Command::Eval { program } => run(console::read_argument(&program), settings)?,
-        Command::Test { tests, submissions, csv } => {
+        Command::Test { tests, submissions, csv, bom } => {
+            let csv = csv.then_some(if bom { Csv::WithByteOrderMark } else { Csv::Plain });
             return marking::run(&tests, &submissions, csv, settings);
         }
         Command::Doc { name } => reference::show(name.as_deref(), settings)?,
@@ -76,13 +76,13 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
             })?;
         }
         Command::Core(program) => {
-            let checked = front(settings).text(read_program(&program)?)?;
+            let checked = as_program(read_program(&program)?, front(settings), settings)?;
             print(settings, "core", &minilisp_syntax::print::core::program(&checked.core))?;
         }
         Command::Type(program) => {
             let mut front = front(settings);
             front.assume(Pragma::Typed);
-            let checked = front.text(read_program(&program)?)?;
+            let checked = as_program(read_program(&program)?, front, settings)?;
             print(settings, "type", &checked.inferred_type.unwrap_or_default())?;
         }
         Command::Normalize { program, eta, steps } => {
@@ -103,8 +103,36 @@ fn warned(checked: Checked, settings: &Settings) -> Checked {
     checked
 }
 
+fn check(file: &Path, settings: &Settings) -> Result<(), Failure> {
+    let source = read_file(file)?;
+    match front(settings).file(source.clone()) {
+        Ok(checked) => _ = warned(checked, settings),
+        Err(_) if front(settings).sign_of_tests(source.clone()).is_some() => {
+            _ = marking::check_alone(source, settings)?
+        }
+        Err(refusal) => return Err(refusal.into()),
+    }
+    Ok(())
+}
+
+/// Checks a whole program. A file of tests gets one mistake, which says how to run it.
+fn as_program(source: Source, checker: Front, settings: &Settings) -> Result<Checked, Refusal> {
+    checker.text(source.clone()).map_err(|refusal| {
+        match front(settings).sign_of_tests(source.clone()) {
+            Some(place) => {
+                let mistake = Diagnostic::new(place, "these are tests, not a program");
+                Refusal::of(
+                    mistake.help("run a file of them with `minilisp test FILE`"),
+                    vec![source],
+                )
+            }
+            None => refusal,
+        }
+    })
+}
+
 fn accept(source: Source, settings: &Settings) -> Result<Program, Failure> {
-    Ok(cli_support::program(warned(front(settings).text(source)?, settings)))
+    Ok(cli_support::program(warned(as_program(source, front(settings), settings)?, settings)))
 }
 
 fn run(source: Source, settings: &Settings) -> Result<(), Failure> {

@@ -346,3 +346,63 @@ fn an_endless_loop_is_said_to_be_one() {
         assert!(output.contains("may not end") && !output.contains("Options"), "{output}");
     }
 }
+
+#[test]
+fn csv_has_no_doubled_column_and_keeps_names_as_text() {
+    let tests = path(
+        "names/tests",
+        "#![submission(f)] (test passed 1 1) (test total 1 1) (test may-1 1 1) (test e1 1 1)",
+    );
+    let converted = ["2024-01-05", "1/2", "10:30 PM", "50%", "1e5", "TRUE", "5-Mar", "(12)"];
+    let plain = ["infinity", "NaN", "1.lisp", "2024-01-05.lisp", "año", "student_1"];
+    let csv = minilisp(&[&["test", "--csv", &tests][..], &converted, &plain].concat(), "").1;
+    let (heading, rows) = csv.split_once('\n').unwrap();
+    assert_eq!(heading, "submission,test passed,test total,'may-1,e1,passed,total");
+    let expected = converted.iter().map(|name| format!("'{name}")).chain(plain.map(String::from));
+    assert!(rows.lines().map(|row| row.split(',').next().unwrap()).eq(expected), "{csv}");
+    assert!(
+        minilisp(&["test", "--csv", "--bom", &tests, "año"], "")
+            .1
+            .starts_with("\u{feff}submission,")
+    );
+}
+
+#[test]
+fn flags_conflict_on_either_side_of_the_command() {
+    for arguments in [
+        &["--json", "test", "--csv", "-"][..],
+        &["test", "--csv", "--json", "-"],
+        &["--typed", "eval", "--allow-unbound", "1"],
+        &["--allow-unbound", "-", "--typed"],
+    ] {
+        let (status, _, error) = minilisp(arguments, "");
+        assert!(status == 2 && error.contains("cannot be used with"), "{arguments:?}: {error}");
+    }
+}
+
+#[test]
+fn the_other_commands_know_a_file_of_tests() {
+    let own = path(
+        "others/own.lisp",
+        "(define (f n) n) #[ignore] (test a (f 1) 1) (define g 2) (test-error b 1 Limit)",
+    );
+    let (teachers, solution) =
+        (path("others/teachers.lisp", TESTS), path("others/solution.lisp", INSERT));
+    assert_eq!(minilisp(&["check", &own, &teachers], ""), (0, String::new(), String::new()));
+    let (status, _, error) = minilisp(&["check", "-"], "(test a (nothing 1) 1)");
+    assert!(status == 3 && error.contains("`nothing`") && !error.contains("`test`"), "{error}");
+    for (command, tests) in [("run", &own), ("run", &teachers), ("trace", &own)] {
+        let (status, _, error) = minilisp(&[command, tests], "");
+        assert!(
+            status == 3 && error.contains("`minilisp test FILE`") && !error.contains("unbound"),
+            "{error}"
+        );
+    }
+    let entries = format!(
+        ":load {own}\n(f g)\n:type g\n:load {solution}\n:load {teachers}\n(insert 1 (take 1 ten))"
+    );
+    assert_eq!(minilisp(&[], &entries), (0, "2\nInt\n[0, 1]\n".to_owned(), String::new()));
+
+    let program = "(define (test a b) (+ a b)) (test 1 x)";
+    assert!(minilisp(&["-"], program).2.contains("unbound name `x`"));
+}

@@ -1,6 +1,7 @@
 //! `minilisp test`: runs a file of tests, by itself or once for each submission.
 
 mod confinement;
+mod csv;
 mod output;
 mod reasons;
 mod suite;
@@ -8,34 +9,23 @@ mod suite;
 use crate::arguments::Settings;
 use crate::console::read_file;
 use crate::failure::{Failure, Status};
+pub use csv::Csv;
 use minilisp_syntax::diagnostic::excerpt;
+use output::Marks;
 use reasons::Detail;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use suite::Suite;
-
-/// How one submission did, or the file of tests itself.
-struct Marks {
-    /// The path as it was given.
-    submission: Option<String>,
-    /// For each test, why it failed.
-    failures: Vec<Option<String>>,
-}
-
-impl Marks {
-    fn passed(&self) -> usize {
-        self.failures.iter().filter(|it| it.is_none()).count()
-    }
-}
+pub use suite::check_alone;
 
 pub fn run(
     tests: &Path,
     submissions: &[PathBuf],
-    as_csv: bool,
+    csv: Option<Csv>,
     settings: &Settings,
 ) -> Result<Status, Failure> {
     let suite = Suite::check(read_file(tests)?, submissions, settings)?;
-    let is_for_one_reader = submissions.len() <= 1 && !as_csv && !settings.json;
+    let is_for_one_reader = submissions.len() <= 1 && csv.is_none() && !settings.json;
     let detail = if is_for_one_reader { Detail::Whole } else { Detail::OneLine };
     let (names, mut all, out) = (suite.names(), Vec::new(), &mut io::stdout().lock());
     let paths =
@@ -52,16 +42,16 @@ pub fn run(
         let marks = Marks { submission, failures };
         if settings.json {
             output::json(&names, &marks, out)?;
-        } else if !as_csv && !is_for_one_reader {
+        } else if csv.is_none() && !is_for_one_reader {
             output::reasons(&names, &marks, out)?;
         }
         all.push(marks);
     }
-    match &all[..] {
+    match (csv, &all[..]) {
         _ if settings.json => {}
-        _ if as_csv => output::csv(&names, &all, out)?,
-        [only] => output::in_full(&names, only, suite.ignored(), out)?,
-        _ => output::table(&names, &all, out)?,
+        (Some(encoding), _) => csv::write(&names, &all, encoding, out)?,
+        (None, [only]) => output::in_full(&names, only, suite.ignored(), out)?,
+        (None, _) => output::table(&names, &all, out)?,
     }
     Ok(if all.iter().all(|it| it.passed() == names.len()) {
         Status::Success

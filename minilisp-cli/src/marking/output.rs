@@ -1,12 +1,25 @@
-//! Marks as text, JSON lines and CSV.
+//! Marks as text and as JSON lines.
 
-use super::Marks;
 use minilisp_syntax::diagnostic::{count, printable};
 use serde_json::json;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
-fn file_name(marks: &Marks) -> String {
+/// How one submission did, or the file of tests itself.
+pub struct Marks {
+    /// The path as it was given.
+    pub submission: Option<String>,
+    /// For each test, why it failed.
+    pub failures: Vec<Option<String>>,
+}
+
+impl Marks {
+    pub fn passed(&self) -> usize {
+        self.failures.iter().filter(|failure| failure.is_none()).count()
+    }
+}
+
+pub fn file_name(marks: &Marks) -> String {
     marks.submission.iter().flat_map(|it| it.chars()).map(printable).collect()
 }
 
@@ -82,28 +95,4 @@ pub fn json(names: &[&str], marks: &Marks, out: &mut impl Write) -> io::Result<(
         let passed = reason.is_none();
         writeln!(out, "{}", json!({ "submission": marks.submission, "test": name, "passed": passed, "reason": reason }))
     })
-}
-
-pub fn csv(names: &[&str], all: &[Marks], out: &mut impl Write) -> io::Result<()> {
-    let names: Vec<_> = names.iter().map(|it| text_cell(it)).collect();
-    writeln!(
-        out,
-        "submission,{}",
-        names.iter().map(|it| &**it).chain(["passed", "total"]).collect::<Vec<_>>().join(",")
-    )?;
-    for marks in all {
-        write!(out, "{}", text_cell(&file_name(marks)))?;
-        marks.failures.iter().try_for_each(|it| write!(out, ",{}", u8::from(it.is_none())))?;
-        writeln!(out, ",{},{}", marks.passed(), names.len())?;
-    }
-    Ok(())
-}
-
-/// An apostrophe keeps a spreadsheet from taking the text for a formula or a number.
-fn text_cell(text: &str) -> String {
-    let is_live =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.parse::<f64>().is_ok();
-    let text = if is_live { format!("'{text}") } else { text.to_owned() };
-    // Some locales part cells at `;`.
-    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

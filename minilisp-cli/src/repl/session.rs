@@ -5,6 +5,7 @@ use crate::arguments::{Layout, Settings};
 use crate::failure::{Failure, Status};
 use crate::input::Input;
 use crate::{console, reference, report, trace};
+use minilisp_core::cli_support::Content;
 use minilisp_core::{Interpreter, Options, Pragma, Program, cli_support};
 use minilisp_syntax::desugar::predefined_names;
 use minilisp_syntax::diagnostic::excerpt;
@@ -49,7 +50,7 @@ pub struct Session<'a> {
     mode: Mode,
     interpreter: Interpreter,
     /// Each entry that defined names, with those names, for `:type` to check when it is asked.
-    definitions: Vec<(Source, Vec<Arc<str>>)>,
+    definitions: Vec<(Source, Content, Vec<Arc<str>>)>,
     input: Input,
     stop: Arc<AtomicBool>,
     /// That of the first failure.
@@ -100,7 +101,7 @@ impl<'a> Session<'a> {
         } else {
             for source in minilisp_syntax::front::entries(&Source::new(NAME, entry)) {
                 if self.flow == Flow::Continue && !self.stop.load(Ordering::Relaxed) {
-                    let outcome = self.evaluate(source);
+                    let outcome = self.evaluate(source, Content::Program);
                     self.conclude(outcome);
                 }
             }
@@ -142,15 +143,31 @@ impl<'a> Session<'a> {
         (!self.is_defined(word)).then_some((command, argument.unwrap_or_default()))
     }
 
-    fn evaluate(&mut self, source: Source) -> Result<(), Failure> {
+    fn load(&mut self, source: Source) -> Result<(), Failure> {
+        // An earlier entry may have given `test` a meaning.
+        let is_program = self.is_defined("test")
+            || console::front(self.settings).sign_of_tests(source.clone()).is_none();
+        self.evaluate(source, if is_program { Content::Program } else { Content::Tests })
+    }
+
+    fn evaluate(&mut self, source: Source, content: Content) -> Result<(), Failure> {
         if let Some((command, argument)) = self.bare_command(source.code()) {
             return self.command(command, argument);
         }
         let (options, as_json) = (self.options(), self.settings.json);
         let warn = |warnings: &_, sources: &_| report::warn(warnings, sources, as_json);
-        let entered =
-            cli_support::enter(&mut self.interpreter, source.clone(), options.clone(), warn)?;
-        self.definitions.extend((!entered.defined.is_empty()).then_some((source, entered.defined)));
+        let entered = cli_support::enter(
+            &mut self.interpreter,
+            source.clone(),
+            content,
+            options.clone(),
+            warn,
+        )?;
+        self.definitions.extend((!entered.defined.is_empty()).then_some((
+            source,
+            content,
+            entered.defined,
+        )));
         let Some(value) = entered.value else { return Ok(()) };
         let arrow = if self.mode == Mode::Terminal && !self.settings.json { "=> " } else { "" };
         Ok(console::print(
@@ -190,7 +207,7 @@ impl<'a> Session<'a> {
                     "`{command}` needs an expression, as in `{command} (+ 1 2)`"
                 )));
             }
-            (":load", path) => self.evaluate(console::read_file(&unquoted(path))?)?,
+            (":load", path) => self.load(console::read_file(&unquoted(path))?)?,
             (":trace", _) => {
                 let options = self.options();
                 trace::show(&Layout::default(), &source, self.settings, options, |options| {
@@ -233,8 +250,8 @@ impl<'a> Session<'a> {
         }
         let order = pragmas.into_iter().filter(|&pragma| pragma == Pragma::NormalOrder);
         let mut checker = Interpreter::with_pragmas(order.chain([Pragma::Typed]))?;
-        for (definition, names) in &self.definitions {
-            cli_support::declare(&mut checker, definition.clone(), names);
+        for (definition, content, names) in &self.definitions {
+            cli_support::declare(&mut checker, definition.clone(), *content, names);
         }
         let (core, _) = cli_support::inspect(&mut self.interpreter, source.clone())?;
         let mut used = core.names.iter().take(core.imports as usize);

@@ -60,6 +60,8 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
     Evaluate,
+    /// As `Evaluate`, for the definitions in a file of tests.
+    LoadTests,
     Inspect,
 }
 
@@ -226,14 +228,20 @@ impl Interpreter {
     pub(crate) fn accept(&mut self, source: Source, purpose: Purpose) -> Result<Entry, Error> {
         let mut front = Front::with_pragmas(&self.pragmas);
         front.loader = self.is_repl.then(minilisp_syntax::front::relative_loader);
-        let forms = front.reader.read_text(source);
-        let ending = if purpose == Purpose::Inspect {
-            front.whole_program(&forms)
-        } else {
-            let body = front.read_pragmas(&forms.items);
-            let expression = front.read_definitions(body);
-            let defines_nothing = expression.filter(|_| front.items.is_empty());
-            defines_nothing.map_or(Ending::Exports(expression, forms.origin), Ending::Expression)
+        let ending = match purpose {
+            Purpose::LoadTests => front.read_without_tests(source),
+            Purpose::Inspect => {
+                let forms = front.reader.read_text(source);
+                front.whole_program(&forms)
+            }
+            Purpose::Evaluate => {
+                let forms = front.reader.read_text(source);
+                let body = front.read_pragmas(&forms.items);
+                match front.read_definitions(body) {
+                    Some(expression) if front.items.is_empty() => Ending::Expression(expression),
+                    expression => Ending::Exports(expression, forms.origin),
+                }
+            }
         };
         for (pragma, span) in
             front.written_pragmas().into_iter().filter(|(pragma, _)| !self.pragmas.contains(pragma))

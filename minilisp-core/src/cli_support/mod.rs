@@ -7,7 +7,7 @@ mod runs;
 pub use crate::api::testing;
 pub use crate::error::callers::Callers;
 pub use errors::{Report, describe, refused, report};
-pub use repl::{Entered, declare, defined_names, enter, inspect, trace};
+pub use repl::{Content, Entered, declare, defined_names, enter, inspect, trace};
 pub use runs::{
     Configuration, Notation, View, configuration, innermost_context, is_in_prelude, print, program,
     term, timed_from_now,

@@ -15,14 +15,32 @@ pub struct Entered {
     pub defined: Vec<Arc<str>>,
 }
 
+/// What a source is to be read as.
+#[derive(Clone, Copy)]
+pub enum Content {
+    Program,
+    /// Only its definitions are taken.
+    Tests,
+}
+
+impl Content {
+    fn purpose(self) -> Purpose {
+        match self {
+            Self::Program => Purpose::Evaluate,
+            Self::Tests => Purpose::LoadTests,
+        }
+    }
+}
+
 pub fn enter(
     interpreter: &mut Interpreter,
     source: Source,
+    content: Content,
     options: Options,
     warn: impl FnOnce(&[Diagnostic], &[Source]),
 ) -> Result<Entered, Error> {
     interpreter.is_repl = true;
-    let entry = interpreter.accept(source, Purpose::Evaluate)?;
+    let entry = interpreter.accept(source, content.purpose())?;
     let arity = |name: &str| {
         Some(interpreter.globals.get(name)?.inspect(|heap, it| heap.signature(it))?.arity.count())
     };
@@ -42,9 +60,14 @@ pub fn enter(
 
 /// Gives the names that an entry `defined` their types in a typed interpreter that is only
 /// asked for types, or takes them away if the entry is ill typed.
-pub fn declare(interpreter: &mut Interpreter, source: Source, defined: &[Arc<str>]) {
+pub fn declare(
+    interpreter: &mut Interpreter,
+    source: Source,
+    content: Content,
+    defined: &[Arc<str>],
+) {
     interpreter.is_repl = true;
-    let entry = interpreter.accept(source, Purpose::Evaluate);
+    let entry = interpreter.accept(source, content.purpose());
     let is_typed = entry.map(|entry| interpreter.keep_types(entry.inference)).is_ok();
     for name in defined {
         if is_typed {

@@ -59,6 +59,12 @@ fn habit(name: &str) -> Option<&'static str> {
         "quotient" | "div" => "the quotient is `(/ a b)`",
         "pow" => "the power is `(expt a b)`",
         "reduce" | "fold" => "write `(foldl function start list)`",
+        "apply" => {
+            "there is no `apply`; combine the items of a list with `foldl`, as in `(foldl + 0 l)`"
+        }
+        "test" | "test-error" => {
+            "a test stands at the top of a file of tests, which `minilisp test FILE` runs, or in `minilisp_tests!`"
+        }
         "mapcar" => "write `(map function list)`",
         _ => return None,
     })

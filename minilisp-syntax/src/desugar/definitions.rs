@@ -49,6 +49,13 @@ pub fn is_definition(tree: &Tree, id: SyntaxId) -> bool {
 }
 
 impl Item {
+    /// Whether it is the definition of this one name.
+    pub fn defines(&self, tree: &Tree, name: &str) -> bool {
+        let Self::Definition(id) = *self else { return false };
+        let Some((_, &[target, ..])) = tree.form(id) else { return false };
+        tree.word(target).or(tree.form(target).map(|(function, _)| function)) == Some(name)
+    }
+
     /// A top-level form that is a definition, or is meant as one: `(defun ...)` before the end.
     pub fn definition(tree: &Tree, id: SyntaxId, is_last: bool) -> Option<Self> {
         let misspelt = !is_last && tree.form(id).is_some_and(|(head, _)| resembles_define(head));

@@ -106,6 +106,18 @@ impl Front {
         body
     }
 
+    /// Whether the pragmas at the start of `forms` ask for a submission.
+    pub(super) fn asks_for_submission(&self, forms: &[SyntaxId]) -> bool {
+        let tree = &self.reader.tree;
+        let mut written = forms.iter().map_while(|&form| match tree.get(form) {
+            Syntax::Pragma(group) => {
+                Some(parse(tree, tree.spaced_items(group).unwrap_or_default()))
+            }
+            _ => None,
+        });
+        written.any(|pragma| matches!(pragma, Some(Written::Submission(_))))
+    }
+
     /// The provided files come first wherever they are named, so that the submission sees them.
     fn provide(&mut self, written: &[(Written, Span)]) {
         let takes_submission =

@@ -4,7 +4,7 @@ use super::{Checked, Front, Submission};
 use crate::desugar::{Ending, Item};
 use crate::diagnostic::{Diagnostic, Refusal, excerpt};
 use crate::language::rule::{Rule, error_rule};
-use crate::reader::{Syntax, SyntaxId, Tree};
+use crate::reader::{Forms, Syntax, SyntaxId, Tree};
 use crate::source::{Source, Span};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -44,8 +44,7 @@ pub fn plain_name(name: &str) -> String {
 impl Front {
     /// Checks a file of tests, with [`Self::submission`] if it asks for one.
     pub fn test_file(mut self, source: Source) -> Result<TestFile, Refusal> {
-        self.reader.attributes = Some(Vec::new());
-        let forms = self.reader.read_text(source);
+        let forms = self.read_with_attributes(source);
         let mut written = self.reader.attributes.take().unwrap_or_default().into_iter().peekable();
         let body = self.read_pragmas(&forms.items);
         let takes_submission = matches!(self.submission, Submission::Refused);
@@ -76,6 +75,35 @@ impl Front {
         Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })
     }
 
+    fn read_with_attributes(&mut self, source: Source) -> Forms {
+        self.reader.attributes = Some(Vec::new());
+        self.reader.read_text(source)
+    }
+
+    /// Where a source shows that it is a file of tests, and no program. A program may define `test`.
+    pub fn sign_of_tests(mut self, source: Source) -> Option<Span> {
+        let forms = self.read_with_attributes(source);
+        if self.asks_for_submission(&forms.items) {
+            return Some(self.reader.tree.span(forms.items[0]));
+        }
+        let body = self.read_pragmas(&forms.items);
+        self.read_definitions(body);
+        let tree = &self.reader.tree;
+        let is_defined = |name| self.items.iter().any(|item| item.defines(tree, name));
+        let first = body.iter().find(|&&form| test_word(tree, form).is_some())?;
+        (!is_defined(test_word(tree, *first)?)).then(|| tree.span(*first))
+    }
+
+    /// Adds the definitions of a file of tests, and leaves out the tests.
+    pub fn read_without_tests(&mut self, source: Source) -> Ending {
+        let forms = self.read_with_attributes(source);
+        self.submission = Submission::Empty;
+        let mut body = self.read_pragmas(&forms.items).to_vec();
+        self.items.retain(|item| !matches!(item, Item::Checkpoint(_)));
+        body.retain(|&form| test_word(&self.reader.tree, form).is_none());
+        Ending::Exports(self.read_definitions(&body), forms.origin)
+    }
+
     /// Adds a definition, or a test as an [`Item::Fork`], and gives the test.
     pub fn read_suite_form(
         &mut self,
@@ -102,6 +130,12 @@ impl Front {
         }
         None
     }
+}
+
+/// `test` or `test-error`, if the form starts with one.
+fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
+    let (head, _) = tree.form(form)?;
+    matches!(head, "test" | "test-error").then_some(head)
 }
 
 fn parse(

@@ -92,7 +92,7 @@ impl Family for Lists {
 #[derive(ToValue, FromValue)]
 struct Wrapped<F: Family> {
     one: F::Of<i32>,
-    nested: Option<<F as Family>::Of<F::Of<(u8, bool)>>>,
+    nested: Option<<F as Family>::Of<F::Of<bool>>>,
 }
 
 trait Entity {}
@@ -154,9 +154,9 @@ minilisp::minilisp_tests! {
 
 #[test]
 fn unusual_generics() {
-    let wrapped = Wrapped::<Lists> { one: vec![1], nested: Some(vec![vec![(2, true)]]) };
+    let wrapped = Wrapped::<Lists> { one: vec![1], nested: Some(vec![vec![true]]) };
     assert_eq!((first(&wrapped).unwrap(), id(&User { id: 7 }).unwrap()), (1, 7));
-    assert_round_trip(wrapped, "(nested: (:Some [[(2, #t)]]), one: [1])");
+    assert_round_trip(wrapped, "(nested: (:Some [[#t]]), one: [1])");
 
     let packet: &Packet<[u8]> = &Packet { id: 1, body: [2, 3] };
     assert_eq!(

@@ -191,6 +191,8 @@ impl Replay<'_> {
             Demand::Bool => quote!(boolean),
             Demand::Float => quote!(float),
             Demand::Str => quote!(string),
+            Demand::Summand => quote!(summand),
+            Demand::Searched => quote!(searched),
             Demand::Number => quote!(number),
             Demand::Ordered => quote!(ordered),
             Demand::Function => quote!(function),

@@ -90,7 +90,7 @@ fn every_refusal_is_a_compile_error_test() {
 #[test]
 fn the_librarys_page_has_every_function() {
     let page = include_str!("../../docs/library.md");
-    for row in minilisp_syntax::ast::library::LIBRARY {
+    for row in minilisp_syntax::ast::library::public_rows() {
         let line = format!("| `{}` | `{}` | {} |", row.shape(), row.ty, row.help);
         assert!(page.contains(&line), "docs/library.md lacks:\n{line}");
     }

@@ -4,7 +4,7 @@ mod table;
 
 use crate::arguments::Settings;
 use crate::failure::Failure;
-use minilisp_syntax::ast::library::LIBRARY;
+use minilisp_syntax::ast::library::public_rows;
 use minilisp_syntax::diagnostic::{closest, excerpt, listing};
 use serde_json::json;
 use std::io::{self, Write};
@@ -29,7 +29,7 @@ fn entries() -> Vec<Entry> {
             help,
         })
     });
-    let library = LIBRARY.iter().map(|row| Entry {
+    let library = public_rows().map(|row| Entry {
         topic: row.topic,
         name: row.name,
         shape: row.shape(),

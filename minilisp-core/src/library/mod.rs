@@ -5,6 +5,7 @@
 //! evaluator may call it again after [`Failure::NoRoom`].
 
 pub mod dictionaries;
+mod lists;
 mod numbers;
 pub mod order;
 pub mod strings;
@@ -14,7 +15,7 @@ use crate::heap::Heap;
 use crate::heap::word::Word;
 use crate::primitives;
 use crate::runtime::budget::Budget;
-use minilisp_syntax::ast::library::Function;
+use minilisp_syntax::ast::library::{Function, MEMBER_ADVICE};
 use minilisp_syntax::language::rule::Rule;
 
 pub enum Failure {
@@ -71,7 +72,11 @@ impl Failure {
                     operands: &arguments[..row.parameters.len()],
                 };
                 let error = call.expected(Rule::LibErr, expected, found);
-                let usage = format!("write `{}`, of type `{}`", row.shape(), row.ty);
+                let usage = if function == Function::Contains && heap.unpair(found).is_some() {
+                    MEMBER_ADVICE.to_owned()
+                } else {
+                    format!("write `{}`, of type `{}`", row.shape(), row.ty)
+                };
                 Some(if heap.as_option(found).is_some() {
                     error
                 } else {

@@ -80,6 +80,8 @@ pub fn int<S: IsInt<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn float<S: IsFloat<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn boolean<S: IsBool<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn string<S: IsStr<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn summand<S: IsSummand<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn searched<S: IsSearched<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn number<S: IsNumber<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn ordered<S: IsOrdered<T>, T: ?Sized>(_: &Subject<S, T>) {}
 pub fn function<S: IsFunction<T>, T: ?Sized>(_: &Subject<S, T>) {}
@@ -119,6 +121,10 @@ scalar_tests! {
         "integers and floats do not mix: convert with `(float n)` or `(round x)`";
     IsBool: [Bool, Any] "mismatched types: expected a boolean, found `{Found}`";
     IsStr: [Str, Any] "mismatched types: expected a string, found `{Found}`";
+    IsSummand: [Int, Any] "mismatched types: expected an integer, found `{Found}`"
+        "`sum` adds integers; for floats use `sum-floats`";
+    IsSearched: [Str, Any] "mismatched types: expected a string, found `{Found}`"
+        "`contains?` looks in a string; to look in a list, write `(member? x l)`";
     IsNumber: [Int, Float, Any] "mismatched types: expected a number, found `{Found}`";
     IsOrdered: [Int, Float, Str, Any] "mismatched types: expected a number or a string, found `{Found}`"
         "compare other data with `equal?` or `compare`";

@@ -6,7 +6,7 @@ use crate::error::callers::Caller;
 use crate::error::{Detail, Error, ErrorKind, Location};
 use minilisp_syntax::ast::{Binary, Node, NodeId};
 use minilisp_syntax::diagnostic::excerpt;
-use minilisp_syntax::print::surface::{call_form, name_of, parameters};
+use minilisp_syntax::print::surface::{call_form, name_of};
 
 /// A node of a unit's own core.
 #[derive(Clone, Copy)]
@@ -78,13 +78,15 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
         *message += &format!(", in this call of `{}`", function.name);
     }
     if is_misuse {
-        let parameters: Vec<_> = parameters(core, function.lambda).collect();
+        let parameters: Vec<_> = core.parameters(function.lambda).collect();
         let shape = format!("write `({} {})`", function.name, parameters.join(" "));
         *help = Some(match (help.take(), parameters.len()) {
             (help, 1) => help.unwrap_or(shape),
-            (None, _) => format!("check the order of the arguments: {shape}"),
+            (None, _) => format!("check the order of the arguments: {shape}; are they swapped?"),
             (Some(help), _) => {
-                format!("check the order of the arguments: {shape}\nif it is right: {help}")
+                format!(
+                    "check the order of the arguments: {shape}; are they swapped?\nif not: {help}"
+                )
             }
         });
     }

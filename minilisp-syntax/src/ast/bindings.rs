@@ -24,6 +24,15 @@ impl Core {
         })
     }
 
+    /// The parameters of directly nested `lambda`s.
+    pub fn parameters(&self, lambda: NodeId) -> impl Iterator<Item = &str> {
+        let open = |id| {
+            if let Node::Lambda(name, body) = self.node(id) { Some((name, body)) } else { None }
+        };
+        std::iter::successors(open(lambda), move |&(_, body)| open(body))
+            .map(|(name, _)| self.name(name))
+    }
+
     /// For each binder, the value that a `let` or a `letrec` gives it.
     pub fn bound_values(&self) -> Vec<Option<NodeId>> {
         let mut values = vec![None; self.names.len()];

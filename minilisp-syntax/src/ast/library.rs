@@ -50,6 +50,9 @@ macro_rules! library {
             Entries dictionaries::entries(d) "entries" "Dict k v -> [(k, v)]" "the `(key, value)` pairs, in the order of their keys"
             Size dictionaries::size(d) "size" "Dict k v -> Int" "the number of keys"
         }
+        "Only for the prelude" {
+            NoItem lists::no_item(position length) "no-item" "Num -> Num -> a" "ends in Empty-List, for `nth`"
+        }
     } };
 }
 
@@ -89,13 +92,31 @@ impl Function {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        LIBRARY.iter().find(|row| row.name == name).map(|row| row.function)
+        public_rows().find(|row| row.name == name).map(|row| row.function)
+    }
+
+    /// As [`Self::named`], among the functions that no program can name.
+    pub fn for_prelude(name: &str) -> Option<Self> {
+        LIBRARY.iter().find(|row| !row.is_public() && row.name == name).map(|row| row.function)
     }
 }
 
+/// The functions that programs can name.
+pub fn public_rows() -> impl Iterator<Item = &'static Row> {
+    LIBRARY.iter().filter(|row| row.is_public())
+}
+
 impl Row {
+    fn is_public(&self) -> bool {
+        self.topic != "Only for the prelude"
+    }
+
     /// `(substring from to s)`.
     pub fn shape(&self) -> String {
         format!("({} {})", self.name, self.parameters.join(" "))
     }
 }
+
+/// For a list that is given to `contains?`.
+pub const MEMBER_ADVICE: &str =
+    "`contains?` looks in a string; to look in a list, write `(member? x l)`";

@@ -24,7 +24,7 @@ pub(super) enum Reach {
 }
 
 /// What other Lisps call things, and what to write here.
-fn habit(name: &str) -> Option<&'static str> {
+pub(super) fn habit(name: &str) -> Option<&'static str> {
     Some(match name {
         "car" | "first" => "the first item of a list is `(head l)`",
         "cdr" | "rest" => "the rest of a list is `(tail l)`",
@@ -83,6 +83,11 @@ impl Desugarer<'_> {
         self.stand_in(span);
     }
 
+    /// Whether a place is among Rust tokens, and not in a text.
+    pub(super) fn is_inline(&self, span: Span) -> bool {
+        self.sources.get(span.source.0 as usize).is_some_and(|source| source.text.is_none())
+    }
+
     pub(super) fn resembles_special_form(&self, name: &str) -> bool {
         let specials = Special::ALL.iter().map(|special| special.spelling());
         matches!(name, "fn" | "fun" | "quote" | "do" | "case" | "switch" | "set!" | "setq" | "setf")
@@ -110,9 +115,7 @@ impl Desugarer<'_> {
         let explanation = (invisible_difference(name, &candidates))
             .or_else(|| self.run_together(name))
             .or_else(|| habit(name).map(str::to_owned));
-        let is_inline =
-            self.sources.get(span.source.0 as usize).is_some_and(|it| it.text.is_none());
-        let may_be_rust = is_inline && name.chars().all(unicode_ident::is_xid_continue);
+        let may_be_rust = self.is_inline(span) && name.chars().all(unicode_ident::is_xid_continue);
         let splice = format!("for a Rust value or function, write `{{{shown}}}`");
         let bind = "bind it with `let`, `lambda` or `define` before it is used";
         mistake.help(explanation.unwrap_or_else(|| {
@@ -196,7 +199,7 @@ fn invisible_difference(name: &str, candidates: &[&str]) -> Option<String> {
 }
 
 /// The mistake in a call that has an operator at every second place.
-pub(super) fn infix(tree: &Tree, items: &[SyntaxId]) -> Option<Diagnostic> {
+pub(super) fn infix(tree: &Tree, items: &[SyntaxId], is_inline: bool) -> Option<Diagnostic> {
     let is_operator = |&item: &SyntaxId| matches!(tree.get(item), Syntax::Operator(_));
     if items.len() < 3
         || items.len().is_multiple_of(2)
@@ -220,7 +223,7 @@ pub(super) fn infix(tree: &Tree, items: &[SyntaxId]) -> Option<Diagnostic> {
             }
             _ => format!(", or `(({left} {operator}) {right})` to pass `{operator}` to a function"),
         };
-        if operator == "-" {
+        if operator == "-" && is_inline {
             help +=
                 ". If rustfmt added the spaces, call the macro with braces, `minilisp! { ... }`";
         }

@@ -7,6 +7,7 @@ use crate::ast::library::Function;
 use crate::ast::{Binary, Binder, Node, Raise, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
 use crate::language::builtins::{Builtin, Operands, Primitive, Special, is_reserved};
+use crate::reader::other_languages::LAMBDA_HELP;
 use crate::reader::{Bracket, Group, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
 
@@ -34,6 +35,11 @@ impl Desugarer<'_> {
         if self.withheld.get(&symbol).is_some_and(|&reasons| reasons > 0) {
             return Meaning::Unbound;
         }
+        if std::ptr::eq(self.tree, &PRELUDE.tree)
+            && let Some(function) = Function::for_prelude(name)
+        {
+            return Meaning::Builtin(Builtin::Library(function));
+        }
         (Builtin::named(name).map(Meaning::Builtin))
             .or_else(|| PRELUDE.find(name).map(Meaning::Prelude))
             .unwrap_or(Meaning::Unbound)
@@ -51,6 +57,9 @@ impl Desugarer<'_> {
                 Diagnostic::new(span, "a pragma must come before the first form")
                     .help("move it to the start of the program"),
             ),
+            Syntax::Select(..) if self.dialect == Dialect::Pure => {
+                self.refuse(Diagnostic::new(span, "a term has no dots").help(LAMBDA_HELP))
+            }
             _ if self.dialect == Dialect::Pure => self.impure(&self.tree.quote(&[id]), span),
             Syntax::Int(value) => self.leaf(Node::Int(value), span),
             Syntax::BigInt(index) => self.leaf(Node::BigInt(index), span),
@@ -243,7 +252,11 @@ impl Desugarer<'_> {
             {
                 self.each(&[head])
             }
-            _ => match advice::infix(self.tree, items) {
+            // `(apply + l)` is a habit from another Lisp, and not infix.
+            Some(Meaning::Unbound) if !self.allows_unbound() && advice::habit(name).is_some() => {
+                self.call(head, operands, span)
+            }
+            _ => match advice::infix(self.tree, items, self.is_inline(span)) {
                 Some(mistake) => self.refuse(mistake),
                 None => self.call(head, operands, span),
             },

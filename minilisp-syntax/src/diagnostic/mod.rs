@@ -70,6 +70,10 @@ impl Diagnostics {
         }
     }
 
+    pub fn listed_mut(&mut self) -> &mut [Diagnostic] {
+        &mut self.listed
+    }
+
     pub fn is_empty(&self) -> bool {
         self.listed.is_empty()
     }

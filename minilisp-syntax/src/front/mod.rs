@@ -36,6 +36,8 @@ pub struct Checked {
     pub usage: Usage,
     /// The function and the place of each `(f)`.
     pub bare_calls: Vec<(NodeId, Span)>,
+    /// What the reader has to warn of.
+    pub doubts: Vec<Diagnostic>,
     /// The names that a submission should have defined. Their uses are `Unbound`.
     pub missing: Vec<Arc<str>>,
 }
@@ -271,6 +273,7 @@ impl Front {
         if !self.reader.mistakes.is_empty() {
             return Err(self.refusal());
         }
+        let doubts = self.reader.indexing_warnings();
         let core = Core { sources: self.reader.sources, ..program.core };
         let Desugared { exports, forks, bare_calls, missing, .. } = program;
         Ok(Checked {
@@ -280,11 +283,13 @@ impl Front {
             forks,
             usage: Usage::default(),
             bare_calls,
+            doubts,
             missing,
         })
     }
 
-    fn refusal(self) -> Refusal {
+    fn refusal(mut self) -> Refusal {
+        self.reader.explain_indexings();
         self.reader.mistakes.into_refusal(self.reader.sources)
     }
 }

@@ -4,13 +4,13 @@ use super::Checked;
 use crate::ast::bindings::Let;
 use crate::ast::{Core, Node, NodeId};
 use crate::diagnostic::{Diagnostic, count, excerpt};
-use crate::print::surface::{call_form, name_of, parameters};
+use crate::print::surface::{call_form, name_of};
 
 const MOST_WARNINGS: usize = 20;
 
 /// `imported` gives the number of parameters of a function that is defined outside the program.
 pub fn warnings(
-    Checked { core, bare_calls, .. }: &Checked,
+    Checked { core, bare_calls, doubts, .. }: &Checked,
     imported: impl Fn(&str) -> Option<usize>,
 ) -> Vec<Diagnostic> {
     let values = core.bound_values();
@@ -29,7 +29,7 @@ pub fn warnings(
             Node::Prelude(index) => core.prelude[index as usize].lambda,
             _ => id,
         };
-        parameters(core, lambda).count()
+        core.parameters(lambda).count()
     };
 
     let bare = bare_calls.iter().filter(|it| arity(it.0) > 0).map(|&(function, span)| {
@@ -65,6 +65,7 @@ pub fn warnings(
     let mut all: Vec<_> = bare
         .chain(unused)
         .chain(tupled)
+        .chain(doubts.iter().cloned())
         .filter(|it| !it.span.is_prelude())
         .take(MOST_WARNINGS)
         .collect();

@@ -1,6 +1,6 @@
 //! The names that mean something before a program binds anything.
 
-use crate::ast::library::{Function, LIBRARY};
+use crate::ast::library::{Function, public_rows};
 use crate::ast::{Binary, Raise, Unary, spelled};
 
 spelled! {
@@ -114,7 +114,7 @@ impl Builtin {
             .chain(Binary::ALL.iter().map(|it| it.spelling()))
             .chain(Raise::ALL.iter().map(|it| it.spelling()))
             .chain(SURFACE_NAMES.iter().map(|it| it.0))
-            .chain(LIBRARY.iter().map(|row| row.name))
+            .chain(public_rows().map(|row| row.name))
     }
 
     pub fn is_effect(self) -> bool {

@@ -189,11 +189,3 @@ pub fn name_of(core: &Core, id: NodeId) -> Option<&str> {
         _ => None,
     }
 }
-
-/// The parameters of directly nested `lambda`s.
-pub fn parameters(core: &Core, lambda: NodeId) -> impl Iterator<Item = &str> {
-    let open =
-        |id| if let Node::Lambda(name, body) = core.node(id) { Some((name, body)) } else { None };
-    std::iter::successors(open(lambda), move |&(_, body)| open(body))
-        .map(|(name, _)| core.name(name))
-}

@@ -2,8 +2,8 @@
 //! so that both spell a token in the same way.
 
 use super::characters::{self, continues_name, is_delimiter, is_operator, is_space, starts_name};
-use super::literals;
 use super::syntax::Bracket;
+use super::{literals, other_languages};
 use crate::diagnostic::{Diagnostic, Diagnostics, excerpt};
 use crate::source::{Position, SourceId, Span};
 use std::borrow::Cow;
@@ -36,8 +36,8 @@ pub enum Token<'a> {
     Invalid,
     /// A reported comment or string that hides the rest of the text.
     Unclosed,
-    /// A reported mistake whose `[` makes the brackets meaningless.
-    ColourCode,
+    /// A reported mistake after which the text means nothing, such as a colour code with its `[`.
+    Gibberish,
 }
 
 pub struct Lexer<'a> {
@@ -104,6 +104,11 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self, first: char) -> Lexed<'a> {
         let after_first = &self.rest[first.len_utf8()..];
+        if let Some(length) = other_languages::textbook_lambda(self.rest) {
+            self.advance(length);
+            let mistake = Diagnostic::new(self.span(), "a function is not written with a dot");
+            return Err((Box::new(mistake.help(other_languages::LAMBDA_HELP)), Token::Gibberish));
+        }
         if let Some(token) = mark(first) {
             self.is_in_pragma &= first != ']';
             self.advance(1);
@@ -146,7 +151,7 @@ impl<'a> Lexer<'a> {
             "the text has terminal colour codes in it (U+001B and `[`)",
         )
         .help("it was copied from a program's coloured output; save it again without colour");
-        Err((Box::new(mistake), Token::ColourCode))
+        Err((Box::new(mistake), Token::Gibberish))
     }
 
     fn name(&mut self) -> Lexed<'a> {
@@ -261,15 +266,18 @@ impl<'a> Lexer<'a> {
             self.is_in_pragma = true;
             return Ok(Token::PragmaMark);
         }
-        let word = self.take_while(|c| continues_name(c) || c == '\\');
+        if let Some(((message, help), length)) = other_languages::racket(self.rest) {
+            // `#;` hides the form after it.
+            let stand_in =
+                if self.rest.starts_with(';') { Token::InvalidPrefix } else { Token::Invalid };
+            self.advance(length);
+            return Err((Box::new(Diagnostic::new(self.span(), message).help(help)), stand_in));
+        }
+        let word = self.take_while(continues_name);
         let help = match word {
             "t" | "f" => return self.end_of_word(Token::Bool(word == "t")),
             "true" | "T" => "write `#t`",
             "false" | "F" => "write `#f`",
-            "lang" => {
-                self.skip_line();
-                "delete this line: a MiniLisp program has no `#lang`"
-            }
             "" if self.allows_attributes && self.rest.starts_with('[') => {
                 return Ok(Token::AttributeMark);
             }

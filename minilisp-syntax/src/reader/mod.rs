@@ -2,8 +2,10 @@
 
 pub mod characters;
 mod indentation;
+mod indexing;
 mod lexer;
 pub mod literals;
+pub mod other_languages;
 pub mod outline;
 mod records;
 mod syntax;
@@ -41,6 +43,7 @@ pub struct Reader {
     /// The brackets do not balance, so the tree says nothing about what was meant.
     broken: bool,
     indentation: indentation::Indentation,
+    indexings: Vec<indexing::Indexing>,
     /// The brackets of each `#[...]` between the top-level forms. `None` refuses them.
     pub attributes: Option<Vec<SyntaxId>>,
 }
@@ -55,6 +58,8 @@ struct OpenGroup {
     segment: Option<usize>,
     prefix: Option<(Prefix, Span)>,
     spoiled: bool,
+    /// The item that it touches, as an index would.
+    indexed: Option<SyntaxId>,
 }
 
 /// A token that changes the item after it.
@@ -84,6 +89,8 @@ impl Reader {
                 Diagnostic::new(origin, message)
                     .help("pass large data in from Rust, or through `input`"),
             );
+        } else if let Some((message, help)) = other_languages::document_format(text) {
+            self.give_up(Diagnostic::new(origin, message).help(help));
         } else {
             let mut lexer = Lexer::new(text, origin.source, origin.start);
             lexer.allows_attributes = self.attributes.is_some();
@@ -134,6 +141,7 @@ impl Reader {
                 Diagnostic::new(span, format!("brackets are nested more than {MAX_NESTING} deep"));
             return self.give_up(mistake.help("name the inner parts with `define` or `let*`"));
         }
+        let indexed = self.indexed_item(bracket, span);
         self.note_start(span);
         self.item_end = None;
         let (first_item, prefix) = (self.items.len(), self.prefix.take());
@@ -145,6 +153,7 @@ impl Reader {
             segment: None,
             prefix,
             spoiled: false,
+            indexed,
         });
     }
 
@@ -162,6 +171,7 @@ impl Reader {
                     .related(group.span, format!("the `{opened}` is here"));
             return self.give_up(mistake.help(format!("close it with `{expected}`")));
         }
+        self.note_indexing(&group, span);
         if !self.labelled_segment(&mut group) && group.segment.is_some() {
             self.check_segment(&mut group, "after");
         }
@@ -217,7 +227,7 @@ impl Reader {
                 Token::AttributeMark => self.start_prefix(Prefix::Attribute, span),
                 Token::InvalidPrefix => self.start_prefix(Prefix::Invalid, span),
                 Token::Invalid => self.atom(Syntax::Invalid, span),
-                Token::Unclosed | Token::ColourCode => self.broken = true,
+                Token::Unclosed | Token::Gibberish => self.broken = true,
             }
         }
     }

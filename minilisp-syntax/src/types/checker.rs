@@ -38,6 +38,8 @@ pub struct Checker<'a> {
     /// The binders of functions that are not applied on the spot.
     pub(super) parameters: IndexedSet<Binder>,
     pub(super) binders: Vec<Option<Type>>,
+    /// The function of each call whose arguments are reported as swapped.
+    swapped_calls: IndexedSet<NodeId>,
     pub(super) sugar: &'a HashMap<NodeId, Sugar>,
     pub(super) mistakes: &'a mut Diagnostics,
     /// The place of the label before each value in a record.
@@ -95,6 +97,7 @@ impl<'a> Checker<'a> {
             outer_size: store.size(),
             store,
             parameters: IndexedSet::default(),
+            swapped_calls: IndexedSet::default(),
             binders: vec![None; core.names.len()],
             sugar: &program.sugar,
             mistakes,
@@ -286,6 +289,13 @@ impl<'a> Checker<'a> {
 
     pub(super) fn found(&mut self, id: NodeId, found: Type, expectation: Expectation) {
         if let Err(conflict) = self.store.unify(expectation.ty, found) {
+            // Two arguments that are swapped are one mistake.
+            if let Reason::Argument(function) = expectation.reason
+                && self.swapped_arguments(function, expectation.ty, found).is_some()
+                && !self.swapped_calls.insert(function)
+            {
+                return;
+            }
             self.report(|it| {
                 let about_data = it.data_mismatch(id, expectation, conflict);
                 about_data.unwrap_or_else(|| it.mismatch(id, expectation, found, conflict))

@@ -2,9 +2,11 @@
 
 use super::checker::Checker;
 use super::expectation::{Expectation, Reason};
+use super::origins;
 use super::print::{Printer, is_list};
 use super::store::{Kind, Type};
 use super::unify::{Conflict, Step};
+use crate::ast::library::MEMBER_ADVICE;
 use crate::ast::{Binary, Node, NodeId, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
 
@@ -38,6 +40,10 @@ impl Checker<'_> {
         };
         let found_text = if core.node(id) == Node::Nil {
             "the empty list".to_owned()
+        } else if self.is_written_list(id)
+            && !matches!(self.store.kind(expectation.ty), Kind::Tuple(_) | Kind::Open(_))
+        {
+            "a list".to_owned()
         } else {
             self.describe(&mut printer, found)
         };
@@ -110,7 +116,27 @@ impl Checker<'_> {
             .or(self.advice(expectation, found)))
         .map(str::to_owned)
         .or(is_inner.then(inner));
+        if let Reason::Argument(function) = expectation.reason
+            && let Some(question) =
+                self.swapped_arguments(function, expectation.ty, found).filter(|_| !is_inner)
+        {
+            let otherwise =
+                mistake.help.take().filter(|_| matches!(core.node(id), Node::Apply(..)));
+            mistake.help = Some(
+                question + &otherwise.map(|help| format!("\nif not: {help}")).unwrap_or_default(),
+            );
+        }
         mistake
+    }
+
+    /// Whether a node is `[a, b]`, whose type is only nested pairs.
+    fn is_written_list(&self, mut id: NodeId) -> bool {
+        while let Node::Tuple(parts) = self.core.node(id)
+            && let [_, rest] = *self.core.list(parts)
+        {
+            id = rest;
+        }
+        self.core.node(id) == Node::Nil
     }
 
     /// About numbers, strings and optional values, however deep in the types they conflict.
@@ -123,13 +149,15 @@ impl Checker<'_> {
             Reason::Operand(form) | Reason::Argument(form) => Some(self.core.node(form)),
             _ => None,
         };
-        let is_sum = matches!(form, Some(Node::Prelude(it)) if &*self.core.prelude[it as usize].name == "sum");
+        let is_summand = |ty| origins::is_summand(self.core, self.store, ty);
         Some(match (form, self.store.kind(expected), self.store.kind(found)) {
             (_, _, Kind::Opaque(_)) => {
                 "the checker cannot see into this type, so typed code may only pass it on"
             }
-            (_, Kind::Int, Kind::Float) if is_sum => {
-                "`sum` adds integers; for floats use `sum-floats`"
+            (_, _, Kind::Float) if is_summand(expected) => origins::SUM_ADVICE,
+            (_, Kind::Float, _) if is_summand(found) => origins::SUM_ADVICE,
+            (_, _, Kind::Tuple(_)) if origins::is_searched(self.core, self.store, expected) => {
+                MEMBER_ADVICE
             }
             (_, Kind::Int, Kind::Float) | (_, Kind::Float, Kind::Int) => {
                 "integers and floats do not mix: convert with `(float n)` or `(round x)`, or write the literal as `1.0`"

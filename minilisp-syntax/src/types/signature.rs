@@ -1,9 +1,11 @@
 //! Tests a definition that is already checked against a type that Rust states.
 
+use super::origins;
 use super::print::Printer;
 use super::store::{Kind, Store, Type};
 use super::unify::{Conflict, Lone, Step};
 use super::{Builder, Environment, OUTSIDE, Shape};
+use crate::ast::library::MEMBER_ADVICE;
 use crate::ast::{Core, Node, NodeId};
 use crate::diagnostic::{closest_of_few, excerpt, listing};
 use crate::source::Span;
@@ -82,7 +84,9 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         _ => format!("{inside}it has {ours} where Rust has {rusts}"),
     };
     let help = match (store.kind(found), store.kind(stated)) {
-        (Kind::Float, Kind::Int) => {
+        (_, Kind::Float) if origins::is_summand(core, store, found) => origins::SUM_ADVICE.to_owned(),
+        (_, Kind::Tuple(_)) if origins::is_searched(core, store, found) => MEMBER_ADVICE.to_owned(),
+        (Kind::Float, Kind::Int) | (Kind::Int, Kind::Float) => {
             "an integer and a float do not mix: convert with `(float n)` or `(round x)`".to_owned()
         }
         (Kind::Opaque(_), _) | (_, Kind::Opaque(_)) => {

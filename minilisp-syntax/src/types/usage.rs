@@ -4,6 +4,7 @@
 //! which the macro hands to rustc.
 
 use super::checker::Checker;
+use super::origins;
 use super::store::{Kind, Row, Type};
 use crate::ast::{Node, NodeId};
 use crate::collections::IndexedMap;
@@ -35,6 +36,9 @@ pub enum Demand {
     Bool,
     Float,
     Str,
+    /// An integer for `sum`, and a string for `contains?`. Each has advice of its own.
+    Summand,
+    Searched,
     Number,
     Ordered,
     Function,
@@ -148,6 +152,8 @@ impl Walk<'_> {
         match store.kind(ty) {
             // A macro knows no opaque type: to it, all of those are foreign.
             Kind::Variable | Kind::Link(_) | Kind::Opaque(_) => Demand::Anything,
+            Kind::Int if origins::is_summand(checker.core, store, ty) => Demand::Summand,
+            Kind::Str if origins::is_searched(checker.core, store, ty) => Demand::Searched,
             Kind::Int => Demand::Int,
             Kind::Bool => Demand::Bool,
             Kind::Float => Demand::Float,

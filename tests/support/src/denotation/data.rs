@@ -191,6 +191,7 @@ impl World<'_> {
                 };
                 bounded(format!("{whole:.0}").parse().map_err(|_| Rule::NotFinite)?)?
             }
+            ("no-item", _) => return Err(Rule::EmptyList),
             ("float", _) => Float(number()?),
             ("exp", _) => Float(number()?.exp()),
             ("ln", _) => Float(number()?.ln()),

@@ -1,0 +1,78 @@
+//! Habits from other languages and slips of order get advice that names the way out.
+
+use minilisp::{Pragma, Program, Script, Term, ToValue};
+
+/// All that is said of a program, whether it is refused or fails.
+fn complaint(text: &str) -> String {
+    Program::parse(text).and_then(|program| program.eval()).unwrap_err().to_string()
+}
+
+#[track_caller]
+fn assert_one_mistake(message: &str, expected: &[&str]) {
+    assert!(
+        expected.iter().all(|part| message.contains(part)) && !message.contains("\n\n"),
+        "{message}"
+    );
+}
+
+#[test]
+fn text_in_another_notation_is_named() {
+    for (text, expected) in [
+        ("#lang racket\n(+ 1 2)", ["is Racket", "delete this line"]),
+        ("#| it's (old\n|# (+ 1 2)", ["is Racket", "`/* ... */`"]),
+        ("#;(old code) (+ 1 2)", ["is Racket", "`/*`"]),
+        ("(str #\\( #\\))", ["is Racket", "strings"]),
+        ("{\\rtf1\\ansi{\\fonttbl\\f0 Menlo;}\n\\f0 (+ 1 2)}", ["RTF", "plain text"]),
+    ] {
+        let message = complaint(text);
+        assert_one_mistake(message.split("\n\n").next().unwrap(), &expected);
+        assert!(
+            message.matches("-->").count() == message.matches(expected[0]).count(),
+            "{message}"
+        );
+    }
+    for term in ["λx. λy. x y", "(λx y. x) a", "λx.x", "\\x.x", "λ x. x", "(λx.(x x) y)"] {
+        assert_one_mistake(&Term::parse(term).unwrap_err().to_string(), &["`(lambda (x) body)`"]);
+    }
+    assert_eq!(Program::parse("(let (λx (a: 1)) λx.a)").unwrap().eval_as::<u8>().unwrap(), 1);
+}
+
+#[test]
+fn the_function_that_is_meant_is_named_with_types_and_without() {
+    for pragma in ["", "#![typed]"] {
+        for (text, expected) in [
+            ("(apply + [1, 2])", &["`foldl`"][..]),
+            ("(reduce * [1, 2])", &["(foldl "]),
+            ("(nth 5 [1, 2])", &["Empty-List", "`nth`", "position 5", "has 2 items"]),
+            ("(nth 1 [7])", &["position 1", "has 1 item "]),
+            ("(nth -1 [7])", &["position -1", "negative"]),
+            ("(filter [1, 2] even?)", &["swapped", "`(filter p l)`"]),
+            ("(define (f lines) (filter lines even?)) (f [1])", &["swapped"]),
+            ("(take [1, 2] 1)", &["swapped", "`(take n l)`"]),
+            ("(contains? \"ES\" [\"ES\", \"PT\"])", &["`(member? x l)`"]),
+            ("(define (f o) o.lines[0].qty) 1", &["`(nth 0 o.lines)`"]),
+            ("(let (l [1]) (let (x l[0]) x))", &["`(nth 0 l)`"]),
+            ("(let (l [1]) (not l[0]))", &["`(nth 0 l)`"]),
+        ] {
+            let message = complaint(&format!("{pragma} {text}"));
+            assert_one_mistake(message.split("\n\n").next().unwrap(), expected);
+            assert!(!message.contains("too few") && !message.contains("(Str, "), "{message}");
+        }
+    }
+    assert_one_mistake(&complaint("#![typed] (filter [1, 2] even?)"), &["swapped"]);
+    assert_one_mistake(&complaint("#![typed] (sum (map .w [(w: 1.5)]))"), &["`sum-floats`"]);
+    assert_one_mistake(&complaint("(no-item 1 2)"), &["unbound name"]);
+}
+
+#[test]
+fn a_script_that_sums_rusts_floats_is_told_of_sum_floats() {
+    #[derive(ToValue)]
+    struct Parcel {
+        weight: f64,
+    }
+    let script = Script::builder()
+        .pragma(Pragma::Typed)
+        .parse("s", "(define (total l) (sum (map .weight l)))");
+    let message = script.unwrap().check::<(Vec<Parcel>,), f64>("total").unwrap_err().to_string();
+    assert_one_mistake(&message, &["`sum-floats`"]);
+}

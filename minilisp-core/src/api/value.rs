@@ -1,9 +1,10 @@
 use super::conversion::{Conversion, error_as_value};
 use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
 use crate::api::evaluate;
+use crate::heap::Heap;
 use crate::heap::value::Value;
+use crate::heap::view::View;
 use crate::heap::word::Word;
-use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
 use crate::runtime::{is_nested, release, with_state};
@@ -91,18 +92,19 @@ impl Value {
     /// What the value is.
     #[must_use]
     pub fn kind(&self) -> ValueKind {
-        self.inspect(|heap, word| match word {
-            Word::NIL => ValueKind::EmptyList,
-            Word::TRUE | Word::FALSE => ValueKind::Boolean,
-            _ if heap.as_integer(word).is_some() => ValueKind::Integer,
-            _ if heap.parts(word).is_some() => ValueKind::Tuple,
-            _ if heap.is(word, Kind::Ref) => ValueKind::Reference,
-            _ if heap.as_float(word).is_some() => ValueKind::Float,
-            _ if heap.is(word, Kind::Str) => ValueKind::String,
-            _ if heap.is(word, Kind::Record) => ValueKind::Record,
-            _ if heap.is(word, Kind::Variant) => ValueKind::Variant,
-            _ if heap.is_dict(word) => ValueKind::Dictionary,
-            _ => ValueKind::Function,
+        self.inspect(|heap, word| match heap.view(word) {
+            View::Boolean(_) => ValueKind::Boolean,
+            View::SmallInt(_) | View::BigInt(_) => ValueKind::Integer,
+            View::Float(_) => ValueKind::Float,
+            View::Str(_) => ValueKind::String,
+            View::EmptyList => ValueKind::EmptyList,
+            View::Tuple(_) => ValueKind::Tuple,
+            View::Record(..) => ValueKind::Record,
+            View::Variant(..) => ValueKind::Variant,
+            View::Dict => ValueKind::Dictionary,
+            View::Reference => ValueKind::Reference,
+            // Rust holds a thunk only as a script's definition, which it forces and calls.
+            View::Function | View::Thunk | View::Internal => ValueKind::Function,
         })
     }
 

@@ -2,7 +2,7 @@
 //! own, and objects stay in the order of their age.
 
 use super::word::Word;
-use super::{External, Generation, Header, Heap, Kind};
+use super::{External, Generation, Header, Heap, Holds};
 
 const BLOCK: usize = u64::BITS as usize;
 
@@ -133,27 +133,26 @@ impl<'a> Compaction<'a> {
                         (_, length) => set_marks(marks, at - floor, length),
                     }
                     marked_words += 1 + header.fields();
-                    let fields = if header.is(Kind::Str) { &[] } else { &words[at + 1..last + 1] };
+                    let holds = header.traits().holds;
+                    let fields = if holds == Holds::Text { &[] } else { &words[at + 1..last + 1] };
                     for &field in fields.iter().rev() {
                         if is_young(field) {
                             unscanned.push(field);
                         }
                     }
-                    if header.has_layout() {
-                        if let Some(is_live) = self.live_layouts.get_mut(header.extra() as usize) {
-                            *is_live = true;
+                    match holds {
+                        Holds::Nothing => {}
+                        Holds::Layout => keep_alive(&mut self.live_layouts, header),
+                        Holds::Unit => keep_alive(&mut self.live_units, header),
+                        Holds::Text => {
+                            strings.push(word);
+                            self.marked_bytes += words[last].bits() as usize;
                         }
-                    } else if header.is(Kind::Str) {
-                        strings.push(word);
-                        self.marked_bytes += words[last].bits() as usize;
-                    } else if header.is(Kind::BigInt) || header.is(Kind::Host) {
-                        external_fields.push(last);
-                        self.marked_bytes +=
-                            self.heap.externals[words[last].bits() as usize].bytes();
-                    } else if header.refers_to_unit()
-                        && let Some(is_live) = self.live_units.get_mut(header.extra() as usize)
-                    {
-                        *is_live = true;
+                        Holds::External => {
+                            external_fields.push(last);
+                            self.marked_bytes +=
+                                self.heap.externals[words[last].bits() as usize].bytes();
+                        }
                     }
                 }
             }
@@ -241,7 +240,10 @@ impl<'a> Compaction<'a> {
             words[field] = Word::from_bits(externals.len() as u64);
             externals.push(std::mem::replace(&mut young[index], External::Moved));
         }
-        young.retain(|external| matches!(external, External::Host(_)));
+        young.retain(|external| match external {
+            External::Host(_) => true,
+            External::BigInt(_) | External::Moved => false,
+        });
         young
     }
 
@@ -253,6 +255,14 @@ impl<'a> Compaction<'a> {
         let offset = word.address() - self.floor.words;
         let before = self.scratch.marks[offset / BLOCK] & !(u64::MAX << (offset % BLOCK));
         word.moved_to(self.scratch.destinations[offset / BLOCK] + before.count_ones() as usize)
+    }
+}
+
+/// Marks the layout or the unit that a header names. A young collection has no such marks.
+#[inline]
+fn keep_alive(marks: &mut [bool], header: Header) {
+    if let Some(is_live) = marks.get_mut(header.extra() as usize) {
+        *is_live = true;
     }
 }
 

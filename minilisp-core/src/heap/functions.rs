@@ -98,7 +98,7 @@ impl Heap {
 
     #[inline]
     pub fn signature(&self, word: Word) -> Option<Signature> {
-        self.header(word)?.is_function().then(|| Signature::decode(self.field(word, 0)))
+        self.header(word)?.traits().is_function.then(|| Signature::decode(self.field(word, 0)))
     }
 
     /// Applies a function to fewer arguments than it needs. The result links to the function

@@ -6,12 +6,16 @@ pub mod dictionary;
 pub mod environment;
 pub mod functions;
 pub mod integers;
+mod kinds;
 pub mod layouts;
 pub mod portable;
 mod scalars;
 pub mod value;
+pub mod view;
 mod walk;
 pub mod word;
+
+pub use kinds::{Header, Holds, Kind};
 
 use cells::History;
 use dashu_int::IBig;
@@ -24,101 +28,6 @@ use word::Word;
 /// The words that may be allocated between two collections, at least: half a megabyte, which
 /// stays in the processor's cache.
 pub const NURSERY: usize = 1 << 16;
-
-/// What an object is, and so what its fields are. A pair is no object: it is two words with no
-/// header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Any number of parts but none or two.
-    Tuple,
-    /// The index of an external.
-    BigInt,
-    /// A signature, and the index of an external.
-    Host,
-    /// A signature, the function, and more arguments. The header has the number held in all.
-    Partial,
-    /// A cell: see [`cells`].
-    Ref,
-    Thunk,
-    /// The two halves of its bits.
-    Float,
-    /// Its start in the heap's text, its sort key, and its length. The header says whether it is ASCII.
-    Str,
-    /// The fields in the order of their labels. This and the next have a layout in their header.
-    Record,
-    Variant,
-    /// A [`dictionary::Branch`]. The header has the number of entries.
-    Dict,
-    /// A signature, whose entry is the function's row in the library.
-    Library,
-    /// An evaluator's own data.
-    Internal,
-    /// The engine's: a signature and the captured values. This and the kinds after it have the
-    /// slot of a unit in their header, and keep that unit alive.
-    Closure,
-    /// The machine's: a signature and an environment.
-    MachineClosure,
-    /// An evaluator's own data that refers to a node.
-    InternalCode,
-}
-
-/// The first word of an object: 7 bits of kind, 28 of length, 28 whose use the kind decides.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Header(Word);
-
-impl Header {
-    pub const MAX_FIELDS: usize = (1 << 28) - 1;
-
-    #[inline]
-    pub fn new(kind: Kind, fields: usize, extra: u32) -> Self {
-        debug_assert!(fields.max(extra as usize) <= Self::MAX_FIELDS);
-        Self(Word::from_bits(kind as u64 | (fields as u64) << 7 | u64::from(extra) << 35))
-    }
-
-    #[inline]
-    pub fn from_word(word: Word) -> Self {
-        Self(word)
-    }
-
-    #[inline]
-    pub fn word(self) -> Word {
-        self.0
-    }
-
-    #[inline]
-    pub fn is(self, kind: Kind) -> bool {
-        self.0.bits() & 0x7f == kind as u64
-    }
-
-    #[inline]
-    pub fn fields(self) -> usize {
-        (self.0.bits() >> 7) as usize & Self::MAX_FIELDS
-    }
-
-    #[inline]
-    pub fn extra(self) -> u32 {
-        (self.0.bits() >> 35) as u32
-    }
-
-    #[inline]
-    pub fn is_function(self) -> bool {
-        self.is(Kind::Closure)
-            || self.is(Kind::Partial)
-            || self.is(Kind::Host)
-            || self.is(Kind::Library)
-            || self.is(Kind::MachineClosure)
-    }
-
-    #[inline]
-    pub fn has_layout(self) -> bool {
-        self.is(Kind::Record) || self.is(Kind::Variant)
-    }
-
-    #[inline]
-    pub fn refers_to_unit(self) -> bool {
-        self.0.bits() & 0x7f >= Kind::Closure as u64
-    }
-}
 
 /// Rust data that an object owns.
 pub enum External {
@@ -234,7 +143,7 @@ impl Heap {
     /// Starts an object. The caller pushes exactly as many fields as the header says.
     #[inline]
     pub fn begin(&mut self, header: Header) -> Word {
-        self.words.push(header.0);
+        self.words.push(header.word());
         Word::object_at(self.words.len() - 1)
     }
 
@@ -261,9 +170,9 @@ impl Heap {
     #[inline]
     pub fn object_from(&mut self, header: Header, fields: &[Cell<Word>]) -> Word {
         match fields {
-            [a] => self.object_of([header.0, a.get()]),
-            [a, b] => self.object_of([header.0, a.get(), b.get()]),
-            [a, b, c] => self.object_of([header.0, a.get(), b.get(), c.get()]),
+            [a] => self.object_of([header.word(), a.get()]),
+            [a, b] => self.object_of([header.word(), a.get(), b.get()]),
+            [a, b, c] => self.object_of([header.word(), a.get(), b.get(), c.get()]),
             _ => {
                 let object = self.begin(header);
                 self.words.extend(fields.iter().map(Cell::get));
@@ -276,7 +185,7 @@ impl Heap {
     #[inline]
     pub fn duplicate(&mut self, object: Word) -> Word {
         let (at, copy) = (object.address(), Word::object_at(self.words.len()));
-        self.words.extend_from_within(at..at + 1 + Header(self.words[at]).fields());
+        self.words.extend_from_within(at..at + 1 + Header::from_word(self.words[at]).fields());
         copy
     }
 
@@ -288,18 +197,17 @@ impl Heap {
     #[inline]
     pub fn children(&self, word: Word) -> &[Word] {
         match self.header(word) {
-            Some(header) if header.has_layout() => self.fields(word),
-            _ => self.parts(word).unwrap_or_default(),
+            Some(header) if header.traits().has_children => self.fields(word),
+            Some(_) => &[],
+            None => self.parts(word).unwrap_or_default(),
         }
     }
 
-    /// Data like `model`, with other children.
+    /// Data like `model`, with as many other children.
     pub fn rebuild(&mut self, model: Word, children: &[Word]) -> Word {
         match self.header(model) {
-            Some(header) if header.has_layout() => {
-                self.build(layouts::LayoutId(header.extra()), children)
-            }
-            _ => self.tuple(children),
+            Some(header) => self.object(header.kind(), header.extra(), children),
+            None => self.tuple(children),
         }
     }
 
@@ -323,7 +231,7 @@ impl Heap {
 
     #[inline]
     pub fn header(&self, word: Word) -> Option<Header> {
-        word.as_object().map(|at| Header(self.words[at]))
+        word.as_object().map(|at| Header::from_word(self.words[at]))
     }
 
     #[inline]
@@ -334,13 +242,13 @@ impl Heap {
     /// What the header of an object holds besides its kind and length.
     #[inline]
     pub fn extra(&self, object: Word) -> u32 {
-        Header(self.words[object.address()]).extra()
+        Header::from_word(self.words[object.address()]).extra()
     }
 
     #[inline]
     pub fn fields(&self, object: Word) -> &[Word] {
         let at = object.address();
-        &self.words[at + 1..][..Header(self.words[at]).fields()]
+        &self.words[at + 1..][..Header::from_word(self.words[at]).fields()]
     }
 
     /// The header and the first fields of an object.

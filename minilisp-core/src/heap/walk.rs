@@ -1,8 +1,9 @@
 //! A walk over data that takes time in proportion to its size in the heap, however much of it is
 //! shared, and that never recurses.
 
+use super::Heap;
+use super::view::View;
 use super::word::Word;
-use super::{Heap, Kind};
 use minilisp_syntax::collections::{IndexedMap, IndexedSet};
 
 impl Heap {
@@ -20,6 +21,25 @@ impl Heap {
         })
     }
 
+    /// The values that print as part of a value. A dictionary's are those of its first branch.
+    fn contents(&self, word: Word) -> &[Word] {
+        match self.view(word) {
+            View::Tuple(parts) | View::Record(_, parts) | View::Variant(_, parts) => parts,
+            View::Dict if word.is_in_heap() => self.fields(word),
+            View::Dict
+            | View::Boolean(_)
+            | View::SmallInt(_)
+            | View::BigInt(_)
+            | View::Float(_)
+            | View::Str(_)
+            | View::EmptyList
+            | View::Function
+            | View::Reference
+            | View::Thunk
+            | View::Internal => &[],
+        }
+    }
+
     /// Calls `combine` on each value after its parts, and once for what is shared.
     pub fn fold<T: Copy, E>(
         &self,
@@ -29,8 +49,7 @@ impl Heap {
         let (mut pending, mut results, mut known) =
             (vec![(root, false)], Vec::new(), IndexedMap::default());
         while let Some((word, has_parts_done)) = pending.pop() {
-            let parts =
-                if self.is(word, Kind::Dict) { self.fields(word) } else { self.children(word) };
+            let parts = self.contents(word);
             if !word.is_in_heap() {
                 results.push(combine(word, &[])?);
             } else if has_parts_done {

@@ -2,6 +2,7 @@
 
 use super::{Context, Outcome};
 use crate::error::Error;
+use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::primitives::numbers::Number;
@@ -28,18 +29,15 @@ enum Rank {
 }
 
 fn rank(heap: &Heap, word: Word) -> Option<Rank> {
-    Some(match (word, heap.header(word)) {
-        (_, Some(header)) if header.is(Kind::Str) => Rank::Str,
-        (_, Some(header)) if header.has_layout() => Rank::Labelled,
-        (_, Some(header)) if header.is(Kind::Tuple) => Rank::Tuple,
-        (_, Some(header)) if header.is(Kind::Dict) => Rank::Dict,
-        (_, Some(header)) if header.is(Kind::BigInt) || header.is(Kind::Float) => Rank::Number,
-        (_, Some(_)) => return None,
-        (Word::TRUE | Word::FALSE, _) => Rank::Boolean,
-        (Word::NIL, _) => Rank::Nil,
-        (Word::EMPTY_DICT, _) => Rank::Dict,
-        _ if word == Word::UNIT || word.is_in_heap() => Rank::Tuple,
-        _ => Rank::Number,
+    Some(match heap.view(word) {
+        View::Boolean(_) => Rank::Boolean,
+        View::SmallInt(_) | View::BigInt(_) | View::Float(_) => Rank::Number,
+        View::Str(_) => Rank::Str,
+        View::EmptyList => Rank::Nil,
+        View::Tuple(_) => Rank::Tuple,
+        View::Record(..) | View::Variant(..) => Rank::Labelled,
+        View::Dict => Rank::Dict,
+        View::Function | View::Reference | View::Thunk | View::Internal => return None,
     })
 }
 
@@ -188,8 +186,8 @@ fn outermost(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Order
             };
             budget.charge(a.words().min(b.words()))?;
             let (is_nan, is_float) = (
-                |it: &Number<'_>| it.to_float().is_nan(),
-                |it: &Number<'_>| matches!(it, Number::Float(_)),
+                |number: &Number<'_>| number.to_float().is_nan(),
+                |number: &Number<'_>| matches!(number, Number::Float(_)),
             );
             a.compare(&b)
                 .unwrap_or_else(|| is_nan(&a).cmp(&is_nan(&b)))

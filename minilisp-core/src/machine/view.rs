@@ -10,7 +10,7 @@ use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::State;
-use crate::runtime::print::{Style, write_value};
+use crate::runtime::print::{Opaque, Style, write_value};
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{excerpt, printable};
 use minilisp_syntax::print::notation::{Piece, pieces};
@@ -324,17 +324,19 @@ impl Style for Viewer<'_> {
             .map_or(word, |(value, _)| value)
     }
 
-    fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
-        if heap.is(word, Kind::Ref) {
-            if self.references.len() < self.limit(MAX_REFERENCES)
-                && !self.references.contains(&word)
-            {
-                self.references.push(word);
+    fn write_opaque(&mut self, heap: &Heap, word: Word, kind: Opaque, out: &mut String) {
+        let function = match kind {
+            Opaque::Function => word,
+            Opaque::Thunk => heap.cell_at(word, self.moment).0,
+            Opaque::Reference => {
+                if self.references.len() < self.limit(MAX_REFERENCES)
+                    && !self.references.contains(&word)
+                {
+                    self.references.push(word);
+                }
+                return *out += &label(self.labels.of(heap.cell_at(word, self.moment).1));
             }
-            return *out += &label(self.labels.of(heap.cell_at(word, self.moment).1));
-        }
-        let function =
-            if heap.is(word, Kind::Thunk) { heap.cell_at(word, self.moment).0 } else { word };
+        };
         let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
         if let Some(name) = self.function_name(function) {
             return *out += &excerpt(name);

@@ -1,8 +1,9 @@
 //! The messages of the error rules, and their advice.
 
 use crate::error::Error;
+use crate::heap::Heap;
+use crate::heap::view::View;
 use crate::heap::word::Word;
-use crate::heap::{Heap, Kind};
 use crate::runtime::print::abbreviate;
 use minilisp_syntax::ast::{Core, NodeId, Raise};
 use minilisp_syntax::diagnostic::{closest_of_few, count, excerpt, listing, printable};
@@ -34,50 +35,62 @@ impl Call<'_> {
     }
 
     fn advice(&self, rule: Rule, found: Word) -> Option<&'static str> {
-        let (heap, is_string) = (self.heap, self.heap.is(found, Kind::Str));
-        let is_part = matches!(rule, Rule::FstErr | Rule::SndErr | Rule::ProjErr | Rule::NullErr);
-        Some(match rule {
-            _ if heap.is(found, Kind::Ref) => "read a reference with `(val r)`",
-            Rule::ArithErr | Rule::CmpErr | Rule::LogicErr | Rule::NotErr
-                if heap.signature(found).is_some() =>
-            {
+        let view = self.heap.view(found);
+        let wants_part =
+            matches!(rule, Rule::FstErr | Rule::SndErr | Rule::ProjErr | Rule::NullErr);
+        Some(match (rule, view) {
+            (_, View::Reference) => READ_REFERENCE,
+            (Rule::ArithErr | Rule::CmpErr | Rule::LogicErr | Rule::NotErr, View::Function) => {
                 TOO_FEW
             }
-            Rule::CmpErr if matches!(self.head, "=" | "!=") => {
+            (Rule::CmpErr, _) if matches!(self.head, "=" | "!=") => {
                 "`=` takes two numbers or two strings; compare any data with `equal?`"
             }
-            Rule::CmpErr => {
+            (Rule::CmpErr, _) => {
                 "`compare` puts any data in order, and `equal?` tells whether it is the same"
             }
-            _ if heap.as_option(found).is_some() => OPTIONAL,
-            Rule::ArithErr if is_string && self.head == "+" => "join strings with `(str a b)`",
-            Rule::ArithErr if is_string => {
+            _ if self.heap.as_option(found).is_some() => OPTIONAL,
+            (Rule::ArithErr, View::Str(_)) if self.head == "+" => "join strings with `(str a b)`",
+            (Rule::ArithErr, View::Str(_)) => {
                 "read a number from a string with `parse-int` or `parse-float`"
             }
-            Rule::RefErr => {
+            (Rule::RefErr, _) => {
                 "only a reference can change: make one with `(newvar (x 0) body)` or `(ref 0)`"
             }
-            Rule::ExptNeg => "for a fraction, make the base a float, as in `(expt 2.0 -1)`",
-            Rule::FstErr | Rule::SndErr | Rule::NullErr if heap.is(found, Kind::Tuple) => {
-                "a list has square brackets, `[1, 2, 3]`; take a part of a tuple with `(proj 0 t)`"
-            }
-            _ if is_part && heap.signature(found).is_some() => {
-                "a call needs parentheses of its own, as in `(f (tail l))`, and all its arguments"
-            }
-            _ if is_part && is_string => {
-                "a string is no list: `(split \"\" s)` gives its characters"
-            }
-            _ if is_part && heap.is_dict(found) => {
-                "a dictionary is no list: `(entries d)` gives its pairs"
-            }
-            _ if is_part && heap.is(found, Kind::Record) => {
-                "take a field of a record with `r.name`"
-            }
-            _ if is_part && heap.is(found, Kind::Variant) => "take a variant apart with `match`",
+            (Rule::ExptNeg, _) => "for a fraction, make the base a float, as in `(expt 2.0 -1)`",
+            (Rule::ProjErr, View::Tuple(_)) => return None,
+            _ if wants_part => return how_to_take_apart(view),
             _ => return None,
         })
     }
 }
+
+/// For a value that is taken for a list or a pair.
+fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
+    Some(match view {
+        View::Tuple([_] | [_, _, _, ..]) => {
+            "a list has square brackets, `[1, 2, 3]`; take a part of a tuple with `(proj 0 t)`"
+        }
+        View::Function => {
+            "a call needs parentheses of its own, as in `(f (tail l))`, and all its arguments"
+        }
+        View::Str(_) => "a string is no list: `(split \"\" s)` gives its characters",
+        View::Dict => "a dictionary is no list: `(entries d)` gives its pairs",
+        View::Record(..) => "take a field of a record with `r.name`",
+        View::Variant(..) => "take a variant apart with `match`",
+        View::Reference => READ_REFERENCE,
+        View::Boolean(_)
+        | View::SmallInt(_)
+        | View::BigInt(_)
+        | View::Float(_)
+        | View::EmptyList
+        | View::Tuple(_)
+        | View::Thunk
+        | View::Internal => return None,
+    })
+}
+
+pub(super) const READ_REFERENCE: &str = "read a reference with `(val r)`";
 
 pub(super) const TOO_FEW: &str = "a function that is given too few arguments is still a function";
 
@@ -136,12 +149,10 @@ pub fn not_a_function(
         return Error::of_rule(Rule::AppErr, message)
             .with_help(Some("remove the argument, or check the parentheses"));
     }
-    let help = match () {
-        () if heap.is(function, Kind::Variant) => {
-            "a tag is no function; write `(lambda (x) (:Some x))`"
-        }
-        () if heap.is(function, Kind::Ref) => "read a reference with `(val r)`",
-        () => {
+    let help = match heap.view(function) {
+        View::Variant(..) => "a tag is no function; write `(lambda (x) (:Some x))`",
+        View::Reference => READ_REFERENCE,
+        _ => {
             "the first item in parentheses is called; a list is written `[a, b]`, and a tuple `(a, b)`"
         }
     };
@@ -165,7 +176,7 @@ pub fn empty_list(is_head: bool) -> Error {
 
 pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
     let (shown, name) = (abbreviate(heap, value), excerpt(label));
-    let Some(layout) = heap.layout(value).filter(|_| heap.is(value, Kind::Record)) else {
+    let View::Record(labels, _) = heap.view(value) else {
         let error = Error::of_rule(
             Rule::FieldErr,
             format!("expected a record with the field `{name}`, found `{shown}`"),
@@ -173,10 +184,9 @@ pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
         let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
         return error.with_help(in_dict.or(heap.as_option(value).map(|_| OPTIONAL)));
     };
-    let near = closest_of_few(label, layout.names().iter().map(|it| &**it))
+    let near = closest_of_few(label, labels.iter().map(|it| &**it))
         .map(|near| format!("did you mean `{near}`? "));
-    let help =
-        format!("{}its fields are {}", near.unwrap_or_default(), listing(layout.names().iter()));
+    let help = format!("{}its fields are {}", near.unwrap_or_default(), listing(labels.iter()));
     Error::of_rule(Rule::FieldErr, format!("the record `{shown}` has no field `{name}`"))
         .with_help(Some(help))
 }

@@ -13,6 +13,7 @@ use crate::code::unit::Unit;
 use crate::error::Error;
 use crate::heap::integers::{bits, least_bits, words};
 use crate::heap::value::Value;
+use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
@@ -206,13 +207,14 @@ pub fn guard(heap: &Heap, a: Word) -> Result<bool, Error> {
             Rule::IfErr,
             format!("expected a boolean as the guard, found `{}`", abbreviate(heap, a)),
         )
-        .with_help(match () {
-            () if heap.signature(a).is_some() => Some(mistakes::TOO_FEW),
-            () if heap.is(a, Kind::Ref) => Some("read a reference with `(val r)`"),
-            () if a.is_null().is_some() => Some("test a list with `(null? l)`"),
-            () => a
-                .as_small()
-                .map(|_| "only `#t` and `#f` are true and false: compare, as in `(!= n 0)`"),
+        .with_help(match heap.view(a) {
+            View::Function => Some(mistakes::TOO_FEW),
+            View::Reference => Some(mistakes::READ_REFERENCE),
+            View::EmptyList | View::Tuple([_, _]) => Some("test a list with `(null? l)`"),
+            View::SmallInt(_) => {
+                Some("only `#t` and `#f` are true and false: compare, as in `(!= n 0)`")
+            }
+            _ => None,
         })
     })
 }

@@ -123,7 +123,7 @@ impl Graph {
                         .or_insert_with(|| heap.layout(word).cloned().map(Arc::new));
                     (Form::Labelled(layout.clone()?), heap.fields(word))
                 }
-                Some(header) if header.refers_to_unit() => {
+                Some(header) if header.traits().holds == crate::heap::Holds::Unit => {
                     let (slot, mut signature) = (header.extra(), heap.signature(word)?);
 
                     let kind =

@@ -19,7 +19,7 @@ use crate::heap::compaction::Extent;
 use crate::heap::functions::Signature;
 use crate::heap::value::{Roots, UniqueId, Value, with_roots};
 use crate::heap::word::Word;
-use crate::heap::{Heap, Kind};
+use crate::heap::{Heap, Holds, Kind};
 use crate::settings::SettingsFactory;
 use budget::Budget;
 use collector::Collector;
@@ -216,7 +216,7 @@ impl State {
     pub fn script_of(&self, function: Word) -> Option<(SettingsFactory, Option<UniqueId>)> {
         let heap = &self.heap;
         let own = |word| {
-            let header = heap.header(word).filter(|header| header.refers_to_unit())?;
+            let header = heap.header(word).filter(|header| header.traits().holds == Holds::Unit)?;
             let unit = self.code.unit(header.extra());
             Some((unit.script_settings.clone()?, unit.interpreter))
         };

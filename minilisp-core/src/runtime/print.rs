@@ -1,10 +1,11 @@
 //! Values as text, whole or abbreviated. Nothing here recurses.
 
 use crate::error::Error;
+use crate::heap::Heap;
 use crate::heap::integers;
 use crate::heap::layouts::Layout;
+use crate::heap::view::View;
 use crate::heap::word::Word;
-use crate::heap::{Heap, Kind};
 use crate::runtime::budget::Budget;
 use dashu_int::IBig;
 use minilisp_syntax::diagnostic::printable;
@@ -23,13 +24,21 @@ pub trait Style {
         true
     }
 
-    fn write_opaque(&mut self, heap: &Heap, word: Word, out: &mut String) {
-        *out += match word {
-            _ if heap.is(word, Kind::Ref) => "#<ref>",
-            _ if heap.is(word, Kind::Thunk) => "#<delayed>",
-            _ => "#<procedure>",
+    fn write_opaque(&mut self, _: &Heap, _: Word, kind: Opaque, out: &mut String) {
+        *out += match kind {
+            Opaque::Function => "#<procedure>",
+            Opaque::Reference => "#<ref>",
+            Opaque::Thunk => "#<delayed>",
         };
     }
+}
+
+/// The values that each style shows in its own way.
+#[derive(Clone, Copy)]
+pub enum Opaque {
+    Function,
+    Reference,
+    Thunk,
 }
 
 struct Plain;
@@ -132,42 +141,56 @@ pub fn write_value(
             Pending::Value(_) if is_full => cut(out, "…"),
             Pending::Value(word) => {
                 let word = style.resolve(heap, word);
-                if let Some((first, rest)) = heap.unpair(word) {
-                    let is_list = looks_like_list(heap, rest, length, style);
-                    out.push(if is_list { '[' } else { '(' });
-                    stack.extend([
-                        if is_list { Pending::Items(rest) } else { Pending::Chain(rest, 1) },
-                        Pending::Value(first),
-                    ]);
-                } else if let Some(&[first, ..]) = heap.parts(word) {
-                    out.push('(');
-                    stack.extend([Pending::Parts(word, 1), Pending::Value(first)]);
-                } else if let Some(layout) = heap.layout(word) {
-                    match layout {
-                        Layout::Variant(tag, 0) => _ = write!(out, ":{}", tag),
-                        Layout::Variant(tag, _) => _ = write!(out, "(:{}", tag),
-                        Layout::Record(_) => out.push('('),
+                match heap.view(word) {
+                    View::Boolean(truth) => *out += if truth { "#t" } else { "#f" },
+                    View::SmallInt(integer) => _ = write!(out, "{integer}"),
+                    View::BigInt(integer) if digits(integer) > length => {
+                        let sign = if integers::is_negative(integer) { "negative " } else { "" };
+                        cut(out, &format!("#<{sign}integer of about {} digits>", digits(integer)));
                     }
-                    stack
-                        .extend((!heap.fields(word).is_empty()).then_some(Pending::Parts(word, 0)));
-                } else if heap.is_dict(word) {
-                    *out += "(dict [";
-                    stack.push(Pending::Entries(word, 0));
-                } else if let Some(text) = heap.as_str(word) {
-                    let room = end.saturating_sub(out.len()).max(16);
-                    let shown = (room..text.len())
-                        .find(|&at| text.is_char_boundary(at))
-                        .unwrap_or(text.len());
-                    out.push('"');
-                    write_escaped(&text[..shown], out);
-                    if shown < text.len() { cut(out, "…\"") } else { out.push('"') }
-                } else if let Some(integer) =
-                    heap.as_big(word).filter(|integer| digits(integer) > length)
-                {
-                    let sign = if integers::is_negative(integer) { "negative " } else { "" };
-                    cut(out, &format!("#<{sign}integer of about {} digits>", digits(integer)));
-                } else {
-                    write_atom(heap, word, style, out);
+                    View::BigInt(integer) => _ = write!(out, "{integer}"),
+                    View::Float(float) => _ = write!(out, "{float:?}"),
+                    View::Str(text) => {
+                        let room = end.saturating_sub(out.len()).max(16);
+                        let shown = (room..text.len())
+                            .find(|&at| text.is_char_boundary(at))
+                            .unwrap_or(text.len());
+                        out.push('"');
+                        write_escaped(&text[..shown], out);
+                        if shown < text.len() { cut(out, "…\"") } else { out.push('"') }
+                    }
+                    View::EmptyList => *out += "[]",
+                    View::Tuple([]) => *out += "()",
+                    View::Tuple(&[first, rest]) => {
+                        let is_list = looks_like_list(heap, rest, length, style);
+                        out.push(if is_list { '[' } else { '(' });
+                        stack.extend([
+                            if is_list { Pending::Items(rest) } else { Pending::Chain(rest, 1) },
+                            Pending::Value(first),
+                        ]);
+                    }
+                    View::Tuple(&[first, ..]) => {
+                        out.push('(');
+                        stack.extend([Pending::Parts(word, 1), Pending::Value(first)]);
+                    }
+                    View::Variant(tag, []) => _ = write!(out, ":{tag}"),
+                    View::Variant(tag, _) => {
+                        _ = write!(out, "(:{tag}");
+                        stack.push(Pending::Parts(word, 0));
+                    }
+                    View::Record(..) => {
+                        out.push('(');
+                        stack.push(Pending::Parts(word, 0));
+                    }
+                    View::Dict => {
+                        *out += "(dict [";
+                        stack.push(Pending::Entries(word, 0));
+                    }
+                    View::Function | View::Internal => {
+                        style.write_opaque(heap, word, Opaque::Function, out)
+                    }
+                    View::Reference => style.write_opaque(heap, word, Opaque::Reference, out),
+                    View::Thunk => style.write_opaque(heap, word, Opaque::Thunk, out),
                 }
             }
             Pending::Items(rest) => match heap.unpair(style.resolve(heap, rest)) {
@@ -247,19 +270,4 @@ fn looks_like_list(heap: &Heap, mut rest: Word, length: usize, style: &dyn Style
         }
     }
     true
-}
-
-fn write_atom(heap: &Heap, word: Word, style: &mut dyn Style, out: &mut String) {
-    match (word, word.as_small(), heap.as_big(word)) {
-        (_, Some(small), _) => _ = write!(out, "{small}"),
-        (_, _, Some(big)) => _ = write!(out, "{big}"),
-        _ if heap.as_float(word).is_some() => {
-            _ = write!(out, "{:?}", heap.as_float(word).unwrap_or_default())
-        }
-        (Word::TRUE, ..) => *out += "#t",
-        (Word::FALSE, ..) => *out += "#f",
-        (Word::NIL, ..) => *out += "[]",
-        (Word::UNIT, ..) => *out += "()",
-        _ => style.write_opaque(heap, word, out),
-    }
 }

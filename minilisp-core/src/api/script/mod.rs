@@ -5,7 +5,6 @@ pub use builder::ScriptBuilder;
 
 use super::splice::Splice;
 use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
-use crate::heap::Kind;
 use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::frozen::Frozen;
@@ -91,9 +90,7 @@ impl Script {
         let place = with_state(|state| {
             state.definition_of(value.word()).map(|(core, node)| core.span(node))
         });
-        if value.kind() != ValueKind::Function
-            && !value.inspect(|heap, word| heap.is(word, Kind::Thunk))
-        {
+        if value.kind() != ValueKind::Function {
             let help = format!("give it a parameter, as in `(define ({shown} _) value)`");
             return Err(self.refuse(None, format!("`{shown}` is not a function"), help));
         }

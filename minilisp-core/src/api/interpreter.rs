@@ -1,10 +1,8 @@
 use super::{Embed, Error, Options, Trace, UNNAMED, Value, files, host};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
-use crate::heap::layouts::Layout;
-use crate::heap::portable::{Form, Portable};
 use crate::heap::value::UniqueId;
-use crate::heap::word::Word;
+use crate::heap::view::View;
 use crate::runtime::budget::Budget;
 use crate::runtime::{collect_now, release};
 use crate::settings::SettingsFactory;
@@ -127,9 +125,7 @@ impl Interpreter {
             let shape = shape();
             // Data shows its own type, where its Rust type does not.
             let is_typed_by_value = shape.has_unseen_part()
-                && value.export().is_ok_and(|portable| {
-                    self.types.define_with(normal.clone(), |types| type_of(&portable, types))
-                });
+                && self.types.define_with(normal.clone(), |types| type_of(&value, types));
             if !is_typed_by_value {
                 if shape.is_vague() {
                     let help = "give data whose dictionaries each have one type of key and of value, or a function whose result has a standard or a derived type";
@@ -313,26 +309,27 @@ impl Interpreter {
     }
 }
 
-/// `None` if the keys or the values of a dictionary differ.
-fn type_of(data: &Portable, types: &mut Builder<'_>) -> Option<Type> {
-    data.fold(|form, parts: &[Option<Type>]| {
-        let parts = parts.iter().copied().collect::<Option<Vec<_>>>()?;
-        Some(match form {
-            Form::Immediate(Word::NIL) => types.of(&Shape::Tuple(vec![Shape::Any; 2])),
-            Form::Immediate(Word::TRUE | Word::FALSE) => types.of(&Shape::Bool),
-            Form::Immediate(Word::EMPTY_DICT) => {
-                types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into()))
+/// `None` if it has a function or a reference, or if the keys or the values of a dictionary differ.
+fn type_of(data: &Value, types: &mut Builder<'_>) -> Option<Type> {
+    let mut combine = |view: View<'_>, parts: &[Type]| {
+        Some(match (view, parts) {
+            (View::Boolean(_), _) => types.of(&Shape::Bool),
+            (View::SmallInt(_) | View::BigInt(_), _) => types.of(&Shape::Int),
+            (View::Float(_), _) => types.of(&Shape::Float),
+            (View::Str(_), _) => types.of(&Shape::Str),
+            (View::EmptyList, _) => types.of(&Shape::Tuple(vec![Shape::Any; 2])),
+            (View::Tuple(_), _) => types.tuple(parts),
+            (View::Variant(tag, _), _) => types.variant(tag, parts),
+            (View::Record(labels, _), _) => {
+                types.record(labels.iter().map(|label| &**label).zip(parts.iter().copied()))
             }
-            Form::Immediate(Word::UNIT) | Form::Tuple => types.tuple(&parts),
-            Form::Immediate(_) | Form::BigInt(_) => types.of(&Shape::Int),
-            Form::Float(_) => types.of(&Shape::Float),
-            Form::Str(_) => types.of(&Shape::Str),
-            Form::Labelled(Layout::Variant(tag, _)) => types.variant(tag, &parts),
-            Form::Labelled(Layout::Record(labels)) => {
-                types.record(labels.iter().map(|it| &**it).zip(parts))
-            }
-            Form::Dict => types.dictionary(parts[0], parts[1], &parts[2..])?,
+            (View::Dict, [key, value, sides @ ..]) => types.dictionary(*key, *value, sides)?,
+            (View::Dict, _) => types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into())),
+            (View::Function | View::Reference | View::Thunk | View::Internal, _) => return None,
         })
+    };
+    data.inspect(|heap, root| {
+        heap.fold(root, |word, parts| combine(heap.view(word), parts).ok_or(())).ok()
     })
 }
 

@@ -4,8 +4,10 @@ use super::conversion::Conversion;
 use super::{Error, ToValue, Value};
 use crate::api::host::{AsData, AsFunction, Function};
 use crate::heap::functions::HostFunction;
-use crate::heap::portable::Portable;
+use crate::runtime::frozen::FrozenData;
+use crate::runtime::with_state;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
+use minilisp_syntax::language::rule::Rule;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
@@ -15,7 +17,7 @@ pub struct Splice(Content);
 type SharedFunction = Box<dyn Fn() -> HostFunction + Send + Sync>;
 
 enum Content {
-    Data(Result<Portable, Error>),
+    Data(Result<FrozenData, Error>),
     Function(usize, SharedFunction),
 }
 
@@ -32,8 +34,14 @@ pub trait Spliceable<Marker> {
 
 impl<T: ToValue + Send> Spliceable<AsData> for T {
     fn into_splice(self) -> Splice {
-        Splice(Content::Data(Conversion::of(&self).and_then(|value| value.export())))
+        Splice(Content::Data(Conversion::of(&self).and_then(|value| freeze(&value))))
     }
+}
+
+fn freeze(value: &Value) -> Result<FrozenData, Error> {
+    let problem = "this data holds a function or a reference, which cannot leave its thread";
+    with_state(|state| FrozenData::new(state, value.word()))
+        .ok_or_else(|| Error::of_rule(Rule::HostErr, problem))
 }
 
 impl<P, F: Function<P> + Send + Sync> Spliceable<AsFunction<P>> for F {
@@ -75,9 +83,9 @@ impl Splice {
 
     pub(crate) fn to_value(&self) -> Result<Value, Error> {
         Ok(match &self.0 {
-            Content::Data(portable) => {
-                let portable = portable.as_ref().map_err(Error::clone)?;
-                Value::make(|heap| heap.import(portable))
+            Content::Data(frozen) => {
+                let frozen = frozen.as_ref().map_err(Error::clone)?;
+                Value::make_in(|state| frozen.thaw(state))
             }
             Content::Function(parameters, localize) => {
                 Value::make(|heap| heap.new_host(*parameters, localize()))

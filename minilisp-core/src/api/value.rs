@@ -1,7 +1,6 @@
 use super::conversion::{Conversion, error_as_value};
 use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
 use crate::api::evaluate;
-use crate::heap::Heap;
 use crate::heap::value::Value;
 use crate::heap::view::View;
 use crate::heap::word::Word;
@@ -219,17 +218,6 @@ impl Value {
 
     pub(crate) fn abbreviated(&self, length: usize) -> String {
         self.inspect(|heap, word| abbreviate_to(heap, word, length))
-    }
-
-    /// The value as data that can cross threads.
-    pub(crate) fn export(&self) -> Result<crate::heap::portable::Portable, Error> {
-        let problem = || {
-            Error::of_rule(
-                Rule::HostErr,
-                "this data holds a function or a reference, which cannot leave its thread",
-            )
-        };
-        self.inspect(Heap::export).ok_or_else(problem)
     }
 }
 

@@ -8,7 +8,6 @@ pub mod functions;
 pub mod integers;
 mod kinds;
 pub mod layouts;
-pub mod portable;
 mod scalars;
 pub mod value;
 pub mod view;

@@ -245,8 +245,14 @@ impl Value {
     /// Allocates from outside an evaluator.
     #[inline]
     pub(crate) fn make(build: impl FnOnce(&mut Heap) -> Word) -> Self {
+        Self::make_in(|state| build(&mut state.heap))
+    }
+
+    /// As [`Self::make`], with all of the thread's state.
+    #[inline]
+    pub(crate) fn make_in(build: impl FnOnce(&mut State) -> Word) -> Self {
         with_state(|state| {
-            let value = Self::hold(build(&mut state.heap));
+            let value = Self::hold(build(state));
             state.collect_if_due();
             value
         })

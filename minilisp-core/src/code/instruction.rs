@@ -6,20 +6,21 @@
 //!
 //! An instruction handles its common case alone. Anything else, from an overflow to an error,
 //! stops the loop, and the driver applies the primitive that the instruction's [`Site`] names.
+//!
+//! To add one, declare it in the table below with its effect, and choose it in `engine/compile`. The
+//! compiler then asks for its arm in `engine/execute/instructions.rs`.
 
+use super::effect::{Effect, NONE, reads, sets};
 use crate::heap::functions::Arity;
 use crate::heap::layouts::LayoutId;
 use crate::heap::word::{Orderings, Small, Word};
 use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{Binary, NodeId};
 
-pub type Register = u32;
+pub use super::effect::{Register, Target};
 
 /// One of the first registers.
 pub type Byte = u8;
-
-/// A label while compiling, then an index into the code.
-pub type Target = u32;
 
 /// While no function has more registers than this, a byte can index them.
 pub const NARROW: usize = 1 << u8::BITS;
@@ -27,201 +28,189 @@ pub const NARROW: usize = 1 << u8::BITS;
 /// The most arguments that one instruction passes to a function that is not known.
 pub const MAX_ARGUMENTS: usize = 12;
 
-#[rustfmt::skip]
-#[derive(Clone, Copy, Debug)]
-pub enum Op {
-    Move { to: Register, from: Register },
-    Constant { to: Register, value: Word },
+/// The register that holds a function's own closure.
+const CLOSURE: Register = 0;
+
+/// Declares each instruction together with its [`Effect`]. A field of type `Target` or `LayoutId`
+/// is also relocated when the code is linked.
+macro_rules! instructions {
+    ($($(#[$doc:meta])* $name:ident $({ $($field:ident: $type:tt),* })? => $effect:expr;)*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub enum Op { $($(#[$doc])* $name $({ $($field: $type),* })?,)* }
+
+        #[expect(unused_variables, reason = "each instruction needs only some of its fields")]
+        impl Op {
+            pub fn effect(self) -> Effect {
+                match self { $(Self::$name $({ $($field),* })? => $effect,)* }
+            }
+
+            /// In a unit's bytecode these count from its own code and layouts, and once linked from the thread's.
+            pub fn for_each_link(&mut self, mut visit: impl FnMut(Link<'_>)) {
+                match self { $(Self::$name $({ $($field),* })? => { $($(link!(visit, $type, $field);)*)? })* }
+            }
+        }
+    };
+}
+
+macro_rules! link {
+    ($visit:ident, Target, $field:ident) => {
+        $visit(Link::Target($field))
+    };
+    ($visit:ident, LayoutId, $field:ident) => {
+        $visit(Link::Layout($field))
+    };
+    ($visit:ident, $other:tt, $field:ident) => {};
+}
+
+/// A field of an instruction that refers to something outside it.
+pub enum Link<'a> {
+    Target(&'a mut Target),
+    Layout(&'a mut LayoutId),
+}
+
+instructions! {
+    Move { to: Register, from: Register } => sets(to, [from]);
+    Constant { to: Register, value: Word } => sets(to, []);
     /// Data that is written out in the program. The driver makes it when it is first needed,
     /// and turns this into a `Constant`.
-    Literal { to: Register },
+    Literal { to: Register } => sets(to, []);
     /// Comes before the `Literal` of an integer of at most so many bits, which a run may not allow.
-    AllowBits { bits: u64 },
-    Captured { to: Register, index: u32 },
+    AllowBits { bits: u64 } => NONE;
+    Captured { to: Register, index: u32 } => sets(to, [CLOSURE]);
 
-    Add { to: Register, a: Register, b: Register },
-    Sub { to: Register, a: Register, b: Register },
-    Mul { to: Register, a: Register, b: Register },
-    Div { to: Register, a: Register, b: Register },
-    Mod { to: Register, a: Register, b: Register },
-    AddSmall { to: Register, a: Register, b: Small },
-    MulSmall { to: Register, a: Register, b: Small },
-    DivSmall { to: Register, a: Register, b: Small },
-    ModSmall { to: Register, a: Register, b: Small },
-    Expt { to: Register, a: Register, b: Register },
-    Sqrt { to: Register, a: Register },
+    Add { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Sub { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Mul { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Div { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Mod { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    AddSmall { to: Register, a: Register, b: Small } => sets(to, [a]);
+    MulSmall { to: Register, a: Register, b: Small } => sets(to, [a]);
+    DivSmall { to: Register, a: Register, b: Small } => sets(to, [a]);
+    ModSmall { to: Register, a: Register, b: Small } => sets(to, [a]).awaiting_branch();
+    Expt { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Sqrt { to: Register, a: Register } => sets(to, [a]);
     /// Division by 2 to the power of `bits`, and its remainder.
-    Shift { bits: u8, to: Register, a: Register },
-    Mask { bits: u8, to: Register, a: Register },
-    Compare { holds: Orderings, to: Register, a: Register, b: Register },
-    CompareSmall { holds: Orderings, to: Register, a: Register, b: Small },
-    And { to: Register, a: Register, b: Register },
-    Or { to: Register, a: Register, b: Register },
-    Not { to: Register, a: Register },
-    IsNull { to: Register, a: Register },
+    Shift { bits: u8, to: Register, a: Register } => sets(to, [a]);
+    Mask { bits: u8, to: Register, a: Register } => sets(to, [a]).awaiting_branch();
+    Compare { holds: Orderings, to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    CompareSmall { holds: Orderings, to: Register, a: Register, b: Small } => sets(to, [a]);
+    And { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Or { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Not { to: Register, a: Register } => sets(to, [a]);
+    IsNull { to: Register, a: Register } => sets(to, [a]);
 
-    Pair { to: Register, a: Register, b: Register },
-    Tuple { to: Register, first: Register, count: u32 },
-    Fst { to: Register, a: Register },
-    Snd { to: Register, a: Register },
-    Proj { to: Register, a: Register, index: u32 },
-    NewRef { to: Register, a: Register },
-    Get { to: Register, a: Register },
-    Set { to: Register, a: Register, b: Register },
+    Pair { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    Tuple { to: Register, first: Register, count: u32 } => sets(to, []).reading_from(first);
+    Fst { to: Register, a: Register } => sets(to, [a]);
+    Snd { to: Register, a: Register } => sets(to, [a]);
+    Proj { to: Register, a: Register, index: u32 } => sets(to, [a]);
+    NewRef { to: Register, a: Register } => sets(to, [a]);
+    Get { to: Register, a: Register } => sets(to, [a]);
+    Set { to: Register, a: Register, b: Register } => sets(to, [a, b]);
     /// A record or a variant, of the registers from `first` on.
-    Build { to: Register, first: Register, layout: LayoutId },
-    Field { to: Register, a: Register, label: LayoutId },
-    CopyRecord { to: Register, a: Register },
+    Build { to: Register, first: Register, layout: LayoutId } => sets(to, []).reading_from(first);
+    Field { to: Register, a: Register, label: LayoutId } => sets(to, [a]);
+    CopyRecord { to: Register, a: Register } => sets(to, [a]);
     /// Changes the copy that has just been made.
-    SetField { record: Register, label: LayoutId, value: Register },
+    SetField { record: Register, label: LayoutId, value: Register } => reads([record, value]);
     /// A part of a tuple or a variant that is known to have it.
-    Part { to: Register, a: Register, index: u32 },
+    Part { to: Register, a: Register, index: u32 } => sets(to, [a]);
     /// A third argument is in the register after `b`.
-    Library { function: Function, to: Register, a: Register, b: Register },
-    Concat { to: Register, first: Register, count: u32 },
+    Library { function: Function, to: Register, a: Register, b: Register } => sets(to, [a, b, b + 1]);
+    Concat { to: Register, first: Register, count: u32 } => sets(to, []).reading_from(first);
     /// Has no common case: its site says what it is.
-    Slow,
+    Slow => NONE;
 
-    Jump { target: Target },
-    JumpIf { when: bool, a: Register, target: Target },
-    JumpNull { a: Register, target: Target },
-    JumpPair { a: Register, target: Target },
-    Branch { holds: Orderings, a: Register, b: Register, target: Target },
-    BranchSmall { holds: Orderings, a: Register, b: Small, target: Target },
+    Jump { target: Target } => NONE.jumping(target);
+    JumpIf { when: bool, a: Register, target: Target } => reads([a]).branching(target);
+    JumpNull { a: Register, target: Target } => reads([a]).branching(target);
+    JumpPair { a: Register, target: Target } => reads([a]).branching(target);
+    Branch { holds: Orderings, a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    BranchSmall { holds: Orderings, a: Register, b: Small, target: Target } => reads([a]).branching(target);
     /// The tests of a case, which never fail.
-    JumpUnlessAtom { a: Register, b: Small, target: Target },
-    JumpUnlessLiteral { a: Register, b: Register, target: Target },
-    JumpUnlessPair { a: Register, target: Target },
-    JumpUnlessTuple { a: Register, count: u32, target: Target },
-    JumpUnlessVariant { a: Register, layout: LayoutId, target: Target },
+    JumpUnlessAtom { a: Register, b: Small, target: Target } => reads([a]).branching(target);
+    JumpUnlessLiteral { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    JumpUnlessPair { a: Register, target: Target } => reads([a]).branching(target);
+    JumpUnlessTuple { a: Register, count: u32, target: Target } => reads([a]).branching(target);
+    JumpUnlessVariant { a: Register, layout: LayoutId, target: Target } => reads([a]).branching(target);
     /// Followed by so many cases. It jumps to the one whose key is the value's, or else to `target`.
-    Switch { a: Register, count: u32, target: Target },
-    Case { key: Word, target: Target },
+    Switch { a: Register, count: u32, target: Target } => reads([a]).branching(target);
+    Case { key: Word, target: Target } => NONE.branching(target);
     /// Becomes a `Case` when it is linked.
-    VariantCase { layout: LayoutId, target: Target },
+    VariantCase { layout: LayoutId, target: Target } => NONE.branching(target);
     /// A jump that counts as a step.
-    Loop { target: Target },
-
+    Loop { target: Target } => NONE.jumping(target).stepping();
 
     /// Followed by one `Capture...` for each value that the closure holds.
-    Closure { to: Register, arity: Arity, target: Target },
-    CaptureRegister { from: Register },
-    CaptureCaptured { index: u32 },
+    Closure { to: Register, arity: Arity, target: Target } => NONE;
+    CaptureRegister { from: Register } => reads([from]);
+    CaptureCaptured { index: u32 } => reads([CLOSURE]);
     /// Fills in a captured value that `letrec` had not made yet, in a closure or its thunk.
-    Tie { closure: Register, index: u32, value: Register },
-    Delay { to: Register, closure: Register },
+    Tie { closure: Register, index: u32, value: Register } => reads([closure, value]);
+    Delay { to: Register, closure: Register } => sets(to, [closure]);
     /// These see through thunks that have been forced, and give [`Small::GAVE_UP`] if that is not enough.
-    Attempt { op: Binary, to: Register, a: Register, b: Register },
-    AttemptSmall { op: Binary, to: Register, a: Register, b: Small },
-    AttemptPart { is_pair: bool, to: Register, a: Register, index: u32 },
+    Attempt { op: Binary, to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    AttemptSmall { op: Binary, to: Register, a: Register, b: Small } => sets(to, [a]);
+    AttemptPart { is_pair: bool, to: Register, a: Register, index: u32 } => sets(to, [a]);
     /// Followed by `Update`, which runs only after the thunk did, in the window above `scratch`.
-    Force { to: Register, a: Register, scratch: Register },
-    Update { to: Register, scratch: Register },
+    Force { to: Register, a: Register, scratch: Register } => reads([a]).calling(scratch);
+    Update { to: Register, scratch: Register } => sets(to, [scratch, scratch + 1]).awaiting_branch();
 
-    CallKnown { to: Register, window: Register, target: Target },
-    TailCallKnown { window: Register, count: u32, target: Target },
-    Call { to: Register, window: Register, arity: Arity },
+    CallKnown { to: Register, window: Register, target: Target } => sets(to, []).reading_from(window).calling(window);
+    TailCallKnown { window: Register, count: u32, target: Target } => NONE.reading_from(window).calling(window).leaving();
+    Call { to: Register, window: Register, arity: Arity } => sets(to, []).reading_from(window).calling(window);
     /// Followed by a `Return` of `window`, for a function that gives its result at once.
-    TailCall { window: Register, arity: Arity },
+    TailCall { window: Register, arity: Arity } => NONE.reading_from(window).calling(window);
     /// Before an argument that may have an effect: applies the function to the arguments so
     /// far, unless it needs more before it does anything.
-    ApplyEarly { window: Register, arity: Arity },
-    Return { from: Register },
-    ReturnConstant { value: Word },
+    ApplyEarly { window: Register, arity: Arity } => NONE.reading_from(window).calling(window);
+    Return { from: Register } => reads([from]).leaving();
+    ReturnConstant { value: Word } => NONE.leaving();
 
-    PushHandler { target: Target },
-    PopHandler,
-    /// The superinstructions: see `compile::fusion`. `…Then` goes straight on to a call, a turn or
-    /// a return. A move is its `to` and its `from`.
-    MoveThen { to: Register, from: Register },
-    AddThen { to: Register, a: Register, b: Register },
-    AddSmallThen { to: Register, a: Register, b: Small },
-    Move2 { a: [Byte; 2], b: [Byte; 2] },
-    Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] },
-    Unpair { to: Register, a: Register },
-    Projections { to: Register, a: Register, count: u32 },
-    Parts { to: Register, a: Register, count: u32 },
+    PushHandler { target: Target } => NONE.branching(target);
+    PopHandler => NONE;
+
+    /// The superinstructions: see `compile::fusion`. Each states the effect of the first instruction
+    /// of its run, since the others stay in the code after it. `…Then` goes straight on to a call,
+    /// a turn or a return. A move is its `to` and its `from`.
+    MoveThen { to: Register, from: Register } => sets(to, [from]);
+    AddThen { to: Register, a: Register, b: Register } => sets(to, [a, b]);
+    AddSmallThen { to: Register, a: Register, b: Small } => sets(to, [a]);
+    Move2 { a: [Byte; 2], b: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
+    Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
+    Unpair { to: Register, a: Register } => sets(to, [a]);
+    Projections { to: Register, a: Register, count: u32 } => sets(to, [a]);
+    Parts { to: Register, a: Register, count: u32 } => sets(to, [a]);
     /// `a * b ± c` and `a * b ± c * d`. Outside the common case, `first` gets `a * b`.
-    MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte },
-    Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte },
+    MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte } => sets(first.into(), [a.into(), b.into()]);
+    Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte } => sets(first.into(), [a.into(), b.into()]);
     /// A `Field` or `SetField` that expects the record to have a certain layout.
-    FieldOf { to: Byte, a: Byte, place: u8, layout: LayoutId, label: LayoutId },
-    SetFieldOf { record: Byte, value: Byte, place: u8, layout: LayoutId, label: LayoutId },
+    FieldOf { to: Byte, a: Byte, place: u8, layout: LayoutId, label: LayoutId } => sets(to.into(), [a.into()]);
+    SetFieldOf { record: Byte, value: Byte, place: u8, layout: LayoutId, label: LayoutId } => reads([record.into(), value.into()]);
     /// A `Branch` or `BranchSmall` with its comparison built in.
-    JumpLess { a: Register, b: Register, target: Target },
-    JumpLessEq { a: Register, b: Register, target: Target },
-    JumpEq { a: Register, b: Register, target: Target },
-    JumpNe { a: Register, b: Register, target: Target },
-    JumpAtLeastSmall { a: Register, b: Small, target: Target },
-    JumpAtMostSmall { a: Register, b: Small, target: Target },
-    JumpEqSmall { a: Register, b: Small, target: Target },
-    JumpNeSmall { a: Register, b: Small, target: Target },
-    JumpWithHead { to: Register, a: Register, target: Target },
+    JumpLess { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    JumpLessEq { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    JumpEq { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    JumpNe { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
+    JumpAtLeastSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
+    JumpAtMostSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
+    JumpEqSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
+    JumpNeSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
+    JumpWithHead { to: Register, a: Register, target: Target } => reads([a]).branching(target - 1);
     /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
-    LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target },
-    LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target },
-    LoopWithHead { to: Byte, a: Byte, test: u32, target: Target },
+    LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
+    LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target } => NONE.jumping(target - test).stepping();
+    LoopWithHead { to: Byte, a: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
 
     /// Advances the walk in register 0 that forces a value deeply.
-    DeepForce,
-    Halt,
+    DeepForce => reads([0]);
+    Halt => NONE.leaving();
 }
 
 impl Op {
-    /// In a unit's bytecode these index its own layouts, and once linked the thread's.
-    pub fn layouts_mut(&mut self) -> [Option<&mut LayoutId>; 2] {
-        match self {
-            Self::Build { layout, .. }
-            | Self::JumpUnlessVariant { layout, .. }
-            | Self::VariantCase { layout, .. } => [Some(layout), None],
-            Self::Field { label, .. } | Self::SetField { label, .. } => [Some(label), None],
-            Self::FieldOf { layout, label, .. } | Self::SetFieldOf { layout, label, .. } => {
-                [Some(layout), Some(label)]
-            }
-            _ => [None, None],
-        }
-    }
-
     #[inline(always)]
     pub fn case_key(&self) -> Word {
         if let Self::Case { key, .. } = *self { key } else { Word::TAKEN }
-    }
-
-    pub fn target_mut(&mut self) -> Option<&mut Target> {
-        match self {
-            Self::Jump { target }
-            | Self::JumpIf { target, .. }
-            | Self::JumpNull { target, .. }
-            | Self::JumpPair { target, .. }
-            | Self::Branch { target, .. }
-            | Self::BranchSmall { target, .. }
-            | Self::JumpUnlessAtom { target, .. }
-            | Self::JumpUnlessLiteral { target, .. }
-            | Self::JumpUnlessPair { target, .. }
-            | Self::JumpUnlessTuple { target, .. }
-            | Self::JumpUnlessVariant { target, .. }
-            | Self::Switch { target, .. }
-            | Self::Case { target, .. }
-            | Self::VariantCase { target, .. }
-            | Self::Loop { target }
-            | Self::JumpLess { target, .. }
-            | Self::JumpLessEq { target, .. }
-            | Self::JumpEq { target, .. }
-            | Self::JumpNe { target, .. }
-            | Self::JumpAtLeastSmall { target, .. }
-            | Self::JumpAtMostSmall { target, .. }
-            | Self::JumpEqSmall { target, .. }
-            | Self::JumpNeSmall { target, .. }
-            | Self::LoopWhile { target, .. }
-            | Self::LoopWhileSmall { target, .. }
-            | Self::LoopWithHead { target, .. }
-            | Self::JumpWithHead { target, .. }
-            | Self::Closure { target, .. }
-            | Self::CallKnown { target, .. }
-            | Self::TailCallKnown { target, .. }
-            | Self::PushHandler { target } => Some(target),
-            _ => None,
-        }
     }
 }
 
@@ -257,7 +246,7 @@ pub struct Site {
 
 impl Site {
     pub fn is_dead(&self, register: Register) -> bool {
-        self.dead.checked_shr(register).is_some_and(|it| it & 1 == 1)
+        self.dead.checked_shr(register).is_some_and(|bits| bits & 1 == 1)
     }
 
     pub fn new(node: NodeId, live: Register) -> Self {

@@ -1,6 +1,7 @@
 //! A program in the forms that the evaluators run: its core, its bytecode, and the place of
 //! that in a thread's code.
 
+pub mod effect;
 pub mod inlining;
 pub mod instruction;
 pub mod space;

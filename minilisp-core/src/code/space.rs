@@ -3,7 +3,7 @@
 
 use super::CompiledFunction;
 use super::unit::Unit;
-use crate::code::instruction::{MAX_ARGUMENTS, NARROW, Op, Register, Site, Target};
+use crate::code::instruction::{Link, MAX_ARGUMENTS, NARROW, Op, Register, Site, Target};
 use crate::heap::Heap;
 use crate::heap::functions::{Arity, Convention};
 use crate::heap::layouts::LayoutId;
@@ -281,11 +281,10 @@ impl CodeSpace {
 /// Makes a unit's code refer to its place in the thread's code, and to the thread's layouts.
 fn relocate(code: &mut [Op], start: Target, layouts: &[LayoutId]) {
     for op in &mut *code {
-        op.target_mut().into_iter().for_each(|target| *target += start);
-        op.layouts_mut()
-            .into_iter()
-            .flatten()
-            .for_each(|layout| *layout = layouts[layout.0 as usize]);
+        op.for_each_link(|link| match link {
+            Link::Target(target) => *target += start,
+            Link::Layout(layout) => *layout = layouts[layout.0 as usize],
+        });
         if let Op::VariantCase { layout, target } = *op {
             *op = Op::Case { key: layout.key(), target };
         }

@@ -23,12 +23,22 @@ pub fn fuse(ops: &mut [Op], sites: &[Site], layouts: &[Layout]) {
         *op = fused.or_else(|| field(run[0], layouts, &homes)).unwrap_or(*op);
     }
     for pc in 0..ops.len() - 1 {
-        // These look for a `BranchSmall` themselves.
-        let is_awaited = pc > 0
-            && matches!(ops[pc - 1], Op::ModSmall { .. } | Op::Mask { .. } | Op::Update { .. });
+        let is_awaited = pc > 0 && ops[pc - 1].effect().awaits_branch;
         let fused = going_on(ops[pc], ops[pc + 1]).or_else(|| comparison(ops[pc], is_awaited));
         ops[pc] = fused.unwrap_or(ops[pc]);
     }
+    debug_assert!(ops.iter().zip(&plain).all(|(&fused, &first)| stands_for(fused, first)));
+}
+
+/// Liveness was worked out for `first`, and the driver goes on to the rest of its run, so the two must
+/// have the same effect. A comparison may have turned its operands round.
+fn stands_for(fused: Op, first: Op) -> bool {
+    let [fused, first] = [fused, first].map(|op| {
+        let mut effect = op.effect();
+        effect.reads.sort_unstable();
+        effect
+    });
+    fused == first
 }
 
 fn going_on(op: Op, next: Op) -> Option<Op> {
@@ -197,5 +207,51 @@ fn jumps(op: Op, code: &[Op]) -> Option<Op> {
             _ => None,
         },
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::heap::word::Small;
+    use minilisp_syntax::ast::NodeId;
+
+    /// The names of the instructions after fusion, where just the registers in `dead` are.
+    fn fused(mut ops: Vec<Op>, dead: u64) -> Vec<String> {
+        ops.push(Op::Halt);
+        let sites = vec![Site { dead, ..Site::new(NodeId(0), 8) }; ops.len()];
+        fuse(&mut ops, &sites, &[]);
+        ops.pop();
+        ops.iter().map(|op| format!("{op:?}").split(' ').next().unwrap().to_owned()).collect()
+    }
+
+    #[test]
+    fn a_run_keeps_its_later_instructions_for_jumps_that_land_there() {
+        let moves = (1..4).map(|to| Op::Move { to, from: to + 3 }).collect();
+        assert_eq!(fused(moves, 0), ["Move3", "Move2", "Move"]);
+    }
+
+    #[test]
+    fn a_product_is_left_unstored_only_if_nothing_reads_it_later() {
+        let sum = vec![Op::Mul { to: 4, a: 1, b: 2 }, Op::Add { to: 5, a: 4, b: 3 }];
+        assert_eq!(fused(sum.clone(), 1 << 4), ["MulAdd", "Add"]);
+        assert_eq!(fused(sum, 0), ["Mul", "Add"]);
+    }
+
+    #[test]
+    fn a_pair_is_not_taken_apart_at_once_into_its_own_register() {
+        let unpair = |to| vec![Op::Fst { to, a: 2 }, Op::Snd { to: to + 1, a: 2 }];
+        assert_eq!(fused(unpair(3), 0), ["Unpair", "Snd"]);
+        assert_eq!(fused(unpair(2), 0), ["Fst", "Snd"]);
+    }
+
+    #[test]
+    fn a_branch_that_the_instruction_before_it_awaits_stays() {
+        let branch = Op::BranchSmall { holds: Orderings::EQUAL, a: 1, b: Small::ONE, target: 0 };
+        assert_eq!(
+            fused(vec![Op::Mask { bits: 1, to: 1, a: 2 }, branch], 0),
+            ["Mask", "BranchSmall"]
+        );
+        assert_eq!(fused(vec![Op::Not { to: 1, a: 2 }, branch], 0), ["Not", "JumpEqSmall"]);
     }
 }

@@ -15,7 +15,7 @@ mod primitives;
 
 use super::analysis::{Analysis, FunctionId, MAIN, Role, accessed_name};
 use crate::code::inlining::Inlining;
-use crate::code::instruction::{Op, Register, Site, Target};
+use crate::code::instruction::{Link, Op, Register, Site, Target};
 use crate::code::{Bytecode, CompiledFunction, Connective};
 use crate::heap::layouts::{Layout, LayoutId};
 use crate::heap::word::Word;
@@ -105,7 +105,13 @@ pub fn compile(core: &Core, written: &Core, inlining: Inlining) -> Option<Byteco
     }
     let mut layouts = Vec::from_iter(layouts);
     layouts.sort_unstable_by_key(|(_, id)| id.0);
-    ops.iter_mut().filter_map(Op::target_mut).for_each(|target| *target = labels[*target as usize]);
+    for op in &mut ops {
+        op.for_each_link(|link| {
+            if let Link::Target(target) = link {
+                *target = labels[*target as usize];
+            }
+        });
+    }
     shorten_jumps(&mut ops, &mut sites);
     liveness::mark_dead_registers(&ops, &mut sites);
     skip_known_tests(&mut ops, &mut sites);

@@ -3,8 +3,7 @@
 mod scene;
 mod slow;
 
-use super::execute::{CallSite, Progress, Stop, execute};
-use crate::code::instruction::Op;
+use super::execute::{Progress, Stop, execute};
 use crate::code::space::{DEEP_FORCE, HALT, apply_entry};
 use crate::code::unit::Unit;
 use crate::error::{Error, ErrorKind};
@@ -273,7 +272,7 @@ impl Run {
         grow_stack(state, self.at.cursor.base);
         // A call takes a step and adds a frame at most, so the fuel can stand guard for the depth.
         let room = state.budget.check_depth(state.pending_calls().len().saturating_sub(1))?;
-        if state.budget.fuel == 0 && takes_step(state.code.ops[self.at.cursor.pc]) {
+        if state.budget.fuel == 0 && state.code.ops[self.at.cursor.pc].effect().takes_step {
             // One step can run all of a function, however long that is.
             let slice =
                 if state.budget.can_be_interrupted() { state.code.steps_per_check() } else { room };
@@ -291,20 +290,6 @@ impl Run {
         self.at.cursor = handler.at;
         true
     }
-}
-
-fn takes_step(op: Op) -> bool {
-    CallSite::of(op).is_some()
-        || matches!(
-            op,
-            Op::Loop { .. }
-                | Op::LoopWhile { .. }
-                | Op::LoopWhileSmall { .. }
-                | Op::LoopWithHead { .. }
-                | Op::CallKnown { .. }
-                | Op::TailCallKnown { .. }
-                | Op::Force { .. }
-        )
 }
 
 /// Makes room for a function at `base` and for one that it calls.

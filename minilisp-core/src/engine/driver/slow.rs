@@ -1,6 +1,7 @@
 //! The cases that an instruction leaves to the driver.
 
 use super::Run;
+use crate::code::effect::Successors;
 use crate::code::instruction::{Op, Operand, Register, Sink};
 use crate::code::space::{DEEP_FORCE, DEEP_FORCE_END};
 use crate::engine::execute::{CallSite, Mode};
@@ -144,10 +145,10 @@ impl Run {
             }
             (effect, Some(Sink::JumpWhen(when))) => {
                 let jumps = matches!(effect, Effect::Value(value) if value == Word::boolean(when));
-                self.at.cursor.pc = state.code.ops[pc]
-                    .target_mut()
-                    .filter(|_| jumps)
-                    .map_or(pc + 1, |target| *target as usize);
+                self.at.cursor.pc = match state.code.ops[pc].effect().successors {
+                    Successors::NextOr(target) if jumps => target as usize,
+                    _ => pc + 1,
+                };
             }
         }
         Ok(())

@@ -1,8 +1,7 @@
 //! What each instruction does in its common case.
 //!
-//! To add one, declare it in [`Op`], choose it in `compile`, list its registers in
-//! `compile/liveness.rs`, and give it an arm in [`Executor::step`]. The arm need not handle
-//! overflows or errors: it stops with [`Stop::Slow`], and the driver applies the primitive that the instruction was compiled from.
+//! An arm of [`Executor::step`] need not handle overflows or errors. It stops with [`Stop::Slow`], and
+//! the driver applies the primitive that the instruction was compiled from.
 
 use super::window::Window;
 use super::{CallSite, Executor, Flow, Mode, Stop, common};

@@ -275,3 +275,67 @@ fn set_marks(marks: &mut [u64], start: usize, length: usize) {
         at += count;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use dashu_int::IBig;
+    use std::rc::Rc;
+
+    /// Gives the roots in their new places, and the externals that have died.
+    fn collect<const N: usize>(
+        heap: &mut Heap,
+        extent: Extent,
+        roots: [Word; N],
+    ) -> ([Word; N], Vec<External>) {
+        let mut scratch = Scratch::new();
+        let mut compaction = match extent {
+            Extent::Young => Compaction::young(heap, &mut scratch),
+            Extent::Full | Extent::AtRest => Compaction::full(heap, &mut scratch, 0),
+        };
+        roots.iter().for_each(|&root| compaction.mark(root));
+        let dead = compaction.compact();
+        (roots.map(|root| compaction.relocate(root)), dead)
+    }
+
+    #[test]
+    fn what_is_alive_slides_down_with_its_text_and_its_externals() {
+        let (mut heap, big) = (Heap::new(), IBig::from(u128::MAX));
+        for keeps in [false, true] {
+            let parts =
+                [heap.string(if keeps { "kept" } else { "lost" }), heap.integer(big.clone())];
+            let pair = heap.pair(parts[0], parts[1]);
+            if keeps {
+                let ([pair], _) = collect(&mut heap, Extent::Full, [pair]);
+                let (text, integer) = heap.unpair(pair).unwrap();
+                assert_eq!((heap.as_str(text), heap.as_big(integer)), (Some("kept"), Some(&big)));
+            }
+        }
+        assert_eq!((heap.words.len(), &*heap.text, heap.externals.len()), (8, "kept", 1));
+    }
+
+    #[test]
+    fn a_young_value_lives_on_in_an_old_reference() {
+        let mut heap = Heap::new();
+        let cell = heap.new_ref(Word::NIL);
+        let ([cell], _) = collect(&mut heap, Extent::Full, [cell]);
+        heap.string("garbage");
+        let young = heap.string("young");
+        heap.store(cell, young);
+        collect(&mut heap, Extent::Young, []);
+        assert_eq!((heap.as_str(heap.content(cell)), &*heap.text), (Some("young"), "young"));
+    }
+
+    #[test]
+    fn a_cycle_dies_and_its_rust_function_is_handed_back_undropped() {
+        let (mut heap, capture) = (Heap::new(), Rc::new(()));
+        let held = capture.clone();
+        let function =
+            heap.new_host(1, Rc::new(move |arguments| Ok((&held, arguments[0].clone()).1)));
+        let cell = heap.new_ref(Word::NIL);
+        let pair = heap.pair(function, cell);
+        heap.store(cell, pair);
+        let ([], dead) = collect(&mut heap, Extent::Full, []);
+        assert_eq!((heap.words.len(), dead.len(), Rc::strong_count(&capture)), (0, 1, 2));
+    }
+}

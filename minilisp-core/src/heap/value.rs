@@ -1,4 +1,5 @@
-//! Words that Rust keeps across collections. The public methods of [`Value`] are in `api`.
+//! Words that Rust keeps across collections. The public methods of [`Value`] are in
+//! `convert` and `api`.
 
 use super::compaction::Extent;
 use super::word::Word;
@@ -22,8 +23,9 @@ pub struct Root {
     pub word: Word,
     /// The interpreter whose memory limit this counts against.
     pub owner: Option<UniqueId>,
-    /// The collection that dropping this is worth, because it holds much memory or a Rust
-    /// function with captures.
+    /// The collection to make as soon as this is dropped. Garbage usually waits for a later run to
+    /// fill the heap. That is too late if the value holds much memory, which the user expects back,
+    /// or a Rust function whose captures have destructors.
     pub on_drop: Option<Extent>,
 }
 
@@ -32,7 +34,8 @@ pub struct Roots {
     pub free: Vec<usize>,
     /// The collection that dropped values have asked for, once no run is in progress.
     pub requested: Option<Extent>,
-    /// Is called when a value has been dropped, so that the runtime can free memory.
+    /// Is called after each drop of a value. It is the runtime's `release`, which makes the requested
+    /// collection; the runtime is a floor above, so it leaves a pointer here.
     pub after_drop: fn(),
 }
 
@@ -54,6 +57,7 @@ impl Roots {
         slot
     }
 
+    /// Gives [`Self::after_drop`], which the caller must call once the roots are no longer borrowed.
     fn remove(&mut self, slot: usize) -> fn() {
         let vacant = Root { word: Word::NIL, owner: None, on_drop: None };
         let removed = std::mem::replace(&mut self.slots[slot], vacant);
@@ -123,7 +127,8 @@ impl Value {
         self.update(|root| root.owner = Some(owner));
     }
 
-    /// Has dropping this look at once for Rust functions that are no longer needed.
+    /// Asks for a collection as soon as this value is dropped, so that the Rust functions in it are
+    /// dropped then too, unless something else holds them.
     pub(crate) fn collect_on_drop(&self) {
         self.update(|root| root.on_drop = Some(Extent::Young));
     }
@@ -140,7 +145,8 @@ fn add_root(word: Word) -> Word {
 }
 
 fn remove_root(slot: usize) {
-    with_roots(|roots| roots.remove(slot))();
+    let after_drop = with_roots(|roots| roots.remove(slot));
+    after_drop();
 }
 
 impl Clone for Value {

@@ -381,3 +381,45 @@ impl Optimizer<'_> {
         Place { context: Context { instance: self.instances.len() - 1, ..place.context }, ..place }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use minilisp_syntax::front::check_text;
+    use minilisp_syntax::print::core::program;
+    use minilisp_syntax::source::Source;
+
+    fn optimized(text: &str) -> String {
+        let core = check_text(Source::new("", text), &[]).unwrap().core;
+        program(&optimize(&core).unwrap().0)
+    }
+
+    #[test]
+    fn a_small_function_is_inlined_and_then_not_built() {
+        assert_eq!(optimized("(define (double n) (* 2 n)) (double 21)"), "42");
+    }
+
+    #[test]
+    fn a_tuple_that_is_only_taken_apart_is_not_built() {
+        assert_eq!(
+            optimized("(lambda (x y) (let ((a, b) (y, x)) (- a b)))"),
+            "(lambda (x) (lambda (y) (- y x)))"
+        );
+    }
+
+    #[test]
+    fn an_argument_that_is_not_used_keeps_its_effect_and_its_turn() {
+        let text = optimized("(define (second a b) b) (second (output 1) (output 2))");
+        let at = |part| text.find(part).unwrap();
+        // An argument is written after the `lambda` that takes it, and the later one is inside that.
+        assert!(at("(output 2)") < at("(output 1)") && !text.contains("second"), "{text}");
+    }
+
+    #[test]
+    fn inlining_has_an_end_where_each_function_doubles_the_last() {
+        let doubling = (1..40).map(|n| format!("(define (f{n} x) (f{0} (f{0} x)))", n - 1));
+        let text = format!("(define (f0 x) (add1 x)) {} (f39 0)", doubling.collect::<String>());
+        let core = check_text(Source::new("", &text), &[]).unwrap().core;
+        assert!(optimize(&core).unwrap().0.nodes.len() < 10_000 + 10 * core.nodes.len());
+    }
+}

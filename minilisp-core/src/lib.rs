@@ -19,6 +19,7 @@ mod primitives;
 
 mod library;
 
+mod convert;
 mod engine;
 mod lambda;
 mod machine;
@@ -29,12 +30,12 @@ pub mod cli_support;
 pub mod macro_support;
 pub mod test_support;
 
-#[cfg(feature = "serde")]
-pub use api::Serde;
 pub use api::{
-    Arguments, Embed, FromValue, Interpreter, Options, Program, Reductions, Script, ScriptBuilder,
-    Step, Term, ToValue, Trace, ValueKind,
+    Interpreter, Options, Program, Reductions, Script, ScriptBuilder, Step, Term, Trace,
 };
+#[cfg(feature = "serde")]
+pub use convert::Serde;
+pub use convert::{Arguments, Embed, FromValue, ToValue, ValueKind};
 pub use error::{Error, ErrorKind, Location};
 pub use heap::value::Value;
 pub use minilisp_syntax::language::pragma::Pragma;

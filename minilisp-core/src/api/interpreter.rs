@@ -1,6 +1,7 @@
-use super::{Embed, Error, Options, Trace, UNNAMED, Value, files, host};
+use super::{Embed, Error, Options, Trace, UNNAMED, Value, files};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
+use crate::convert::embed::sealed;
 use crate::heap::value::UniqueId;
 use crate::heap::view::View;
 use crate::runtime::budget::Budget;
@@ -107,7 +108,7 @@ impl Interpreter {
         name: &str,
         data_or_function: T,
     ) -> Result<(), Error> {
-        self.define_as(name, data_or_function.embed()?, <T as host::sealed::Embed<Marker>>::shape)
+        self.define_as(name, data_or_function.embed()?, <T as sealed::Embed<Marker>>::shape)
     }
 
     pub(super) fn define_as(

@@ -1,5 +1,5 @@
 use super::ToValue;
-use super::conversion::Conversion;
+use crate::convert::to_value::Conversion;
 use crate::runtime::budget::Budget;
 use crate::runtime::io::{cannot_write, read_integer};
 use crate::settings::Settings;

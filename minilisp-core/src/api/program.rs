@@ -1,8 +1,8 @@
 use super::image::Image;
-use super::splice::Splice;
 use super::{Error, FromValue, Options, Trace, UNNAMED, Value};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
+use crate::convert::splice::Splice;
 use crate::machine::Machine;
 use crate::runtime::budget::Budget;
 use crate::runtime::release;

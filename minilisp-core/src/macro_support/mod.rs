@@ -6,11 +6,11 @@ mod exports;
 pub mod shapes;
 mod suite;
 
-pub use crate::api::conversion::Conversion;
-pub use crate::api::derived::{PackedField, Parts, newtype, skipped_variant, variant_index};
 pub use crate::api::image::{Image, Tables};
-pub use crate::api::splice::{LazySplice, Splice, claims};
 pub use crate::api::testing::Expected;
+pub use crate::convert::derived::{PackedField, Parts, newtype, skipped_variant, variant_index};
+pub use crate::convert::splice::{LazySplice, Splice, claims};
+pub use crate::convert::to_value::Conversion;
 pub use crate::heap::layouts::StaticLayout;
 pub use exports::call_export;
 pub use minilisp_syntax::ast::library::Function;

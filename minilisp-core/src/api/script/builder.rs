@@ -1,8 +1,8 @@
 use super::{Loaded, Script};
-use crate::api::host::sealed;
 use crate::api::interpreter::Purpose;
-use crate::api::splice::Splice;
 use crate::api::{Embed, Error, Interpreter, Options, Value, ValueKind, files};
+use crate::convert::embed::sealed;
+use crate::convert::splice::Splice;
 use crate::runtime::frozen::Frozen;
 use crate::runtime::with_state;
 use crate::settings::{Settings, SettingsFactory};

@@ -3,8 +3,8 @@ mod instances;
 
 pub use builder::ScriptBuilder;
 
-use super::splice::Splice;
 use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
+use crate::convert::splice::Splice;
 use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::frozen::Frozen;

@@ -1,8 +1,8 @@
 //! The conversions of the standard types.
 
-use super::conversion::Conversion;
-use super::convert::Level;
 use super::derived::{LEAST_PART_BYTES, Parts};
+use super::from_value::Level;
+use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::heap::word::Word;
@@ -315,7 +315,7 @@ macro_rules! tuples {
 
         impl<$($part: ToValue),*> super::Arguments for ($($part,)*) {}
 
-        impl<$($part: ToValue),*> super::host::sealed::Arguments for ($($part,)*) {
+        impl<$($part: ToValue),*> super::embed::sealed::Arguments for ($($part,)*) {
             #[inline]
             fn with_values<T>(self, call: impl FnOnce(&[Value]) -> Result<T, Error>) -> Result<T, Error> {
                 if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(Conversion::of(&self.$index)?),*]) }

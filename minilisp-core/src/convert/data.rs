@@ -1,6 +1,6 @@
 //! Building records, variants and dictionaries from Rust, and taking them apart.
 
-use super::conversion::Conversion;
+use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
 use crate::heap::Kind;
 use crate::heap::layouts::Layout;

@@ -1,7 +1,7 @@
 //! What the derived conversions are made of.
 
-use super::conversion::Conversion;
-use super::convert::Level;
+use super::from_value::Level;
+use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::heap::layouts::StaticLayout;

@@ -1,8 +1,8 @@
 //! From serde's data model to a value.
 
 use super::failure::Failure;
-use crate::api::convert::Level;
-use crate::api::{ToValue, Value};
+use crate::convert::from_value::Level;
+use crate::convert::{ToValue, Value};
 use minilisp_syntax::reader::as_label;
 use serde::ser::{self, Serialize};
 

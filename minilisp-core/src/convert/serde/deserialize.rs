@@ -2,9 +2,9 @@
 
 use super::failure::{Cause, Doubt, Failure, Position};
 use super::readings::{Reading, Readings};
-use crate::api::convert::Level;
-use crate::api::derived::{LEAST_PART_BYTES, wrong_fields, wrong_parts, wrong_tag};
-use crate::api::{Error, ToValue, Value, ValueKind};
+use crate::convert::derived::{LEAST_PART_BYTES, wrong_fields, wrong_parts, wrong_tag};
+use crate::convert::from_value::Level;
+use crate::convert::{Error, ToValue, Value, ValueKind};
 use crate::error::path::Step;
 use minilisp_syntax::diagnostic::{closest_of_few, count};
 use minilisp_syntax::reader::as_label;

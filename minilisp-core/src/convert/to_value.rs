@@ -1,24 +1,71 @@
-//! One conversion of Rust data to a value.
+//! From Rust data to a value.
 
-use super::{Error, ToValue, Value};
+use super::{Error, Value};
 use crate::heap::Heap;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::types::Shape;
+
+/// Rust data that can become a MiniLisp value.
+///
+/// Numbers, `bool` and strings become themselves; tuples (up to twelve parts) tuples; vectors,
+/// arrays, slices and sets lists; maps dictionaries; and an `Option` `:None` or `(:Some v)`.
+/// Derive it for your own type, or implement it in terms of those:
+///
+/// ```
+/// use minilisp::{ToValue, Value, minilisp};
+///
+/// struct Point { x: i32, y: i32 }
+///
+/// impl ToValue for Point {
+///     fn to_value(&self) -> Value {
+///         (self.x, self.y).to_value()
+///     }
+/// }
+///
+/// let corner = Point { x: 3, y: 4 };
+/// assert_eq!(minilisp! { (let ((x, y) {corner}) (* x y)) }.eval_as::<i32>()?, 12);
+/// # Ok::<(), minilisp::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot become a MiniLisp value",
+    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; add `#[derive(minilisp::ToValue)]` to a type of your own, and wrap another crate's in `minilisp::Serde`"
+)]
+pub trait ToValue {
+    /// Makes the value. The rare data that has none, such as a skipped variant, gives
+    /// a stand-in that prints as `(:Error "reason")`. So does any value that is made of one. No
+    /// program ever gets it: passing it to MiniLisp is Host-Err.
+    fn to_value(&self) -> Value;
+
+    /// Makes the value as a part of a larger one. A plain name could hide a user's own method.
+    #[doc(hidden)]
+    #[inline]
+    fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
+        conversion.adopt(self.to_value())
+    }
+
+    /// Only the built-in and the derived conversions vouch for a type.
+    #[doc(hidden)]
+    #[must_use]
+    fn shape() -> Shape {
+        Shape::Opaque(std::any::type_name::<Self>())
+    }
+}
 
 /// How deep a conversion recurses before it puts the rest off.
 const MAX_DEPTH: usize = 24;
 
-type Task<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
+/// Fills in an object that was left blank.
+type Postponed<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
 
-/// Lets a recursive Rust type be any depth, and a conversion fail although
-/// [`ToValue::to_value`] cannot say so.
+/// One conversion in progress. It lets a recursive Rust type be any depth, and a conversion fail
+/// although [`ToValue::to_value`] cannot say so.
 #[derive(Default)]
 pub struct Conversion<'a> {
     depth: usize,
-    /// Each fills in an object that was left blank.
-    postponed: Vec<Task<'a>>,
+    postponed: Vec<Postponed<'a>>,
     failure: Option<Error>,
 }
 

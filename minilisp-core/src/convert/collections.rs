@@ -1,7 +1,7 @@
 //! The conversions of `Option`, maps and sets.
 
-use super::conversion::Conversion;
-use super::convert::Level;
+use super::from_value::Level;
+use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::library::{Context, order};

@@ -3,7 +3,7 @@ mod failure;
 mod readings;
 mod serialize;
 
-use super::conversion::Conversion;
+use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use deserialize::Deserializer;
 use failure::Position;

@@ -1,8 +1,8 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
-use super::conversion::Conversion;
+use super::host::{AsData, AsFunction, Function};
+use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
-use crate::api::host::{AsData, AsFunction, Function};
 use crate::heap::functions::HostFunction;
 use crate::runtime::frozen::FrozenData;
 use crate::runtime::with_state;
@@ -113,7 +113,7 @@ impl LazySplice {
 
 /// Identity functions whose bounds are the claim in `{expression: Type}`.
 pub mod claims {
-    use crate::api::host::Returned;
+    use crate::convert::host::Returned;
 
     pub fn data<T>(data: T) -> T {
         data

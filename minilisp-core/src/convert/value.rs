@@ -1,15 +1,13 @@
-use super::conversion::{Conversion, error_as_value};
-use super::{Arguments, Embed, Error, FromValue, Options, ToValue};
-use crate::api::evaluate;
+//! Making a value, looking into it, and printing it.
+
+use super::to_value::{Conversion, error_as_value};
+use super::{Embed, Error, FromValue, ToValue};
 use crate::heap::value::Value;
 use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
-use crate::runtime::{is_nested, release, with_state};
 use dashu_int::IBig;
-use minilisp_syntax::diagnostic::count;
-use minilisp_syntax::language::rule::Rule;
 use std::fmt;
 
 /// What a [`Value`] is.
@@ -134,75 +132,6 @@ impl Value {
     #[inline]
     pub fn to<T: FromValue>(&self) -> Result<T, Error> {
         T::from_value(self)
-    }
-
-    /// Applies a function to a tuple of arguments, and converts the result. Every function
-    /// takes at least one argument, so `()` passes `()`.
-    ///
-    /// Inside a run, it shares that run's limits. Elsewhere, a function of a
-    /// [`Script`](crate::Script) runs under that script's options.
-    ///
-    /// ```
-    /// use minilisp::minilisp;
-    ///
-    /// let add = minilisp! { (newvar (sum 0) (lambda (n) (:= sum (+ (val sum) n)))) }.eval()?;
-    /// assert_eq!(add.call::<i64>((3,))?, 3);
-    /// assert_eq!(add.call::<i64>((4,))?, 7);
-    /// # Ok::<(), minilisp::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// The error rule that ends the run, or as [`Value::to`]. If this is no function, App-Err;
-    /// but Host-Err inside a Rust function, whose argument then did not fit.
-    #[inline]
-    pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
-        if with_state(|state| state.script_of(self.word())).is_some() && !is_nested() {
-            return self.call_with(arguments, Options::new());
-        }
-        arguments.with_values(|arguments| self.apply(arguments))
-    }
-
-    /// As [`Value::call`], under `options`. For a script's function, each of them that is set
-    /// replaces the script's own.
-    ///
-    /// # Errors
-    /// As [`Value::call`].
-    pub fn call_with<T: FromValue>(
-        &self,
-        arguments: impl Arguments,
-        options: Options,
-    ) -> Result<T, Error> {
-        let (mut settings, mut owner) = (options.0, None);
-        if (settings.is_detached || !is_nested())
-            && let Some((of_script, script)) = with_state(|state| state.script_of(self.word()))
-        {
-            (settings, owner) = (settings.or(of_script()), script);
-        }
-        Budget::new(settings, owner)
-            .govern(|| arguments.with_values(|arguments| self.apply(arguments)))
-    }
-
-    #[inline]
-    pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
-        let result = evaluate::apply(self, arguments).and_then(evaluate::force_deeply);
-        release();
-        let convert =
-            |value: Self| value.to().map_err(|error| value.or_too_few(error, arguments.len()));
-        result.and_then(convert).map_err(|error| evaluate::blame_function(error, self))
-    }
-
-    /// Explains a result that could not be converted because it is still a function.
-    #[cold]
-    fn or_too_few(&self, error: Error, given: usize) -> Error {
-        if self.kind() != ValueKind::Function {
-            return error;
-        }
-        let message = format!(
-            "too few arguments: after {}, the result is still a function",
-            count(given, "argument")
-        );
-        let help = "the tuple has a part for each parameter, as `(a, b)` has for a function of two";
-        Error::of_rule(Rule::HostErr, message).with_help(Some(help))
     }
 
     pub(crate) fn integer(integer: IBig) -> Self {

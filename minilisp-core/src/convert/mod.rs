@@ -1,0 +1,24 @@
+//! Between Rust's data and functions and MiniLisp's values. Nothing here runs a program.
+
+mod collections;
+mod data;
+pub mod derived;
+pub mod embed;
+mod from_value;
+pub mod host;
+#[cfg(feature = "serde")]
+mod serde;
+pub mod splice;
+mod standard;
+pub mod to_value;
+mod value;
+
+pub use embed::{Arguments, Embed};
+pub use from_value::FromValue;
+#[cfg(feature = "serde")]
+pub use serde::Serde;
+pub use to_value::ToValue;
+pub use value::ValueKind;
+
+use crate::error::Error;
+use crate::heap::value::Value;

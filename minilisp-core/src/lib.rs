@@ -24,6 +24,8 @@ mod engine;
 mod lambda;
 mod machine;
 
+mod display;
+
 mod api;
 
 pub mod cli_support;

@@ -1,5 +1,6 @@
 use super::{Error, Location, Value};
-use crate::machine::{Machine, Notation, Snapshot};
+use crate::display::{Configuration, Notation};
+use crate::machine::{Machine, Snapshot};
 use crate::runtime::budget::Budget;
 use minilisp_syntax::language::rule::Rule;
 use std::fmt;
@@ -96,7 +97,7 @@ impl Step {
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.snapshot.configuration(Notation::Core.into()).fmt(f)
+        Configuration::of(&self.snapshot, Notation::Core.into()).fmt(f)
     }
 }
 

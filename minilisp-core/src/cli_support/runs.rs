@@ -6,7 +6,7 @@ use crate::{Error, Options, Program, Rule, Step, Term, Value};
 use minilisp_syntax::front::Checked;
 use minilisp_syntax::source::Source;
 
-pub use crate::machine::{Configuration, Notation, View};
+pub use crate::display::{Configuration, Notation, View};
 
 pub fn program(checked: Checked) -> Program {
     Program::from_checked(checked)
@@ -17,7 +17,7 @@ pub fn term(source: Source) -> Result<Term, Error> {
 }
 
 pub fn configuration(step: &Step, view: View) -> Configuration {
-    step.snapshot.configuration(view)
+    Configuration::of(&step.snapshot, view)
 }
 
 pub fn is_in_prelude(step: &Step) -> bool {

@@ -25,7 +25,7 @@ impl Labels {
     }
 
     /// Whether the reference is another's, and its number.
-    pub(super) fn of(&self, serial: Word) -> (bool, u64) {
+    pub fn of(&self, serial: Word) -> (bool, u64) {
         if let Some(number) =
             serial.bits().checked_sub(self.first_serial).filter(|&number| number < Self::OWN)
         {

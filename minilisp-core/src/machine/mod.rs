@@ -2,17 +2,14 @@
 
 mod closure;
 mod focus;
-mod frame;
-mod labels;
+pub mod frame;
+pub mod labels;
 mod matching;
 mod redex;
 mod rules;
 mod snapshot;
-mod view;
-mod writer;
 
 pub use snapshot::Snapshot;
-pub use view::{Configuration, Notation, View};
 
 use crate::code::unit::Unit;
 use crate::error::{Error, ErrorKind};

@@ -2,7 +2,6 @@
 
 use super::frame::Frame;
 use super::labels::Labels;
-use super::view::{Configuration, View};
 use crate::error::Location;
 use crate::heap::cells::Moment;
 use crate::heap::value::Value;
@@ -16,7 +15,7 @@ use std::rc::Rc;
 #[derive(Clone)]
 pub struct Snapshot {
     record: Value,
-    labels: Rc<Labels>,
+    pub labels: Rc<Labels>,
 }
 
 impl Snapshot {
@@ -33,7 +32,7 @@ impl Snapshot {
         }
     }
 
-    fn redex(&self, heap: &Heap) -> Frame {
+    pub fn redex(&self, heap: &Heap) -> Frame {
         Frame::load(heap, heap.field(self.record.word(), 0))
             .expect("a snapshot is taken at a redex")
     }
@@ -64,17 +63,9 @@ impl Snapshot {
         })
     }
 
-    pub fn configuration(&self, view: View) -> Configuration {
-        with_state(|state| {
-            let [_, references, log, epoch] = state.heap.first_fields(self.record.word());
-            Configuration::of(
-                state,
-                self.redex(&state.heap),
-                Moment { log, epoch },
-                references,
-                &self.labels,
-                view,
-            )
-        })
+    /// The moment of the store, and a list of the first references that the run made.
+    pub fn store(&self, heap: &Heap) -> (Moment, Word) {
+        let [_, references, log, epoch] = heap.first_fields(self.record.word());
+        (Moment { log, epoch }, references)
     }
 }

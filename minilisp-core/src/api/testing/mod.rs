@@ -4,6 +4,7 @@ mod difference;
 mod paths;
 
 use super::{Error, Options, Step, Trace, Value, evaluate};
+use crate::display::{Configuration, Notation};
 pub use crate::error::limit::Audience;
 use crate::runtime::budget::Budget;
 use minilisp_syntax::ast::{Core, NodeId};
@@ -145,7 +146,7 @@ impl<'a> Block<'a> {
             }
         };
         for (number, step) in last {
-            let shown = step.snapshot.configuration(crate::machine::Notation::AsWritten.into());
+            let shown = Configuration::of(&step.snapshot, Notation::AsWritten.into());
             _ = write!(text, "\n{number:>8}  {:<11}  {shown}", step.rule());
         }
         text

@@ -1,16 +1,17 @@
 //! A configuration as a student would write it. Unless it is shown in full, that takes bounded
 //! time and space, however large it is.
 
-use super::frame::{Frame, Task};
-use super::labels::Labels;
-use super::writer::{Writer, close_bindings, split_closing};
+use super::writer::{Notation, Writer, close_bindings, split_closing};
 use crate::code::unit::Unit;
 use crate::heap::cells::{Moment, Status};
 use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
-use crate::runtime::State;
+use crate::machine::Snapshot;
+use crate::machine::frame::{self, Frame, Task};
+use crate::machine::labels::Labels;
 use crate::runtime::print::{Opaque, Style, write_value};
+use crate::runtime::{State, with_state};
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{excerpt, printable};
 use minilisp_syntax::print::notation::{Piece, pieces};
@@ -29,15 +30,6 @@ const VALUE_LENGTH: usize = 60;
 
 /// Shared data can be far larger as text than in memory, so even a value in full has an end.
 const FULL_VALUE_LENGTH: usize = 1 << 20;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Notation {
-    /// A form as it was written until its step comes, and a named function by its name.
-    AsWritten,
-    /// The core, with large parts abbreviated.
-    Core,
-    Full,
-}
 
 #[derive(Clone, Copy)]
 pub struct View {
@@ -366,7 +358,14 @@ fn mapping(entries: &[(String, String)], has_more: bool) -> String {
 
 impl Configuration {
     /// `references` is a list of those to show even if they are out of sight.
-    pub(super) fn of(
+    pub fn of(snapshot: &Snapshot, view: View) -> Self {
+        with_state(|state| {
+            let (moment, references) = snapshot.store(&state.heap);
+            Self::at(state, snapshot.redex(&state.heap), moment, references, &snapshot.labels, view)
+        })
+    }
+
+    fn at(
         state: &State,
         redex: Frame,
         moment: Moment,
@@ -381,7 +380,7 @@ impl Configuration {
         let (environment, has_more_bindings) = shows_environments
             .then(|| viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS))
             .unzip();
-        let (unit, node) = super::frame::place(state, redex);
+        let (unit, node) = frame::place(state, redex);
         let (core, store) = (viewer.core(unit), viewer.store());
         Self {
             control,

@@ -1,12 +1,20 @@
 //! The parts of an expression that are not evaluated yet, as text.
 
-use super::view::Notation;
 use crate::code::unit::Unit;
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{excerpt, printable};
 use minilisp_syntax::print::notation::{Piece, pieces};
 use minilisp_syntax::print::surface::call_form;
 use std::borrow::Cow;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    /// A form as it was written until its step comes, and a named function by its name.
+    AsWritten,
+    /// The core, with large parts abbreviated.
+    Core,
+    Full,
+}
 
 const MAX_FIELDS: usize = 8;
 

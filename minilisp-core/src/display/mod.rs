@@ -1,0 +1,7 @@
+//! The machine's configurations as text. The rules in [`crate::machine`] know nothing of this.
+
+mod configuration;
+mod writer;
+
+pub use configuration::{Configuration, View};
+pub use writer::Notation;

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const CRATES: [&str; 5] =
+    ["minilisp-syntax", "minilisp-core", "minilisp-macros", "minilisp-viewer", "minilisp-cli"];
 
 /// The floor of each top-level module, from the table under the crate's heading.
 fn floors(krate: &str) -> HashMap<&'static str, usize> {
@@ -56,9 +58,7 @@ fn imports(text: &str, depth: usize) -> Vec<String> {
 
 #[test]
 fn a_module_imports_only_from_the_floors_below_it() {
-    for krate in
-        ["minilisp-syntax", "minilisp-core", "minilisp-macros", "minilisp-viewer", "minilisp-cli"]
-    {
+    for krate in CRATES {
         let (source, floors) = (Path::new(ROOT).join(krate).join("src"), floors(krate));
         let mut unseen = floors.clone();
         for file in rust_files(source.clone()) {
@@ -83,6 +83,34 @@ fn a_module_imports_only_from_the_floors_below_it() {
             }
         }
         assert!(unseen.is_empty(), "{krate} has no {unseen:?}");
+    }
+}
+
+/// The files beside `file` that it names in a path.
+fn neighbours_named(file: &Path) -> Vec<PathBuf> {
+    let folder = file.parent().unwrap();
+    let own_folder = format!("{}::", folder.file_name().unwrap().to_str().unwrap());
+    let text = fs::read_to_string(file).unwrap().replace(&own_folder, "super::");
+    let neighbours =
+        imports(&text, 1).into_iter().map(|name| folder.join(name).with_extension("rs"));
+    neighbours.filter(|other| other != file && other.exists()).collect()
+}
+
+#[test]
+fn no_two_files_import_each_other() {
+    for file in CRATES.iter().flat_map(|krate| rust_files(Path::new(ROOT).join(krate).join("src")))
+    {
+        // At a crate's root the floors see to it.
+        if file.parent().is_some_and(|folder| !folder.ends_with("src")) {
+            for other in neighbours_named(&file) {
+                assert!(
+                    !neighbours_named(&other).contains(&file),
+                    "{} and {}",
+                    file.display(),
+                    other.display()
+                );
+            }
+        }
     }
 }
 

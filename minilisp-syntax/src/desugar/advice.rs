@@ -1,6 +1,6 @@
 //! Guesses at what the user meant by an unbound name or an infix call.
 
-use super::expressions::Meaning;
+use super::names::Meaning;
 use super::{Desugarer, predefined_names};
 use crate::diagnostic::{Diagnostic, closest, excerpt};
 use crate::language::builtins::{Builtin, Special};

@@ -1,6 +1,6 @@
 //! Records, fields, variants, `str` and `error` with a message.
 
-use super::expressions::Meaning;
+use super::names::Meaning;
 use super::{Build, Desugarer};
 use crate::ast::library::Function;
 use crate::ast::{Labels, Node, Raise, Text};

@@ -2,8 +2,9 @@
 
 use super::advice::{Reach, resembles_define};
 use super::bindings::{Binding, Bound, no_parameters};
-use super::patterns::{Closing, EXCUSED};
-use super::scopes::{FileScopes, HIDDEN, MISSING, Selection};
+use super::names::{EXCUSED, HIDDEN, MISSING};
+use super::patterns::Closing;
+use super::scopes::{FileScopes, Selection};
 use super::{Build, Desugarer, Task};
 use crate::ast::Node;
 use crate::diagnostic::Diagnostic;

@@ -1,50 +1,16 @@
 //! Atoms, data, calls and primitives.
 
-use super::patterns::EXCUSED;
-use super::prelude::PRELUDE;
+use super::names::{EXCUSED, MISSING, Meaning};
 use super::{Build, Desugarer, Dialect, Sugar, Task, advice};
 use crate::ast::library::Function;
 use crate::ast::{Binary, Binder, Node, Raise, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
-use crate::language::builtins::{Builtin, Operands, Primitive, Special, is_reserved};
+use crate::language::builtins::{Builtin, Operands, Primitive, Special};
 use crate::reader::other_languages::LAMBDA_HELP;
 use crate::reader::{Bracket, Group, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
 
-pub(super) enum Meaning {
-    Variable(Binder),
-    Builtin(Builtin),
-    Prelude(usize),
-    Unbound,
-}
-
 impl Desugarer<'_> {
-    pub(super) fn meaning(&self, symbol: Symbol) -> Meaning {
-        if let Some(&binder) = self.scope[symbol.0 as usize].last()
-            && binder != super::scopes::HIDDEN
-        {
-            return Meaning::Variable(binder);
-        }
-        let name = self.tree.spelling(symbol);
-        if self.dialect == Dialect::Pure
-            && !is_reserved(name)
-            && name.starts_with(char::is_alphabetic)
-        {
-            return Meaning::Unbound;
-        }
-        if self.withheld.get(&symbol).is_some_and(|&reasons| reasons > 0) {
-            return Meaning::Unbound;
-        }
-        if std::ptr::eq(self.tree, &PRELUDE.tree)
-            && let Some(function) = Function::for_prelude(name)
-        {
-            return Meaning::Builtin(Builtin::Library(function));
-        }
-        (Builtin::named(name).map(Meaning::Builtin))
-            .or_else(|| PRELUDE.find(name).map(Meaning::Prelude))
-            .unwrap_or(Meaning::Unbound)
-    }
-
     pub(super) fn expression(&mut self, id: SyntaxId) {
         let span = self.tree.span(id);
         match self.tree.get(id) {
@@ -124,7 +90,7 @@ impl Desugarer<'_> {
         let name = self.tree.spelling(symbol);
         match self.meaning(symbol) {
             Meaning::Variable(EXCUSED) => self.stand_in(span),
-            Meaning::Variable(super::scopes::MISSING) => {
+            Meaning::Variable(MISSING) => {
                 let binder = self.new_binder(name.clone());
                 self.leaf(Node::Unbound(binder), span);
             }

@@ -11,6 +11,7 @@ mod data;
 mod definitions;
 mod expressions;
 mod matching;
+mod names;
 mod patterns;
 mod prelude;
 mod scopes;

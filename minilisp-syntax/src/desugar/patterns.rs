@@ -1,5 +1,6 @@
 //! Patterns, and the scope that a form opens with them.
 
+use super::names::EXCUSED;
 use super::{Build, Desugarer, Dialect, Task};
 use crate::ast::{Binder, Node, Part};
 use crate::diagnostic::{Diagnostic, excerpt};
@@ -234,6 +235,3 @@ impl<'a> Desugarer<'a> {
         names
     }
 }
-
-/// The binder of a name whose binding is malformed.
-pub(super) const EXCUSED: Binder = Binder(u32::MAX);

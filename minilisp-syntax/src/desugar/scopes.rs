@@ -1,18 +1,13 @@
 //! A scope around a file, from which only some names get out: `#![include("file", only(a, b))]`,
 //! and a submission.
 
-use super::patterns::{Closing, EXCUSED};
+use super::names::{EXCUSED, HIDDEN, MISSING};
+use super::patterns::Closing;
 use super::{Desugarer, Task};
-use crate::ast::Binder;
 use crate::diagnostic::{Diagnostic, closest_of_few, excerpt};
 use crate::reader::Symbol;
 use crate::source::Span;
 use std::sync::Arc;
-
-/// The binder of a name that a submission should have defined.
-pub(super) const MISSING: Binder = Binder(u32::MAX - 1);
-/// The binder that puts the earlier bindings of a name out of sight.
-pub(super) const HIDDEN: Binder = Binder(u32::MAX - 2);
 
 #[derive(Clone)]
 pub struct Selection {

@@ -2,7 +2,6 @@
 
 use super::expectation::{Expectation, Reason};
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
-use super::usage::Foreign;
 use super::{Builder, Claim, Shape};
 use crate::ast::{Binary, Binder, Core, Node, NodeId};
 use crate::collections::{IndexedMap, IndexedSet};
@@ -10,6 +9,7 @@ use crate::desugar::{Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Span;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// The size that one type may have, and all types together, besides an allowance for each node.
 const MAX_TYPE_SIZE: usize = 200_000;
@@ -30,6 +30,14 @@ pub enum Task {
     },
     SetLevel(Level),
     Generalize(Type),
+}
+
+/// The variable that stands for a Rust type, and the place of that type.
+pub(super) struct Foreign {
+    pub number: usize,
+    pub name: Arc<str>,
+    pub ty: Type,
+    pub place: Span,
 }
 
 pub struct Checker<'a> {

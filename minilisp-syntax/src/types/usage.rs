@@ -3,7 +3,7 @@
 //! Each such type is checked as a variable. What inference makes of the variable is the demand,
 //! which the macro hands to rustc.
 
-use super::checker::Checker;
+use super::checker::{Checker, Foreign};
 use super::origins;
 use super::store::{Kind, Row, Type};
 use crate::ast::{Node, NodeId};
@@ -11,7 +11,6 @@ use crate::collections::IndexedMap;
 use crate::diagnostic::excerpt;
 use crate::source::Span;
 use std::collections::HashMap;
-use std::sync::Arc;
 
 /// A graph, since types may be shared and recursive.
 #[derive(Default)]
@@ -65,14 +64,6 @@ pub const fn name_key(name: &str) -> u64 {
         (key, bytes) = ((key ^ *byte as u64).wrapping_mul(0x100_0000_01b3), rest);
     }
     key
-}
-
-/// The variable that stands for a Rust type, and the place of that type.
-pub(super) struct Foreign {
-    pub number: usize,
-    pub name: Arc<str>,
-    pub ty: Type,
-    pub place: Span,
 }
 
 struct Walk<'a> {

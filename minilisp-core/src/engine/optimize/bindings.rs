@@ -1,7 +1,6 @@
 //! Bindings. A function, a tuple or a partial application is built only if something still
 //! mentions it once its scope is copied.
 
-use super::calls::Exit;
 use super::facts::Profile;
 use super::{Argument, Atom, Known, Operand, Optimizer, Place, Task};
 use minilisp_syntax::ast::recursion::components;
@@ -30,6 +29,14 @@ pub enum Origin {
         name: Binder,
         is_recursive: bool,
     },
+}
+
+/// The call that ends a copy of the start of a function.
+#[derive(Clone)]
+pub struct Exit {
+    pub callee: Binder,
+    pub profile: Rc<Profile>,
+    pub apply: Place,
 }
 
 /// A `letrec` of the new core.

@@ -1,11 +1,10 @@
 //! What becomes of a call of a known function.
 
-use super::bindings::{Function, Origin};
+use super::bindings::{Exit, Function, Origin};
 use super::facts::{Profile, Recursion};
 use super::{Argument, Atom, Context, Known, Operand, Optimizer, Place, Task};
 
 use minilisp_syntax::ast::{Binder, Node, NodeId};
-use std::rc::Rc;
 
 /// The nodes that a function may have, to be inlined at every call,
 const SMALL: usize = 48;
@@ -14,14 +13,6 @@ const SMALL_RECURSIVE: usize = 80;
 /// or at what may be its only call.
 const LARGE: usize = 400;
 const MAX_DEPTH: usize = 12;
-
-/// The call that ends a copy of the start of a function.
-#[derive(Clone)]
-pub struct Exit {
-    pub callee: Binder,
-    pub profile: Rc<Profile>,
-    pub apply: Place,
-}
 
 impl Optimizer<'_> {
     /// Plans an atom that is applied to `arguments`, or gives the code to go on with instead.

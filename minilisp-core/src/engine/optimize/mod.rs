@@ -11,7 +11,7 @@ mod facts;
 
 use crate::code::inlining::{CallId, Inlining, Origin};
 use crate::heap::word::Word;
-use bindings::{Function, Group};
+use bindings::{Exit, Function, Group};
 use facts::Facts;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId, Unary};
 use minilisp_syntax::collections::IndexedMap;
@@ -31,7 +31,7 @@ enum Atom {
 struct Instance {
     outer: Option<usize>,
     /// The copy ends at this node, with a call of the function itself.
-    exit: Option<(NodeId, calls::Exit)>,
+    exit: Option<(NodeId, Exit)>,
 }
 
 #[derive(Clone, Copy)]
@@ -376,7 +376,7 @@ impl Optimizer<'_> {
     }
 
     /// The same node in a new copy of its code.
-    fn instantiate(&mut self, place: Place, exit: Option<(NodeId, calls::Exit)>) -> Place {
+    fn instantiate(&mut self, place: Place, exit: Option<(NodeId, Exit)>) -> Place {
         self.instances.push(Instance { outer: Some(place.context.instance), exit });
         Place { context: Context { instance: self.instances.len() - 1, ..place.context }, ..place }
     }

@@ -1,0 +1,49 @@
+//! What a name means where it stands.
+
+use super::prelude::PRELUDE;
+use super::{Desugarer, Dialect};
+use crate::ast::Binder;
+use crate::ast::library::Function;
+use crate::language::builtins::{Builtin, is_reserved};
+use crate::reader::Symbol;
+
+/// The binder of a name whose binding is malformed. Its uses draw no more errors.
+pub(super) const EXCUSED: Binder = Binder(u32::MAX);
+/// The binder of a name that a submission should have defined.
+pub(super) const MISSING: Binder = Binder(u32::MAX - 1);
+/// The binder that puts the earlier bindings of a name out of sight.
+pub(super) const HIDDEN: Binder = Binder(u32::MAX - 2);
+
+pub(super) enum Meaning {
+    Variable(Binder),
+    Builtin(Builtin),
+    Prelude(usize),
+    Unbound,
+}
+
+impl Desugarer<'_> {
+    pub(super) fn meaning(&self, symbol: Symbol) -> Meaning {
+        if let Some(&binder) = self.scope[symbol.0 as usize].last()
+            && binder != HIDDEN
+        {
+            return Meaning::Variable(binder);
+        }
+        let name = self.tree.spelling(symbol);
+        let is_plain_in_term = self.dialect == Dialect::Pure
+            && !is_reserved(name)
+            && name.starts_with(char::is_alphabetic);
+        if is_plain_in_term || self.withheld.get(&symbol).is_some_and(|&reasons| reasons > 0) {
+            Meaning::Unbound
+        } else if let Some(builtin) = Builtin::named(name) {
+            Meaning::Builtin(builtin)
+        } else if let Some(definition) = PRELUDE.find(name) {
+            Meaning::Prelude(definition)
+        } else if std::ptr::eq(self.tree, &PRELUDE.tree)
+            && let Some(function) = Function::for_prelude(name)
+        {
+            Meaning::Builtin(Builtin::Library(function))
+        } else {
+            Meaning::Unbound
+        }
+    }
+}

@@ -20,6 +20,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             }
         }
     }
+    let analysis = front::Front::default().analyze(source.clone());
+    assert_eq!(analysis.mistakes.is_empty(), front::Front::default().file(source.clone()).is_ok());
     Outline::of(source.text.as_deref().unwrap_or_default());
     minilisp_syntax::front::entries(&source);
     let limits = Options::new().max_steps(200).max_memory(1 << 13);

@@ -77,9 +77,11 @@ pub(super) fn resembles_define(name: &str) -> bool {
 
 impl Desugarer<'_> {
     pub(super) fn unbound(&mut self, symbol: Symbol, span: Span) {
-        let mut mistakes = std::mem::take(self.mistakes);
-        mistakes.push_with(|| self.explain_unbound(symbol, span));
-        *self.mistakes = mistakes;
+        if !self.tree.may_be_bound_in_damaged(symbol, span) {
+            let mut mistakes = std::mem::take(self.mistakes);
+            mistakes.push_certain(|| self.explain_unbound(symbol, span));
+            *self.mistakes = mistakes;
+        }
         self.stand_in(span);
     }
 

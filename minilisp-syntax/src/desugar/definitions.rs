@@ -76,6 +76,11 @@ impl<'a> Desugarer<'a> {
                 _ => None,
             });
         }
+        for binding in
+            bindings.iter().flatten().filter(|binding| self.tree.is_damaged(binding.span))
+        {
+            self.damaged_definitions.extend(self.names_in(binding.pattern));
+        }
         for (index, (item, &binding)) in items.iter().zip(&bindings).enumerate() {
             // Each file has its own definitions.
             if index == 0 || matches!(items[index - 1], Item::Boundary) {

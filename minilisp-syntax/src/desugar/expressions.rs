@@ -96,6 +96,9 @@ impl Desugarer<'_> {
             }
             Meaning::Variable(binder) => {
                 self.leaf(Node::Var(binder), span);
+                if self.damaged_definitions.contains(&symbol) && !self.tree.is_damaged(span) {
+                    self.tasks.push(Task::Mark(Sugar::Mistake));
+                }
                 if self.parameterless.contains(&binder) {
                     self.then(Build::Tuple(0), span);
                     self.then(Build::Apply, span);

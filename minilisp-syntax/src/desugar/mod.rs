@@ -57,7 +57,7 @@ pub enum Sugar {
     RecursiveValue,
     /// A name that holds an integer literal of a chain of comparisons.
     Literal,
-    /// Stands in for a mistake that is already reported.
+    /// Stands in for a mistake that is already reported, or is a name whose definition has one.
     Mistake,
 }
 
@@ -72,6 +72,26 @@ pub struct Desugared {
     pub label_spans: Vec<Span>,
     pub bare_calls: Vec<(NodeId, Span)>,
     pub missing: Vec<Arc<str>>,
+    /// Where each name or pattern of the program's own is bound, under [`Depth::Everything`].
+    pub binder_places: Option<HashMap<Binder, Span>>,
+}
+
+/// How much the front end keeps of what it finds.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Depth {
+    /// What it takes to run the program or to refuse it.
+    #[default]
+    Verdict,
+    /// Also comments, the places of binders and the type of each node, for tools.
+    Everything,
+}
+
+/// What is to be desugared.
+pub struct Input<'a> {
+    pub tree: &'a Tree,
+    pub sources: &'a [Source],
+    pub items: &'a [Item],
+    pub ending: Ending,
 }
 
 /// The names that an interpreter's earlier entries have defined.
@@ -92,12 +112,10 @@ impl Globals for () {
 
 /// The imports of the result are the splices, then the globals that the tree mentions.
 pub fn desugar(
-    tree: &Tree,
-    sources: &[Source],
+    Input { tree, sources, items, ending }: Input<'_>,
     dialect: Dialect,
     globals: &dyn Globals,
-    items: &[Item],
-    ending: Ending,
+    depth: Depth,
     mistakes: &mut Diagnostics,
 ) -> Desugared {
     let imported: Vec<_> = tree.symbols().filter(|(_, name)| globals.defines(name)).collect();
@@ -132,6 +150,7 @@ pub fn desugar(
             label_spans: Vec::new(),
             bare_calls: Vec::new(),
             missing: Vec::new(),
+            binder_places: (depth == Depth::Everything).then(HashMap::new),
         },
         tasks: Vec::new(),
         built: Vec::new(),
@@ -140,6 +159,7 @@ pub fn desugar(
         texts: HashMap::new(),
         declarations: Vec::new(),
         parameterless: HashSet::new(),
+        damaged_definitions: HashSet::new(),
         prelude_used: Vec::new(),
     };
     for (symbol, name) in imported {
@@ -218,6 +238,8 @@ struct Desugarer<'a> {
     declarations: Vec<Declaration>,
     /// Rust functions without parameters: each mention of one calls it.
     parameterless: HashSet<Binder>,
+    /// The names of the definitions whose brackets do not balance. Their types are only a guess.
+    damaged_definitions: HashSet<Symbol>,
     /// Indices into the prelude's definitions, in the order of `Core::prelude`.
     prelude_used: Vec<usize>,
 }
@@ -334,6 +356,7 @@ impl Desugarer<'_> {
         while let Some(&used) = self.prelude_used.get(self.out.core.prelude.len()) {
             self.tree = &PRELUDE.tree;
             self.withheld.clear();
+            self.damaged_definitions.clear();
             self.scope = vec![Vec::new(); self.tree.symbols().len()];
             let lambda = self.run(|it| it.value_of_definition(PRELUDE.definitions[used]));
             let name = PRELUDE.names().nth(used).unwrap_or_default().into();

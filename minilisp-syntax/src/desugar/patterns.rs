@@ -73,6 +73,12 @@ impl<'a> Desugarer<'a> {
 
     /// The binder that receives the whole value of a pattern.
     pub(super) fn binder_for(&mut self, pattern: SyntaxId) -> Binder {
+        let (binder, place) = (self.next_binder(), self.tree.span(pattern));
+        if let Some(places) = &mut self.out.binder_places
+            && !place.is_prelude()
+        {
+            places.insert(binder, place);
+        }
         match self.tree.symbol(pattern) {
             Some(symbol) => self.new_binder(self.tree.spelling(symbol).clone()),
             None => self.hidden_binder("v"),

@@ -44,15 +44,25 @@ impl Diagnostic {
 pub struct Diagnostics {
     listed: Vec<Diagnostic>,
     omitted: usize,
+    /// The regions, in order, about which nothing more is to be said.
+    muted: Vec<Span>,
 }
 
 impl Diagnostics {
-    pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.push_with(|| diagnostic);
+    /// `regions` are sorted, and come after those that are muted already.
+    pub fn mute(&mut self, regions: &[Span]) {
+        self.muted.extend(regions);
     }
 
-    /// Skips the work of explaining a mistake that will only be counted.
-    pub fn push_with(&mut self, explain: impl FnOnce() -> Diagnostic) {
+    /// Takes back the mistakes in sorted `regions`, except for the first so many of all.
+    pub fn forget_within(&mut self, regions: &[Span], kept: usize) {
+        let mut later = self.listed.split_off(kept.min(self.listed.len()));
+        later.retain(|mistake| !mistake.span.starts_in(regions));
+        self.listed.append(&mut later);
+    }
+
+    /// As [`Self::push_with`], for a mistake that is certain even in a muted region.
+    pub fn push_certain(&mut self, explain: impl FnOnce() -> Diagnostic) {
         if self.listed.len() < MAX_LISTED {
             self.listed.push(explain());
         } else {
@@ -60,11 +70,28 @@ impl Diagnostics {
         }
     }
 
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.push_with(|| diagnostic);
+    }
+
+    /// Skips the work of explaining a mistake that will only be counted.
+    pub fn push_with(&mut self, explain: impl FnOnce() -> Diagnostic) {
+        let before = self.listed.len();
+        self.push_certain(explain);
+        if let Some(Diagnostic { span, related, .. }) = self.listed.get(before)
+            && (span.starts_in(&self.muted)
+                || related.as_ref().is_some_and(|other| other.span.starts_in(&self.muted)))
+        {
+            self.listed.pop();
+        }
+    }
+
     /// As [`Self::push_with`], but one mistake for one place: sugar can repeat an expression.
     pub fn push_once(&mut self, explain: impl FnOnce() -> Diagnostic) {
+        let before = self.listed.len();
         self.push_with(explain);
-        if let [earlier @ .., last] = &self.listed[..]
-            && earlier.iter().any(|it| it.span == last.span)
+        if let (earlier, [new]) = self.listed.split_at(before)
+            && earlier.iter().any(|mistake| mistake.span == new.span)
         {
             self.listed.pop();
         }
@@ -103,7 +130,7 @@ fn looks_multibyte(line: &str) -> bool {
         .any(|(a, b)| !(a.is_ascii() || b.is_ascii() || (a.is_lowercase() && b.is_lowercase())))
 }
 
-/// Why a program does not run: at least one mistake, in source order.
+/// The mistakes for which a program does not run, in source order. An analysis may have none.
 #[derive(Clone, Debug)]
 pub struct Refusal {
     pub diagnostics: Vec<Diagnostic>,

@@ -1,19 +1,21 @@
 //! The front end from end to end: forms in, a checked core or a refusal out.
 
+mod analysis;
 mod entries;
 mod files;
 mod pragmas;
 pub mod suite;
 mod warnings;
 
+pub use analysis::Analysis;
 pub use entries::entries;
 pub use files::{Included, Loader, beside, read_included, relative_loader};
 pub use pragmas::Submission;
 pub use warnings::warnings;
 
 use crate::ast::{Binder, Core, NodeId, Order};
-use crate::desugar::{self, Desugared, Dialect, Ending, Globals, Item, is_definition};
-use crate::diagnostic::{Diagnostic, Refusal};
+use crate::desugar::{self, Depth, Desugared, Dialect, Ending, Globals, Item, is_definition};
+use crate::diagnostic::{Diagnostic, Diagnostics, Refusal};
 use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
@@ -78,12 +80,16 @@ impl Front {
     /// Checks a program, or a file that has only definitions.
     pub fn file(mut self, source: Source) -> Result<Checked, Refusal> {
         let forms = self.reader.read_text(source);
+        let ending = self.ending_of_file(&forms);
+        self.check(ending)
+    }
+
+    fn ending_of_file(&mut self, forms: &Forms) -> Ending {
         if !forms.items.last().is_some_and(|&last| is_definition(&self.reader.tree, last)) {
-            return self.program(&forms);
+            return self.whole_program(forms);
         }
         let body = self.read_pragmas(&forms.items);
-        let expression = self.read_definitions(body);
-        self.check(Ending::Exports(expression, forms.origin))
+        Ending::Exports(self.read_definitions(body), forms.origin)
     }
 
     pub fn with_pragmas(pragmas: &[Pragma]) -> Self {
@@ -140,18 +146,21 @@ impl Front {
             return expressions.last().map(|it| it.0);
         };
         let span = tree.span(next);
-        let mistake = match tree.get(next) {
-            Syntax::Invalid | Syntax::Spoiled(_) | Syntax::Pragma(_) => return Some(first),
-            _ if is_definition(tree, next) => Diagnostic::new(span, "a definition comes after the program's expression")
+        if matches!(tree.get(next), Syntax::Invalid | Syntax::Spoiled(_) | Syntax::Pragma(_)) {
+            return Some(first);
+        }
+        let mistake = if is_definition(tree, next) {
+            Diagnostic::new(span, "a definition comes after the program's expression")
                 .related(tree.span(first), "the expression is here")
-                .help("definitions go first, and the one expression last"),
-            _ if tree.symbol(first).is_some() => {
-                let call: Vec<_> = expressions.iter().map(|it| it.0).collect();
-                Diagnostic::new(span, "more than one expression").help(format!("a call needs parentheses: `({})`", tree.quote(&call)))
-            }
-            _ => Diagnostic::new(span, "more than one expression")
+                .help("definitions go first, and the one expression last")
+        } else if tree.symbol(first).is_some() && !tree.is_damaged(tree.span(first)) {
+            let call: Vec<_> = expressions.iter().map(|&(form, _)| form).collect();
+            Diagnostic::new(span, "more than one expression")
+                .help(format!("a call needs parentheses: `({})`", tree.quote(&call)))
+        } else {
+            Diagnostic::new(span, "more than one expression")
                 .related(tree.span(first), "the first ends here")
-                .help("a program is one expression: check the parentheses, or run several in turn with `(begin a b)`"),
+                .help("a program is one expression: check the parentheses, or run several in turn with `(begin a b)`")
         };
         self.reader.mistakes.push(mistake);
         // A lone word is part of the same mistake. Whole forms may have their own.
@@ -191,12 +200,10 @@ impl Front {
         globals: &dyn Globals,
         types: &mut Environment,
     ) -> Result<(Checked, Option<Inference>), Refusal> {
-        let order = if self.has(Pragma::NormalOrder) { Order::Normal } else { Order::Eager };
-        let dialect = Dialect::Full { order, allow_unbound: self.has(Pragma::AllowUnbound) };
-        let Some(program) = self.desugar(dialect, globals, ending) else {
-            return Err(self.refusal());
-        };
-        let inference = self.has(Pragma::Typed).then(|| self.infer(&program, types));
+        if self.reader.is_broken() {
+            return Err(self.take_refusal());
+        }
+        let (program, inference) = self.examine(ending, globals, types, Depth::Verdict);
         let checked = self.finish(program);
         if let (Err(_), Some(inference)) = (&checked, &inference) {
             types.undo(inference);
@@ -207,10 +214,35 @@ impl Front {
     /// Checks a term of the pure λ-calculus.
     pub fn pure_term(mut self, forms: &Forms) -> Result<Core, Refusal> {
         let ending = self.whole_program(forms);
-        let Some(program) = self.desugar(Dialect::Pure, &(), ending) else {
-            return Err(self.refusal());
-        };
+        if self.reader.is_broken() {
+            return Err(self.take_refusal());
+        }
+        let program = self.desugar(Dialect::Pure, &(), ending, Depth::Verdict);
         Ok(self.finish(program)?.core)
+    }
+
+    /// Desugars and infers types, whatever mistakes there are.
+    fn examine(
+        &mut self,
+        ending: Ending,
+        globals: &dyn Globals,
+        types: &mut Environment,
+        depth: Depth,
+    ) -> (Desugared, Option<Inference>) {
+        let order = if self.has(Pragma::NormalOrder) { Order::Normal } else { Order::Eager };
+        let dialect = Dialect::Full { order, allow_unbound: self.has(Pragma::AllowUnbound) };
+        // With a part of the text unread, any further mistake may only follow from that.
+        let certain_mistakes = self.reader.is_broken().then(|| self.reader.mistakes.clone());
+        let program = self.desugar(dialect, globals, ending, depth);
+        let inference = match depth {
+            _ if self.has(Pragma::Typed) => Some(self.infer(&program, types)),
+            Depth::Everything => Some(types.check(&program, &[], &mut Diagnostics::default())),
+            Depth::Verdict => None,
+        };
+        if let Some(mistakes) = certain_mistakes {
+            self.reader.mistakes = mistakes;
+        }
+        (program, inference)
     }
 
     fn desugar(
@@ -218,19 +250,11 @@ impl Front {
         dialect: Dialect,
         globals: &dyn Globals,
         ending: Ending,
-    ) -> Option<Desugared> {
-        let is_whole = !self.reader.is_broken();
-        is_whole.then(|| {
-            desugar::desugar(
-                &self.reader.tree,
-                &self.reader.sources,
-                dialect,
-                globals,
-                &self.items,
-                ending,
-                &mut self.reader.mistakes,
-            )
-        })
+        depth: Depth,
+    ) -> Desugared {
+        let Reader { tree, sources, mistakes, .. } = &mut self.reader;
+        let input = desugar::Input { tree, sources, items: &self.items, ending };
+        desugar::desugar(input, dialect, globals, depth, mistakes)
     }
 
     fn infer(&mut self, program: &Desugared, types: &mut Environment) -> Inference {
@@ -269,9 +293,9 @@ impl Front {
         types.check(program, &claims, mistakes)
     }
 
-    fn finish(self, program: Desugared) -> Result<Checked, Refusal> {
+    fn finish(mut self, program: Desugared) -> Result<Checked, Refusal> {
         if !self.reader.mistakes.is_empty() {
-            return Err(self.refusal());
+            return Err(self.take_refusal());
         }
         let doubts = self.reader.indexing_warnings();
         let core = Core { sources: self.reader.sources, ..program.core };
@@ -288,8 +312,9 @@ impl Front {
         })
     }
 
-    fn refusal(mut self) -> Refusal {
+    fn take_refusal(&mut self) -> Refusal {
         self.reader.explain_indexings();
-        self.reader.mistakes.into_refusal(self.reader.sources)
+        std::mem::take(&mut self.reader.mistakes)
+            .into_refusal(std::mem::take(&mut self.reader.sources))
     }
 }

@@ -1,6 +1,6 @@
 //! Guesses from the indentation which bracket is the one that is not closed.
 
-use super::Reader;
+use super::{OpenGroup, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Position, Span};
 
@@ -17,6 +17,13 @@ impl Indentation {
     /// The column at which the current line starts.
     pub fn depth(&self) -> u32 {
         self.line_start.map_or(1, |it| it.column)
+    }
+}
+
+impl OpenGroup {
+    pub(super) fn unclosed(&self) -> Diagnostic {
+        Diagnostic::new(self.span, format!("unclosed `{}`", self.bracket.open()))
+            .help(format!("close it with `{}`", self.bracket.close()))
     }
 }
 
@@ -52,9 +59,7 @@ impl Reader {
         let (group, outermost) = (self.open.last()?, self.open.first()?.span);
         let Some((span, close, last)) = self.indentation.suspect.filter(|it| it.0 >= outermost)
         else {
-            let mistake =
-                Diagnostic::new(group.span, format!("unclosed `{}`", group.bracket.open()));
-            return Some(mistake.help(format!("close it with `{}`", group.bracket.close())));
+            return Some(group.unclosed());
         };
         let open = if close == ')' { '(' } else { '[' };
         let mistake = Diagnostic::new(span, format!("unclosed `{open}`"))

@@ -48,6 +48,8 @@ pub struct Lexer<'a> {
     /// Between `#!` and `]`, where a string is a path and a backslash is only that.
     is_in_pragma: bool,
     pub allows_attributes: bool,
+    /// The place of each comment so far, if that is wanted.
+    pub comments: Option<Vec<Span>>,
 }
 
 impl<'a> Lexer<'a> {
@@ -59,6 +61,7 @@ impl<'a> Lexer<'a> {
             token_start: at,
             is_in_pragma: false,
             allows_attributes: false,
+            comments: None,
         }
     }
 
@@ -74,6 +77,7 @@ impl<'a> Lexer<'a> {
             let first = self.rest.chars().next()?;
             if first == ';' || self.rest.starts_with("//") {
                 self.skip_line();
+                self.note_comment();
             } else if self.rest.starts_with("/*") {
                 if !self.skip_block_comment() {
                     let start = self.token_start;
@@ -85,6 +89,7 @@ impl<'a> Lexer<'a> {
                     );
                     return Some((Token::Unclosed, opening));
                 }
+                self.note_comment();
             } else if characters::invisible(first).is_some() && !self.inside_word(first) {
                 self.advance(first.len_utf8());
                 mistakes.push(characters::unexpected(first, self.span()));
@@ -95,6 +100,13 @@ impl<'a> Lexer<'a> {
                 });
                 return Some((token, self.span()));
             }
+        }
+    }
+
+    fn note_comment(&mut self) {
+        let span = self.span();
+        if let Some(comments) = &mut self.comments {
+            comments.push(span);
         }
     }
 

@@ -8,6 +8,7 @@ pub mod literals;
 pub mod other_languages;
 pub mod outline;
 mod records;
+mod recovery;
 mod syntax;
 
 pub use syntax::{Bracket, Group, Symbol, Syntax, SyntaxId, Tree};
@@ -40,8 +41,12 @@ pub struct Reader {
     /// Where the last item ends, while no bracket or comma has come after it. A field that starts
     /// there selects from that item.
     pub item_end: Option<Span>,
-    /// The brackets do not balance, so the tree says nothing about what was meant.
+    /// Reading has stopped at a mistake, so the tree says little about what was meant.
     broken: bool,
+    misfits: recovery::Misfits,
+    /// The place of each comment, if a tool has asked for all that can be known. Then the forms
+    /// are given even if reading has stopped.
+    pub comments: Option<Vec<Span>>,
     indentation: indentation::Indentation,
     indexings: Vec<indexing::Indexing>,
     /// The brackets of each `#[...]` between the top-level forms. `None` refuses them.
@@ -126,7 +131,8 @@ impl Reader {
     /// Reports a mistake after which nothing else can be trusted.
     pub fn give_up(&mut self, mistake: Diagnostic) {
         if !self.broken {
-            self.mistakes.push(mistake);
+            // After a bracket that does not fit, that is the likelier cause.
+            self.mistakes.push(self.misfits.take_first().unwrap_or(mistake));
         }
         self.broken = true;
     }
@@ -159,18 +165,9 @@ impl Reader {
 
     pub fn close(&mut self, bracket: Bracket, span: Span) {
         self.end_prefix();
-        let Some(mut group) = self.open.pop() else {
-            let mistake = Diagnostic::new(span, format!("unexpected `{}`", bracket.close()));
-            return self
-                .give_up(mistake.help("every bracket before it is already closed; delete it"));
+        let Some(mut group) = self.open.pop_if(|group| group.bracket == bracket) else {
+            return self.close_misfit(bracket, span);
         };
-        if group.bracket != bracket {
-            let (opened, expected) = (group.bracket.open(), group.bracket.close());
-            let mistake =
-                Diagnostic::new(span, format!("`{opened}` is closed by `{}`", bracket.close()))
-                    .related(group.span, format!("the `{opened}` is here"));
-            return self.give_up(mistake.help(format!("close it with `{expected}`")));
-        }
         self.note_indexing(&group, span);
         if !self.labelled_segment(&mut group) && group.segment.is_some() {
             self.check_segment(&mut group, "after");
@@ -186,23 +183,24 @@ impl Reader {
         self.item_end = Some(Span::point(span.source, span.end));
     }
 
-    /// Ends a source, and gives its top-level forms: none, if the brackets do not balance.
+    /// Ends a source, and gives its top-level forms: none, if reading has stopped.
     pub fn finish(&mut self, origin: Span) -> Forms {
         self.end_prefix();
-        if let Some(mistake) = self.unclosed() {
-            self.give_up(mistake);
-            self.open.clear();
-        }
-        self.indentation = indentation::Indentation::default();
-        let items = std::mem::take(&mut self.items);
-        if let Some(&label) = items.iter().find(|&&item| self.is_label(item)) {
+        let top_level = self.open.first().map_or(self.items.len(), |group| group.first_item);
+        if let Some(&label) = self.items[..top_level].iter().find(|&&item| self.is_label(item)) {
             self.give_up(self.stray_label(label));
         }
-        self.item_end = None;
-        Forms { items: if self.broken { Vec::new() } else { items }, origin }
+        self.recover(origin);
+        (self.indentation, self.item_end) = (indentation::Indentation::default(), None);
+        let mut items = std::mem::take(&mut self.items);
+        if self.broken && self.comments.is_none() {
+            items.clear();
+        }
+        Forms { items, origin }
     }
 
     fn drain(&mut self, mut lexer: Lexer<'_>) {
+        lexer.comments = self.comments.take();
         while !self.broken
             && let Some((token, span)) = lexer.next(&mut self.mistakes)
         {
@@ -230,6 +228,7 @@ impl Reader {
                 Token::Unclosed | Token::Gibberish => self.broken = true,
             }
         }
+        self.comments = lexer.comments;
     }
 
     fn integer(&mut self, text: &str, span: Span) {

@@ -83,9 +83,34 @@ pub struct Tree {
     pub big_literals: Vec<BigLiteral>,
     /// How each splice is written, braces included.
     pub splices: Vec<Arc<str>>,
+    /// The top-level forms whose brackets do not balance, in order.
+    damaged: Vec<Span>,
+    /// How often each name stands in those.
+    names_in_damaged: HashMap<Symbol, usize>,
 }
 
 impl Tree {
+    pub fn is_damaged(&self, span: Span) -> bool {
+        span.starts_in(&self.damaged)
+    }
+
+    /// Whether a damaged form may have been meant to bind the name that is used at `span`.
+    pub fn may_be_bound_in_damaged(&self, name: Symbol, span: Span) -> bool {
+        self.names_in_damaged
+            .get(&name)
+            .is_some_and(|&times| times > usize::from(self.is_damaged(span)))
+    }
+
+    /// `forms` are sorted, and of the source that was read last.
+    pub(super) fn note_damage(&mut self, forms: &[Span]) {
+        for &(syntax, span) in &self.nodes {
+            if let (Syntax::Name(name), true) = (syntax, span.starts_in(forms)) {
+                *self.names_in_damaged.entry(name).or_default() += 1;
+            }
+        }
+        self.damaged.extend(forms);
+    }
+
     pub fn get(&self, id: SyntaxId) -> Syntax {
         self.nodes[id.0 as usize].0
     }

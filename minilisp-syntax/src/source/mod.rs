@@ -70,6 +70,15 @@ impl Span {
         self.source == other.source && self.start <= other.start && other.end <= self.end
     }
 
+    /// Whether it starts inside one of `regions`, which are sorted and do not overlap.
+    pub fn starts_in(self, regions: &[Self]) -> bool {
+        let later = regions
+            .partition_point(|region| (region.source, region.start) <= (self.source, self.start));
+        regions[..later]
+            .last()
+            .is_some_and(|region| region.source == self.source && self.start < region.end)
+    }
+
     pub fn is_prelude(self) -> bool {
         self.source == SourceId::PRELUDE
     }

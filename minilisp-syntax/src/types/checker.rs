@@ -53,6 +53,8 @@ pub struct Checker<'a> {
     /// The place of the label before each value in a record.
     pub(super) label_spans: IndexedMap<NodeId, Span>,
     pub(super) foreign: Vec<Foreign>,
+    /// The type of each node, if a tool has asked for that.
+    pub(super) node_types: Option<IndexedMap<NodeId, Type>>,
     pub(super) prelude: Vec<Type>,
     /// The nodes that may be generalised: literals, names, `lambda`s and data made of these.
     pub(super) is_value: Vec<bool>,
@@ -111,6 +113,7 @@ impl<'a> Checker<'a> {
             mistakes,
             label_spans,
             foreign: Vec::new(),
+            node_types: program.binder_places.is_some().then(IndexedMap::default),
             prelude: Vec::new(),
             is_value,
             claim_spans: Vec::new(),
@@ -193,7 +196,10 @@ impl<'a> Checker<'a> {
 
     fn perform(&mut self, task: Task) {
         match task {
-            Task::Check(id, expectation) => self.infer(id, expectation),
+            Task::Check(id, expectation) => {
+                self.note_type(id, expectation.ty);
+                self.infer(id, expectation)
+            }
             Task::Found(id, found, expectation) => self.found(id, found, expectation),
             Task::SetLevel(level) => self.level = level,
             Task::Generalize(ty) => self.store.generalize(ty, self.level),
@@ -286,6 +292,13 @@ impl<'a> Checker<'a> {
         self.check(second, expectation.ty, if is_free { agreement } else { expectation.reason });
     }
 
+    /// A later note replaces an earlier one, so a node that does not fit keeps its own type.
+    pub(super) fn note_type(&mut self, id: NodeId, ty: Type) {
+        if let Some(types) = &mut self.node_types {
+            types.insert(id, ty);
+        }
+    }
+
     pub(super) fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
         self.tasks.push(Task::Check(id, Expectation { ty, reason }));
     }
@@ -296,6 +309,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn found(&mut self, id: NodeId, found: Type, expectation: Expectation) {
+        self.note_type(id, found);
         if let Err(conflict) = self.store.unify(expectation.ty, found) {
             // Two arguments that are swapped are one mistake.
             if let Reason::Argument(function) = expectation.reason

@@ -43,6 +43,7 @@ impl Checker<'_> {
                 let (pair, _) = self.any_pair(id);
                 self.found(id, pair, expectation);
             }
+            Node::Var(_) if sugar == Some(Sugar::Mistake) => {}
             Node::Var(binder) => {
                 if let Some(scheme) = self.binders[binder.index()] {
                     self.instantiate(id, scheme, expectation);
@@ -125,12 +126,12 @@ impl Checker<'_> {
     fn application(&mut self, id: NodeId, expectation: Expectation) {
         let (mut function, mut arguments) = (id, Vec::new());
         while let Node::Apply(inner, argument) = self.core.node(function) {
-            arguments.push(argument);
+            arguments.push((function, argument));
             function = inner;
         }
         let (head, total) = (function, arguments.len());
         while let Node::Lambda(binder, body) = self.core.node(function)
-            && let Some(value) = arguments.pop()
+            && let Some((_, value)) = arguments.pop()
         {
             let is_value = self.is_value[value.index()];
             let ty = self.store.add(Kind::Variable, self.level + Level::from(is_value), value.0);
@@ -147,8 +148,11 @@ impl Checker<'_> {
         }
         let mut ty = self.variable(function);
         self.check(function, ty, Reason::Inferred);
-        for (given, argument) in (total - arguments.len()..).zip(arguments.into_iter().rev()) {
+        for (given, (call, argument)) in
+            (total - arguments.len()..).zip(arguments.into_iter().rev())
+        {
             let result = self.variable(id);
+            self.note_type(call, result);
             self.tasks.push(Task::Argument { function: head, given, ty, argument, result });
             ty = result;
         }

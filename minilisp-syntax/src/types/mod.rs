@@ -16,7 +16,7 @@ mod store;
 mod unify;
 pub mod usage;
 
-use crate::ast::Binder;
+use crate::ast::{Binder, NodeId};
 use crate::collections::IndexedMap;
 use crate::desugar::Desugared;
 use crate::diagnostic::Diagnostics;
@@ -55,6 +55,19 @@ pub struct Inference {
     before: store::Mark,
     pub usage: Usage,
     foreign_names: IndexedMap<Type, String>,
+    /// These two are empty, unless the program was desugared with all its details.
+    node_types: IndexedMap<NodeId, Type>,
+    binder_types: Vec<Option<Type>>,
+}
+
+impl Inference {
+    pub fn type_of_node(&self, id: NodeId) -> Option<Type> {
+        self.node_types.get(&id).copied()
+    }
+
+    pub fn type_of_binder(&self, binder: Binder) -> Option<Type> {
+        *self.binder_types.get(binder.index())?
+    }
 }
 
 impl Environment {
@@ -82,14 +95,19 @@ impl Environment {
             before,
             usage,
             foreign_names,
+            binder_types: if checker.node_types.is_some() { checker.binders } else { Vec::new() },
+            node_types: checker.node_types.unwrap_or_default(),
         }
     }
 
+    /// The type of the whole program.
     pub fn print(&self, inference: &Inference) -> String {
+        self.print_type(inference, inference.program)
+    }
+
+    pub fn print_type(&self, inference: &Inference, ty: Type) -> String {
         const MAX_LENGTH: usize = 2000;
-        Printer::new(&self.store, MAX_LENGTH)
-            .with_names(&inference.foreign_names)
-            .print(inference.program)
+        Printer::new(&self.store, MAX_LENGTH).with_names(&inference.foreign_names).print(ty)
     }
 
     pub fn undo(&mut self, inference: &Inference) {

@@ -59,6 +59,9 @@ impl Checker<'_> {
                     _ => Kind::Number,
                 };
                 let ty = self.make(kind, id);
+                for operand in [left, right] {
+                    self.note_type(operand, ty);
+                }
                 let gives = if op.is_comparison() { self.make(Kind::Bool, id) } else { ty };
                 let operands: Vec<_> = others.into_iter().map(|operand| (operand, ty)).collect();
                 return self.operation(id, &operands, gives, expectation);

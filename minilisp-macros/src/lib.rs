@@ -62,3 +62,34 @@ fn expand(
     let body = tokens.collect();
     how(Expansion::new(krate, &body), body).into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proc_macro2::TokenStream;
+
+    fn without_spaces(code: &str) -> String {
+        code.split_whitespace().collect()
+    }
+
+    #[test]
+    fn the_sample_expansions_in_the_manual_are_what_the_macros_write() {
+        let manual = include_str!("../../docs/checking-rust-types.md");
+        let blocks = manual.split("```rust,ignore\n").skip(1);
+        let blocks: Vec<_> = blocks.filter_map(|rest| rest.split("```").next()).collect();
+        let [declaration, function, samples @ ..] = &blocks[..] else { panic!("no samples") };
+        let tokens = |code: &str| code.parse::<TokenStream>().unwrap();
+        let body = tokens(function);
+        let mut expanded = derive::expand(tokens(declaration), rust_types::Way::ToLisp);
+        expanded.extend(functions::expand(Expansion::new(tokens("minilisp"), &body), body));
+        let expanded = without_spaces(&expanded.to_string())
+            .replace("__minilisp::__private::", "")
+            .replace("__", "");
+        let lines = samples.iter().flat_map(|sample| sample.lines());
+        let code: Vec<_> = lines.filter_map(|line| line.split("//").next()).collect();
+        assert!(code.len() > 10);
+        for line in code {
+            assert!(expanded.contains(&without_spaces(line)), "{line}\nis not in\n{expanded}");
+        }
+    }
+}

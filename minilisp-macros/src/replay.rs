@@ -2,6 +2,7 @@
 //!
 //! Each demand that inference found becomes a call of its test, from `demands` in
 //! `minilisp-core`, on the user's token. The code is in a closure that nothing calls.
+//! `docs/checking-rust-types.md` has a sample.
 
 use crate::names::identifier;
 use crate::rust_types::{Foreign, Role, Way};

@@ -1,9 +1,7 @@
 //! The tests that a macro puts a Rust type to, in code that rustc checks and nothing calls.
 //!
-//! A derive adds a hidden struct with a field for each field or variant, so that a wrong name is
-//! rustc's own "no field", with its guess at the right one. `Otherwise` is what a test finds in
-//! [`Any`], which the macro makes to fit. `Found` is the Rust type, for the message. rustc quotes
-//! these functions in its notes, so no macro writes them.
+//! `docs/checking-rust-types.md` explains them and their type parameters. rustc quotes these
+//! functions in its notes, so no macro writes them.
 
 use super::coverage::HasMembers;
 use super::shapes::{Any, Bool, Dict, Float, HasShape, Int, List, Of, Optional, Payload, Str};
@@ -76,32 +74,40 @@ pub trait CarriedUnseen<T: ?Sized> {
 
 impl<Way, T: ?Sized> CarriedUnseen<T> for &(Of<T>, Way) {}
 
-pub fn int<S: IsInt<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn float<S: IsFloat<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn boolean<S: IsBool<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn string<S: IsStr<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn summand<S: IsSummand<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn searched<S: IsSearched<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn number<S: IsNumber<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn ordered<S: IsOrdered<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn function<S: IsFunction<T>, T: ?Sized>(_: &Subject<S, T>) {}
-pub fn reference<S: IsReference<T>, T: ?Sized>(_: &Subject<S, T>) {}
+pub fn int<Shape: IsInt<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn float<Shape: IsFloat<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn boolean<Shape: IsBool<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn string<Shape: IsStr<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn summand<Shape: IsSummand<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn searched<Shape: IsSearched<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn number<Shape: IsNumber<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn ordered<Shape: IsOrdered<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn function<Shape: IsFunction<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn reference<Shape: IsReference<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
 pub fn same<A: Same<B, T, U>, B, T: ?Sized, U: ?Sized>(_: &(Subject<A, T>, Subject<B, U>)) {}
 pub fn covers<Members: IsCoveredBy<Names>, Names>(_: &(&Members, Names)) {}
 
-pub fn fields<W, O, S: IsRecord<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+pub fn fields<Way, Otherwise, Shape: IsRecord<View, Way, Otherwise, Found>, View, Found: ?Sized>(
+    _: &Subject<Shape, Found>,
+) -> View {
     given()
 }
 
-pub fn tags<W, O, S: IsVariant<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+pub fn tags<Way, Otherwise, Shape: IsVariant<View, Way, Otherwise, Found>, View, Found: ?Sized>(
+    _: &Subject<Shape, Found>,
+) -> View {
     given()
 }
 
-pub fn entry<W, O, S: IsDict<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+pub fn entry<Way, Otherwise, Shape: IsDict<View, Way, Otherwise, Found>, View, Found: ?Sized>(
+    _: &Subject<Shape, Found>,
+) -> View {
     given()
 }
 
-pub fn parts<W, O, S: IsTuple<V, W, O, T>, V, T: ?Sized>(_: &Subject<S, T>) -> V {
+pub fn parts<Way, Otherwise, Shape: IsTuple<View, Way, Otherwise, Found>, View, Found: ?Sized>(
+    _: &Subject<Shape, Found>,
+) -> View {
     given()
 }
 

@@ -1,5 +1,5 @@
 //! The hidden items through which rustc checks a program's use of a derived type. Their traits are
-//! in `minilisp-core`, in `macro_support`.
+//! in `minilisp-core`, in `macro_support`. `docs/checking-rust-types.md` has a sample.
 
 use super::bounds::mentions;
 use super::input::{Body, Fields, Input};

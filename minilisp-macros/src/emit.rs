@@ -26,7 +26,7 @@ pub fn tables(krate: &TokenStream, checked: &Checked) -> TokenStream {
         quote!((#name, #lambda))
     });
     let (texts, labels) =
-        (core.texts.iter().map(|text| &**text), core.labels.iter().map(|it| number(it.0)));
+        (core.texts.iter().map(|text| &**text), core.labels.iter().map(|label| number(label.0)));
     let files = core.sources.iter().map(|source| &*source.name);
     let (imports, root, order) = (core.imports, core.root.0, variant(core.order));
     let inferred_type = option(checked.inferred_type.as_ref());

@@ -65,8 +65,8 @@ impl Expansion {
         let mut items = self.tokens.files.borrow().tracking();
         items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
         let usage = checked.as_ref().ok().map(|it| &it.usage).filter(|it| !it.roots.is_empty());
-        let replay = usage.and_then(|it| {
-            replay(&self.krate, it, &self.foreign, &Places::new(&self.tokens), setting)
+        let replay = usage.and_then(|usage| {
+            replay(&self.krate, usage, &self.foreign, &Places::new(&self.tokens), setting)
         });
         Outcome { krate: self.krate, checked: checked.ok(), splices, items, replay }
     }
@@ -83,7 +83,7 @@ impl Expansion {
 impl Outcome {
     /// An expression of type `Splice` for each.
     pub fn splices(&self) -> impl Iterator<Item = TokenStream> {
-        let is_typed = self.checked.as_ref().is_some_and(|it| it.inferred_type.is_some());
+        let is_typed = self.checked.as_ref().is_some_and(|checked| checked.inferred_type.is_some());
         self.splices.iter().map(move |splice| splice.emit(&self.krate, is_typed))
     }
 

@@ -53,7 +53,8 @@ impl Files {
     /// The value of a string literal, or of `concat!`, `env!` or `stringify!`, which a procedural
     /// macro receives unexpanded.
     pub fn path(&mut self, tokens: TokenStream) -> syn::Result<LitStr> {
-        let span = tokens.clone().into_iter().next().map_or_else(Span::call_site, |it| it.span());
+        let span =
+            tokens.clone().into_iter().next().map_or_else(Span::call_site, |token| token.span());
         if let Ok(literal) = syn::parse2::<LitStr>(tokens.clone()) {
             return Ok(literal);
         }
@@ -86,7 +87,9 @@ impl Files {
         };
         match &*call.path.segments.last().ok_or_else(unexpected)?.ident.to_string() {
             "stringify" => Ok(call.tokens.to_string()),
-            "concat" => arguments(call.tokens.clone())?.iter().map(|it| self.text(it)).collect(),
+            "concat" => {
+                arguments(call.tokens.clone())?.iter().map(|argument| self.text(argument)).collect()
+            }
             "env" => {
                 let arguments = arguments(call.tokens.clone())?;
                 let name = self.text(arguments.first().ok_or_else(unexpected)?)?;
@@ -127,8 +130,8 @@ fn is_link_within_crate(named: &Path, file: &Path) -> bool {
     root.canonicalize().is_ok_and(|root| file.starts_with(root))
         && named
             .ancestors()
-            .take_while(|&it| it != root)
-            .any(|it| it.starts_with(&root) && it.is_symlink())
+            .take_while(|&folder| folder != root)
+            .any(|folder| folder.starts_with(&root) && folder.is_symlink())
 }
 
 /// A file that is newer than this build, which makes cargo build the crate again next time. It

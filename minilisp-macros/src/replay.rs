@@ -214,7 +214,7 @@ impl Replay<'_> {
                 });
                 return self
                     .pending
-                    .extend(found.into_iter().zip(fields.named.iter().map(|it| it.2)));
+                    .extend(found.into_iter().zip(fields.named.iter().map(|field| field.2)));
             }
             Demand::Variant(tags) => {
                 let tests = MemberTests {

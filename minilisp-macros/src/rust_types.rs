@@ -88,7 +88,9 @@ pub fn shape(ty: &Type, role: Role, foreign: &mut Vec<Foreign>) -> Shape {
         (Type::Array(array), ..) => Shape::List(inner(&array.elem)),
         (Type::Slice(slice), ..) => Shape::List(inner(&slice.elem)),
         (Type::Reference(reference), ..) => *inner(&reference.elem),
-        (Type::Tuple(tuple), ..) => Shape::Tuple(tuple.elems.iter().map(|it| *inner(it)).collect()),
+        (Type::Tuple(tuple), ..) => {
+            Shape::Tuple(tuple.elems.iter().map(|part| *inner(part)).collect())
+        }
         (Type::Path(_) | Type::Macro(_), name, _) => {
             foreign.push(Foreign { ty: ty.clone(), role });
             Shape::Foreign(foreign.len() - 1, name.unwrap_or("_").into())
@@ -152,13 +154,16 @@ pub struct FunctionType<'a> {
 pub fn function(ty: &Type) -> Option<FunctionType<'_>> {
     let called = |path: &'_ syn::Path| {
         matches!(
-            path.segments.last().map(|it| &it.arguments),
+            path.segments.last().map(|segment| &segment.arguments),
             Some(PathArguments::Parenthesized(_))
         )
     };
     let path = match bare(ty) {
         Type::FnPtr(pointer) => {
-            return Some(function_type(pointer.inputs.iter().map(|it| &it.ty), &pointer.output));
+            return Some(function_type(
+                pointer.inputs.iter().map(|input| &input.ty),
+                &pointer.output,
+            ));
         }
         Type::Path(path) => &path.path,
         Type::ImplTrait(bounds) => bounds.bounds.iter().find_map(|bound| match bound {
@@ -168,7 +173,7 @@ pub fn function(ty: &Type) -> Option<FunctionType<'_>> {
         _ => return None,
     };
     let PathArguments::Parenthesized(call) = &path.segments.last()?.arguments else { return None };
-    Some(function_type(call.inputs.iter().map(|it| &it.ty), &call.output))
+    Some(function_type(call.inputs.iter().map(|input| &input.ty), &call.output))
 }
 
 fn function_type<'a>(
@@ -196,7 +201,7 @@ fn bare(ty: &Type) -> &Type {
 fn is_outside_std(ty: &Type) -> bool {
     let Type::Path(path) = bare(ty) else { return false };
     let segments = &path.path.segments;
-    segments.len() > 1 && !["std", "core", "alloc"].iter().any(|it| segments[0].ident == it)
+    segments.len() > 1 && !["std", "core", "alloc"].iter().any(|root| segments[0].ident == root)
 }
 
 /// The last name of a path, and its first type argument.
@@ -207,14 +212,14 @@ fn named(ty: &Type) -> Option<(String, Option<&Type>)> {
 
 fn type_arguments(ty: &Type) -> impl Iterator<Item = &Type> {
     let last = if let Type::Path(path) = bare(ty) { path.path.segments.last() } else { None };
-    let list = last.and_then(|it| {
-        if let PathArguments::AngleBracketed(list) = &it.arguments {
+    let list = last.and_then(|segment| {
+        if let PathArguments::AngleBracketed(list) = &segment.arguments {
             Some(&list.args)
         } else {
             None
         }
     });
-    list.into_iter()
-        .flatten()
-        .filter_map(|it| if let GenericArgument::Type(ty) = it { Some(ty) } else { None })
+    list.into_iter().flatten().filter_map(|argument| {
+        if let GenericArgument::Type(ty) = argument { Some(ty) } else { None }
+    })
 }

@@ -82,8 +82,8 @@ impl Splice {
                     quote!(#name::<#(#parameters,)* #result, _, _>),
                     parameters
                         .iter()
-                        .map(|&it| (it, Role::HostParameter))
-                        .chain(function.result.map(|it| (it, Role::Given)))
+                        .map(|&ty| (ty, Role::HostParameter))
+                        .chain(function.result.map(|ty| (ty, Role::Given)))
                         .collect(),
                 )
             }

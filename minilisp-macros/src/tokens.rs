@@ -297,7 +297,7 @@ impl<'a> Places<'a> {
     pub fn token_of(&self, name: &str, span: Span) -> Option<proc_macro2::Span> {
         let mut tokens = self.within(span).iter().map(|(_, token)| *token);
         let starts_name = |token: &proc_macro2::Span| {
-            token.source_text().is_some_and(|it| name.starts_with(it.trim_start_matches("r#")))
+            token.source_text().is_some_and(|text| name.starts_with(text.trim_start_matches("r#")))
         };
         tokens.clone().take(4).find(starts_name).or(tokens.next())
     }

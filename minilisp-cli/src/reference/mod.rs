@@ -9,7 +9,7 @@ use minilisp_syntax::diagnostic::{closest, excerpt, listing};
 use serde_json::json;
 use std::io::{self, Write};
 
-struct Entry {
+struct Article {
     topic: &'static str,
     name: &'static str,
     shape: String,
@@ -19,9 +19,9 @@ struct Entry {
 }
 
 /// By topic.
-fn entries() -> Vec<Entry> {
+fn entries() -> Vec<Article> {
     let own = table::TOPICS.iter().flat_map(|&(topic, rows)| {
-        rows.iter().map(move |&[name, shape, ty, help]| Entry {
+        rows.iter().map(move |&[name, shape, ty, help]| Article {
             topic,
             name,
             shape: shape.to_owned(),
@@ -29,7 +29,7 @@ fn entries() -> Vec<Entry> {
             help,
         })
     });
-    let library = public_rows().map(|row| Entry {
+    let library = public_rows().map(|row| Article {
         topic: row.topic,
         name: row.name,
         shape: row.shape(),
@@ -46,14 +46,14 @@ pub fn show(name: Option<&str>, settings: &Settings) -> Result<(), Failure> {
     let (all, out) = (entries(), &mut io::stdout().lock());
     let chosen = name.map_or(Ok(&all[..]), |name| find(name, &all).map(std::slice::from_ref))?;
     if settings.json {
-        for Entry { topic, name, shape, ty, help } in chosen {
+        for Article { topic, name, shape, ty, help } in chosen {
             writeln!(
                 out,
                 "{}",
                 json!({ "name": name, "topic": topic, "shape": shape, "type": ty, "help": help })
             )?;
         }
-    } else if let [Entry { shape, ty, help, .. }] = chosen {
+    } else if let [Article { shape, ty, help, .. }] = chosen {
         writeln!(out, "{shape} : {ty}\n    {help}")?;
     } else {
         list(chosen, out)?;
@@ -61,7 +61,7 @@ pub fn show(name: Option<&str>, settings: &Settings) -> Result<(), Failure> {
     Ok(())
 }
 
-fn find<'a>(name: &str, all: &'a [Entry]) -> Result<&'a Entry, Failure> {
+fn find<'a>(name: &str, all: &'a [Article]) -> Result<&'a Article, Failure> {
     let spellings = [
         ("λ", "lambda"),
         ("≤", "<="),
@@ -92,12 +92,12 @@ pub fn list_topics(out: &mut impl Write) -> io::Result<()> {
     list(&entries(), out)
 }
 
-fn list(entries: &[Entry], out: &mut impl Write) -> io::Result<()> {
+fn list(entries: &[Article], out: &mut impl Write) -> io::Result<()> {
     const WIDTH: usize = 76;
     for topic in entries.chunk_by(|a, b| a.topic == b.topic) {
         write!(out, "{}", topic[0].topic)?;
         let mut column = WIDTH;
-        for Entry { name, .. } in topic {
+        for Article { name, .. } in topic {
             if column + name.len() >= WIDTH {
                 write!(out, "\n   ")?;
                 column = 0;

@@ -6,12 +6,12 @@ use minilisp_syntax::source::encoding::{DecodeError, decode};
 use std::io::BufRead;
 
 #[derive(Default)]
-pub struct Entry {
+pub struct PendingInput {
     pub text: String,
     outline: Outline,
 }
 
-impl Entry {
+impl PendingInput {
     /// Adds the next line, and says whether there was one.
     pub fn read_line(&mut self, input: impl BufRead) -> Result<bool, DecodeError> {
         let (mut bytes, room) =

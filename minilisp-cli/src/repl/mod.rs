@@ -10,7 +10,7 @@ use crate::failure::{Failure, Status};
 use crate::input::Input;
 use crate::report::report;
 use editor::Assistant;
-use entry::Entry;
+use entry::PendingInput;
 use rustyline::error::ReadlineError;
 use session::{Flow, Mode, Session};
 use std::cell::RefCell;
@@ -34,7 +34,7 @@ fn piped(settings: &Settings) -> Result<Status, Failure> {
     let input = Input::standard();
     let mut session = Session::new(settings, Mode::Pipe, input.clone(), Arc::default())?;
     loop {
-        let mut entry = Entry::default();
+        let mut entry = PendingInput::default();
         while read_line(&mut entry, &input)? && !entry.is_whole() {}
         if entry.text.is_empty() || session.enter(&entry.text) == Flow::Exit {
             return Ok(session.status);
@@ -42,7 +42,7 @@ fn piped(settings: &Settings) -> Result<Status, Failure> {
     }
 }
 
-fn read_line(entry: &mut Entry, input: &Input) -> Result<bool, Failure> {
+fn read_line(entry: &mut PendingInput, input: &Input) -> Result<bool, Failure> {
     entry
         .read_line(input.reader())
         .map_err(|cause| Failure::Unreadable { name: "<stdin>".to_owned(), cause })
@@ -87,7 +87,7 @@ fn interactive(settings: &Settings) -> Result<Status, Failure> {
 
 /// `None` when the user leaves.
 fn edit_entry(editor: &mut Editor, input: &Input) -> Result<Option<String>, Failure> {
-    let mut entry = Entry::default();
+    let mut entry = PendingInput::default();
     while entry.text.is_empty() || !entry.is_whole() {
         if input.is_empty() {
             match editor.readline(if entry.text.is_empty() { PROMPT } else { CONTINUATION_PROMPT })

@@ -75,11 +75,11 @@ pub fn blame_function(error: Error, function: &Value) -> Error {
     }
     with_state(|state| match state.definition_of(function.word()) {
         Some((core, node)) => {
-            let mut places = [node, core.root].into_iter().map(|it| core.span(it));
+            let mut places = [node, core.root].into_iter().map(|node| core.span(node));
             places
-                .find(|it| !it.is_prelude())
+                .find(|span| !span.is_prelude())
                 .into_iter()
-                .fold(error, |error, it| error.or_within(core, it))
+                .fold(error, |error, span| error.or_within(core, span))
         }
         None => error,
     })

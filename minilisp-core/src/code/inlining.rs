@@ -30,7 +30,7 @@ impl Inlining {
     /// The node that one was copied from, and then the inlined calls that it is in, from the inside out.
     pub fn outwards(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let own = self.origins.get(node.index()).copied().unwrap_or(Origin { node, call: None });
-        std::iter::successors(Some(own), |it| Some(self.calls[it.call?.0 as usize]))
-            .map(|it| it.node)
+        std::iter::successors(Some(own), |inner| Some(self.calls[inner.call?.0 as usize]))
+            .map(|inner| inner.node)
     }
 }

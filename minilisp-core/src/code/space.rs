@@ -177,7 +177,9 @@ impl CodeSpace {
         let loaded = self.loaded(slot);
         let functions = &loaded.unit.bytecode()?.functions;
         let index = functions
-            .binary_search_by_key(&(entry as usize - loaded.code.start), |it| it.entry as usize);
+            .binary_search_by_key(&(entry as usize - loaded.code.start), |function| {
+                function.entry as usize
+            });
         functions.get(index.ok()?)
     }
 
@@ -269,8 +271,9 @@ impl CodeSpace {
             end = loaded.code.end;
         }
         let compiled = || linked.iter().filter_map(|loaded| loaded.unit.bytecode());
-        self.frame_size = compiled().map(|it| it.frame_size).max().unwrap_or(0);
-        self.longest_function = compiled().map(|it| it.longest_function).max().unwrap_or(0);
+        self.frame_size = compiled().map(|bytecode| bytecode.frame_size).max().unwrap_or(0);
+        self.longest_function =
+            compiled().map(|bytecode| bytecode.longest_function).max().unwrap_or(0);
         self.ops.truncate(end.next_power_of_two());
         self.owners.truncate(end);
         self.ops.shrink_to(2 * end + 8192);
@@ -306,8 +309,9 @@ fn driver_code() -> impl Iterator<Item = (Op, u32)> {
         (Op::Jump { target: DEEP_FORCE as Target }, 1),
         (Op::Return { from: 0 }, 1),
     ];
-    let arities = (1..=MAX_ARGUMENTS)
-        .flat_map(|count| [Convention::Eager, Convention::Lazy].map(|it| Arity::new(count, it)));
+    let arities = (1..=MAX_ARGUMENTS).flat_map(|count| {
+        [Convention::Eager, Convention::Lazy].map(|convention| Arity::new(count, convention))
+    });
     let calls = arities.flat_map(|arity| {
         [(Op::TailCall { window: 0, arity }, arity.count() as u32 + 1), (Op::Return { from: 0 }, 1)]
     });

@@ -56,7 +56,7 @@ impl Unit {
     /// The core that the bytecode refers to.
     #[inline]
     pub fn compiled_core(&self) -> &Core {
-        self.bytecode().and_then(|it| it.optimized.as_ref()).unwrap_or(&self.core)
+        self.bytecode().and_then(|bytecode| bytecode.optimized.as_ref()).unwrap_or(&self.core)
     }
 
     /// Roughly the bytes that the unit and its code take.

@@ -74,7 +74,7 @@ fn sorted<'a, T: ToValue + 'a>(
         let sorted = order::sort_by_key(
             &mut Context { heap, budget: &mut Budget::unhurried() },
             words.clone(),
-            |it| it,
+            |item| item,
         );
         heap.list(sorted.unwrap_or(words).into_iter())
     })

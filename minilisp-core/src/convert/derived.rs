@@ -68,7 +68,7 @@ impl<const N: usize> Parts<N> {
 
 #[cold]
 fn within(error: Error, layout: Option<&StaticLayout>, index: usize) -> Error {
-    match layout.map(|it| (it.names, it.parts)) {
+    match layout.map(|layout| (layout.names, layout.parts)) {
         None => error.inside(Step::Part(index)),
         Some((labels, None)) => error.inside(Step::Name(labels[index])),
         Some((tag, Some(1))) => error.inside(Step::Name(tag[0])),
@@ -102,9 +102,11 @@ pub fn variant_index(value: &Value, variants: &[StaticLayout]) -> Result<usize, 
 #[cold]
 fn wrong_variant(value: &Value, variants: &[StaticLayout]) -> Error {
     let tag = value.tag();
-    match variants.iter().find(|it| Some(it.names[0]) == tag.as_deref()) {
-        Some(it) => wrong_parts(value, it.names[0], it.parts.unwrap_or_default()),
-        None => wrong_tag(value, &variants.iter().map(|it| it.names[0]).collect::<Vec<_>>()),
+    match variants.iter().find(|variant| Some(variant.names[0]) == tag.as_deref()) {
+        Some(variant) => wrong_parts(value, variant.names[0], variant.parts.unwrap_or_default()),
+        None => {
+            wrong_tag(value, &variants.iter().map(|variant| variant.names[0]).collect::<Vec<_>>())
+        }
     }
 }
 

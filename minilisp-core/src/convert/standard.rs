@@ -80,7 +80,8 @@ scalar!(
     |this| Word::float(*this).map_or_else(|| Value::make(|heap| heap.float(*this)), Value::hold),
     |value| {
         let other = || {
-            let number = value.inspect(|heap, word| Number::of(heap, word).map(|it| it.to_float()));
+            let number =
+                value.inspect(|heap, word| Number::of(heap, word).map(|number| number.to_float()));
             // An infinite float is its own word, so this one was an integer.
             match number.ok_or_else(|| Error::mismatch("a number", value))? {
                 float if float.is_infinite() => {

@@ -149,9 +149,9 @@ impl<'a> Conversion<'a> {
         mut items: impl Iterator<Item = &'a T> + 'a,
     ) -> Value {
         let Some(first) = items.next() else { return Value::hold(Word::NIL) };
-        self.tuple(move |it| {
-            let first = first.__convert(it);
-            let rest: Vec<_> = items.map(|item| item.__convert(it)).collect();
+        self.tuple(move |conversion| {
+            let first = first.__convert(conversion);
+            let rest: Vec<_> = items.map(|item| item.__convert(conversion)).collect();
             [first, Value::make(|heap| heap.list(rest.iter().map(Value::word)))]
         })
     }
@@ -167,7 +167,8 @@ impl<'a> Conversion<'a> {
         if self.depth == MAX_DEPTH && N > 0 {
             let blank = Value::make(|heap| build(heap, &words));
             let object = blank.clone();
-            self.postponed.push(Box::new(move |it| fill(&object, &parts(it), &place_of)));
+            self.postponed
+                .push(Box::new(move |conversion| fill(&object, &parts(conversion), &place_of)));
             return blank;
         }
         self.depth += 1;

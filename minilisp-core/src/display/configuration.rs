@@ -8,7 +8,7 @@ use crate::heap::environment::{self, EMPTY};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::machine::Snapshot;
-use crate::machine::frame::{self, Frame, Task};
+use crate::machine::frame::{self, Frame, FrameKind};
 use crate::machine::labels::Labels;
 use crate::runtime::print::{Opaque, Style, write_value};
 use crate::runtime::{State, with_state};
@@ -104,7 +104,7 @@ impl<'a> Viewer<'a> {
                 length += left.len() + 1;
                 lefts.push(format!("{left} "));
                 after += &right;
-            } else if frame.task == Task::Node {
+            } else if frame.task == FrameKind::Node {
                 let (left, right) =
                     self.around_hole(frame, CONTEXT_LENGTH.saturating_sub(after.len()));
                 length += left.len();
@@ -130,7 +130,7 @@ impl<'a> Viewer<'a> {
         let (head, arguments) = call_form(core, outer.node);
         self.notation == Notation::AsWritten
             && (outer.unit, outer.task, inner.task, outer.operand_count)
-                == (inner.unit, Task::Node, Task::Node, 0)
+                == (inner.unit, FrameKind::Node, FrameKind::Node, 0)
             && matches!(core.node(outer.node), Node::Apply(function, _) if function == inner.node)
             && arguments > 1
             && !matches!(core.node(head), Node::Lambda(..))
@@ -143,13 +143,15 @@ impl<'a> Viewer<'a> {
         let mut values: Vec<_> = heap.items(frame.operands).take(self.limit(MAX_VALUES)).collect();
         let writer = self.writer(self.state.code.unit(frame.unit));
         match frame.task {
-            Task::Node => {}
-            Task::Clauses => {
+            FrameKind::Node => {}
+            FrameKind::Clauses => {
                 return (<[String; 2]>::from(self.clauses(frame, room)).concat(), String::new());
             }
-            Task::DeepForce => return ("…".to_owned(), String::new()),
-            Task::Force | Task::Update => return (self.value(values[0]), String::new()),
-            Task::Apply => {
+            FrameKind::DeepForce => return ("…".to_owned(), String::new()),
+            FrameKind::Force | FrameKind::Update => {
+                return (self.value(values[0]), String::new());
+            }
+            FrameKind::Apply => {
                 return (
                     format!("({} {})", self.value(values[1]), self.value(values[0])),
                     String::new(),
@@ -261,7 +263,7 @@ impl<'a> Viewer<'a> {
     fn function_name(&self, function: Word) -> Option<&'a str> {
         let (unit, lambda) =
             self.definition(function).filter(|_| self.notation == Notation::AsWritten)?;
-        unit.surface().function_name(lambda).map(|it| &**it)
+        unit.surface().function_name(lambda).map(|name| &**name)
     }
 
     fn store(&mut self) -> Vec<(String, String)> {
@@ -343,7 +345,7 @@ impl Style for Viewer<'_> {
                 *out += heap
                     .as_library(function)
                     .filter(|_| heap.held(function) == 0)
-                    .map_or("#<procedure>", |it| it.row().name)
+                    .map_or("#<procedure>", |function| function.row().name)
             }
         }
     }
@@ -395,7 +397,8 @@ impl Configuration {
 
     /// What stands before the control and after it: brackets, the environment and the store.
     pub fn around_control(&self) -> [String; 2] {
-        let environment = self.environment.as_ref().map(|it| mapping(it, self.has_more_bindings));
+        let environment =
+            self.environment.as_ref().map(|bindings| mapping(bindings, self.has_more_bindings));
         let store = (!self.store.is_empty()).then(|| mapping(&self.store, false));
         let parts: Vec<_> = environment.into_iter().chain(store).collect();
         if parts.is_empty() {

@@ -72,7 +72,8 @@ impl<'a> Writer<'a> {
     fn write_form(self, mut id: NodeId, end: usize, out: &mut String) {
         let (core, is_sugared) = (&self.unit.core, self.notation == Notation::AsWritten);
         let written = is_sugared.then(|| self.unit.surface().as_written(core, id)).flatten();
-        if let Some(written) = written.filter(|it| it.len() <= (end - out.len()).saturating_add(40))
+        if let Some(written) =
+            written.filter(|text| text.len() <= (end - out.len()).saturating_add(40))
         {
             return out.extend(written.chars().map(printable));
         }
@@ -103,7 +104,8 @@ impl<'a> Writer<'a> {
 
     fn is_definition(self, id: NodeId) -> bool {
         let source = || self.unit.surface().text(&self.unit.core, self.unit.core.span(id));
-        self.notation == Notation::AsWritten && source().is_some_and(|it| it.starts_with("(define"))
+        self.notation == Notation::AsWritten
+            && source().is_some_and(|source| source.starts_with("(define"))
     }
 
     /// A `let` of one name, a step of a `begin`, or a `define` of a value. Its first child is the value.
@@ -135,14 +137,17 @@ impl<'a> Writer<'a> {
         let names = first
             .onwards()
             .take(values.1 as usize)
-            .flat_map(|it| [text("(define "), Piece::Name(it), text(" …) ")]);
+            .flat_map(|name| [text("(define "), Piece::Name(name), text(" …) ")]);
         Some(names.take(24).chain([Piece::Child(body), text("")]).collect())
     }
 
     fn call_or_cond(self, id: NodeId) -> Option<Vec<Piece<'a>>> {
         let core = &self.unit.core;
         let is_clause = |id| {
-            self.unit.surface().text(core, core.span(id)).is_some_and(|it| it.starts_with('['))
+            self.unit
+                .surface()
+                .text(core, core.span(id))
+                .is_some_and(|source| source.starts_with('['))
         };
         let (mut pieces, mut rest) = (Vec::new(), id);
         if let Node::Apply(..) = core.node(id) {

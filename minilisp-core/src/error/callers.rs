@@ -26,7 +26,7 @@ pub struct Callers {
 impl Callers {
     pub fn push(&mut self, caller: Caller) {
         let is_full = self.listed.len() == MOST_CALLERS;
-        match self.listed.iter_mut().find(|it| it.location == caller.location) {
+        match self.listed.iter_mut().find(|listed| listed.location == caller.location) {
             Some(known) => known.times += caller.times,
             None if is_full => self.omitted += caller.times,
             None => self.listed.push(caller),

@@ -105,7 +105,7 @@ impl Error {
             Detail::Refused(refusal, _) => refusal
                 .diagnostics
                 .first()
-                .map(|it| Location::new(refusal.source_of(it.span), it.span)),
+                .map(|mistake| Location::new(refusal.source_of(mistake.span), mistake.span)),
             Detail::Run { place, .. } => {
                 place.as_ref().map(|(source, span)| Location::new(source, *span))
             }
@@ -126,7 +126,7 @@ impl Error {
     pub fn callers(&self) -> Vec<Location> {
         match &*self.0 {
             Detail::Run { callers, .. } => {
-                callers.listed.iter().map(|it| it.location.clone()).collect()
+                callers.listed.iter().map(|caller| caller.location.clone()).collect()
             }
             Detail::Refused(..) => Vec::new(),
         }

@@ -110,7 +110,7 @@ const NONE: LayoutId = LayoutId(0);
 const SOME: LayoutId = LayoutId(1);
 const CACHE: usize = 256;
 
-struct Entry {
+struct KnownLayout {
     layout: Option<Layout>,
     header: Header,
     /// Rust code remembers its number, so it is never freed.
@@ -118,7 +118,7 @@ struct Entry {
 }
 
 pub struct Layouts {
-    entries: Vec<Entry>,
+    entries: Vec<KnownLayout>,
     ids: BTreeMap<Layout, LayoutId>,
     free: Vec<LayoutId>,
     pinned: Vec<Option<LayoutId>>,
@@ -171,7 +171,7 @@ impl Layouts {
             Layout::Variant(_, parts) => Header::new(Kind::Variant, *parts, id.0),
             Layout::Record(labels) => Header::new(Kind::Record, labels.len(), id.0),
         };
-        let entry = Entry { layout: Some(layout.clone()), header, is_pinned };
+        let entry = KnownLayout { layout: Some(layout.clone()), header, is_pinned };
         match self.entries.get_mut(id.0 as usize) {
             Some(freed) => *freed = entry,
             None => self.entries.push(entry),
@@ -301,6 +301,6 @@ impl Heap {
 
     pub fn place_of_name(&self, record: Word, label: &str) -> Option<usize> {
         let labels = self.layouts.get(self.layout_id(record, Kind::Record)?).names();
-        labels.binary_search_by(|it| (**it).cmp(label)).ok()
+        labels.binary_search_by(|other| (**other).cmp(label)).ok()
     }
 }

@@ -152,7 +152,7 @@ impl Heap {
     pub fn is_literal(&self, value: Word, literal: Word) -> bool {
         value == literal
             || self.order_of_short_strings(value, literal).map_or_else(
-                || self.as_bytes(literal).is_some_and(|it| self.as_bytes(value) == Some(it)),
+                || self.as_bytes(literal).is_some_and(|bytes| self.as_bytes(value) == Some(bytes)),
                 Ordering::is_eq,
             )
             || self.as_big(literal).is_some_and(|big| self.as_big(value) == Some(big))

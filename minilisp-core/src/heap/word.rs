@@ -108,7 +108,9 @@ impl Word {
             return Some((self.untagged_float(), other.untagged_float()));
         }
         let exact = |word: Self| {
-            word.as_small().filter(|it| it.unsigned_abs() <= 1 << 53).map(|it| it as f64)
+            word.as_small()
+                .filter(|small| small.unsigned_abs() <= 1 << 53)
+                .map(|small| small as f64)
         };
         match self.as_float() {
             Some(a) => Some((a, exact(other)?)),
@@ -245,7 +247,7 @@ impl Word {
             // Below this, a float's root is never rounded up to an integer.
             Some(n @ 0..0x10_0000_0000_0000) => Some(Self(((n as f64).sqrt() as i64) << 1)),
             Some(_) => None,
-            None => Self::float(self.as_float().filter(|&it| it >= 0.0)?.sqrt()),
+            None => Self::float(self.as_float().filter(|&float| float >= 0.0)?.sqrt()),
         }
     }
 

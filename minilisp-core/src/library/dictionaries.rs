@@ -124,7 +124,7 @@ pub fn put(context: &mut Context<'_>, key: Word, value: Word, dict: Word) -> Out
         (path[depth], depth) = (top.address() << 1 | usize::from(is_left), depth + 1);
     })?;
     let (heap, empty) = (&mut *context.heap, Word::EMPTY_DICT);
-    let (left, right) = replaced.map_or((empty, empty), |it| (it.left, it.right));
+    let (left, right) = replaced.map_or((empty, empty), |branch| (branch.left, branch.right));
     let mut changed = heap.new_branch(Branch { key, value, left, right });
     for (top, is_left) in
         path[..depth].iter().rev().map(|step| (Word::object_at(step >> 1), step & 1 == 1))

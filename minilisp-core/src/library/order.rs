@@ -96,7 +96,7 @@ fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Opti
         {
             let mut parts =
                 heap.fields(a).iter().zip(heap.fields(b)).map(|(&a, &b)| part(a, b, fuel));
-            parts.find(|&it| it != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal))
+            parts.find(|&order| order != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal))
         }
         (Some(x), Some(y)) if x.has_layout() && y.has_layout() && x != y => {
             Some(heap.layout(a).cmp(&heap.layout(b)))
@@ -194,7 +194,7 @@ fn outermost(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Order
                 .then(is_float(&a).cmp(&is_float(&b)))
         }
         Rank::Str => {
-            let [a, b] = [a, b].map(|it| heap.as_bytes(it).unwrap_or_default());
+            let [a, b] = [a, b].map(|string| heap.as_bytes(string).unwrap_or_default());
             budget.charge(a.len().min(b.len()) / 8)?;
             a.cmp(b)
         }

@@ -36,11 +36,12 @@ impl Context<'_> {
             (&[byte], text) => text
                 .iter()
                 .take(NEAR)
-                .position(|&it| it == byte)
+                .position(|&other| other == byte)
                 .map(Some)
                 .or((text.len() <= NEAR).then_some(None)),
-            (part, text) => (text.len() <= NEAR)
-                .then(|| text.windows(part.len()).position(|it| it[0] == part[0] && it == part)),
+            (part, text) => (text.len() <= NEAR).then(|| {
+                text.windows(part.len()).position(|window| window[0] == part[0] && window == part)
+            }),
         };
         if let Some(found) = near {
             self.read(8)?;
@@ -138,7 +139,7 @@ pub fn substring(context: &mut Context<'_>, from: Word, to: Word, s: Word) -> Ou
         let found = if is_ascii {
             Some(characters)
         } else {
-            text.char_indices().nth(characters).map(|it| it.0)
+            text.char_indices().nth(characters).map(|start| start.0)
         };
         found.map_or(text.len(), |at| at.min(text.len()))
     };
@@ -153,7 +154,7 @@ pub fn split(context: &mut Context<'_>, separator: Word, s: Word) -> Outcome {
     let (separator, whole, mut pieces) = (context.range(separator)?, context.range(s)?, Vec::new());
     let count = match context.heap.text.as_bytes()[separator.clone()] {
         [] => context.text(s)?.chars().count(),
-        [byte] => 1 + context.text(s)?.bytes().filter(|&it| it == byte).count(),
+        [byte] => 1 + context.text(s)?.bytes().filter(|&other| other == byte).count(),
         _ => context.count_pieces(&separator, whole.clone())?,
     };
     context.reserve(count.saturating_mul(ITEM_BYTES).saturating_add(whole.len()))?;
@@ -177,7 +178,7 @@ pub fn split(context: &mut Context<'_>, separator: Word, s: Word) -> Outcome {
 pub fn join(context: &mut Context<'_>, separator: Word, list: Word) -> Outcome {
     let (separator, items) = (context.range(separator)?, context.items(list)?);
     let add = |sum: usize, &item| {
-        context.range(item).map(|it| sum.saturating_add(it.len() + separator.len()))
+        context.range(item).map(|range| sum.saturating_add(range.len() + separator.len()))
     };
     context.reserve(items.iter().try_fold(0, add)?.saturating_sub(separator.len()))?;
     let start = context.heap.text.len();
@@ -257,7 +258,7 @@ fn change_case(
             .bytes()
             .skip(PIECE)
             .position(|byte| byte.is_ascii_whitespace())
-            .map_or(rest.len(), |it| PIECE + it);
+            .map_or(rest.len(), |length| PIECE + length);
         let changed = of_any(&rest[..length]);
         context.budget.check_memory(context.heap.text.len() - start + changed.len())?;
         context.budget.work(length)?;

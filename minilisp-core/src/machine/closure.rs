@@ -58,7 +58,7 @@ impl Closure {
             });
         }
         let is_as_written =
-            state.code.unit(unit).bytecode().is_some_and(|it| it.optimized.is_none());
+            state.code.unit(unit).bytecode().is_some_and(|bytecode| bytecode.optimized.is_none());
         if shares_interpreter && is_as_written {
             Self::from_engine(state, function, unit, entry)
         } else {

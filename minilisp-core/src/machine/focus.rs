@@ -1,7 +1,7 @@
 //! Follows the contextual rules to the place of the next step. Values take no step on the way.
 
 use super::closure::Closure;
-use super::frame::{Control, Frame, Task};
+use super::frame::{Control, Frame, FrameKind};
 use super::rules;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
@@ -23,19 +23,20 @@ pub fn focus(state: &mut State, mut control: Control) -> Focus {
                 let heap = &mut state.heap;
                 let Some(frame) = Frame::load(heap, outer) else { return Focus::Result(value) };
                 match frame.task {
-                    Task::Node => Control::Evaluate(frame.with_operand(heap, value)),
-                    Task::Update => {
+                    FrameKind::Node => Control::Evaluate(frame.with_operand(heap, value)),
+                    FrameKind::Update => {
                         heap.fulfil(frame.last_operands::<1>(heap)[0], value);
                         Control::Return(value, frame.outer)
                     }
-                    Task::DeepForce if frame.operand_count == 0 => {
+                    FrameKind::DeepForce if frame.operand_count == 0 => {
                         let walk = heap.start_deep_force(value);
                         Control::Evaluate(frame.with_operand(heap, walk))
                     }
                     // These waited for a thunk, which now has the value.
-                    Task::Apply | Task::Force | Task::DeepForce | Task::Clauses => {
-                        Control::Evaluate(frame)
-                    }
+                    FrameKind::Apply
+                    | FrameKind::Force
+                    | FrameKind::DeepForce
+                    | FrameKind::Clauses => Control::Evaluate(frame),
                 }
             }
             Control::Evaluate(frame) => match frame.next_operand(&state.code.unit(frame.unit).core)
@@ -59,7 +60,7 @@ pub fn focus(state: &mut State, mut control: Control) -> Focus {
 fn value_of(state: &mut State, frame: Frame) -> Option<Word> {
     let (heap, unit) = (&mut state.heap, state.code.unit(frame.unit));
     match unit.core.node(frame.node) {
-        _ if frame.task != Task::Node => None,
+        _ if frame.task != FrameKind::Node => None,
         Node::BigInt(index) => primitives::big_literal(heap, &mut state.budget, unit, index).ok(),
         Node::Tuple(_) | Node::Record(..) | Node::Variant(..) | Node::Float(_) | Node::Str(_) => {
             let parts = frame.all_operands(heap);
@@ -82,6 +83,7 @@ impl Frame {
 
     /// The next operand to evaluate, and the contextual rule that leads into it.
     pub fn next_operand(&self, core: &Core) -> Option<(NodeId, Rule)> {
-        rules::contextual(core, self.node, self.operand_count).filter(|_| self.task == Task::Node)
+        rules::contextual(core, self.node, self.operand_count)
+            .filter(|_| self.task == FrameKind::Node)
     }
 }

@@ -11,7 +11,7 @@ use minilisp_syntax::ast::{Binary, Node, NodeId};
 use minilisp_syntax::collections::IndexedMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Task {
+pub enum FrameKind {
     /// Evaluates the node's operands, and then applies its rule.
     Node,
     /// Applies the function to the argument, which are its operands.
@@ -28,7 +28,7 @@ pub enum Task {
 
 #[derive(Clone, Copy)]
 pub struct Frame {
-    pub task: Task,
+    pub task: FrameKind,
     /// The slot of the node's unit.
     pub unit: u32,
     pub node: NodeId,
@@ -76,12 +76,12 @@ impl Frame {
             heap.first_fields(stored);
         Some(Self {
             task: [
-                Task::Node,
-                Task::Apply,
-                Task::Force,
-                Task::Update,
-                Task::DeepForce,
-                Task::Clauses,
+                FrameKind::Node,
+                FrameKind::Apply,
+                FrameKind::Force,
+                FrameKind::Update,
+                FrameKind::DeepForce,
+                FrameKind::Clauses,
             ][(place.bits() >> 32) as usize],
             unit: header.extra(),
             node: NodeId(place.bits() as u32),
@@ -102,10 +102,10 @@ impl Frame {
 
     /// Another node of the same unit, in this one's place.
     pub fn at(self, node: NodeId) -> Self {
-        Self { node, ..self.doing(Task::Node) }
+        Self { node, ..self.doing(FrameKind::Node) }
     }
 
-    pub fn doing(self, task: Task) -> Self {
+    pub fn doing(self, task: FrameKind) -> Self {
         Self { task, operands: Word::NIL, operand_count: 0, ..self }
     }
 
@@ -144,10 +144,12 @@ pub fn place(state: &State, frame: Frame) -> (u32, NodeId) {
 /// Where the machine is, for an error in this frame.
 pub fn scene(state: &State, frame: Frame) -> Scene<'_> {
     let (heap, spot) = (&state.heap, |(unit, node)| Spot { unit: state.code.unit(unit), node });
-    let outwards = |&call: &Word| Some(heap.field(call, 1)).filter(|&it| it != Word::NIL);
+    let outwards = |&call: &Word| Some(heap.field(call, 1)).filter(|&outer| outer != Word::NIL);
     let (mut calls, mut numbers) =
         (vec![(spot((frame.unit, frame.node)), 1)], IndexedMap::default());
-    for call in std::iter::successors(Some(frame.callers).filter(|&it| it != Word::NIL), outwards) {
+    for call in
+        std::iter::successors(Some(frame.callers).filter(|&call| call != Word::NIL), outwards)
+    {
         let key = (heap.extra(call), NodeId(heap.field(call, 0).bits() as u32));
         let number = *numbers.entry(key).or_insert_with(|| {
             calls.push((spot(key), 0));
@@ -158,7 +160,7 @@ pub fn scene(state: &State, frame: Frame) -> Scene<'_> {
     let has_decided =
         |it: &Frame| match (it.task, state.code.unit(it.unit).core.node(it.node), it.operand_count)
         {
-            (Task::Node, Node::Binary(op @ (Binary::And | Binary::Or), ..), 1) => {
+            (FrameKind::Node, Node::Binary(op @ (Binary::And | Binary::Or), ..), 1) => {
                 it.last_operands(heap) == [Word::boolean(op == Binary::Or)]
             }
             _ => false,

@@ -36,7 +36,9 @@ pub fn fit(
             (_, forced) => forced.map_or(word, |(value, _)| value),
         };
         let fits = match core.node(case) {
-            Node::Tuple(parts) => heap.parts(value).is_some_and(|it| it.len() == parts.1 as usize),
+            Node::Tuple(parts) => {
+                heap.parts(value).is_some_and(|found| found.len() == parts.1 as usize)
+            }
             Node::Variant(tag, parts) => {
                 matches!(heap.layout(value), Some(Layout::Variant(it, count)) if it == core.text(tag) && *count == parts.1 as usize)
             }

@@ -20,7 +20,7 @@ use crate::heap::word::Word;
 use crate::runtime::callout::{Arguments, Callout, StartRun};
 use crate::runtime::{State, with_state};
 use focus::Focus;
-use frame::{Control, Frame, Task};
+use frame::{Control, Frame, FrameKind};
 use labels::Labels;
 use minilisp_syntax::ast::{Binder, NodeId, Order};
 use minilisp_syntax::language::rule::Rule;
@@ -62,7 +62,7 @@ impl Machine {
             let slot = state.code.load(unit, &mut state.heap);
             let mut frame = outermost(slot, unit.core.root);
             if forces_deeply && unit.core.order == Order::Normal {
-                frame.outer = frame.doing(Task::DeepForce).store(&mut state.heap);
+                frame.outer = frame.doing(FrameKind::DeepForce).store(&mut state.heap);
             }
             for (name, value) in Binder(0).onwards().zip(imports) {
                 frame.environment =
@@ -77,7 +77,7 @@ impl Machine {
         with_state(|state| {
             let (heap, function) = (&mut state.heap, function.word());
             let node = NodeId(heap.signature(function).map_or(0, |signature| signature.entry));
-            let frame = outermost(heap.extra(function), node).doing(Task::Apply);
+            let frame = outermost(heap.extra(function), node).doing(FrameKind::Apply);
             let frame = frame.with_operand(heap, function).with_operand(heap, argument.word());
             Self::new(state, Control::Evaluate(frame), start_run)
         })
@@ -173,16 +173,16 @@ impl Machine {
         // A step on a wide form can take long, so each looks at the clock.
         state.budget.check_interrupts()?;
         let frame = self.frame(state);
-        if frame.task != Task::DeepForce {
+        if frame.task != FrameKind::DeepForce {
             state.budget.take_step()?;
         }
         let redex = Redex { state, frame, run: self.run, outgoing };
         let reduction = match frame.task {
-            Task::Node => rules::base(redex),
-            Task::Apply => rules::application(redex),
-            Task::Force | Task::Update => rules::force(redex),
-            Task::DeepForce => redex.forces_deeply(),
-            Task::Clauses => rules::match_case(redex, frame.operand_count),
+            FrameKind::Node => rules::base(redex),
+            FrameKind::Apply => rules::application(redex),
+            FrameKind::Force | FrameKind::Update => rules::force(redex),
+            FrameKind::DeepForce => redex.forces_deeply(),
+            FrameKind::Clauses => rules::match_case(redex, frame.operand_count),
         };
         let (turn, control) = match reduction? {
             Reduction::Callout(rule, callout, outer) => {
@@ -230,7 +230,7 @@ impl Machine {
 
 fn outermost(unit: u32, node: NodeId) -> Frame {
     Frame {
-        task: Task::Node,
+        task: FrameKind::Node,
         unit,
         node,
         environment: EMPTY,

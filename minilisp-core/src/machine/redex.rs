@@ -2,7 +2,7 @@
 //! frames, the depth and the blame for errors in the prelude are all kept here.
 
 use super::closure::Closure;
-use super::frame::{Control, Frame, Task};
+use super::frame::{Control, Frame, FrameKind};
 use super::matching::{Fit, fit};
 use crate::error::Error;
 use crate::heap::cells::{Forcing, RunId};
@@ -196,8 +196,9 @@ impl Redex<'_> {
                 Ok(Reduction::Callout(Rule::HostCall, callout, frame.outer))
             }
             Outgoing::NeedsForcing(thunk) => {
-                let forcing =
-                    Frame { task: Task::Apply, ..frame }.inner(heap).doing(Task::DeepForce);
+                let forcing = Frame { task: FrameKind::Apply, ..frame }
+                    .inner(heap)
+                    .doing(FrameKind::DeepForce);
                 Ok(Reduction::Silent(Control::Return(thunk, forcing.store(heap))))
             }
         }
@@ -212,7 +213,7 @@ impl Redex<'_> {
     ) -> Step {
         let State { heap, budget, .. } = self.state;
         match call(&mut Context { heap, budget })
-            .map_err(|it| it.into_error(heap, function, &arguments))
+            .map_err(|failure| failure.into_error(heap, function, &arguments))
         {
             Ok(value) => self.becomes(Rule::LibCall, value),
             Err(Some(error)) => Err(error),
@@ -237,7 +238,7 @@ impl Redex<'_> {
 
     /// A frame inside this `match`, which will go on from a clause.
     fn before_clause(&mut self, number: u32) -> Frame {
-        Frame { task: Task::Clauses, operand_count: number, ..self.frame }
+        Frame { task: FrameKind::Clauses, operand_count: number, ..self.frame }
             .inner(&mut self.state.heap)
     }
 
@@ -252,7 +253,7 @@ impl Redex<'_> {
     }
 
     pub fn forces_before_clause(mut self, number: u32, thunk: Word) -> Step {
-        let forcing = self.before_clause(number).doing(Task::Force);
+        let forcing = self.before_clause(number).doing(FrameKind::Force);
         Ok(Reduction::Silent(Control::Evaluate(forcing.with_operand(&mut self.state.heap, thunk))))
     }
 
@@ -274,7 +275,7 @@ impl Redex<'_> {
     pub fn nearest_catchin(self) -> Option<(Self, NodeId)> {
         let (frame, handler) = self.frame.outwards(self.heap()).find_map(|frame| {
             match self.state.code.unit(frame.unit).core.node(frame.node) {
-                Node::Catch(_, handler) if frame.task == Task::Node => Some((frame, handler)),
+                Node::Catch(_, handler) if frame.task == FrameKind::Node => Some((frame, handler)),
                 _ => None,
             }
         })?;
@@ -287,7 +288,7 @@ impl Redex<'_> {
 
     /// Evaluates a thunk's expression, under a frame that will store its value.
     pub fn evaluates_and_keeps(mut self, delayed: Word) -> Step {
-        self.frame = Frame { task: Task::Update, ..self.frame }.inner(&mut self.state.heap);
+        self.frame = Frame { task: FrameKind::Update, ..self.frame }.inner(&mut self.state.heap);
         match self.as_closure(delayed) {
             Some(closure) => self.enters(Rule::Force, closure, Word::UNIT),
             None => {
@@ -302,8 +303,10 @@ impl Redex<'_> {
         Ok(Reduction::Silent(match heap.force_deeply(walk, self.run, &mut self.state.budget)? {
             Progress::Done(value) => Control::Return(value, frame.outer),
             Progress::Needs { thunk, walk } => {
-                let waiting = frame.doing(Task::DeepForce).with_operand(heap, walk);
-                Control::Evaluate(waiting.inner(heap).doing(Task::Force).with_operand(heap, thunk))
+                let waiting = frame.doing(FrameKind::DeepForce).with_operand(heap, walk);
+                Control::Evaluate(
+                    waiting.inner(heap).doing(FrameKind::Force).with_operand(heap, thunk),
+                )
             }
         }))
     }

@@ -188,7 +188,7 @@ fn field_get(redex: Redex<'_>, label: Text) -> Step {
 fn field_set(redex: Redex<'_>) -> Step {
     let (labels, values, [record]) = (redex.labels(), redex.all_operands(), redex.operands());
     redex.computes(|heap, _| {
-        primitives::update(heap, labels.iter().map(|it| &**it).zip(values), record)
+        primitives::update(heap, labels.iter().map(|label| &**label).zip(values), record)
     })
 }
 

@@ -20,7 +20,8 @@ pub struct Call<'a> {
 
 impl fmt::Display for Call<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let operands: Vec<_> = self.operands.iter().map(|&it| abbreviate(self.heap, it)).collect();
+        let operands: Vec<_> =
+            self.operands.iter().map(|&operand| abbreviate(self.heap, operand)).collect();
         write!(f, "({} {})", self.head, operands.join(" "))
     }
 }
@@ -140,7 +141,7 @@ pub fn not_a_function(
     let given = form.map_or(0, |(_, (_, position))| (position + taken).saturating_sub(1));
     let name = form
         .and_then(|(core, (head, _))| name_of(core, head))
-        .map(|it| format!("`{}`", excerpt(it)));
+        .map(|name| format!("`{}`", excerpt(name)));
     if given > 0 {
         let (name, takes) = (name.as_deref().unwrap_or("the function"), count(given, "argument"));
         let message = format!(
@@ -184,7 +185,7 @@ pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
         let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
         return error.with_help(in_dict.or(heap.as_option(value).map(|_| OPTIONAL)));
     };
-    let near = closest_of_few(label, labels.iter().map(|it| &**it))
+    let near = closest_of_few(label, labels.iter().map(|label| &**label))
         .map(|near| format!("did you mean `{near}`? "));
     let help = format!("{}its fields are {}", near.unwrap_or_default(), listing(labels.iter()));
     Error::of_rule(Rule::FieldErr, format!("the record `{shown}` has no field `{name}`"))

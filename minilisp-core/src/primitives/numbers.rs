@@ -30,9 +30,8 @@ impl<'a> Number<'a> {
     #[inline]
     pub fn to_float(&self) -> f64 {
         match self {
-            Self::Integer(integer) => {
-                i64::try_from(&**integer).map_or_else(|_| integer.to_f64().value(), |it| it as f64)
-            }
+            Self::Integer(integer) => i64::try_from(&**integer)
+                .map_or_else(|_| integer.to_f64().value(), |small| small as f64),
             Self::Float(value) => *value,
         }
     }

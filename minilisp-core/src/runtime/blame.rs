@@ -94,14 +94,14 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
 
 fn ask_about_recursion(error: &mut Error) {
     let Detail::Run { runaway_from, callers, help, .. } = &mut *error.0 else { return };
-    let most_often = callers.listed.iter().rev().max_by_key(|it| it.times);
+    let most_often = callers.listed.iter().rev().max_by_key(|caller| caller.times);
     if let Some(caller) =
-        most_often.filter(|it| runaway_from.is_some_and(|least| it.times >= least))
+        most_often.filter(|caller| runaway_from.is_some_and(|least| caller.times >= least))
     {
         let name = caller
             .function
             .as_ref()
-            .map_or("a function".to_owned(), |it| format!("`{}`", excerpt(it)));
+            .map_or("a function".to_owned(), |name| format!("`{}`", excerpt(name)));
         *help = Some(format!(
             "{name} keeps calling itself: does it have a base case, and does every call get nearer to it? If it must go so deep,"
         ));

@@ -8,7 +8,8 @@ use syn::{Generics, parse_quote};
 /// Bounds each type parameter, or associated type of one, that a field has in it. A bound on
 /// the field's whole type would be circular in a recursive type.
 pub fn bounded(input: &Input, conversion: &TokenStream, way: Way) -> Generics {
-    let parameters: Vec<_> = input.generics.type_params().map(|it| &it.ident).collect();
+    let parameters: Vec<_> =
+        input.generics.type_params().map(|parameter| &parameter.ident).collect();
     let mut generics = input.generics.clone();
     let bounds = &mut generics.make_where_clause().predicates;
     bounds.extend(input.stated_bounds.iter().cloned());
@@ -41,7 +42,7 @@ pub fn bounded(input: &Input, conversion: &TokenStream, way: Way) -> Generics {
 pub fn mentions(ty: TokenStream, names: &[&Ident], own: Option<&Ident>) -> Vec<TokenStream> {
     let tokens: Vec<_> = ty.into_iter().collect();
     let text: Vec<_> = tokens.iter().map(ToString::to_string).collect();
-    let is = |at: usize, word: &str| text.get(at).is_some_and(|it| it == word);
+    let is = |at: usize, word: &str| text.get(at).is_some_and(|token| token == word);
     let (mut found, mut at) = (Vec::new(), 0);
     while at < tokens.len() {
         let mut taken = at..at + 1;

@@ -65,8 +65,10 @@ fn layouts(input: &Input) -> TokenStream {
         );
     }
     if let Body::Enum { variants, .. } = &input.body {
-        let (tags, parts) =
-            (variants.iter().map(|it| &it.tag), variants.iter().map(|it| it.fields.parts()));
+        let (tags, parts) = (
+            variants.iter().map(|variant| &variant.tag),
+            variants.iter().map(|variant| variant.fields.parts()),
+        );
         let count = variants.len();
         items.extend(
             quote!(static __TAGS: [#layout; #count] = [#(#layout::variant(&[#tags], #parts)),*];),

@@ -49,7 +49,7 @@ fn variable(index: usize) -> Ident {
 
 fn pattern(fields: &Fields) -> TokenStream {
     let (members, variables) =
-        (fields.kept.iter().map(|it| &it.member), (0..fields.kept.len()).map(variable));
+        (fields.kept.iter().map(|field| &field.member), (0..fields.kept.len()).map(variable));
     quote!({ #(#members: ref #variables,)* .. })
 }
 

@@ -56,7 +56,7 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
         Body::Struct(fields) => {
             let parts: Vec<_> =
                 (0..fields.kept.len()).map(|index| format_ident!("__Shape{index}")).collect();
-            let types = fields.kept.iter().map(|it| &it.ty);
+            let types = fields.kept.iter().map(|field| &field.ty);
             let inside =
                 if let [inside] = &parts[..] { quote!(#inside) } else { quote!((#(#parts,)*)) };
             let is_recursive =
@@ -67,7 +67,7 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
             } else {
                 quote!(#shapes::HasShape<#inside, #way> for #this)
             };
-            let parts: Vec<_> = parts.iter().map(|it| parse_quote!(#it)).collect();
+            let parts: Vec<_> = parts.iter().map(|part| parse_quote!(#part)).collect();
             let mut items = implement(input, &parts, header, bounds);
             items.extend(is_recursive.then_some(is_own_shape));
             items
@@ -81,7 +81,7 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
                     payloads.extend(quote!(const _: () = { #items #has_payload };));
                     vec![quote!(#shapes::Payload<#this, #number>)]
                 } else {
-                    variant.fields.kept.iter().map(|it| it.ty.clone()).collect()
+                    variant.fields.kept.iter().map(|field| field.ty.clone()).collect()
                 };
                 members.push((&*variant.tag, variant.span, quote!((#(#shapes::Of<#parts>,)*))));
             }
@@ -100,8 +100,8 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
 /// A name for a hidden item that shadows no type that the input uses.
 fn unused_name(input: &Input, wanted: String) -> Ident {
     let name = Ident::new(&wanted, Span::call_site());
-    let fields = input.all_fields().into_iter().flat_map(|it| &it.kept);
-    let mut types = fields.map(|it| it.ty.clone()).chain([input.this()]);
+    let fields = input.all_fields().into_iter().flat_map(|fields| &fields.kept);
+    let mut types = fields.map(|field| field.ty.clone()).chain([input.this()]);
     if types.any(|ty| !mentions(ty, &[&name], None).is_empty()) {
         unused_name(input, wanted + "_")
     } else {
@@ -162,7 +162,7 @@ fn implement(
     let mut generics = input.generics.clone();
     generics.params.extend(more.iter().cloned());
     let (parameters, _, bounds) = generics.split_for_impl();
-    let bounds = bounds.iter().flat_map(|it| &it.predicates);
+    let bounds = bounds.iter().flat_map(|clause| &clause.predicates);
     quote! {
         #[doc(hidden)]
         impl #parameters #header where #(#bounds,)* #more_bounds {}

@@ -112,7 +112,7 @@ impl Desugarer<'_> {
         let candidates = in_scope
             .map(|(_, name)| &**name)
             .chain(self.globals.names())
-            .chain(predefined_names().map(|name| -> &str { name }).filter(|&it| it != name));
+            .chain(predefined_names().map(|name| -> &str { name }).filter(|&other| other != name));
         let candidates: Vec<_> = candidates.collect();
         let explanation = (invisible_difference(name, &candidates))
             .or_else(|| self.run_together(name))
@@ -141,7 +141,7 @@ impl Desugarer<'_> {
         let binds_it = |it: &&Declaration| self.names_in(it.pattern).contains(&symbol);
         let declarations = || self.declarations.iter().filter(could_explain);
         let declaration = declarations()
-            .rfind(|it| it.binding.contains(span) && binds_it(it))
+            .rfind(|scope| scope.binding.contains(span) && binds_it(scope))
             .or_else(|| declarations().find(binds_it))?;
         let (note, help) = match declaration.reach {
             _ if declaration.binding.contains(span) => (
@@ -194,8 +194,9 @@ fn invisible_difference(name: &str, candidates: &[&str]) -> Option<String> {
             describe(c)
         ));
     }
-    let twin =
-        candidates.iter().find(|it| it.chars().filter(|c| !is_invisible(c)).eq(name.chars()))?;
+    let twin = candidates
+        .iter()
+        .find(|candidate| candidate.chars().filter(|c| !is_invisible(c)).eq(name.chars()))?;
     let c = describe(twin.chars().find(is_invisible)?);
     Some(format!("where it is bound, the name has the invisible character {c} in it; delete that"))
 }
@@ -213,7 +214,12 @@ pub(super) fn infix(tree: &Tree, items: &[SyntaxId], is_inline: bool) -> Option<
     let mut help = format!("write `({operator} {left} {right})`");
     if items.len() > 3 {
         let operands: Vec<_> = items.iter().step_by(2).copied().collect();
-        help = if items.iter().skip(1).step_by(2).all(|&it| tree.word(it) == tree.word(items[1])) {
+        help = if items
+            .iter()
+            .skip(1)
+            .step_by(2)
+            .all(|&item| tree.word(item) == tree.word(items[1]))
+        {
             format!("write `({operator} {})`", tree.quote(&operands))
         } else {
             "give each operation its own parentheses, with the operator first, as in `(+ a (* b c))`".to_owned()

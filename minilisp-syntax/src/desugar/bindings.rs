@@ -239,8 +239,10 @@ impl<'a> Desugarer<'a> {
 
     fn letrec(&mut self, bindings: &[Binding<'_>], span: Span, closing: &mut Closing) {
         self.require_names(Special::Letrec, bindings);
-        let not_functions: Vec<_> =
-            bindings.iter().filter(|it| !self.is_lazy() && !self.is_function(it)).collect();
+        let not_functions: Vec<_> = bindings
+            .iter()
+            .filter(|binding| !self.is_lazy() && !self.is_function(binding))
+            .collect();
         match (bindings, not_functions.first()) {
             ([], _) => return,
             ([binding], Some(_)) => return self.open_fixed_point(binding, span, closing),

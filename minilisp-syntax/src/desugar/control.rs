@@ -46,7 +46,7 @@ impl Desugarer<'_> {
             (Special::Proj, &[index, tuple]) => self.proj(index, tuple, span),
             (Special::Rec, &[function]) => self.rec(function, span),
             (Special::Begin, [steps @ .., result]) => {
-                self.sequence(steps, span, |it| it.each(&[*result]))
+                self.sequence(steps, span, |desugarer| desugarer.each(&[*result]))
             }
             (Special::While, [guard, steps @ ..]) if !steps.is_empty() => {
                 self.while_loop(*guard, steps, span)
@@ -218,7 +218,9 @@ impl Desugarer<'_> {
                 "the clauses follow `cond` with no brackets around them all: `(cond [guard result] [else result])`",
             ),
             [guard, arrow, result] if tree.word(arrow) == Some("=>") => Ok((guard, result)),
-            [guard, result] if ![guard, result].map(|it| tree.word(it)).contains(&Some("=>")) => {
+            [guard, result]
+                if ![guard, result].map(|form| tree.word(form)).contains(&Some("=>")) =>
+            {
                 Ok((guard, result))
             }
             _ => Err("write `[guard result]`, with parentheses around each call and no comma"),

@@ -84,15 +84,18 @@ impl<'a> Desugarer<'a> {
         for (index, (item, &binding)) in items.iter().zip(&bindings).enumerate() {
             // Each file has its own definitions.
             if index == 0 || matches!(items[index - 1], Item::Boundary) {
-                let count =
-                    items[index..].iter().take_while(|it| !matches!(it, Item::Boundary)).count();
+                let count = items[index..]
+                    .iter()
+                    .take_while(|item| !matches!(item, Item::Boundary))
+                    .count();
                 for binding in bindings[index..][..count].iter().flatten() {
                     self.tasks.extend(
                         self.later_builtins(binding.pattern).into_iter().map(Task::Withhold),
                     );
                 }
             }
-            let restored = binding.map(|it| self.later_builtins(it.pattern)).unwrap_or_default();
+            let restored =
+                binding.map(|binding| self.later_builtins(binding.pattern)).unwrap_or_default();
             let restored = restored.into_iter().map(Task::Restore);
             if let Some(binding) = &binding {
                 self.declare(binding, binding.span, Reach::Definition);

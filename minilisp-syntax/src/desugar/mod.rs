@@ -166,7 +166,7 @@ pub fn desugar(
         let binder = desugarer.new_binder(name.clone());
         desugarer.scope[symbol.0 as usize].push(binder);
     }
-    desugarer.out.core.root = desugarer.run(|it| it.program(items, ending));
+    desugarer.out.core.root = desugarer.run(|desugarer| desugarer.program(items, ending));
     desugarer.add_prelude();
     desugarer.out.forks.reverse();
     desugarer.out
@@ -249,7 +249,7 @@ impl Desugarer<'_> {
         self.planning(plan);
         while let Some(task) = pop_and_shrink(&mut self.tasks) {
             match task {
-                Task::Expression(id) => self.planning(|it| it.expression(id)),
+                Task::Expression(id) => self.planning(|desugarer| desugarer.expression(id)),
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
                 Task::Withhold(symbol) => *self.withheld.entry(symbol).or_default() += 1,
@@ -358,7 +358,8 @@ impl Desugarer<'_> {
             self.withheld.clear();
             self.damaged_definitions.clear();
             self.scope = vec![Vec::new(); self.tree.symbols().len()];
-            let lambda = self.run(|it| it.value_of_definition(PRELUDE.definitions[used]));
+            let lambda =
+                self.run(|desugarer| desugarer.value_of_definition(PRELUDE.definitions[used]));
             let name = PRELUDE.names().nth(used).unwrap_or_default().into();
             self.out.core.prelude.push(PreludeFunction { name, lambda });
         }

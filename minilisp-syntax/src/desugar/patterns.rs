@@ -21,7 +21,7 @@ impl Closing {
     /// The newest binding of a name has ended early.
     pub fn forget(&mut self, symbol: Symbol) {
         if let Some(task) =
-            self.0.iter_mut().rfind(|it| matches!(it, Task::Unbind(name) if *name == symbol))
+            self.0.iter_mut().rfind(|task| matches!(task, Task::Unbind(name) if *name == symbol))
         {
             *task = Task::Nothing;
         }
@@ -231,7 +231,7 @@ impl<'a> Desugarer<'a> {
                 // Of the reserved words, only a primitive's name can be meant as a variable.
                 Syntax::Name(symbol)
                     if Special::named(self.tree.spelling(symbol))
-                        .is_none_or(|it| it == Special::Match) =>
+                        .is_none_or(|special| special == Special::Match) =>
                 {
                     names.push(symbol)
                 }

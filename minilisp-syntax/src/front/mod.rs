@@ -143,7 +143,7 @@ impl Front {
         }
         let mut valid = expressions.iter().filter(|(form, _)| !tree.is_invalid(*form));
         let Some(&(first, Some(next))) = valid.next() else {
-            return expressions.last().map(|it| it.0);
+            return expressions.last().map(|expression| expression.0);
         };
         let span = tree.span(next);
         if matches!(tree.get(next), Syntax::Invalid | Syntax::Spoiled(_) | Syntax::Pragma(_)) {
@@ -164,8 +164,11 @@ impl Front {
         };
         self.reader.mistakes.push(mistake);
         // A lone word is part of the same mistake. Whole forms may have their own.
-        let mut forms: Vec<_> =
-            expressions.iter().map(|it| it.0).filter(|&form| tree.symbol(form).is_none()).collect();
+        let mut forms: Vec<_> = expressions
+            .iter()
+            .map(|expression| expression.0)
+            .filter(|&form| tree.symbol(form).is_none())
+            .collect();
         let last = forms.pop().unwrap_or(first);
         self.items.extend((!forms.is_empty()).then_some(Item::Fork(forms)));
         Some(last)
@@ -259,9 +262,12 @@ impl Front {
 
     fn infer(&mut self, program: &Desugared, types: &mut Environment) -> Inference {
         let (core, mistakes) = (&program.core, &mut self.reader.mistakes);
-        if self.pragmas.iter().any(|it| it.0 == Pragma::AllowUnbound) {
-            let mut places =
-                self.pragmas.iter().filter(|it| it.0 != Pragma::NormalOrder).filter_map(|it| it.1);
+        if self.pragmas.iter().any(|stated| stated.0 == Pragma::AllowUnbound) {
+            let mut places = self
+                .pragmas
+                .iter()
+                .filter(|stated| stated.0 != Pragma::NormalOrder)
+                .filter_map(|stated| stated.1);
             let mut mistake =
                 Diagnostic::new(places.next_back().unwrap_or(core.span(core.root)), EXCLUSION);
             if let Some(other) = places.next() {

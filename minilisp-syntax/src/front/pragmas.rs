@@ -45,7 +45,7 @@ fn names(tree: &Tree, list: SyntaxId) -> Option<Names> {
     let name = |&it| {
         if let Syntax::Name(symbol) = tree.get(it) { Some((symbol, tree.span(it))) } else { None }
     };
-    listed(tree, list).filter(|it| !it.is_empty())?.iter().map(name).collect()
+    listed(tree, list).filter(|names| !names.is_empty())?.iter().map(name).collect()
 }
 
 fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {

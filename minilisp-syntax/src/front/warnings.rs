@@ -32,15 +32,16 @@ pub fn warnings(
         core.parameters(lambda).count()
     };
 
-    let bare = bare_calls.iter().filter(|it| arity(it.0) > 0).map(|&(function, span)| {
+    let bare = bare_calls.iter().filter(|call| arity(call.0) > 0).map(|&(function, span)| {
         let name = excerpt(name_of(core, function).unwrap_or("f"));
         Diagnostic::new(span, format!("`({name})` does not call `{name}`: it is just the function"))
             .help(format!(
                 "every call has an argument; if there is none to give, write `({name} ())`"
             ))
     });
-    let bare_functions: std::collections::HashSet<_> = bare_calls.iter().map(|it| it.0).collect();
-    let unused = discarded.filter(|it| !bare_functions.contains(it)).filter_map(|value| {
+    let bare_functions: std::collections::HashSet<_> =
+        bare_calls.iter().map(|call| call.0).collect();
+    let unused = discarded.filter(|value| !bare_functions.contains(value)).filter_map(|value| {
         let (head, given) = call_form(core, value);
         let is_let = given > 0 && matches!(core.node(head), Node::Lambda(..));
         let wanted = Some(arity(head)).filter(|&wanted| given < wanted && !is_let)?;
@@ -66,10 +67,10 @@ pub fn warnings(
         .chain(unused)
         .chain(tupled)
         .chain(doubts.iter().cloned())
-        .filter(|it| !it.span.is_prelude())
+        .filter(|warning| !warning.span.is_prelude())
         .take(MOST_WARNINGS)
         .collect();
-    all.sort_by_key(|it| it.span);
+    all.sort_by_key(|warning| warning.span);
     all
 }
 
@@ -86,7 +87,7 @@ fn tupled_call(core: &Core) -> Option<(NodeId, NodeId, usize)> {
                     if core
                         .list(parts)
                         .iter()
-                        .all(|&it| !matches!(core.node(it), Node::Nil | Node::Tuple(_))) =>
+                        .all(|&part| !matches!(core.node(part), Node::Nil | Node::Tuple(_))) =>
                 {
                     return Some((result, function, core.list(parts).len()));
                 }

@@ -16,7 +16,7 @@ pub struct Indentation {
 impl Indentation {
     /// The column at which the current line starts.
     pub fn depth(&self) -> u32 {
-        self.line_start.map_or(1, |it| it.column)
+        self.line_start.map_or(1, |start| start.column)
     }
 }
 
@@ -31,7 +31,7 @@ impl Reader {
     /// Looks at the start of an item.
     pub(super) fn note_start(&mut self, Span { start, .. }: Span) {
         let indentation = &mut self.indentation;
-        if indentation.line_start.is_some_and(|it| it.line >= start.line) {
+        if indentation.line_start.is_some_and(|line_start| line_start.line >= start.line) {
             return;
         }
         indentation.line_start = Some(start);
@@ -57,7 +57,8 @@ impl Reader {
     /// The mistake for the innermost group that is open at the end.
     pub(super) fn unclosed(&mut self) -> Option<Diagnostic> {
         let (group, outermost) = (self.open.last()?, self.open.first()?.span);
-        let Some((span, close, last)) = self.indentation.suspect.filter(|it| it.0 >= outermost)
+        let Some((span, close, last)) =
+            self.indentation.suspect.filter(|suspect| suspect.0 >= outermost)
         else {
             return Some(group.unclosed());
         };

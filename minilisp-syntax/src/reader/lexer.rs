@@ -131,7 +131,7 @@ impl<'a> Lexer<'a> {
             '-' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
             '-' if after_first
                 .strip_prefix('.')
-                .is_some_and(|it| it.starts_with(|c: char| c.is_ascii_digit())) =>
+                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) =>
             {
                 self.number()
             }
@@ -178,8 +178,10 @@ impl<'a> Lexer<'a> {
         if let Some(mistake) = self.before_string(name) {
             return mistake;
         }
-        if let Some(index) =
-            self.rest.strip_prefix('.').filter(|it| it.starts_with(|c: char| c.is_ascii_digit()))
+        if let Some(index) = self
+            .rest
+            .strip_prefix('.')
+            .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
         {
             let index =
                 excerpt(index.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default());

@@ -89,8 +89,10 @@ fn escape(text: &str) -> Option<(char, usize)> {
         c @ ('\\' | '"' | '\'') => (c, 1),
         'x' => (hex(text.get(1..3)?).filter(char::is_ascii)?, 3),
         'u' => {
-            let (digits, _) =
-                text.strip_prefix("u{")?.split_once('}').filter(|it| !it.0.starts_with('_'))?;
+            let (digits, _) = text
+                .strip_prefix("u{")?
+                .split_once('}')
+                .filter(|halves| !halves.0.starts_with('_'))?;
             (hex(&digits.replace('_', ""))?, digits.len() + 3)
         }
         _ => return None,

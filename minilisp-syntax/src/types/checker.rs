@@ -16,7 +16,7 @@ const MAX_TYPE_SIZE: usize = 200_000;
 const MAX_TOTAL_SIZE: usize = 4_000_000;
 
 #[derive(Clone, Copy)]
-pub enum Task {
+pub enum Check {
     Check(NodeId, Expectation),
     /// The node turned out to have this type.
     Found(NodeId, Type, Expectation),
@@ -64,7 +64,7 @@ pub struct Checker<'a> {
     /// The size of the types from outside, any of which the program may copy.
     outer_size: usize,
     pub(super) level: Level,
-    pub(super) tasks: Vec<Task>,
+    pub(super) tasks: Vec<Check>,
 }
 
 impl<'a> Checker<'a> {
@@ -149,10 +149,13 @@ impl<'a> Checker<'a> {
     /// The type of the program.
     pub fn run(&mut self) -> Type {
         let core = self.core;
-        self.prelude =
-            core.prelude.iter().map(|it| self.store.add(Kind::Variable, 1, it.lambda.0)).collect();
+        self.prelude = core
+            .prelude
+            .iter()
+            .map(|function| self.store.add(Kind::Variable, 1, function.lambda.0))
+            .collect();
         let mut functions: Vec<_> =
-            core.prelude.iter().map(|it| it.lambda).zip(self.prelude.clone()).collect();
+            core.prelude.iter().map(|function| function.lambda).zip(self.prelude.clone()).collect();
         // In the order of the prelude's text, each uses only itself and those before it.
         functions.sort_by_key(|&(lambda, _)| core.span(lambda));
         functions.into_iter().for_each(|function| self.generalized(&[function]));
@@ -184,7 +187,7 @@ impl<'a> Checker<'a> {
             .core
             .spans
             .get(id.index())
-            .filter(|it| !it.is_prelude() && self.start.precedes(ty))?;
+            .filter(|span| !span.is_prelude() && self.start.precedes(ty))?;
         let label = self.label_spans.get(&id).copied();
         Some(match self.core.node(id) {
             Node::Field(name, _) if label.is_none() => {
@@ -194,20 +197,20 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn perform(&mut self, task: Task) {
+    fn perform(&mut self, task: Check) {
         match task {
-            Task::Check(id, expectation) => {
+            Check::Check(id, expectation) => {
                 self.note_type(id, expectation.ty);
                 self.infer(id, expectation)
             }
-            Task::Found(id, found, expectation) => self.found(id, found, expectation),
-            Task::SetLevel(level) => self.level = level,
-            Task::Generalize(ty) => self.store.generalize(ty, self.level),
-            Task::Argument { function, given, ty, argument, result } => {
+            Check::Found(id, found, expectation) => self.found(id, found, expectation),
+            Check::SetLevel(level) => self.level = level,
+            Check::Generalize(ty) => self.store.generalize(ty, self.level),
+            Check::Argument { function, given, ty, argument, result } => {
                 let parameter = self.variable(argument);
                 let called = self.make(Kind::Function(parameter, result), function);
                 if self.store.unify(ty, called).is_err() {
-                    self.report(|it| it.not_callable(function, given, argument, ty));
+                    self.report(|checker| checker.not_callable(function, given, argument, ty));
                 }
                 self.check(argument, parameter, Reason::Argument(function));
             }
@@ -216,10 +219,10 @@ impl<'a> Checker<'a> {
 
     /// Plans values whose types are one level deeper, and are generalised together.
     pub(super) fn generalized(&mut self, values: &[(NodeId, Type)]) {
-        self.tasks.push(Task::SetLevel(self.level + 1));
+        self.tasks.push(Check::SetLevel(self.level + 1));
         values.iter().for_each(|&(value, ty)| self.check(value, ty, Reason::Inferred));
-        self.tasks.push(Task::SetLevel(self.level));
-        self.tasks.extend(values.iter().map(|&(_, ty)| Task::Generalize(ty)));
+        self.tasks.push(Check::SetLevel(self.level));
+        self.tasks.extend(values.iter().map(|&(_, ty)| Check::Generalize(ty)));
     }
 
     pub(super) fn instantiate(&mut self, id: NodeId, scheme: Type, expectation: Expectation) {
@@ -265,7 +268,7 @@ impl<'a> Checker<'a> {
         };
         parts.iter().for_each(|&(part, ty)| self.check(part, ty, reason));
         if !fits {
-            self.tasks.push(Task::Found(id, ty, expectation));
+            self.tasks.push(Check::Found(id, ty, expectation));
         }
     }
 
@@ -277,7 +280,7 @@ impl<'a> Checker<'a> {
         expectation: Expectation,
     ) {
         operands.iter().for_each(|&(operand, ty)| self.check(operand, ty, Reason::Operand(id)));
-        self.tasks.push(Task::Found(id, result, expectation));
+        self.tasks.push(Check::Found(id, result, expectation));
     }
 
     pub(super) fn alternatives(
@@ -288,7 +291,7 @@ impl<'a> Checker<'a> {
         expectation: Expectation,
     ) {
         let is_free = matches!(self.store.kind(expectation.ty), Kind::Variable);
-        self.tasks.push(Task::Check(first, expectation));
+        self.tasks.push(Check::Check(first, expectation));
         self.check(second, expectation.ty, if is_free { agreement } else { expectation.reason });
     }
 
@@ -300,7 +303,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
-        self.tasks.push(Task::Check(id, Expectation { ty, reason }));
+        self.tasks.push(Check::Check(id, Expectation { ty, reason }));
     }
 
     pub(super) fn is(&mut self, id: NodeId, kind: Kind, expectation: Expectation) {
@@ -337,14 +340,14 @@ impl<'a> Checker<'a> {
         }
         for at in self.tasks.len().saturating_sub(2)..self.tasks.len() {
             match self.tasks[at] {
-                Task::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
+                Check::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
                     if it == form =>
                 {
                     self.tasks[at] =
-                        Task::Check(other, Expectation { ty: self.variable(other), reason });
+                        Check::Check(other, Expectation { ty: self.variable(other), reason });
                 }
-                Task::Found(it, _, expectation) if it == form => {
-                    self.tasks[at] = Task::Found(it, self.variable(it), expectation)
+                Check::Found(it, _, expectation) if it == form => {
+                    self.tasks[at] = Check::Found(it, self.variable(it), expectation)
                 }
                 _ => {}
             }

@@ -18,7 +18,7 @@ impl Checker<'_> {
     ) -> Option<Diagnostic> {
         if let Some(Step::Tag(tag)) = conflict.within {
             let [there, here] =
-                [conflict.expected, conflict.found].map(|it| self.store.parts_of(it).len());
+                [conflict.expected, conflict.found].map(|ty| self.store.parts_of(ty).len());
             let message = format!(
                 "`:{}` has {} here, but {there} elsewhere",
                 excerpt(self.store.name(tag)),

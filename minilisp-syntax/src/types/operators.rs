@@ -51,8 +51,10 @@ impl Checker<'_> {
             Binary::And | Binary::Or => ([self.make(Kind::Bool, id); 2], self.make(Kind::Bool, id)),
             _ => {
                 // An integer literal goes with either kind of number, so it is left out.
-                let others: Vec<_> =
-                    [left, right].into_iter().filter(|&it| !self.is_integer_literal(it)).collect();
+                let others: Vec<_> = [left, right]
+                    .into_iter()
+                    .filter(|&operand| !self.is_integer_literal(operand))
+                    .collect();
                 let kind = match others.len() {
                     0 => Kind::Int,
                     2 if op.is_comparison() => Kind::Ordered,

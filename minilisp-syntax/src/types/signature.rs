@@ -50,7 +50,9 @@ fn mention(core: &Core, name: &str, origin: u32) -> Option<Span> {
             Some(place(core, id)?.last(name.chars().count()))
         }
         Node::Variant(it, _) if **core.text(it) == *name => place(core, id),
-        _ => core.fields(NodeId(id)).find(|it| **core.text(it.0) == *name).and(place(core, id)),
+        _ => {
+            core.fields(NodeId(id)).find(|field| **core.text(field.0) == *name).and(place(core, id))
+        }
     });
     mentions.min_by_key(|span| (near.is_some_and(|near| span.end <= near.start), span.start))
 }
@@ -113,7 +115,7 @@ fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> M
     let near = closest_of_few(name, others.clone());
     let owner = if lone.is_expected { "it has" } else { "Rust has" };
     let listed =
-        || format!("{owner} the {noun}s {}", listing(others.map(|it| format!("{mark}{it}"))));
+        || format!("{owner} the {noun}s {}", listing(others.map(|name| format!("{mark}{name}"))));
     let name = excerpt(name);
     if lone.is_expected {
         let help = near.map_or_else(listed, |near| format!("is `{mark}{near}` misspelt?"));

@@ -67,7 +67,7 @@ pub type Level = u32;
 pub const GENERIC: Level = Level::MAX;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Entry {
+pub struct TypeCell {
     pub kind: Kind,
     pub level: Level,
     /// The place that made this type what it is, as an index that the checker understands.
@@ -75,13 +75,13 @@ pub struct Entry {
 }
 
 enum Undo {
-    Entry(Type, Entry),
+    TypeCell(Type, TypeCell),
     KnownPart(KnownParts, u32),
 }
 
 #[derive(Default)]
 pub struct Store {
-    entries: Vec<Entry>,
+    entries: Vec<TypeCell>,
     parts: Vec<Type>,
     known_parts: Vec<BTreeMap<u32, Type>>,
     undo: Vec<Undo>,
@@ -110,7 +110,7 @@ impl Store {
     }
 
     pub fn add(&mut self, kind: Kind, level: Level, origin: u32) -> Type {
-        self.entries.push(Entry { kind, level, origin });
+        self.entries.push(TypeCell { kind, level, origin });
         Type(self.entries.len() as u32 - 1)
     }
 
@@ -196,7 +196,7 @@ impl Store {
         end
     }
 
-    pub fn entry(&self, ty: Type) -> Entry {
+    pub fn entry(&self, ty: Type) -> TypeCell {
         self.entries[self.resolve(ty).0 as usize]
     }
 
@@ -209,9 +209,9 @@ impl Store {
         self.entry(ty).kind
     }
 
-    pub fn update(&mut self, ty: Type, change: impl FnOnce(&mut Entry)) {
+    pub fn update(&mut self, ty: Type, change: impl FnOnce(&mut TypeCell)) {
         let entry = &mut self.entries[ty.0 as usize];
-        self.undo.push(Undo::Entry(ty, *entry));
+        self.undo.push(Undo::TypeCell(ty, *entry));
         change(entry);
     }
 
@@ -246,7 +246,7 @@ impl Store {
     pub fn roll_back(&mut self, mark: Mark) {
         for undo in self.undo.drain(mark.undo..).rev() {
             match undo {
-                Undo::Entry(ty, entry) => self.entries[ty.0 as usize] = entry,
+                Undo::TypeCell(ty, entry) => self.entries[ty.0 as usize] = entry,
                 Undo::KnownPart(known, index) => {
                     _ = self.known_parts[known.0 as usize].remove(&index)
                 }
@@ -263,7 +263,7 @@ impl Store {
     }
 
     /// Copies the types that `renew` gives a new level and origin, and shares the rest.
-    pub fn copy(&mut self, roots: &mut [Type], renew: impl Fn(Entry) -> Option<(Level, u32)>) {
+    pub fn copy(&mut self, roots: &mut [Type], renew: impl Fn(TypeCell) -> Option<(Level, u32)>) {
         let (mut copies, mut pending) = (IndexedMap::default(), Vec::new());
         let mut copy_of = |store: &mut Self, pending: &mut Vec<Type>, ty| {
             let ty = store.find(ty);

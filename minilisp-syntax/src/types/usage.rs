@@ -97,7 +97,8 @@ impl Checker<'_> {
         while let Some((ty, place, name)) = walk.reached.get(usage.demands.len()).cloned() {
             usage.demands.push(walk.demand(ty, place, &name));
         }
-        let undecided = walk.reached.into_iter().filter(|it| self.store.kind(it.0).is_undecided());
+        let undecided =
+            walk.reached.into_iter().filter(|reached| self.store.kind(reached.0).is_undecided());
         (usage, undecided.map(|(ty, _, name)| (ty, name)).collect())
     }
 
@@ -197,7 +198,8 @@ impl Walk<'_> {
     /// Where a name is written. A copy of a polymorphic function's type knows that only roughly.
     fn mention(&self, name: &str, ty: Type) -> Option<Span> {
         let (places, near) = (self.mentions.get(name)?, self.checker.place_of_name(ty)?);
-        let next = places.partition_point(|it| (it.source, it.start) < (near.source, near.start));
+        let next =
+            places.partition_point(|place| (place.source, place.start) < (near.source, near.start));
         places.get(next).or(places.last()).copied()
     }
 }

@@ -144,7 +144,7 @@ impl Default for ScriptBuilder {
 
 impl fmt::Debug for ScriptBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<_> = self.definitions.iter().map(|it| &it.name).collect();
+        let names: Vec<_> = self.definitions.iter().map(|definition| &definition.name).collect();
         f.debug_struct("ScriptBuilder")
             .field("pragmas", &self.pragmas)
             .field("names", &names)

@@ -112,12 +112,15 @@ impl Script {
 
     #[inline]
     fn find(&self, name: &str) -> Result<usize, Error> {
-        self.0.names.binary_search_by(|it| (**it).cmp(name)).map_err(|_| self.undefined(name))
+        self.0
+            .names
+            .binary_search_by(|defined| (**defined).cmp(name))
+            .map_err(|_| self.undefined(name))
     }
 
     #[cold]
     fn undefined(&self, name: &str) -> Error {
-        let names = self.0.names.iter().map(|it| &**it);
+        let names = self.0.names.iter().map(|defined| &**defined);
         let help = match closest_of_few(name, names.clone()) {
             Some(near) => format!("did you mean `{near}`?"),
             None if names.len() == 0 => "it has no definitions".to_owned(),
@@ -127,7 +130,7 @@ impl Script {
     }
 
     fn refuse(&self, place: Option<Span>, message: String, help: String) -> Error {
-        let (source, span) = match place.filter(|it| it.source == SourceId(0)) {
+        let (source, span) = match place.filter(|span| span.source == SourceId(0)) {
             Some(span) => (self.0.source.clone(), span),
             None => (
                 Source::without_text(&self.0.source.name),

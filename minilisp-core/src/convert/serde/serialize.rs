@@ -178,15 +178,15 @@ macro_rules! collect {
 }
 
 collect! {
-    SerializeSeq serialize_element() |it| Ok(Value::list(it.parts));
-    SerializeTuple serialize_element() |it| Ok(Value::tuple(it.parts));
-    SerializeTupleStruct serialize_field() |it| Ok(match &it.parts[..] {
+    SerializeSeq serialize_element() |built| Ok(Value::list(built.parts));
+    SerializeTuple serialize_element() |built| Ok(Value::tuple(built.parts));
+    SerializeTupleStruct serialize_field() |built| Ok(match &built.parts[..] {
         [inside] => inside.clone(),
         parts => Value::tuple(parts),
     });
-    SerializeTupleVariant serialize_field() |it| variant(it.tag.unwrap_or_default(), it.parts);
-    SerializeStruct serialize_field(label) |it| it.record();
-    SerializeStructVariant serialize_field(label) |it| it.record();
+    SerializeTupleVariant serialize_field() |built| variant(built.tag.unwrap_or_default(), built.parts);
+    SerializeStruct serialize_field(label) |built| built.record();
+    SerializeStructVariant serialize_field(label) |built| built.record();
 }
 
 impl ser::SerializeMap for Compound {

@@ -30,8 +30,9 @@ impl Compiler<'_> {
     pub(super) fn is_unshared(&self, node: NodeId) -> bool {
         let Application { head, arguments, .. } = Application::of(self.core, node);
         let function = self.known_function(head).map(|id| &self.analysis.functions[id]);
-        let gives_fresh =
-            function.is_some_and(|it| it.returns_fresh && it.parameters.len() == arguments.len());
+        let gives_fresh = function.is_some_and(|function| {
+            function.returns_fresh && function.parameters.len() == arguments.len()
+        });
         if arguments.is_empty() { is_fresh(self.core.node(head)) } else { gives_fresh }
     }
 
@@ -157,7 +158,7 @@ impl Compiler<'_> {
                 arguments.split_at_checked(function.row().parameters.len())
         {
             let (call, values) =
-                (given[given.len() - 1].1, Vec::from_iter(given.iter().map(|it| it.0)));
+                (given[given.len() - 1].1, Vec::from_iter(given.iter().map(|argument| argument.0)));
             rest = later;
             let dest = if rest.is_empty() { dest } else { Dest::Register(top) };
             self.produce(dest, call, top, |it, to| {
@@ -252,7 +253,7 @@ impl Compiler<'_> {
         let callee = &self.analysis.functions[callee];
         self.core.span(callee.node).is_prelude()
             && !callee.tail_calls_variable
-            && self.inlining.outwards(call).any(|it| !self.written.span(it).is_prelude())
+            && self.inlining.outwards(call).any(|outer| !self.written.span(outer).is_prelude())
     }
 
     /// A function's tail call of itself: assigns the parameters and jumps.

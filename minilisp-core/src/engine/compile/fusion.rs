@@ -13,7 +13,7 @@ pub fn fuse(ops: &mut [Op], sites: &[Site], layouts: &[Layout]) {
     let plain = ops.to_vec();
     for (pc, op) in ops.iter_mut().enumerate() {
         let is_dead_after = |register: Register, length: usize| {
-            sites.get(pc + length).is_some_and(|it| it.is_dead(register))
+            sites.get(pc + length).is_some_and(|site| site.is_dead(register))
         };
         let run = &plain[pc..];
         let fused = moves(run)
@@ -112,7 +112,10 @@ fn field(op: Op, layouts: &[Layout], homes: &HashMap<&str, (LayoutId, u8)>) -> O
 }
 
 fn bytes<const N: usize>(registers: [Register; N]) -> Option<[Byte; N]> {
-    registers.iter().all(|&it| it <= Byte::MAX.into()).then(|| registers.map(|it| it as Byte))
+    registers
+        .iter()
+        .all(|&register| register <= Byte::MAX.into())
+        .then(|| registers.map(|register| register as Byte))
 }
 
 fn moves(run: &[Op]) -> Option<Op> {
@@ -156,7 +159,7 @@ fn products(run: &[Op], is_dead_after: impl Fn(Register, usize) -> bool) -> Opti
     let Op::Mul { to: first, a, b } = run[0] else { return None };
     if let Some(&Op::Mul { to: second, a: c, b: d }) = run.get(1) {
         let (to, left, right, subtracts) = sum(run.get(2))?;
-        let is_temporary = |it| it == to || is_dead_after(it, 3);
+        let is_temporary = |register| register == to || is_dead_after(register, 3);
         let fits = (left, right) == (first, second)
             && ![c, d, second].contains(&first)
             && is_temporary(first)
@@ -179,7 +182,7 @@ fn jumps(op: Op, code: &[Op]) -> Option<Op> {
         let exits_first = !code[target as usize + 1..jump.max(target + 1) as usize]
             .iter()
             .take(256)
-            .any(|it| matches!(it, Op::Loop { .. }));
+            .any(|op| matches!(op, Op::Loop { .. }));
         if exits_first { (holds, jump) } else { (holds.negated(), target + 1) }
     };
     match (op, code[target as usize]) {

@@ -1,7 +1,7 @@
 //! Compiling `match`. Neighbouring clauses that test the same thing share one `Switch`, and a
 //! clause that fails goes straight to the next one that can still fit.
 
-use super::{Compiler, Dest, Task};
+use super::{Compiler, Dest, Emission};
 use crate::code::instruction::{Op, Operand, Register, Sink, Target};
 use crate::heap::layouts::{Layout, LayoutId};
 use crate::heap::word::{Small, Word};
@@ -43,7 +43,7 @@ impl Compiler<'_> {
                 subject.forced = Some(self.forced(subject, case, &mut top));
             }
             let keys: Vec<_> =
-                clauses.iter().map_while(|&it| self.key(self.core.clause(it).0)).collect();
+                clauses.iter().map_while(|&clause| self.key(self.core.clause(clause).0)).collect();
             let (arms, failed, run);
             (arms, failed) = (Arms { dest, end, top }, self.new_label());
             (run, clauses) = clauses.split_at(keys.len().max(1));
@@ -142,7 +142,7 @@ impl Compiler<'_> {
             }
         }
         if let Some(node) = guard {
-            self.tasks.push(Task::Branch {
+            self.tasks.push(Emission::Branch {
                 node,
                 when: false,
                 target: failed,

@@ -32,7 +32,7 @@ enum Dest {
 }
 
 #[derive(Clone, Copy)]
-enum Task {
+enum Emission {
     Value {
         node: NodeId,
         dest: Dest,
@@ -63,7 +63,7 @@ struct Compiler<'a> {
     /// The place of each label. A function's label is its id.
     labels: Vec<Target>,
     layouts: HashMap<Layout, LayoutId>,
-    tasks: Vec<Task>,
+    tasks: Vec<Emission>,
     ops: Vec<Op>,
     sites: Vec<Site>,
 }
@@ -176,12 +176,12 @@ impl Compiler<'_> {
         while let Some(task) = pop_and_shrink(&mut self.tasks) {
             let planned_from = self.tasks.len();
             match task {
-                Task::Value { node, dest, top } => self.plan_value(node, dest, top),
-                Task::Branch { node, when, target, consumer, top } => {
+                Emission::Value { node, dest, top } => self.plan_value(node, dest, top),
+                Emission::Branch { node, when, target, consumer, top } => {
                     self.plan_branch(node, when, target, consumer, top)
                 }
-                Task::Label(label) => self.labels[label as usize] = self.ops.len() as Target,
-                Task::Emit(op, site) => {
+                Emission::Label(label) => self.labels[label as usize] = self.ops.len() as Target,
+                Emission::Emit(op, site) => {
                     self.ops.push(op);
                     self.sites.push(site);
                 }
@@ -191,7 +191,7 @@ impl Compiler<'_> {
     }
 
     fn value(&mut self, node: NodeId, dest: Dest, top: Register) {
-        self.tasks.push(Task::Value { node, dest, top });
+        self.tasks.push(Emission::Value { node, dest, top });
     }
 
     /// Plans a value for the first free register.
@@ -200,7 +200,7 @@ impl Compiler<'_> {
     }
 
     fn emit(&mut self, op: Op, node: NodeId, live: Register) {
-        self.tasks.push(Task::Emit(op, Site::new(node, live)));
+        self.tasks.push(Emission::Emit(op, Site::new(node, live)));
     }
 
     fn new_label(&mut self) -> Target {
@@ -209,7 +209,7 @@ impl Compiler<'_> {
     }
 
     fn place(&mut self, label: Target) {
-        self.tasks.push(Task::Label(label));
+        self.tasks.push(Emission::Label(label));
     }
 
     /// Has `write` fill a register, and sends that to `dest`.
@@ -323,7 +323,7 @@ impl Compiler<'_> {
             }
             Node::If(guard, then, otherwise) => {
                 let target = self.new_label();
-                self.tasks.push(Task::Branch {
+                self.tasks.push(Emission::Branch {
                     node: guard,
                     when: false,
                     target,

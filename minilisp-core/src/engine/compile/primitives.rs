@@ -1,6 +1,6 @@
 //! Choosing the instruction for a primitive, as a value or as a branch.
 
-use super::{Compiler, Task};
+use super::{Compiler, Emission};
 use crate::code::Connective;
 use crate::code::instruction::{Op, Operand, Register, Sink, Site, Target};
 use crate::engine::analysis::Application;
@@ -18,11 +18,11 @@ impl Compiler<'_> {
     ) {
         let is_unshared = match self.core.node(node) {
             Node::Binary(Binary::Add | Binary::Mul, left, right) => {
-                [left, right].map(|it| self.is_unshared(it))
+                [left, right].map(|operand| self.is_unshared(operand))
             }
             _ => [false; 2],
         };
-        self.tasks.push(Task::Emit(
+        self.tasks.push(Emission::Emit(
             op,
             Site { operands, sink: Some(sink), is_unshared, ..Site::new(node, live) },
         ));
@@ -40,7 +40,7 @@ impl Compiler<'_> {
     ) -> Option<impl Fn(Register, Register) -> Op + use<>> {
         let divisor = u64::try_from(self.constant(divisor)?.as_small()?)
             .ok()
-            .filter(|it| it.is_power_of_two())?;
+            .filter(|divisor| divisor.is_power_of_two())?;
         let bits = divisor.trailing_zeros() as u8;
         let instruction = move |to, a| {
             if op == Binary::Div { Op::Shift { bits, to, a } } else { Op::Mask { bits, to, a } }
@@ -70,8 +70,11 @@ impl Compiler<'_> {
             }
             _ if matches!(op, Binary::And | Binary::Or) => {
                 let first = self.before(left, right, top);
-                [first, self.second_operand(id, op, first, |it| it.in_register(right, top))]
-                    .map(Operand::Register)
+                [
+                    first,
+                    self.second_operand(id, op, first, |compiler| compiler.in_register(right, top)),
+                ]
+                .map(Operand::Register)
             }
             _ => [
                 Operand::Register(self.before(left, right, top)),
@@ -183,8 +186,13 @@ impl Compiler<'_> {
         consumer: NodeId,
         mut top: Register,
     ) {
-        let branch =
-            move |node, when, target, consumer| Task::Branch { node, when, target, consumer, top };
+        let branch = move |node, when, target, consumer| Emission::Branch {
+            node,
+            when,
+            target,
+            consumer,
+            top,
+        };
         let known = |it: &Self, node| it.constant(node).and_then(Word::as_bool);
         if let Some(value) = known(self, id) {
             if value == when {
@@ -214,7 +222,7 @@ impl Compiler<'_> {
                         ]);
                         self.emit(Op::Jump { target: end }, id, top);
                         self.tasks.extend([
-                            Task::Label(second),
+                            Emission::Label(second),
                             branch(otherwise, when, target, consumer),
                         ]);
                     }
@@ -228,15 +236,16 @@ impl Compiler<'_> {
                 let (decisive, end, a) =
                     (op == Binary::Or, self.new_label(), self.in_new_register(a, &mut top));
                 let exit = if decisive == when { target } else { end };
-                let second = Task::Branch { node: b, when: decisive, target: exit, consumer, top };
-                self.second_operand(id, op, a, |it| it.tasks.push(second));
+                let second =
+                    Emission::Branch { node: b, when: decisive, target: exit, consumer, top };
+                self.second_operand(id, op, a, |compiler| compiler.tasks.push(second));
                 self.jump_if(a, when, target, consumer, top);
                 self.place(end);
             }
             Node::Apply(..) if Application::of(self.core, id).arguments.is_empty() => {
                 let Application { bindings, head, .. } = Application::of(self.core, id);
                 self.bindings(bindings, &mut top);
-                self.tasks.push(Task::Branch { node: head, when, target, consumer, top });
+                self.tasks.push(Emission::Branch { node: head, when, target, consumer, top });
             }
             Node::Unary(Unary::IsNull, list) => {
                 let a = self.in_register(list, &mut top);

@@ -122,7 +122,7 @@ impl Run {
             _ => self
                 .callout
                 .take()
-                .map_or(Ok(Value::UNIT), |it| it.run(&mut self.outgoing, start_run)),
+                .map_or(Ok(Value::UNIT), |callout| callout.run(&mut self.outgoing, start_run)),
         }
     }
 
@@ -139,7 +139,7 @@ impl Run {
                 let is_lazy = state
                     .heap
                     .signature(function)
-                    .is_some_and(|it| it.arity.convention() == Convention::Lazy);
+                    .is_some_and(|signature| signature.arity.convention() == Convention::Lazy);
                 (
                     apply_entry(Arity::new(
                         arguments.len(),

@@ -30,19 +30,21 @@ impl Run {
             });
             sites[number].1 += 1;
         }
-        let mut calls: Vec<_> = spots(state, here.pc).map(|it| (it, 1)).collect();
+        let mut calls: Vec<_> = spots(state, here.pc).map(|spot| (spot, 1)).collect();
         calls.extend(
-            sites.into_iter().flat_map(|(pc, times)| spots(state, pc).map(move |it| (it, times))),
+            sites
+                .into_iter()
+                .flat_map(|(pc, times)| spots(state, pc).map(move |spot| (spot, times))),
         );
-        let cursors = frames.map(|it| (it.site as usize, it.base as usize));
+        let cursors = frames.map(|frame| (frame.site as usize, frame.base as usize));
         Scene {
-            place: calls.iter().map(|it| it.0).find(|it| it.is_users()),
-            is_in_prelude: calls.first().is_some_and(|it| !it.0.is_users()),
+            place: calls.iter().map(|call| call.0).find(|call| call.is_users()),
+            is_in_prelude: calls.first().is_some_and(|call| !call.0.is_users()),
             decided: [(here.pc, here.base)]
                 .into_iter()
                 .chain(cursors)
                 .take(NEAR)
-                .find_map(|it| decided(state, it)),
+                .find_map(|cursor| decided(state, cursor)),
             calls,
         }
     }

@@ -38,7 +38,7 @@ impl Run {
                 Ok(())
             }
             Op::Library { function, to, a, b } => {
-                let arguments = [a, b, b + 1].map(|it| state.stack[base + it as usize]);
+                let arguments = [a, b, b + 1].map(|register| state.stack[base + register as usize]);
                 let value = call_library(state, function, arguments)?;
                 self.finish(state, to, value);
                 Ok(())
@@ -47,9 +47,9 @@ impl Run {
                 let State { heap, budget, stack, .. } = state;
                 let operands = as_cells(&mut stack[base + first as usize..][..count as usize]);
                 let outcome = library::strings::concat(&mut Context { heap, budget }, operands);
-                let value = outcome
-                    .map(Some)
-                    .or_else(|it| it.into_error(heap, Function::Str, &[]).map_or(Ok(None), Err))?;
+                let value = outcome.map(Some).or_else(|failure| {
+                    failure.into_error(heap, Function::Str, &[]).map_or(Ok(None), Err)
+                })?;
                 self.finish(state, to, value);
                 Ok(())
             }
@@ -59,7 +59,7 @@ impl Run {
                     .compiled_core()
                     .fields(site.node)
                     .next()
-                    .map_or("", |it| unit.compiled_core().text(it.0));
+                    .map_or("", |text| unit.compiled_core().text(text.0));
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
             Op::Field { a, label, .. } | Op::SetField { record: a, label, .. } => {
@@ -162,7 +162,8 @@ impl Run {
         let function = state.stack[window];
         let Some(signature) = state.heap.signature(function) else {
             let (taken, argument) = (pending.start - window - 1, state.stack[pending.start]);
-            let call = super::scene::spots(state, pc).next().map(|it| (&it.unit.core, it.node));
+            let call =
+                super::scene::spots(state, pc).next().map(|spot| (&spot.unit.core, spot.node));
             return Err(primitives::not_a_function(&state.heap, function, argument, call, taken));
         };
         let wanted = if signature.arity.convention() == Convention::Host {

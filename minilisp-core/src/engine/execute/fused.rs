@@ -102,7 +102,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         first: Byte,
         operands: [Byte; 3],
     ) -> Flow {
-        let [a, b, c] = operands.map(|it| self.get(it.into()));
+        let [a, b, c] = operands.map(|register| self.get(register.into()));
         let value = match Word::all_floats([a, b, c]) {
             Some([a, b, c]) => Word::float(if subtracts { a * b - c } else { a * b + c }),
             None => a.immediate(Binary::Mul, b).and_then(|product| sum(product, subtracts, c)),
@@ -121,7 +121,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         first: Byte,
         operands: [Byte; 4],
     ) -> Flow {
-        let [a, b, c, d] = operands.map(|it| self.get(it.into()));
+        let [a, b, c, d] = operands.map(|register| self.get(register.into()));
         let value = match Word::all_floats([a, b, c, d]) {
             Some([a, b, c, d]) => {
                 Word::float(if subtracts { a * b - c * d } else { a * b + c * d })

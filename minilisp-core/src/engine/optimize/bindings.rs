@@ -2,7 +2,7 @@
 //! mentions it once its scope is copied.
 
 use super::facts::Profile;
-use super::{Argument, Atom, Known, Operand, Optimizer, Place, Task};
+use super::{Argument, Atom, Known, Operand, Optimizer, Place, Rewrite};
 use minilisp_syntax::ast::recursion::components;
 use minilisp_syntax::ast::{Binder, Node, NodeId, NodeList};
 use std::rc::Rc;
@@ -58,7 +58,7 @@ impl Optimizer<'_> {
         parameter: Binder,
         argument: Argument,
         place: Place,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) {
         let atom = match argument.value {
             Operand::Expression(value) => {
@@ -75,7 +75,7 @@ impl Optimizer<'_> {
         &mut self,
         operand: Operand,
         name: Option<Binder>,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) -> Atom {
         let value = match operand {
             Operand::Atom(atom) => return atom,
@@ -84,19 +84,19 @@ impl Optimizer<'_> {
         self.atom(value).unwrap_or_else(|| {
             Atom::Name(if let Node::Lambda(..) = self.old.node(value.id) {
                 let group = self.open_group(value, false);
-                closers.push(Task::CloseGroup(group));
+                closers.push(Rewrite::CloseGroup(group));
                 self.add_member(group, value, Origin::Argument)
             } else {
                 let name = self.new_name(name, Known::Nothing);
-                self.tasks.push(Task::Copy(value, Vec::new()));
-                closers.push(Task::Let(name, value));
+                self.tasks.push(Rewrite::Copy(value, Vec::new()));
+                closers.push(Rewrite::Let(name, value));
                 name
             })
         })
     }
 
     /// A tuple that is made only to be taken apart need not be made.
-    fn tuple(&mut self, name: Binder, value: Place, closers: &mut Vec<Task>) -> Option<Atom> {
+    fn tuple(&mut self, name: Binder, value: Place, closers: &mut Vec<Rewrite>) -> Option<Atom> {
         let Node::Tuple(parts) = self.old.node(value.id) else { return None };
         let parts = self.old.list(parts);
         (parts.len() <= WIDEST_TUPLE
@@ -105,14 +105,14 @@ impl Optimizer<'_> {
         .then(|| {
             let parts = parts
                 .iter()
-                .map(|&it| self.evaluate(Operand::Expression(value.at(it)), None, closers));
+                .map(|&part| self.evaluate(Operand::Expression(value.at(part)), None, closers));
             let known = Known::Tuple(parts.collect());
             self.postpone(known, value, closers)
         })
     }
 
     /// A known function with too few arguments to do anything is still that function.
-    fn partial(&mut self, value: Place, closers: &mut Vec<Task>) -> Option<Atom> {
+    fn partial(&mut self, value: Place, closers: &mut Vec<Rewrite>) -> Option<Atom> {
         let (mut head, mut given) = (value, Vec::new());
         while let (Node::Apply(function, argument), ..WIDEST_TUPLE) =
             (self.old.node(head.id), given.len())
@@ -120,9 +120,9 @@ impl Optimizer<'_> {
             given.push((head.at(argument), head));
             head = head.at(function);
         }
-        let function = self
-            .atom(head)
-            .filter(|&it| !given.is_empty() && given.len() < self.direct_parameters(it))?;
+        let function = self.atom(head).filter(|&function| {
+            !given.is_empty() && given.len() < self.direct_parameters(function)
+        })?;
         let evaluate = |(value, apply)| Argument {
             value: Operand::Atom(self.evaluate(Operand::Expression(value), None, closers)),
             apply,
@@ -142,9 +142,9 @@ impl Optimizer<'_> {
         }
     }
 
-    fn postpone(&mut self, known: Known, value: Place, closers: &mut Vec<Task>) -> Atom {
+    fn postpone(&mut self, known: Known, value: Place, closers: &mut Vec<Rewrite>) -> Atom {
         let name = self.new_name(None, known);
-        closers.push(Task::LetIfMentioned(name, value));
+        closers.push(Rewrite::LetIfMentioned(name, value));
         Atom::Name(name)
     }
 
@@ -152,16 +152,16 @@ impl Optimizer<'_> {
         match self.names[name.index()].known.clone() {
             _ if !self.names[name.index()].is_mentioned => return,
             Known::Tuple(parts) => {
-                self.tasks.extend(parts.into_iter().map(|part| Task::Mention(part, value)));
-                self.tasks.push(Task::Rebuild(value));
+                self.tasks.extend(parts.into_iter().map(|part| Rewrite::Mention(part, value)));
+                self.tasks.push(Rewrite::Rebuild(value));
             }
             Known::Partial(function, arguments) => {
-                self.tasks.push(Task::Mention(function, value));
+                self.tasks.push(Rewrite::Mention(function, value));
                 arguments.into_iter().for_each(|argument| self.apply(argument));
             }
             _ => unreachable!("only tuples and partial applications are postponed"),
         }
-        self.tasks.extend([Task::Swap, Task::Let(name, value)]);
+        self.tasks.extend([Rewrite::Swap, Rewrite::Let(name, value)]);
     }
 
     /// Each strongly connected component becomes a group, so that a function that does not call
@@ -171,11 +171,11 @@ impl Optimizer<'_> {
         first: Binder,
         values: NodeList,
         place: Place,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) {
         for component in components(self.old, first, self.old.list(values)) {
             let group = self.open_group(place, false);
-            closers.push(Task::CloseGroup(group));
+            closers.push(Rewrite::CloseGroup(group));
             for (name, value) in component.members {
                 self.add_member(
                     group,
@@ -203,7 +203,7 @@ impl Optimizer<'_> {
             return self.new.prelude.clear();
         }
         self.built.push(self.new.root);
-        let letrec = self.run(Task::CloseGroup(group));
+        let letrec = self.run(Rewrite::CloseGroup(group));
         let lambdas: Vec<_> = self.new.children(letrec).collect();
         self.new
             .prelude
@@ -258,7 +258,8 @@ impl Optimizer<'_> {
     /// The node for a use of a name, which therefore has to be built.
     pub(super) fn mention(&mut self, name: Binder) -> Node {
         let is_new = !std::mem::replace(&mut self.names[name.index()].is_mentioned, true);
-        let Some(group) = self.names[name.index()].group.map(|it| &mut self.groups[it]) else {
+        let Some(group) = self.names[name.index()].group.map(|group| &mut self.groups[group])
+        else {
             return Node::Var(name);
         };
         group.mentioned.extend(is_new.then_some(name));
@@ -272,7 +273,7 @@ impl Optimizer<'_> {
             group.planned += 1;
             let value = place.at(group.values[member.index() - first.index()]);
             self.plan_member(member, value);
-            return self.tasks.push(Task::CloseGroup(id));
+            return self.tasks.push(Rewrite::CloseGroup(id));
         }
         if group.mentioned.is_empty() {
             return;
@@ -283,7 +284,7 @@ impl Optimizer<'_> {
             values[member.index() - first.index()] = Some(self.pop());
         }
         let values: Vec<_> =
-            values.into_iter().map(|it| it.unwrap_or_else(|| self.filler(place))).collect();
+            values.into_iter().map(|value| value.unwrap_or_else(|| self.filler(place))).collect();
         let letrec = Node::Letrec(first, self.new.push_list(values), self.pop());
         self.push(letrec, place);
     }
@@ -314,13 +315,14 @@ impl Optimizer<'_> {
                 let parameters: Vec<_> = profile
                     .parameters
                     .iter()
-                    .map(|&it| self.new_name(Some(it), Known::Nothing))
+                    .map(|&name| self.new_name(Some(name), Known::Nothing))
                     .collect();
                 let argument =
                     |&name| Argument { value: Operand::Atom(Atom::Name(name)), apply: value };
-                self.tasks.push(Task::Copy(value, parameters.iter().rev().map(argument).collect()));
                 self.tasks
-                    .extend(parameters.into_iter().rev().map(|name| Task::Lambda(name, value)));
+                    .push(Rewrite::Copy(value, parameters.iter().rev().map(argument).collect()));
+                self.tasks
+                    .extend(parameters.into_iter().rev().map(|name| Rewrite::Lambda(name, value)));
             }
             _ => _ = self.keep(value),
         }

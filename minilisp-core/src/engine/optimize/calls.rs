@@ -2,7 +2,7 @@
 
 use super::bindings::{Exit, Function, Origin};
 use super::facts::{Profile, Recursion};
-use super::{Argument, Atom, Context, Known, Operand, Optimizer, Place, Task};
+use super::{Argument, Atom, Context, Known, Operand, Optimizer, Place, Rewrite};
 
 use minilisp_syntax::ast::{Binder, Node, NodeId};
 
@@ -21,12 +21,13 @@ impl Optimizer<'_> {
         mut atom: Atom,
         place: Place,
         arguments: &mut Vec<Argument>,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) -> Option<Place> {
         while let (Atom::Name(name), Some(&Argument { apply, .. })) = (atom, arguments.last()) {
             match &self.names[name.index()].known {
                 Known::Partial(function, given) => {
-                    arguments.extend(given.iter().rev().map(|&it| Argument { apply, ..it }));
+                    arguments
+                        .extend(given.iter().rev().map(|&argument| Argument { apply, ..argument }));
                     atom = *function;
                     continue;
                 }
@@ -35,8 +36,8 @@ impl Optimizer<'_> {
                     arguments.extend(
                         own.into_iter()
                             .zip(is_static.iter().rev())
-                            .filter(|it| !it.1)
-                            .map(|it| it.0),
+                            .filter(|parameter| !parameter.1)
+                            .map(|parameter| parameter.0),
                     );
                 }
                 &Known::Function(id)
@@ -48,7 +49,7 @@ impl Optimizer<'_> {
             }
             break;
         }
-        self.tasks.push(Task::Mention(atom, place));
+        self.tasks.push(Rewrite::Mention(atom, place));
         None
     }
 
@@ -57,7 +58,7 @@ impl Optimizer<'_> {
         id: usize,
         head: Place,
         arguments: &mut Vec<Argument>,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) -> Option<Place> {
         let function = self.functions[id].clone();
         let (profile, mut callee) = (&function.profile, function.closure);
@@ -76,7 +77,10 @@ impl Optimizer<'_> {
             }
             (_, Some(worker), _) => {
                 // A pattern that does not fit must fail before a later argument is evaluated.
-                if !own[..own.len() - profile.direct].iter().all(|it| self.is_inert(it.value)) {
+                if !own[..own.len() - profile.direct]
+                    .iter()
+                    .all(|argument| self.is_inert(argument.value))
+                {
                     return Some(self.inline(id, head, apply, exit(profile.body, worker)));
                 }
                 callee = worker;
@@ -104,7 +108,7 @@ impl Optimizer<'_> {
             }
             _ => {}
         }
-        self.tasks.push(Task::Mention(Atom::Name(callee), head));
+        self.tasks.push(Rewrite::Mention(Atom::Name(callee), head));
         None
     }
 
@@ -158,7 +162,7 @@ impl Optimizer<'_> {
         let exit =
             self.instances[place.context.instance].exit.clone().filter(|(at, _)| *at == place.id);
         let Some((_, Exit { callee, profile, apply })) = exit else { return false };
-        self.tasks.push(Task::Mention(Atom::Name(callee), apply));
+        self.tasks.push(Rewrite::Mention(Atom::Name(callee), apply));
         for &parameter in &profile.parameters {
             self.apply(Argument { value: Operand::Atom(self.meaning(parameter, place)), apply });
         }
@@ -174,7 +178,7 @@ impl Optimizer<'_> {
         recursion: &Recursion,
         copy: Place,
         mut arguments: Vec<Argument>,
-        closers: &mut Vec<Task>,
+        closers: &mut Vec<Rewrite>,
     ) {
         let (Profile { parameters, body, .. }, is_static) =
             (&*function.profile, &recursion.is_static);
@@ -198,10 +202,11 @@ impl Optimizer<'_> {
         let local = self.new_name(Some(name), Known::Specialized(is_static.clone()));
         self.define(name, copy, Atom::Name(local));
         let inside = if recursion.is_loop { copy } else { copy.in_new_function() };
-        self.tasks.push(Task::Copy(inside.at(*body), Vec::new()));
-        self.tasks.extend(passed.iter().rev().map(|&(parameter, _)| Task::Lambda(parameter, copy)));
-        self.tasks.push(Task::Mention(Atom::Name(local), apply));
+        self.tasks.push(Rewrite::Copy(inside.at(*body), Vec::new()));
+        self.tasks
+            .extend(passed.iter().rev().map(|&(parameter, _)| Rewrite::Lambda(parameter, copy)));
+        self.tasks.push(Rewrite::Mention(Atom::Name(local), apply));
         passed.into_iter().for_each(|(_, argument)| self.apply(argument));
-        self.tasks.push(Task::Letrec(local, apply));
+        self.tasks.push(Rewrite::Letrec(local, apply));
     }
 }

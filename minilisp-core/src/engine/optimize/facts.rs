@@ -95,7 +95,7 @@ impl<'a> Facts<'a> {
             Node::Letrec(.., body) => tell(body, arguments, result_of),
             _ if arguments > 0 => {}
             Node::If(..) | Node::Match(_) | Node::Catch(..) => {
-                self.core.children(id).skip(1).for_each(|it| tell(it, 0, result_of))
+                self.core.children(id).skip(1).for_each(|child| tell(child, 0, result_of))
             }
             Node::Clause(_, body) | Node::Guarded(.., body) => tell(body, 0, result_of),
             _ => {}
@@ -132,7 +132,7 @@ impl<'a> Facts<'a> {
         let mut users = self.mentions[name.index()]
             .iter()
             .take(8)
-            .filter_map(|it| self.nodes[it.index()].parent);
+            .filter_map(|mention| self.nodes[mention.index()].parent);
         users.any(|it| {
             matches!(self.core.node(it), Node::Proj(..) | Node::Unary(Unary::Fst | Unary::Snd, _))
         })
@@ -164,8 +164,8 @@ impl<'a> Facts<'a> {
 
         let mentions = name.map_or(&[][..], |name| &self.mentions[name.index()]);
         let start = self.nodes[lambda.index()].start;
-        let inner = &mentions[mentions.partition_point(|&it| it < start)
-            ..mentions.partition_point(|&it| it < lambda)];
+        let inner = &mentions[mentions.partition_point(|&mention| mention < start)
+            ..mentions.partition_point(|&mention| mention < lambda)];
         Profile {
             size: self.size(lambda),
             direct: direct.unwrap_or(parameters.len()),
@@ -205,7 +205,7 @@ impl<'a> Facts<'a> {
             pending_calls += usize::from(arguments > 0 || result_of != Some(last_lambda));
         }
         // A function keeps at least one parameter.
-        if is_static.iter().all(|&it| it) {
+        if is_static.iter().all(|&is_static| is_static) {
             *is_static.last_mut()? = false;
         }
         let is_cheap = |id: NodeId| self.nodes[id.index()].is_plain && self.size(id) <= 8;

@@ -96,7 +96,7 @@ struct Name {
     group: Option<usize>,
 }
 
-enum Task {
+enum Rewrite {
     /// The arguments are a stack, with the first on top.
     Copy(Place, Vec<Argument>),
     Mention(Atom, Place),
@@ -126,14 +126,14 @@ struct Optimizer<'a> {
     groups: Vec<Group>,
     /// The nodes that inlining may still add.
     fuel: usize,
-    tasks: Vec<Task>,
+    tasks: Vec<Rewrite>,
     built: Vec<NodeId>,
 }
 
 /// `None` if there is nothing to gain.
 pub fn optimize(old: &Core) -> Option<(Core, Inlining)> {
     if old.nodes.len() > LARGEST_PROGRAM
-        || !old.nodes.iter().any(|it| matches!(it, Node::Lambda(..)))
+        || !old.nodes.iter().any(|node| matches!(node, Node::Lambda(..)))
     {
         return None;
     }
@@ -152,15 +152,18 @@ pub fn optimize(old: &Core) -> Option<(Core, Inlining)> {
         built: Vec::new(),
     };
     let root = Place { id: old.root, context: Context { instance: 0, call: None, depth: 0 } };
-    Binder(0).onwards().take(old.imports as usize).for_each(|it| _ = optimizer.rename(it, root));
+    Binder(0)
+        .onwards()
+        .take(old.imports as usize)
+        .for_each(|import| _ = optimizer.rename(import, root));
     let prelude = optimizer.open_prelude(root);
-    optimizer.new.root = optimizer.run(Task::Copy(root, Vec::new()));
+    optimizer.new.root = optimizer.run(Rewrite::Copy(root, Vec::new()));
     optimizer.close_prelude(prelude);
     Some((optimizer.new, optimizer.inlining))
 }
 
 impl Optimizer<'_> {
-    fn run(&mut self, task: Task) -> NodeId {
+    fn run(&mut self, task: Rewrite) -> NodeId {
         self.tasks.push(task);
         while let Some(task) = self.tasks.pop() {
             let planned_from = self.tasks.len();
@@ -170,17 +173,21 @@ impl Optimizer<'_> {
         self.pop()
     }
 
-    fn perform(&mut self, task: Task) {
+    fn perform(&mut self, task: Rewrite) {
         let (node, place) = match task {
-            Task::Copy(place, arguments) => return self.copy(place, arguments),
-            Task::CloseGroup(group) => return self.close_group(group),
-            Task::LetIfMentioned(name, place) => return self.let_if_mentioned(name, place),
-            Task::Swap => {
-                return self.built.last_chunk_mut::<2>().into_iter().for_each(|it| it.reverse());
+            Rewrite::Copy(place, arguments) => return self.copy(place, arguments),
+            Rewrite::CloseGroup(group) => return self.close_group(group),
+            Rewrite::LetIfMentioned(name, place) => return self.let_if_mentioned(name, place),
+            Rewrite::Swap => {
+                return self
+                    .built
+                    .last_chunk_mut::<2>()
+                    .into_iter()
+                    .for_each(|last_two| last_two.reverse());
             }
-            Task::Mention(Atom::Leaf(node), place) => (node, place),
-            Task::Mention(Atom::Name(name), place) => (self.mention(name), place),
-            Task::Rebuild(place) => {
+            Rewrite::Mention(Atom::Leaf(node), place) => (node, place),
+            Rewrite::Mention(Atom::Name(name), place) => (self.mention(name), place),
+            Rewrite::Rebuild(place) => {
                 let first = self.built.len() - self.old.children(place.id).count();
                 let mut children = self.built.drain(first..);
                 (
@@ -190,20 +197,20 @@ impl Optimizer<'_> {
                     place,
                 )
             }
-            Task::Lambda(parameter, place) => (Node::Lambda(parameter, self.pop()), place),
-            Task::Apply(place) => {
+            Rewrite::Lambda(parameter, place) => (Node::Lambda(parameter, self.pop()), place),
+            Rewrite::Apply(place) => {
                 let argument = self.pop();
                 (Node::Apply(self.pop(), argument), place)
             }
-            Task::Letrec(name, place) => {
+            Rewrite::Letrec(name, place) => {
                 let (body, function) = (self.pop(), self.pop());
                 (Node::Letrec(name, self.new.push_list([function]), body), place)
             }
-            Task::Let(name, place) => {
+            Rewrite::Let(name, place) => {
                 return self.tasks.extend([
-                    Task::Lambda(name, place),
-                    Task::Swap,
-                    Task::Apply(place),
+                    Rewrite::Lambda(name, place),
+                    Rewrite::Swap,
+                    Rewrite::Apply(place),
                 ]);
             }
         };
@@ -236,7 +243,7 @@ impl Optimizer<'_> {
                     arguments
                         .pop()
                         .into_iter()
-                        .for_each(|it| self.bind(parameter, it, place, &mut closers));
+                        .for_each(|argument| self.bind(parameter, argument, place, &mut closers));
                     Some(place.at(body))
                 }
                 Node::Letrec(first, values, body) => {
@@ -268,26 +275,28 @@ impl Optimizer<'_> {
             Node::Lambda(parameter, body) => {
                 let parameter = self.rename(parameter, place);
                 self.tasks.extend([
-                    Task::Copy(inner.at(body), Vec::new()),
-                    Task::Lambda(parameter, place),
+                    Rewrite::Copy(inner.at(body), Vec::new()),
+                    Rewrite::Lambda(parameter, place),
                 ]);
             }
-            Node::Delay(body) => {
-                self.tasks.extend([Task::Copy(inner.at(body), Vec::new()), Task::Rebuild(place)])
-            }
+            Node::Delay(body) => self
+                .tasks
+                .extend([Rewrite::Copy(inner.at(body), Vec::new()), Rewrite::Rebuild(place)]),
             Node::Bind(name) => {
                 let case = Node::Bind(self.rename(name, place));
-                self.tasks.push(Task::Mention(Atom::Leaf(case), place));
+                self.tasks.push(Rewrite::Mention(Atom::Leaf(case), place));
             }
             Node::Unbound(name) => {
                 let unbound = Node::Unbound(self.rename(name, place));
-                self.tasks.push(Task::Mention(Atom::Leaf(unbound), place));
+                self.tasks.push(Rewrite::Mention(Atom::Leaf(unbound), place));
             }
             _ => {
                 self.tasks.extend(
-                    self.old.children(place.id).map(|it| Task::Copy(place.at(it), Vec::new())),
+                    self.old
+                        .children(place.id)
+                        .map(|child| Rewrite::Copy(place.at(child), Vec::new())),
                 );
-                self.tasks.push(Task::Rebuild(place));
+                self.tasks.push(Rewrite::Rebuild(place));
             }
         }
         None
@@ -296,10 +305,10 @@ impl Optimizer<'_> {
     /// Plans the application of what is planned last.
     fn apply(&mut self, Argument { value, apply }: Argument) {
         let value = match value {
-            Operand::Expression(place) => Task::Copy(place, Vec::new()),
-            Operand::Atom(atom) => Task::Mention(atom, apply),
+            Operand::Expression(place) => Rewrite::Copy(place, Vec::new()),
+            Operand::Atom(atom) => Rewrite::Mention(atom, apply),
         };
-        self.tasks.extend([value, Task::Apply(apply)]);
+        self.tasks.extend([value, Rewrite::Apply(apply)]);
     }
 
     /// The value of an expression, if that is known without evaluating it.
@@ -334,9 +343,9 @@ impl Optimizer<'_> {
             node @ Node::Str(text) => (self.old.text(text).len() <= 64).then_some(Atom::Leaf(node)),
             Node::Proj(part, tuple) => parts(tuple)?.get(part.index as usize).copied(),
             Node::Unary(op @ (Unary::Fst | Unary::Snd), pair) => {
-                Some(parts(pair).filter(|it| it.len() == 2)?[usize::from(op == Unary::Snd)])
+                Some(parts(pair).filter(|parts| parts.len() == 2)?[usize::from(op == Unary::Snd)])
             }
-            Node::Force(value) => inner(value).filter(|&it| self.is_never_thunk(it)),
+            Node::Force(value) => inner(value).filter(|&inner| self.is_never_thunk(inner)),
             Node::Binary(op, a, b) => {
                 let value = constant(a)?.immediate(op, constant(b)?)?;
                 value.as_bool().map(Node::Bool).or(value.as_small().map(Node::Int)).map(Atom::Leaf)
@@ -350,10 +359,11 @@ impl Optimizer<'_> {
     }
 
     fn meaning(&self, name: Binder, place: Place) -> Atom {
-        let mut instances =
-            std::iter::successors(Some(place.context.instance), |&it| self.instances[it].outer);
+        let mut instances = std::iter::successors(Some(place.context.instance), |&instance| {
+            self.instances[instance].outer
+        });
         *instances
-            .find_map(|it| self.meanings.get(&(it, name)))
+            .find_map(|instance| self.meanings.get(&(instance, name)))
             .expect("a name is bound before it is used")
     }
 
@@ -363,7 +373,8 @@ impl Optimizer<'_> {
 
     /// `old` gives it its spelling.
     fn new_name(&mut self, old: Option<Binder>, known: Known) -> Binder {
-        let spelling = old.and_then(|it| self.old.names.get(it.index())).or(self.old.names.first());
+        let spelling =
+            old.and_then(|binder| self.old.names.get(binder.index())).or(self.old.names.first());
         self.new.names.push(spelling.cloned().unwrap_or_default());
         self.names.push(Name { known, is_mentioned: false, group: None });
         Binder(self.names.len() as u32 - 1)

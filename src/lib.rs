@@ -37,8 +37,8 @@ mod macros;
 
 #[doc(inline)]
 pub use minilisp_core::{
-    Arguments, Embed, Error, ErrorKind, FromValue, Interpreter, Location, Options, Pragma, Program,
-    Reductions, Rule, Script, ScriptBuilder, Step, Term, ToValue, Trace, Value, ValueKind,
+    Arguments, Embed, Error, ErrorKind, FromValue, Handle, Interpreter, Location, Options, Pragma,
+    Program, Reductions, Rule, Script, ScriptBuilder, Step, Term, ToValue, Trace, Value, ValueKind,
 };
 
 #[cfg(feature = "serde")]

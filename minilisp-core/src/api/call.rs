@@ -2,6 +2,7 @@
 
 use super::{Arguments, Error, FromValue, Options, Value, ValueKind, evaluate};
 use crate::runtime::budget::Budget;
+use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::{is_nested, release, with_state};
 use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::language::rule::Rule;
@@ -27,9 +28,13 @@ impl Value {
     /// but Host-Err inside a Rust function, whose argument then did not fit.
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
-        if with_state(|state| state.script_of(self.word())).is_some() && !is_nested() {
+        if is_nested() {
+            return arguments.with_values(|arguments| self.apply(arguments));
+        }
+        if with_state(|state| state.script_of(self.word())).is_some() {
             return self.call_with(arguments, Options::new());
         }
+        let _handles = HandleScope::open();
         arguments.with_values(|arguments| self.apply(arguments))
     }
 
@@ -43,6 +48,7 @@ impl Value {
         arguments: impl Arguments,
         options: Options,
     ) -> Result<T, Error> {
+        let _handles = (!is_nested()).then(HandleScope::open);
         let (mut settings, mut owner) = (options.0, None);
         if (settings.is_detached || !is_nested())
             && let Some((of_script, script)) = with_state(|state| state.script_of(self.word()))

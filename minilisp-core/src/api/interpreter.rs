@@ -5,7 +5,8 @@ use crate::convert::embed::sealed;
 use crate::heap::value::UniqueId;
 use crate::heap::view::View;
 use crate::runtime::budget::Budget;
-use crate::runtime::{collect_now, release};
+use crate::runtime::handle_scope::HandleScope;
+use crate::runtime::{collect_now, release, with_state};
 use crate::settings::SettingsFactory;
 use minilisp_syntax::ast::Binder;
 use minilisp_syntax::desugar::{Ending, Globals};
@@ -283,6 +284,7 @@ impl Interpreter {
     }
 
     pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {
+        let _handles = HandleScope::open();
         let (unit, imports, exports) = self.link(entry.checked);
         let outcome = Budget::new(options.0, Some(self.id)).govern(|| {
             if let Ending::Expression(_) = entry.ending {
@@ -326,6 +328,7 @@ fn type_of(data: &Value, types: &mut Builder<'_>) -> Option<Type> {
             }
             (View::Dict, [key, value, sides @ ..]) => types.dictionary(*key, *value, sides)?,
             (View::Dict, _) => types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into())),
+            (View::Handle(handle), _) => types.of(&Shape::Handle(handle.type_name)),
             (View::Function | View::Reference | View::Thunk | View::Internal, _) => return None,
         })
     };
@@ -367,7 +370,7 @@ impl Default for Interpreter {
 impl Drop for Interpreter {
     fn drop(&mut self) {
         self.globals.clear();
-        if self.has_rust_functions {
+        if self.has_rust_functions || with_state(|state| state.heap.has_handles()) {
             collect_now();
         }
     }

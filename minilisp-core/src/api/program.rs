@@ -5,6 +5,7 @@ use crate::code::unit::Unit;
 use crate::convert::splice::Splice;
 use crate::machine::Machine;
 use crate::runtime::budget::Budget;
+use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::release;
 use minilisp_syntax::front::{Checked, check_text};
 use minilisp_syntax::source::Source;
@@ -65,6 +66,11 @@ impl Program {
     /// # Errors
     /// The error rule that ends the run.
     pub fn eval(&self) -> Result<Value, Error> {
+        let _handles = HandleScope::open();
+        self.run()
+    }
+
+    fn run(&self) -> Result<Value, Error> {
         let outcome = self.imports().and_then(|imports| evaluate::program(self.unit(), &imports));
         release();
         outcome
@@ -83,8 +89,10 @@ impl Program {
     /// # Errors
     /// The error rule that ends the run, or as [`Value::to`].
     pub fn eval_as<T: FromValue>(&self) -> Result<T, Error> {
+        let _handles = HandleScope::open();
         let core = &self.unit().core;
-        self.eval()?.to::<T>().map_err(|error| error.or_at(core, core.root))
+        let value = self.run()?;
+        value.to::<T>().map_err(|error| error.or_at(core, core.root))
     }
 
     /// Runs the program on the CE machine, one step each time the iterator is asked.

@@ -9,6 +9,7 @@ use crate::heap::functions::{Arity, Convention};
 use crate::heap::layouts::LayoutId;
 use crate::heap::value::UniqueId;
 use crate::heap::word::Word;
+use crate::settings::SettingsFactory;
 use minilisp_syntax::collections::IndexedMap;
 use std::collections::BTreeSet;
 use std::hash::BuildHasherDefault;
@@ -242,15 +243,21 @@ impl CodeSpace {
     }
 
     /// Frees the units that are not `live` and not running.
-    pub fn sweep(&mut self, mut live: Vec<bool>, running: impl Iterator<Item = usize>) {
+    /// Gives the settings of the scripts among them, which the caller drops later.
+    pub fn sweep(
+        &mut self,
+        mut live: Vec<bool>,
+        running: impl Iterator<Item = usize>,
+    ) -> Vec<SettingsFactory> {
         running.filter_map(|site| self.owner(site)).for_each(|slot| live[slot as usize] = true);
-        let mut has_freed = false;
+        let (mut has_freed, mut settings) = (false, Vec::new());
         for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
             if let Some(dead) = entry.take_if(|loaded| !loaded.may_run_again() && !is_live) {
                 self.owners[dead.code].fill(NO_UNIT);
                 self.slots.remove(&dead.unit.id);
                 self.free_slots.push(slot);
                 self.weight -= dead.unit.weight();
+                settings.extend(dead.unit.script_settings.clone());
                 has_freed = true;
             }
         }
@@ -258,6 +265,7 @@ impl CodeSpace {
             self.literals.retain(|&pc| self.owners[pc] != NO_UNIT);
             self.find_gaps();
         }
+        settings
     }
 
     fn find_gaps(&mut self) {

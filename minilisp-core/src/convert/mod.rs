@@ -5,6 +5,7 @@ mod data;
 pub mod derived;
 pub mod embed;
 mod from_value;
+mod handle;
 pub mod host;
 #[cfg(feature = "serde")]
 mod serde;
@@ -15,6 +16,7 @@ mod value;
 
 pub use embed::{Arguments, Embed};
 pub use from_value::FromValue;
+pub use handle::Handle;
 #[cfg(feature = "serde")]
 pub use serde::Serde;
 pub use to_value::ToValue;

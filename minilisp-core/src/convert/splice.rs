@@ -5,6 +5,7 @@ use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
 use crate::heap::functions::HostFunction;
 use crate::runtime::frozen::FrozenData;
+use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::with_state;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
 use minilisp_syntax::language::rule::Rule;
@@ -34,7 +35,9 @@ pub trait Spliceable<Marker> {
 
 impl<T: ToValue + Send> Spliceable<AsData> for T {
     fn into_splice(self) -> Splice {
-        Splice(Content::Data(Conversion::of(&self).and_then(|value| freeze(&value))))
+        let _handles = HandleScope::open();
+        let frozen = Conversion::of(&self).and_then(|value| freeze(&value));
+        Splice(Content::Data(frozen))
     }
 }
 

@@ -7,6 +7,7 @@ use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
+use crate::runtime::with_state;
 use dashu_int::IBig;
 use std::fmt;
 
@@ -43,6 +44,8 @@ pub enum ValueKind {
     Variant,
     /// What `dict` makes.
     Dictionary,
+    /// A [`Handle`](crate::Handle).
+    Handle,
 }
 
 impl Value {
@@ -57,7 +60,13 @@ impl Value {
     /// ```
     #[must_use]
     pub fn new<Marker>(data_or_function: impl Embed<Marker>) -> Self {
-        data_or_function.embed().unwrap_or_else(|error| error_as_value(&error))
+        let handles_made = || with_state(|state| state.heap.handles_made);
+        let before = handles_made();
+        let value = data_or_function.embed().unwrap_or_else(|error| error_as_value(&error));
+        if handles_made() != before {
+            value.collect_on_drop();
+        }
+        value
     }
 
     /// Makes a list.
@@ -100,6 +109,7 @@ impl Value {
             View::Variant(..) => ValueKind::Variant,
             View::Dict => ValueKind::Dictionary,
             View::Reference => ValueKind::Reference,
+            View::Handle(_) => ValueKind::Handle,
             // Rust holds a thunk only as a script's definition, which it forces and calls.
             View::Function | View::Thunk | View::Internal => ValueKind::Function,
         })

@@ -2,7 +2,7 @@
 //! own, and objects stay in the order of their age.
 
 use super::word::Word;
-use super::{External, Generation, Header, Heap, Holds};
+use super::{External, Generation, Header, Heap, Holds, Kind};
 
 const BLOCK: usize = u64::BITS as usize;
 
@@ -50,6 +50,7 @@ pub struct Compaction<'a> {
     /// Nothing below this address moves.
     first_gap: usize,
     pub marked_bytes: usize,
+    pub marked_handles: usize,
     /// For each unit, whether something alive refers to it. Empty unless the whole heap is marked.
     pub live_units: Vec<bool>,
     /// The same for each layout.
@@ -78,6 +79,7 @@ impl<'a> Compaction<'a> {
             floor,
             first_gap: 0,
             marked_bytes: 0,
+            marked_handles: 0,
             live_units: Vec::new(),
             live_layouts: Vec::new(),
         };
@@ -150,6 +152,7 @@ impl<'a> Compaction<'a> {
                         }
                         Holds::External => {
                             external_fields.push(last);
+                            self.marked_handles += usize::from(header.is(Kind::Handle));
                             self.marked_bytes +=
                                 self.heap.externals[words[last].bits() as usize].bytes();
                         }
@@ -162,8 +165,8 @@ impl<'a> Compaction<'a> {
         self.marked_bytes += marked_words * size_of::<Word>();
     }
 
-    /// Gives the Rust functions that have died. Dropping one runs the user's code, which has to
-    /// wait until the thread's state is free.
+    /// Gives the Rust functions and handles that have died. Dropping one runs the user's code, which
+    /// has to wait until the thread's state is free.
     pub fn compact(&mut self) -> Vec<External> {
         self.mark(self.heap.history.end);
         self.compact_text();
@@ -241,7 +244,7 @@ impl<'a> Compaction<'a> {
             externals.push(std::mem::replace(&mut young[index], External::Moved));
         }
         young.retain(|external| match external {
-            External::Host(_) => true,
+            External::Host(_) | External::Handle(_) => true,
             External::BigInt(_) | External::Moved => false,
         });
         young

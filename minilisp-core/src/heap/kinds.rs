@@ -39,6 +39,8 @@ kinds! {
     Dict,
     /// A signature, whose entry is the function's row in the library.
     Library,
+    /// The index of an external.
+    Handle,
     /// An evaluator's own data.
     Internal,
     /// The engine's: a signature and the captured values.
@@ -84,7 +86,7 @@ impl Kind {
                 Traits { holds: Holds::Layout, has_children: true, ..PLAIN }
             }
             Self::Str => Traits { holds: Holds::Text, ..PLAIN },
-            Self::BigInt => Traits { holds: Holds::External, ..PLAIN },
+            Self::BigInt | Self::Handle => Traits { holds: Holds::External, ..PLAIN },
             Self::Float | Self::Dict | Self::Ref | Self::Thunk | Self::Internal => PLAIN,
             Self::Partial | Self::Library => FUNCTION,
             Self::Host => Traits { holds: Holds::External, ..FUNCTION },

@@ -5,6 +5,7 @@ pub mod compaction;
 pub mod dictionary;
 pub mod environment;
 pub mod functions;
+pub mod handles;
 pub mod integers;
 mod kinds;
 pub mod layouts;
@@ -19,6 +20,7 @@ pub use kinds::{Header, Holds, Kind};
 use cells::History;
 use dashu_int::IBig;
 use functions::HostFunction;
+use handles::AnyHandle;
 use layouts::Layouts;
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -32,6 +34,7 @@ pub const NURSERY: usize = 1 << 16;
 pub enum External {
     BigInt(IBig),
     Host(HostFunction),
+    Handle(AnyHandle),
     /// The collector has taken it to its new place.
     Moved,
 }
@@ -39,10 +42,10 @@ pub enum External {
 impl External {
     pub fn bytes(&self) -> usize {
         size_of::<Self>()
-            + if let Self::BigInt(integer) = self {
-                size_of_val(integer.as_sign_words().1)
-            } else {
-                32
+            + match self {
+                Self::BigInt(integer) => size_of_val(integer.as_sign_words().1),
+                Self::Handle(handle) => 16 + size_of_val(&*handle.target),
+                Self::Host(_) | Self::Moved => 32,
             }
     }
 }
@@ -67,6 +70,8 @@ impl Generation {
 pub struct Heap {
     pub words: Vec<Word>,
     pub externals: Vec<External>,
+    /// Ever, so that a call can tell whether it has made one.
+    pub handles_made: u64,
     /// The length of `words` from which a collection is due.
     pub threshold: usize,
     /// The characters of all strings.
@@ -87,6 +92,7 @@ impl Heap {
         Self {
             words: Vec::new(),
             externals: Vec::new(),
+            handles_made: 0,
             threshold: NURSERY,
             text: String::new(),
             layouts: Layouts::new(),

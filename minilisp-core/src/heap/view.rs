@@ -1,6 +1,7 @@
 //! A value as an enum, for all code outside the hot loop that treats each kind in its own way.
 //! A `match` on it has no catch-all arm, so that a new kind cannot be forgotten.
 
+use super::handles::AnyHandle;
 use super::word::Word;
 use super::{Heap, Kind};
 use dashu_int::IBig;
@@ -22,6 +23,7 @@ pub enum View<'a> {
     Dict,
     Function,
     Reference,
+    Handle(&'a AnyHandle),
     Thunk,
     /// An evaluator's own data, which no program can get.
     Internal,
@@ -44,6 +46,7 @@ impl Heap {
                 View::Function
             }
             Kind::Ref => View::Reference,
+            Kind::Handle => self.as_handle(word).map_or(View::Internal, View::Handle),
             Kind::Thunk => View::Thunk,
             Kind::Internal | Kind::InternalCode => View::Internal,
         }

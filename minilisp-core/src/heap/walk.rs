@@ -35,6 +35,7 @@ impl Heap {
             | View::EmptyList
             | View::Function
             | View::Reference
+            | View::Handle(_)
             | View::Thunk
             | View::Internal => &[],
         }

@@ -37,7 +37,9 @@ fn rank(heap: &Heap, word: Word) -> Option<Rank> {
         View::Tuple(_) => Rank::Tuple,
         View::Record(..) | View::Variant(..) => Rank::Labelled,
         View::Dict => Rank::Dict,
-        View::Function | View::Reference | View::Thunk | View::Internal => return None,
+        View::Function | View::Reference | View::Handle(_) | View::Thunk | View::Internal => {
+            return None;
+        }
     })
 }
 
@@ -106,7 +108,7 @@ fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Opti
     }
 }
 
-/// As `equal?`, but functions and references are equal to themselves.
+/// As `equal?`, but functions, references and handles are equal to themselves.
 pub fn are_equal(heap: &Heap, a: Word, b: Word) -> bool {
     walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity).is_ok_and(Ordering::is_eq)
 }
@@ -126,6 +128,9 @@ fn walk(
             Pending::Both(a, b)
                 if a == b && (opaque == Opaque::GoByIdentity || !a.is_in_heap()) =>
             {
+                continue;
+            }
+            Pending::Both(a, b) if opaque == Opaque::GoByIdentity && is_same_handle(heap, a, b) => {
                 continue;
             }
             // Had they differed when they were first met, the walk would have ended.
@@ -171,6 +176,13 @@ fn walk(
         visits += 1;
     }
     Ok(Ordering::Equal)
+}
+
+fn is_same_handle(heap: &Heap, a: Word, b: Word) -> bool {
+    match (heap.as_handle(a), heap.as_handle(b)) {
+        (Some(a), Some(b)) => std::sync::Arc::ptr_eq(&a.target, &b.target),
+        _ => false,
+    }
 }
 
 /// The order of two values without a look at their parts.

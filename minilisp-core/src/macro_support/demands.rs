@@ -170,7 +170,7 @@ macro_rules! unfolded {
     )*};
 }
 
-unfolded!([] Int, [] Bool, [] Float, [] Str, [] Any, [S] List<S>, [S] Optional<S>, [K, V] Dict<K, V>, [T, const N: usize] Payload<T, N>);
+unfolded!([] Int, [] Bool, [] Float, [] Str, [] Any, [T] crate::Handle<T>, [S] List<S>, [S] Optional<S>, [K, V] Dict<K, V>, [T, const N: usize] Payload<T, N>);
 
 macro_rules! tuples {
     (@one $($part:ident)*) => {

@@ -4,6 +4,7 @@
 //! `Vec<i64>`. A derived struct or enum is its own shape, which ends the unfolding of a
 //! recursive one.
 
+use crate::Handle;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::marker::PhantomData;
@@ -67,6 +68,7 @@ scalars!(Int: num_bigint_0_5::BigInt;);
 
 has_shape! {
     [] Self = Any;
+    [T] Self = Handle<T>;
     [T, const N: usize] Self = Payload<T, N>;
     [S, T: HasShape<S, Way> + ?Sized] S = &T;
     [S, T: HasShape<S, Way> + ?Sized] S = &mut T;

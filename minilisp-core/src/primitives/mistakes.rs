@@ -79,6 +79,7 @@ fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
         View::Dict => "a dictionary is no list: `(entries d)` gives its pairs",
         View::Record(..) => "take a field of a record with `r.name`",
         View::Variant(..) => "take a variant apart with `match`",
+        View::Handle(_) => OPEN_HANDLE,
         View::Reference => READ_REFERENCE,
         View::Boolean(_)
         | View::SmallInt(_)
@@ -92,6 +93,9 @@ fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
 }
 
 pub(super) const READ_REFERENCE: &str = "read a reference with `(val r)`";
+
+const OPEN_HANDLE: &str =
+    "only Rust can look into a handle: pass it to one of the host's functions";
 
 pub(super) const TOO_FEW: &str = "a function that is given too few arguments is still a function";
 
@@ -183,7 +187,8 @@ pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
             format!("expected a record with the field `{name}`, found `{shown}`"),
         );
         let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
-        return error.with_help(in_dict.or(heap.as_option(value).map(|_| OPTIONAL)));
+        let in_handle = heap.as_handle(value).map(|_| OPEN_HANDLE);
+        return error.with_help(in_dict.or(in_handle).or(heap.as_option(value).map(|_| OPTIONAL)));
     };
     let near = closest_of_few(label, labels.iter().map(|label| &**label))
         .map(|near| format!("did you mean `{near}`? "));

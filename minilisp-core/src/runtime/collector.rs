@@ -7,6 +7,7 @@ use crate::heap::compaction::{Compaction, Extent, Scratch};
 use crate::heap::value::with_roots;
 use crate::heap::word::Word;
 use crate::heap::{External, NURSERY};
+use crate::settings::SettingsFactory;
 
 const WORD: usize = size_of::<Word>();
 
@@ -30,7 +31,16 @@ pub struct Collector {
     resting_bytes: usize,
     /// For tests: collect after every few words.
     pub collects_often: bool,
-    pub(super) dead: Vec<External>,
+    pub(super) collections: u64,
+    /// To drop these runs the user's code, which must wait until the thread's state is free.
+    pub(super) dead: Vec<Dead>,
+}
+
+#[expect(dead_code, reason = "they are only held until they can be dropped")]
+pub(super) enum Dead {
+    External(External),
+    /// Its closure may have captured anything.
+    Settings(SettingsFactory),
 }
 
 impl Collector {
@@ -44,6 +54,7 @@ impl Collector {
             allocated_since_full: 0,
             resting_bytes: 0,
             collects_often: false,
+            collections: 0,
             dead: Vec::new(),
         }
     }
@@ -111,6 +122,7 @@ impl State {
         self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD
             + self.heap.text.len()
             - self.heap.old.text;
+        self.collector.collections += 1;
         // What is left above the top would dangle, and a later top may take it in.
         self.stack.truncate(top);
         if extent != Extent::Young {
@@ -169,8 +181,12 @@ impl State {
             let mut mark_roots = |compaction: &mut Compaction<'_>, are_owned| {
                 let is_owned = |root_owner| owner.is_some() && root_owner == owner;
                 for root in roots.iter_mut().filter(|root| is_owned(root.owner) == are_owned) {
-                    let before = compaction.marked_bytes;
+                    let (before, handles_before) =
+                        (compaction.marked_bytes, compaction.marked_handles);
                     compaction.mark(root.word);
+                    if compaction.marked_handles > handles_before {
+                        root.on_drop = root.on_drop.max(Some(Extent::Young));
+                    }
                     if extent == Extent::AtRest && compaction.marked_bytes - before > heavy {
                         root.on_drop = Some(Extent::Full);
                     }
@@ -181,7 +197,7 @@ impl State {
             mark_roots(&mut compaction, false);
             outer.iter().for_each(|&word| compaction.mark(word));
             self.code.for_each_literal(is_young, |&mut word| compaction.mark(word));
-            self.collector.dead.append(&mut compaction.compact());
+            self.collector.dead.extend(compaction.compact().into_iter().map(Dead::External));
             roots.iter_mut().for_each(|root| root.word = compaction.relocate(root.word));
             (run_bytes, roots.len())
         });
@@ -189,7 +205,10 @@ impl State {
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
         if !is_young {
             let Compaction { live_units, mut live_layouts, .. } = compaction;
-            self.code.sweep(live_units, self.frames.iter().map(|frame| frame.site as usize));
+            let running = self.frames.iter().map(|frame| frame.site as usize);
+            self.collector
+                .dead
+                .extend(self.code.sweep(live_units, running).into_iter().map(Dead::Settings));
             self.code.layouts().for_each(|layout| live_layouts[layout.0 as usize] = true);
             self.heap.layouts.sweep(&live_layouts);
         }

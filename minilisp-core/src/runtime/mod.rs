@@ -9,6 +9,7 @@ pub mod callout;
 mod collector;
 pub mod deep_force;
 pub mod frozen;
+pub mod handle_scope;
 pub mod io;
 pub mod print;
 pub mod stack;
@@ -146,7 +147,7 @@ impl Runtime {
     }
 }
 
-/// Dropping a Rust function runs the user's code, so the state must be free.
+/// Dropping a Rust function or a handle runs the user's code, so the state must be free.
 #[cold]
 fn drop_dead(mut state: std::cell::RefMut<'_, State>) {
     let dead = std::mem::take(&mut state.collector.dead);

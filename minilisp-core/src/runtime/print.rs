@@ -190,6 +190,7 @@ pub fn write_value(
                         style.write_opaque(heap, word, Opaque::Function, out)
                     }
                     View::Reference => style.write_opaque(heap, word, Opaque::Reference, out),
+                    View::Handle(handle) => _ = write!(out, "{handle}"),
                     View::Thunk => style.write_opaque(heap, word, Opaque::Thunk, out),
                 }
             }

@@ -151,6 +151,7 @@ impl Checker<'_> {
         };
         let is_summand = |ty| origins::is_summand(self.core, self.store, ty);
         Some(match (form, self.store.kind(expected), self.store.kind(found)) {
+            (_, Kind::Opaque(_), Kind::Opaque(_)) => "these are two different Rust types",
             (_, _, Kind::Opaque(_)) => {
                 "the checker cannot see into this type, so typed code may only pass it on"
             }

@@ -23,6 +23,7 @@ use crate::diagnostic::Diagnostics;
 use crate::source::Span;
 use checker::Checker;
 use print::Printer;
+pub use print::without_paths;
 pub use shape::{Builder, Shape};
 use std::collections::HashMap;
 use std::sync::Arc;

@@ -27,6 +27,8 @@ pub enum Shape {
     /// The Rust type of this name, whose conversion is written by hand. Code may pass it on, but
     /// not look into it.
     Opaque(&'static str),
+    /// A `Handle` to the Rust type of this name.
+    Handle(&'static str),
     /// An integer or a float.
     Number,
     /// The same type wherever this letter stands in one shape.
@@ -190,6 +192,7 @@ impl<'a> Builder<'a> {
             Shape::Number => Kind::Number,
             Shape::Unconverted if self.flow == Flow::FromRust => self.store.opaque("Value"),
             Shape::Opaque(name) if self.flow != Flow::HostParameter => self.store.opaque(name),
+            Shape::Handle(name) => self.store.opaque(&format!("Handle<{name}>")),
             Shape::Any | Shape::Unconverted | Shape::Opaque(_) => Kind::Variable,
             Shape::Foreign(number, name) => {
                 self.foreign.push((*number, name.clone(), ty));

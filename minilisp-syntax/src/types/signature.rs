@@ -91,7 +91,10 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         (Kind::Float, Kind::Int) | (Kind::Int, Kind::Float) => {
             "an integer and a float do not mix: convert with `(float n)` or `(round x)`".to_owned()
         }
-        (Kind::Opaque(_), _) | (_, Kind::Opaque(_)) => {
+        (Kind::Opaque(ours), Kind::Opaque(rusts)) => {
+    format!("`{}` and `{}` are different types", store.name(ours), store.name(rusts))
+}
+(Kind::Opaque(_), _) | (_, Kind::Opaque(_)) => {
             "typed code may only pass such a field on; to use it, give it a standard or a derived type".to_owned()
         }
         _ => format!("its type is `{}`", printer.print(defined)),

@@ -8,6 +8,7 @@ use crate::convert::splice::Splice;
 use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::frozen::Frozen;
+use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::with_state;
 use crate::settings::SettingsFactory;
 use minilisp_syntax::ast::Core;
@@ -65,6 +66,7 @@ impl Script {
     /// A refusal if the script does not define `name`, and otherwise as [`Value::call`](crate::Value::call).
     pub fn call<T: FromValue>(&self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
         let index = self.find(name)?;
+        let _handles = HandleScope::open();
         let settings = Options((self.0.settings)()).detached().0;
         let outcome = Budget::new(settings, Some(self.0.id)).govern(|| {
             let function = evaluate::force_deeply(instances::definition(&self.0, index)?)?;

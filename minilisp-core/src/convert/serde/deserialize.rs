@@ -316,7 +316,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
             },
             ValueKind::Record | ValueKind::Dictionary => self.deserialize_map(visitor),
             ValueKind::Variant => self.visit_variant(visitor),
-            ValueKind::Function | ValueKind::Reference => Err(self.expected("data")),
+            ValueKind::Function | ValueKind::Reference | ValueKind::Handle => {
+                Err(self.expected("data"))
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 use crate::code::unit::Unit;
 use crate::heap::cells::Status;
 use crate::heap::functions::Signature;
+use crate::heap::handles::AnyHandle;
 use crate::heap::layouts::Layout;
 use crate::heap::word::Word;
 use crate::heap::{Header, Heap, Kind};
@@ -24,6 +25,7 @@ enum Form {
     Labelled(Arc<Layout>),
     Str(Arc<str>),
     BigInt(Arc<IBig>),
+    Handle(AnyHandle),
     Ref,
     Thunk(Status),
     /// The engine's entry counts from the start of the unit's code.
@@ -68,6 +70,7 @@ impl Form {
             }
             Kind::Str => (Self::Str(heap.as_str(word)?.into()), &[]),
             Kind::BigInt => (Self::BigInt(heap.as_big(word)?.clone().into()), &[]),
+            Kind::Handle => (Self::Handle(heap.as_handle(word)?.clone()), &[]),
             Kind::Ref => (Self::Ref, &fields[..1]),
             Kind::Thunk => (Self::Thunk(heap.thunk(word)?.1.at_rest()), &fields[..1]),
             kind @ (Kind::Closure | Kind::MachineClosure) => {
@@ -83,9 +86,12 @@ impl Form {
 
     fn is_data(&self) -> bool {
         match self {
-            Self::Pair | Self::Plain(_) | Self::Labelled(_) | Self::Str(_) | Self::BigInt(_) => {
-                true
-            }
+            Self::Pair
+            | Self::Plain(_)
+            | Self::Labelled(_)
+            | Self::Str(_)
+            | Self::BigInt(_)
+            | Self::Handle(_) => true,
             Self::Code(_) | Self::Ref | Self::Thunk(_) | Self::Closure(..) => false,
         }
     }
@@ -100,6 +106,7 @@ impl Form {
             | Self::Labelled(_)
             | Self::Str(_)
             | Self::BigInt(_)
+            | Self::Handle(_)
             | Self::Thunk(_)
             | Self::Closure(..) => false,
         }
@@ -112,6 +119,7 @@ impl Form {
             Self::Pair => return heap.pair(Word::UNIT, Word::UNIT),
             Self::Str(text) => return heap.string(text),
             Self::BigInt(integer) => return heap.integer((**integer).clone()),
+            Self::Handle(handle) => return heap.new_handle(handle.clone()),
             Self::Ref => return heap.new_ref(Word::UNIT),
             Self::Thunk(status) => return heap.new_thunk(Word::UNIT, *status),
             Self::Plain(header) | Self::Code(header) => heap.begin(*header),

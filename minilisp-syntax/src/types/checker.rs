@@ -16,7 +16,7 @@ const MAX_TYPE_SIZE: usize = 200_000;
 const MAX_TOTAL_SIZE: usize = 4_000_000;
 
 #[derive(Clone, Copy)]
-pub enum Check {
+pub enum Goal {
     Check(NodeId, Expectation),
     /// The node turned out to have this type.
     Found(NodeId, Type, Expectation),
@@ -64,7 +64,7 @@ pub struct Checker<'a> {
     /// The size of the types from outside, any of which the program may copy.
     outer_size: usize,
     pub(super) level: Level,
-    pub(super) tasks: Vec<Check>,
+    pub(super) tasks: Vec<Goal>,
 }
 
 impl<'a> Checker<'a> {
@@ -197,16 +197,16 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn perform(&mut self, task: Check) {
+    fn perform(&mut self, task: Goal) {
         match task {
-            Check::Check(id, expectation) => {
+            Goal::Check(id, expectation) => {
                 self.note_type(id, expectation.ty);
                 self.infer(id, expectation)
             }
-            Check::Found(id, found, expectation) => self.found(id, found, expectation),
-            Check::SetLevel(level) => self.level = level,
-            Check::Generalize(ty) => self.store.generalize(ty, self.level),
-            Check::Argument { function, given, ty, argument, result } => {
+            Goal::Found(id, found, expectation) => self.found(id, found, expectation),
+            Goal::SetLevel(level) => self.level = level,
+            Goal::Generalize(ty) => self.store.generalize(ty, self.level),
+            Goal::Argument { function, given, ty, argument, result } => {
                 let parameter = self.variable(argument);
                 let called = self.make(Kind::Function(parameter, result), function);
                 if self.store.unify(ty, called).is_err() {
@@ -219,10 +219,10 @@ impl<'a> Checker<'a> {
 
     /// Plans values whose types are one level deeper, and are generalised together.
     pub(super) fn generalized(&mut self, values: &[(NodeId, Type)]) {
-        self.tasks.push(Check::SetLevel(self.level + 1));
+        self.tasks.push(Goal::SetLevel(self.level + 1));
         values.iter().for_each(|&(value, ty)| self.check(value, ty, Reason::Inferred));
-        self.tasks.push(Check::SetLevel(self.level));
-        self.tasks.extend(values.iter().map(|&(_, ty)| Check::Generalize(ty)));
+        self.tasks.push(Goal::SetLevel(self.level));
+        self.tasks.extend(values.iter().map(|&(_, ty)| Goal::Generalize(ty)));
     }
 
     pub(super) fn instantiate(&mut self, id: NodeId, scheme: Type, expectation: Expectation) {
@@ -268,7 +268,7 @@ impl<'a> Checker<'a> {
         };
         parts.iter().for_each(|&(part, ty)| self.check(part, ty, reason));
         if !fits {
-            self.tasks.push(Check::Found(id, ty, expectation));
+            self.tasks.push(Goal::Found(id, ty, expectation));
         }
     }
 
@@ -280,7 +280,7 @@ impl<'a> Checker<'a> {
         expectation: Expectation,
     ) {
         operands.iter().for_each(|&(operand, ty)| self.check(operand, ty, Reason::Operand(id)));
-        self.tasks.push(Check::Found(id, result, expectation));
+        self.tasks.push(Goal::Found(id, result, expectation));
     }
 
     pub(super) fn alternatives(
@@ -291,7 +291,7 @@ impl<'a> Checker<'a> {
         expectation: Expectation,
     ) {
         let is_free = matches!(self.store.kind(expectation.ty), Kind::Variable);
-        self.tasks.push(Check::Check(first, expectation));
+        self.tasks.push(Goal::Check(first, expectation));
         self.check(second, expectation.ty, if is_free { agreement } else { expectation.reason });
     }
 
@@ -303,7 +303,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn check(&mut self, id: NodeId, ty: Type, reason: Reason) {
-        self.tasks.push(Check::Check(id, Expectation { ty, reason }));
+        self.tasks.push(Goal::Check(id, Expectation { ty, reason }));
     }
 
     pub(super) fn is(&mut self, id: NodeId, kind: Kind, expectation: Expectation) {
@@ -340,14 +340,14 @@ impl<'a> Checker<'a> {
         }
         for at in self.tasks.len().saturating_sub(2)..self.tasks.len() {
             match self.tasks[at] {
-                Check::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
+                Goal::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
                     if it == form =>
                 {
                     self.tasks[at] =
-                        Check::Check(other, Expectation { ty: self.variable(other), reason });
+                        Goal::Check(other, Expectation { ty: self.variable(other), reason });
                 }
-                Check::Found(it, _, expectation) if it == form => {
-                    self.tasks[at] = Check::Found(it, self.variable(it), expectation)
+                Goal::Found(it, _, expectation) if it == form => {
+                    self.tasks[at] = Goal::Found(it, self.variable(it), expectation)
                 }
                 _ => {}
             }

@@ -1,6 +1,6 @@
 //! The types of records, variants and `match`.
 
-use super::checker::{Check, Checker};
+use super::checker::{Checker, Goal};
 use super::expectation::{Expectation, Reason};
 use super::store::{Kind, Type};
 use crate::ast::{Node, NodeId, Text};
@@ -30,7 +30,7 @@ impl Checker<'_> {
         let ty = self.make(kind, id);
         self.check(base, ty, Reason::Operand(id));
         values.into_iter().for_each(|(value, ty)| self.check(value, ty, Reason::Replacement));
-        self.tasks.push(Check::Found(id, ty, expectation));
+        self.tasks.push(Goal::Found(id, ty, expectation));
     }
 
     pub(super) fn field(

@@ -1,7 +1,7 @@
 //! Hindley-Milner inference over the core. The expected type is passed down, so a mismatch is
 //! found at the smallest expression that is wrong.
 
-use super::checker::{Check, Checker};
+use super::checker::{Checker, Goal};
 use super::expectation::{Expectation, Reason};
 use super::store::{Kind, Level};
 use super::{Builder, Shape};
@@ -90,7 +90,7 @@ impl Checker<'_> {
             }
             Node::Letrec(first, values, body) => {
                 self.letrec(first, core.list(values));
-                self.tasks.push(Check::Check(body, expectation));
+                self.tasks.push(Goal::Check(body, expectation));
             }
             Node::Proj(Part { index, pattern_length }, tuple) => {
                 let part = self.variable(id);
@@ -101,7 +101,7 @@ impl Checker<'_> {
                     ty,
                     if pattern_length > 0 { Reason::Pattern } else { Reason::Operand(id) },
                 );
-                self.tasks.push(Check::Found(id, part, expectation));
+                self.tasks.push(Goal::Found(id, part, expectation));
             }
             Node::Unary(op, operand) => {
                 let (takes, gives) = self.unary(op, id);
@@ -144,7 +144,7 @@ impl Checker<'_> {
             function = body;
         }
         if arguments.is_empty() {
-            return self.tasks.push(Check::Check(function, expectation));
+            return self.tasks.push(Goal::Check(function, expectation));
         }
         let mut ty = self.variable(function);
         self.check(function, ty, Reason::Inferred);
@@ -153,10 +153,10 @@ impl Checker<'_> {
         {
             let result = self.variable(id);
             self.note_type(call, result);
-            self.tasks.push(Check::Argument { function: head, given, ty, argument, result });
+            self.tasks.push(Goal::Argument { function: head, given, ty, argument, result });
             ty = result;
         }
-        self.tasks.push(Check::Found(id, ty, expectation));
+        self.tasks.push(Goal::Found(id, ty, expectation));
     }
 
     /// `(Z (lambda (f) value))`, typed as `Z` types it but explained as the `letrec` it was.
@@ -166,12 +166,12 @@ impl Checker<'_> {
         let function = self.make(Kind::Function(parameter, result), id);
         self.binders[binder.index()] = Some(ty);
         self.check(value, ty, Reason::Inferred);
-        self.tasks.push(Check::Found(
+        self.tasks.push(Goal::Found(
             value,
             ty,
             Expectation { ty: function, reason: Reason::RecursiveValue },
         ));
-        self.tasks.push(Check::Found(id, ty, expectation));
+        self.tasks.push(Goal::Found(id, ty, expectation));
     }
 
     fn letrec(&mut self, first: Binder, values: &[NodeId]) {

@@ -37,8 +37,9 @@ mod macros;
 
 #[doc(inline)]
 pub use minilisp_core::{
-    Arguments, Embed, Error, ErrorKind, FromValue, Handle, Interpreter, Location, Options, Pragma,
-    Program, Reductions, Rule, Script, ScriptBuilder, Step, Term, ToValue, Trace, Value, ValueKind,
+    Arguments, Embed, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Interpreter, Location,
+    Options, Pragma, Program, Reductions, Rule, Script, ScriptBuilder, ScriptWithContext, Step,
+    Term, ToValue, Trace, Value, ValueKind,
 };
 
 #[cfg(feature = "serde")]

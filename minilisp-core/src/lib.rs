@@ -33,11 +33,12 @@ pub mod macro_support;
 pub mod test_support;
 
 pub use api::{
-    Interpreter, Options, Program, Reductions, Script, ScriptBuilder, Step, Term, Trace,
+    Interpreter, Options, Program, Reductions, Script, ScriptBuilder, ScriptWithContext, Step,
+    Term, Trace,
 };
 #[cfg(feature = "serde")]
 pub use convert::Serde;
-pub use convert::{Arguments, Embed, FromValue, Handle, ToValue, ValueKind};
+pub use convert::{Arguments, Embed, EmbedWithContext, FromValue, Handle, ToValue, ValueKind};
 pub use error::{Error, ErrorKind, Location};
 pub use heap::value::Value;
 pub use minilisp_syntax::language::pragma::Pragma;

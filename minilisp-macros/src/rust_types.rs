@@ -189,6 +189,14 @@ fn function_type<'a>(
     FunctionType { parameters: parameters.collect(), result }
 }
 
+/// The `T` of a `&T`.
+pub fn referent(ty: &Type) -> Option<&Type> {
+    match bare(ty) {
+        Type::Reference(reference) if reference.mutability.is_none() => Some(&reference.elem),
+        _ => None,
+    }
+}
+
 fn bare(ty: &Type) -> &Type {
     match ty {
         Type::Group(group) => bare(&group.elem),

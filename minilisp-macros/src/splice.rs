@@ -78,8 +78,12 @@ impl Splice {
                 let (name, parameters) =
                     (format_ident!("function{}", function.parameters.len()), &function.parameters);
                 let result = function.result.map_or(quote!(()), |result| quote!(#result));
+                let stated = parameters.iter().map(|ty| match rust_types::referent(ty) {
+                    Some(referent) => quote!(#krate::__private::claims::ByReference<#referent>),
+                    None => quote!(#krate::__private::claims::ByValue<#ty>),
+                });
                 (
-                    quote!(#name::<#(#parameters,)* #result, _, _>),
+                    quote!(#name::<#(#stated,)* #result, _, _, _>),
                     parameters
                         .iter()
                         .map(|&ty| (ty, Role::HostParameter))

@@ -1,6 +1,7 @@
 //! Calls of a function that Rust holds.
 
 use super::{Arguments, Error, FromValue, Options, Value, ValueKind, evaluate};
+use crate::heap::functions::{HostContext, NoContext};
 use crate::runtime::budget::Budget;
 use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::{is_nested, release, with_state};
@@ -29,13 +30,13 @@ impl Value {
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
         if is_nested() {
-            return arguments.with_values(|arguments| self.apply(arguments));
+            return arguments.with_values(|arguments| self.apply(arguments, &mut NoContext));
         }
         if with_state(|state| state.script_of(self.word())).is_some() {
             return self.call_with(arguments, Options::new());
         }
         let _handles = HandleScope::open();
-        arguments.with_values(|arguments| self.apply(arguments))
+        arguments.with_values(|arguments| self.apply(arguments, &mut NoContext))
     }
 
     /// As [`Value::call`], under `options`. For a script's function, each of them that is set
@@ -56,12 +57,17 @@ impl Value {
             (settings, owner) = (settings.or(of_script()), script);
         }
         Budget::new(settings, owner)
-            .govern(|| arguments.with_values(|arguments| self.apply(arguments)))
+            .govern(|| arguments.with_values(|arguments| self.apply(arguments, &mut NoContext)))
     }
 
     #[inline]
-    pub(crate) fn apply<T: FromValue>(&self, arguments: &[Self]) -> Result<T, Error> {
-        let result = evaluate::apply(self, arguments).and_then(evaluate::force_deeply);
+    pub(crate) fn apply<T: FromValue>(
+        &self,
+        arguments: &[Self],
+        context: &mut dyn HostContext,
+    ) -> Result<T, Error> {
+        let result = evaluate::apply(self, arguments, context)
+            .and_then(|result| evaluate::force_deeply(result, context));
         release();
         let convert =
             |value: Self| value.to().map_err(|error| value.or_too_few(error, arguments.len()));

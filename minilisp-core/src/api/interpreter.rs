@@ -2,6 +2,7 @@ use super::{Embed, Error, Options, Trace, UNNAMED, Value, files};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
 use crate::convert::embed::sealed;
+use crate::heap::functions::NoContext;
 use crate::heap::value::UniqueId;
 use crate::heap::view::View;
 use crate::runtime::budget::Budget;
@@ -294,7 +295,7 @@ impl Interpreter {
             let parts = evaluate::start(&unit, &imports)?.parts().unwrap_or_default();
             // A definition that is replaced frees its memory only if nothing else holds it then.
             drop(imports);
-            let value = evaluate::force_deeply(parts[0].clone())?;
+            let value = evaluate::force_deeply(parts[0].clone(), &mut NoContext)?;
             exports
                 .iter()
                 .zip(parts.into_iter().skip(1))

@@ -16,11 +16,11 @@ mod trace;
 pub use interpreter::Interpreter;
 pub use options::Options;
 pub use program::Program;
-pub use script::{Script, ScriptBuilder};
+pub use script::{Script, ScriptBuilder, ScriptWithContext};
 pub use term::{Reductions, Term};
 pub use trace::{Step, Trace};
 
-use crate::convert::{Arguments, Embed, FromValue, ToValue, ValueKind};
+use crate::convert::{Arguments, Embed, EmbedWithContext, FromValue, ToValue, ValueKind};
 use crate::error::{Error, Location};
 use crate::heap::value::Value;
 

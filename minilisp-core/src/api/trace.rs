@@ -33,7 +33,7 @@ impl Trace {
     /// The error rule that ends the run.
     pub fn finish(self) -> Result<Value, Error> {
         let Self { machine, mut budget } = self;
-        let outcome = budget.govern(|| machine.finish());
+        let outcome = budget.govern(|| machine.finish(&mut crate::heap::functions::NoContext));
         crate::runtime::release();
         outcome
     }

@@ -1,16 +1,18 @@
 //! What Rust can hand to MiniLisp, as a definition or as the arguments of a call.
 
-use super::host::{AsData, AsFunction, Function};
+use super::host::{AfterContext, AsData, AsFunction, Function, NoLeadingContext};
 use super::splice::{Splice, Spliceable};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
+use crate::heap::functions::HostFunction;
 use minilisp_syntax::types::Shape;
 use std::rc::Rc;
 
 /// What Rust can hand to MiniLisp: data that is [`ToValue`], or a function or closure of up to
-/// six [`FromValue`] parameters. One without parameters is called with `()`, as in `(now ())`.
+/// six parameters. Each is a [`FromValue`](crate::FromValue) type `T`, or `&T`, `&[T]` or `&str`. One
+/// without parameters is called with `()`, as in `(now ())`.
 ///
-/// A function is curried like any other. It returns data, or a `Result` of data: an [`Error`]
+/// A function is curried like any other. It returns owned data, or a `Result` of that: an [`Error`]
 /// passes through unchanged, and any other error becomes Host-Err and is kept as its `source()`.
 ///
 /// `Marker` is inferred; it only keeps the two kinds apart. This trait is sealed.
@@ -29,6 +31,14 @@ use std::rc::Rc;
     note = "it takes data that is `minilisp::ToValue`, and `Fn`s of up to six parameters whose types are written out"
 )]
 pub trait Embed<Marker>: sealed::Embed<Marker> {}
+
+/// A function for [`ScriptBuilder::define_with_context`](crate::ScriptBuilder::define_with_context): its
+/// first parameter is `&mut C` or `&C`, and the rest is as for [`Embed`]. This trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a function that takes a context",
+    note = "its first parameter is `&mut Context` or `&Context`, up to six more follow, and all their types are written out"
+)]
+pub trait EmbedWithContext<Marker>: sealed::EmbedWithContext<Marker> {}
 
 /// The arguments of [`Value::call`]: a tuple of up to twelve [`ToValue`]s. This trait is sealed.
 ///
@@ -51,6 +61,13 @@ pub(crate) mod sealed {
         where
             Self: Send + Sync;
         fn shape() -> Shape;
+    }
+
+    pub trait EmbedWithContext<Marker> {
+        fn __share(self) -> Splice
+        where
+            Self: Send + Sync;
+        fn __shape() -> Shape;
     }
 
     pub trait Arguments {
@@ -82,11 +99,12 @@ impl<T: ToValue> sealed::Embed<AsData> for T {
     }
 }
 
-impl<P, F: Function<P>> Embed<AsFunction<P>> for F {}
+impl<P, F: Function<NoLeadingContext, P>> Embed<AsFunction<P>> for F {}
 
-impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
+impl<P, F: Function<NoLeadingContext, P>> sealed::Embed<AsFunction<P>> for F {
     fn embed(self) -> Result<Value, Error> {
-        let function = Rc::new(move |arguments: &[Value]| self.invoke(arguments));
+        let function: HostFunction =
+            Rc::new(move |arguments, context| self.invoke(arguments, context));
         let value = Value::make(|heap| heap.new_host(F::PARAMETERS, function));
         if std::mem::needs_drop::<F>() {
             value.collect_on_drop();
@@ -102,6 +120,26 @@ impl<P, F: Function<P>> sealed::Embed<AsFunction<P>> for F {
     }
 
     fn shape() -> Shape {
+        F::function_shape()
+    }
+}
+
+impl<C, const IS_MUTABLE: bool, P, F: Function<AfterContext<C, IS_MUTABLE>, P>>
+    EmbedWithContext<(AfterContext<C, IS_MUTABLE>, P)> for F
+{
+}
+
+impl<C, const IS_MUTABLE: bool, P, F: Function<AfterContext<C, IS_MUTABLE>, P>>
+    sealed::EmbedWithContext<(AfterContext<C, IS_MUTABLE>, P)> for F
+{
+    fn __share(self) -> Splice
+    where
+        Self: Send + Sync,
+    {
+        Splice::of_function(self)
+    }
+
+    fn __shape() -> Shape {
         F::function_shape()
     }
 }

@@ -14,7 +14,7 @@ mod standard;
 pub mod to_value;
 mod value;
 
-pub use embed::{Arguments, Embed};
+pub use embed::{Arguments, Embed, EmbedWithContext};
 pub use from_value::FromValue;
 pub use handle::Handle;
 #[cfg(feature = "serde")]

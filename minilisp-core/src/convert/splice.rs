@@ -1,6 +1,6 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
-use super::host::{AsData, AsFunction, Function};
+use super::host::{AsData, AsFunction, Function, NoLeadingContext};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
 use crate::heap::functions::HostFunction;
@@ -26,7 +26,7 @@ enum Content {
     message = "`{Self}` cannot be spliced into a MiniLisp program",
     label = "expected data or a function here",
     note = "a splice is data that is `minilisp::ToValue + Send`, or an `Fn + Send + Sync + 'static` of up to six parameters",
-    note = "a function's parameters have owned, written-out types that are `minilisp::FromValue`, and it returns data or a `Result` of data",
+    note = "the types of a closure's parameters are written out",
     note = "a `minilisp::Value` stays on its thread: pass it with `Value::call` or `Interpreter::define`"
 )]
 pub trait Spliceable<Marker> {
@@ -47,18 +47,21 @@ fn freeze(value: &Value) -> Result<FrozenData, Error> {
         .ok_or_else(|| Error::of_rule(Rule::HostErr, problem))
 }
 
-impl<P, F: Function<P> + Send + Sync> Spliceable<AsFunction<P>> for F {
+impl<P, F: Function<NoLeadingContext, P> + Send + Sync> Spliceable<AsFunction<P>> for F {
     fn into_splice(self) -> Splice {
-        let shared = Arc::new(self);
-        let localize = move || -> HostFunction {
-            let function = shared.clone();
-            Rc::new(move |arguments| function.invoke(arguments))
-        };
-        Splice(Content::Function(F::PARAMETERS, Box::new(localize)))
+        Splice::of_function(self)
     }
 }
 
 impl Splice {
+    pub(super) fn of_function<Lead, P, F: Function<Lead, P> + Send + Sync>(function: F) -> Self {
+        let shared = Arc::new(function);
+        let localize = move || -> HostFunction {
+            let function = shared.clone();
+            Rc::new(move |arguments, context| function.invoke(arguments, context))
+        };
+        Self(Content::Function(F::PARAMETERS, Box::new(localize)))
+    }
     /// The imports of a core, from those of its numbered splices that will be needed.
     pub(crate) fn imports<'a>(
         core: &Core,
@@ -116,7 +119,25 @@ impl LazySplice {
 
 /// Identity functions whose bounds are the claim in `{expression: Type}`.
 pub mod claims {
-    use crate::convert::host::Returned;
+    use crate::convert::host::results::Returned;
+    use std::marker::PhantomData;
+
+    /// A parameter's type, for each lifetime. A plain `&str` as a type argument would have only one, and
+    /// so would a closure that is checked against it.
+    pub trait Stated {
+        type Passed<'a>;
+    }
+
+    pub struct ByValue<T>(PhantomData<T>);
+    pub struct ByReference<T: ?Sized>(PhantomData<T>);
+
+    impl<T> Stated for ByValue<T> {
+        type Passed<'a> = T;
+    }
+
+    impl<T: ?Sized + 'static> Stated for ByReference<T> {
+        type Passed<'a> = &'a T;
+    }
 
     pub fn data<T>(data: T) -> T {
         data
@@ -125,7 +146,7 @@ pub mod claims {
     macro_rules! functions {
         ($($name:ident($($parameter:ident)*))*) => {$(
             /// The function may also return a `Result` of `Data`.
-            pub fn $name<$($parameter,)* Data, R: Returned<Data = Data>, Fun: Fn($($parameter),*) -> R>(function: Fun) -> Fun {
+            pub fn $name<$($parameter: Stated,)* Data, How, R: Returned<How, Data = Data>, Fun: for<'a> Fn($($parameter::Passed<'a>),*) -> R>(function: Fun) -> Fun {
                 function
             }
         )*};

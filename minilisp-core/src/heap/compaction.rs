@@ -334,7 +334,7 @@ mod tests {
         let (mut heap, capture) = (Heap::new(), Rc::new(()));
         let held = capture.clone();
         let function =
-            heap.new_host(1, Rc::new(move |arguments| Ok((&held, arguments[0].clone()).1)));
+            heap.new_host(1, Rc::new(move |arguments, _| Ok((&held, arguments[0].clone()).1)));
         let cell = heap.new_ref(Word::NIL);
         let pair = heap.pair(function, cell);
         heap.store(cell, pair);

@@ -6,10 +6,26 @@ use crate::error::Error;
 use crate::heap::value::Value;
 use minilisp_syntax::ast::Order;
 use minilisp_syntax::ast::library::{Function, LIBRARY};
+use std::any::{Any, TypeId};
 use std::cell::Cell;
 use std::rc::Rc;
 
-pub type HostFunction = Rc<dyn Fn(&[Value]) -> Result<Value, Error>>;
+pub type HostFunction = Rc<dyn Fn(&[Value], &mut dyn HostContext) -> Result<Value, Error>>;
+
+/// What the host lends to its own functions for one call. Each evaluator passes it down.
+pub trait HostContext: Any {
+    /// `None` for [`NoContext`].
+    fn type_name(&self) -> Option<&'static str>;
+}
+
+pub struct NoContext;
+
+impl<T: Any> HostContext for T {
+    #[inline]
+    fn type_name(&self) -> Option<&'static str> {
+        (TypeId::of::<T>() != TypeId::of::<NoContext>()).then(std::any::type_name::<T>)
+    }
+}
 
 /// Whether arguments and results may hold thunks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,6 +15,7 @@ use crate::code::unit::Unit;
 use crate::error::{Error, ErrorKind};
 use crate::heap::cells::RunId;
 use crate::heap::environment::{self, EMPTY};
+use crate::heap::functions::{HostContext, NoContext};
 use crate::heap::value::Value;
 use crate::heap::word::Word;
 use crate::runtime::callout::{Arguments, Callout, StartRun};
@@ -105,11 +106,11 @@ impl Machine {
         }
     }
 
-    pub fn finish(mut self) -> Result<Value, Error> {
+    pub fn finish(mut self, context: &mut dyn HostContext) -> Result<Value, Error> {
         loop {
             match self.status {
                 Status::Ended(outcome) => return outcome,
-                Status::AtRedex(_) => _ = self.turn(),
+                Status::AtRedex(_) => _ = self.turn(context),
             }
         }
     }
@@ -125,14 +126,14 @@ impl Machine {
                     &self.labels,
                 )
             });
-            if let Some(rule) = self.turn() {
+            if let Some(rule) = self.turn(&mut NoContext) {
                 return Some((rule, before));
             }
         }
         None
     }
 
-    fn turn(&mut self) -> Option<Rule> {
+    fn turn(&mut self, context: &mut dyn HostContext) -> Option<Rule> {
         let outgoing = &mut Arguments::default();
         match with_state(|state| {
             self.reduce(state, outgoing)
@@ -141,7 +142,7 @@ impl Machine {
             Turn::Stepped(rule) => Some(rule),
             Turn::Silent => None,
             Turn::Callout(rule, callout, outer) => {
-                let result = callout.run(outgoing, self.start_run);
+                let result = callout.run(outgoing, self.start_run, context);
                 Some(with_state(|state| {
                     match result.and_then(|value| state.budget.check_interrupts().map(|()| value)) {
                         Ok(value) => {

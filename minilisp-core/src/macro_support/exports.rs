@@ -6,8 +6,9 @@
 use super::{Image, Splice};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
+use crate::heap::functions::NoContext;
 use crate::heap::value::UniqueId;
-use crate::runtime::frozen::Frozen;
+use crate::runtime::frozen::{Frozen, Thunks};
 use crate::runtime::with_state;
 use crate::{Error, FromValue, Rule, Value};
 use minilisp_syntax::collections::IndexedMap;
@@ -39,7 +40,8 @@ pub fn call_export<T: FromValue>(
     let unit = image.unit();
     let function = exported_function(unit, index, splices)?;
     let no_arguments = [Value::UNIT];
-    let outcome = function.apply(if arguments.is_empty() { &no_arguments } else { arguments });
+    let outcome = function
+        .apply(if arguments.is_empty() { &no_arguments } else { arguments }, &mut NoContext);
     // Lazy data may have grown to the memory limit, which must not fail the next call too.
     if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {
         _ = BLOCKS.try_with(|blocks| blocks.borrow_mut().remove(&unit.id));
@@ -85,7 +87,7 @@ fn evaluate_block(
     let (functions, shared) = with_state(|state| {
         let imports: Vec<_> = imports.iter().map(Value::word).collect();
         let functions = &state.heap.parts(exports.word()).unwrap_or_default()[1..];
-        let frozen = Frozen::new(state, functions, &imports)
+        let frozen = Frozen::new(state, functions, &imports, Thunks::Shared)
             .expect("a block's only Rust functions are its splices");
         let shared = Value::hold(frozen.thaw_shared(state, &imports));
         (frozen, shared)

@@ -5,14 +5,19 @@ use super::io::{print_line, store_input};
 use super::{Runtime, with_runtime, with_state};
 use crate::error::Error;
 use crate::heap::Heap;
-use crate::heap::functions::{Convention, HostFunction, Signature};
+use crate::heap::functions::{Convention, HostContext, HostFunction, Signature};
 use crate::heap::value::Value;
 use crate::heap::word::{Word, as_cells};
 use minilisp_syntax::ast::library::Function;
 
 /// The one seam through which a run starts another. The API gives it to each evaluator, so that
 /// none has to know the others. It applies a function, and if `is_strict` forces the result deeply.
-pub type StartRun = fn(function: &Value, argument: &Value, is_strict: bool) -> Result<Value, Error>;
+pub type StartRun = fn(
+    function: &Value,
+    argument: &Value,
+    is_strict: bool,
+    context: &mut dyn HostContext,
+) -> Result<Value, Error>;
 
 /// How deep Rust and MiniLisp may call each other. Each round takes Rust's stack.
 const MAX_NESTING: u32 = 200;
@@ -54,8 +59,12 @@ impl Arguments {
     }
 
     #[inline]
-    fn pass_to(&mut self, function: &HostFunction) -> Result<Value, Error> {
-        let result = function(&self.values[..self.count]);
+    fn pass_to(
+        &mut self,
+        function: &HostFunction,
+        context: &mut dyn HostContext,
+    ) -> Result<Value, Error> {
+        let result = function(&self.values[..self.count], context);
         self.clear();
         result
     }
@@ -73,18 +82,28 @@ impl Callout {
     }
 
     #[inline]
-    pub fn run(&self, arguments: &mut Arguments, start_run: StartRun) -> Result<Value, Error> {
+    pub fn run(
+        &self,
+        arguments: &mut Arguments,
+        start_run: StartRun,
+        context: &mut dyn HostContext,
+    ) -> Result<Value, Error> {
         with_runtime(|runtime| {
             let _nested = Nested::enter(runtime)?;
-            self.run_nested(arguments, start_run)
+            self.run_nested(arguments, start_run, context)
         })
     }
 
-    fn run_nested(&self, arguments: &mut Arguments, start_run: StartRun) -> Result<Value, Error> {
+    fn run_nested(
+        &self,
+        arguments: &mut Arguments,
+        start_run: StartRun,
+        context: &mut dyn HostContext,
+    ) -> Result<Value, Error> {
         match self {
-            Self::Host(function) => arguments.pass_to(function),
+            Self::Host(function) => arguments.pass_to(function, context),
             Self::Foreign { function, argument, is_strict } => {
-                start_run(function, argument, *is_strict)
+                start_run(function, argument, *is_strict, context)
             }
             Self::Output(text) => {
                 match with_state(|state| state.budget.output.clone()) {
@@ -112,9 +131,10 @@ pub fn call_host(
     runtime: &Runtime,
     function: &HostFunction,
     arguments: &mut Arguments,
+    context: &mut dyn HostContext,
 ) -> Result<Value, Error> {
     let _nested = Nested::enter(runtime)?;
-    arguments.pass_to(function)
+    arguments.pass_to(function, context)
 }
 
 struct Nested<'a>(&'a Runtime);

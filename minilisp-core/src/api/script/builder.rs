@@ -1,9 +1,9 @@
 use super::{Loaded, Script};
 use crate::api::interpreter::Purpose;
-use crate::api::{Embed, Error, Interpreter, Options, Value, ValueKind, files};
+use crate::api::{Embed, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, files};
 use crate::convert::embed::sealed;
 use crate::convert::splice::Splice;
-use crate::runtime::frozen::Frozen;
+use crate::runtime::frozen::{Frozen, Thunks};
 use crate::runtime::with_state;
 use crate::settings::{Settings, SettingsFactory};
 use minilisp_syntax::front::{Checked, Front};
@@ -36,6 +36,7 @@ pub struct ScriptBuilder {
     pragmas: Vec<Pragma>,
     definitions: Vec<Definition>,
     settings: SettingsFactory,
+    thunks: Thunks,
 }
 
 // As for `Script`: a load changes nothing that the builder holds.
@@ -67,6 +68,22 @@ impl ScriptBuilder {
             (Arc::new(data_or_function.__share()), <T as sealed::Embed<Marker>>::shape);
         self.definitions.push(Definition { name: name.to_owned(), value, shape });
         self
+    }
+
+    /// Gives the script a Rust function whose first parameter is the context of the call, as `&mut C` or
+    /// `&C`. The script passes the other arguments, or `()` if there are none. [`Script::with_context`]
+    /// has an example.
+    ///
+    /// Calling it without a context of that type is Host-Err. There is none while the script loads, nor in
+    /// a function that Rust calls with [`Value::call`].
+    pub fn define_with_context<Marker, F: EmbedWithContext<Marker> + Send + Sync>(
+        mut self,
+        name: &str,
+        function: F,
+    ) -> Self {
+        let value = Arc::new(<F as sealed::EmbedWithContext<Marker>>::__share(function));
+        self.definitions.push(Definition { name: name.to_owned(), value, shape: F::__shape });
+        Self { thunks: Thunks::Private, ..self }
     }
 
     /// Makes the limits, input and output of the load and of each call, on the calling thread.
@@ -115,7 +132,9 @@ impl ScriptBuilder {
 
         let values: Vec<_> = names.iter().map(|name| lisp.globals[name].clone()).collect();
         let words = |values: &[Value]| values.iter().map(Value::word).collect::<Vec<_>>();
-        let frozen = with_state(|state| Frozen::new(state, &words(&values), &words(&host_values)));
+        let frozen = with_state(|state| {
+            Frozen::new(state, &words(&values), &words(&host_values), self.thunks)
+        });
         let frozen = frozen.ok_or_else(|| {
             let message = "a definition holds a function that a Rust function returned, which cannot leave its thread";
             Error::of_rule(Rule::HostErr, message).with_help(Some("give the function to `ScriptBuilder::define`"))
@@ -138,7 +157,12 @@ fn stated_pragmas(source: &Source) -> impl Iterator<Item = Pragma> {
 
 impl Default for ScriptBuilder {
     fn default() -> Self {
-        Self { pragmas: Vec::new(), definitions: Vec::new(), settings: Arc::new(Settings::default) }
+        Self {
+            pragmas: Vec::new(),
+            definitions: Vec::new(),
+            settings: Arc::new(Settings::default),
+            thunks: Thunks::Shared,
+        }
     }
 }
 

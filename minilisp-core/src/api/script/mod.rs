@@ -1,10 +1,13 @@
 mod builder;
+mod context;
 mod instances;
 
 pub use builder::ScriptBuilder;
+pub use context::ScriptWithContext;
 
 use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
 use crate::convert::splice::Splice;
+use crate::heap::functions::{HostContext, NoContext};
 use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
 use crate::runtime::frozen::Frozen;
@@ -65,12 +68,22 @@ impl Script {
     /// # Errors
     /// A refusal if the script does not define `name`, and otherwise as [`Value::call`](crate::Value::call).
     pub fn call<T: FromValue>(&self, name: &str, arguments: impl Arguments) -> Result<T, Error> {
+        self.call_in(&mut NoContext, name, arguments)
+    }
+
+    #[inline]
+    fn call_in<T: FromValue>(
+        &self,
+        context: &mut dyn HostContext,
+        name: &str,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
         let index = self.find(name)?;
         let _handles = HandleScope::open();
         let settings = Options((self.0.settings)()).detached().0;
         let outcome = Budget::new(settings, Some(self.0.id)).govern(|| {
-            let function = evaluate::force_deeply(instances::definition(&self.0, index)?)?;
-            arguments.with_values(|arguments| function.apply(arguments))
+            let function = evaluate::force_deeply(instances::definition(&self.0, index)?, context)?;
+            arguments.with_values(|arguments| function.apply(arguments, context))
         });
         // Lazy data may have grown to the memory limit, which must not fail the next call too.
         if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {

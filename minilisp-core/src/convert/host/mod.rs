@@ -1,98 +1,139 @@
 //! Rust functions as MiniLisp functions.
+//!
+//! The bounds are in an order that gives good errors. A function's parameters `P` and result `R` are
+//! bounded *before* the `Signature` that finds them, so rustc accepts any function at first, and then
+//! blames the parameter or the result that does not fit instead of the whole function.
 
-use super::to_value::Conversion;
-use super::{Error, FromValue, ToValue, Value};
-use crate::error::path::Step;
-use minilisp_syntax::types::Shape;
+pub mod parameters;
+pub mod results;
+
+use super::{Error, ToValue, Value};
+use crate::heap::functions::HostContext;
+use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::types::{Shape, without_paths};
+use parameters::{Parameter, argument};
+use results::Returned;
+use std::any::{Any, type_name};
 use std::marker::PhantomData;
 
 /// The markers of [`super::Embed`].
 pub struct AsData;
-pub struct AsFunction<Parameters>(PhantomData<Parameters>);
+pub struct AsFunction<Marker>(PhantomData<Marker>);
 
-/// What a Rust function may return.
-#[diagnostic::on_unimplemented(
-    message = "a function that returns `{Self}` cannot be given to MiniLisp",
-    note = "return data that is `minilisp::ToValue`, or a `Result` of it whose error converts into `Box<dyn Error + Send + Sync>`"
-)]
-pub trait Returned {
-    type Data: ToValue;
+/// The marker of a function whose first parameter is the context: `&mut C` if `IS_MUTABLE`, or else `&C`.
+pub struct AfterContext<C, const IS_MUTABLE: bool>(PhantomData<fn(C)>);
+pub struct NoLeadingContext;
 
-    fn into_result(self) -> Result<Value, Error>;
-}
-
-impl<T: ToValue> Returned for T {
-    type Data = T;
-
-    #[inline]
-    fn into_result(self) -> Result<Value, Error> {
-        Conversion::of(&self)
-    }
-}
-
-impl<T: ToValue, E: Into<Box<dyn std::error::Error + Send + Sync>>> Returned for Result<T, E> {
-    type Data = T;
-
-    #[inline]
-    fn into_result(self) -> Result<Value, Error> {
-        self.map_err(|error| Error::from_host("a Rust function failed", error.into()))?
-            .into_result()
-    }
-}
-
-pub trait Function<Parameters>: 'static {
+/// A function whose parameters and result convert. `Lead` says whether it takes a context first.
+pub trait Function<Lead, Marker>: 'static {
     const PARAMETERS: usize;
 
     /// `arguments` are as many as the parameters.
-    fn invoke(&self, arguments: &[Value]) -> Result<Value, Error>;
+    fn invoke(&self, arguments: &[Value], context: &mut dyn HostContext) -> Result<Value, Error>;
     fn function_shape() -> Shape;
 }
 
-macro_rules! functions {
-    ($($count:literal: ($($parameter:ident $index:tt)*))*) => {$(
-        impl<Fun, R: Returned, $($parameter: FromValue),*> Function<($($parameter,)*)> for Fun
-        where
-            Fun: Fn($($parameter),*) -> R + 'static,
-        {
-            const PARAMETERS: usize = $count;
+/// Finds the types of a function, and asks nothing of them.
+pub trait Signature<Lead, P, R> {}
 
-            #[inline]
-            fn invoke(&self, arguments: &[Value]) -> Result<Value, Error> {
-                self($(argument::<$parameter>(arguments, $index)?),*).into_result()
-            }
+/// The parameters of `Fun`, as a tuple. `Ways` has the way in which each is taken.
+pub trait Parameters<Lead, Ways, Fun, R> {
+    const COUNT: usize;
 
-            fn function_shape() -> Shape {
-                Shape::curried([$($parameter::shape()),*], <R::Data as ToValue>::shape())
-            }
-        }
-    )*};
+    fn pass(function: &Fun, arguments: &[Value], context: &mut dyn HostContext)
+    -> Result<R, Error>;
+    fn shapes() -> Vec<Shape>;
 }
 
-impl<Fun: Fn() -> R + 'static, R: Returned> Function<()> for Fun {
-    const PARAMETERS: usize = 1;
+impl<Lead, Ways, How, P: Parameters<Lead, Ways, Fun, R>, R: Returned<How>, Fun>
+    Function<Lead, (P, Ways, R, How)> for Fun
+where
+    Fun: Signature<Lead, P, R> + 'static,
+{
+    const PARAMETERS: usize = P::COUNT;
 
     #[inline]
-    fn invoke(&self, arguments: &[Value]) -> Result<Value, Error> {
-        argument::<()>(arguments, 0).and_then(|()| self().into_result())
+    fn invoke(&self, arguments: &[Value], context: &mut dyn HostContext) -> Result<Value, Error> {
+        P::pass(self, arguments, context)?.into_result()
     }
 
     fn function_shape() -> Shape {
-        Shape::curried([Shape::Tuple(Vec::new())], <R::Data as ToValue>::shape())
+        Shape::curried(P::shapes(), <R::Data as ToValue>::shape())
     }
 }
 
+macro_rules! function {
+    ([$($own:ident)?] $lead:ty, [$($first:tt)*], $context:ident [$($passed:tt)*], ($($parameter:ident $way:ident $index:tt)*)) => {
+        impl<$($own,)? Fun: Fn($($first)* $($parameter),*) -> R, R, $($parameter),*> Signature<$lead, ($($parameter,)*), R> for Fun {}
+
+        impl<$($own: 'static,)? $($way, $parameter: Parameter<$way>,)* Fun, R> Parameters<$lead, ($($way,)*), Fun, R> for ($($parameter,)*)
+        where
+            Fun: for<'a> Fn($($first)* $($parameter::Passed<'a>),*) -> R,
+        {
+            // Every function takes an argument, so one without parameters takes `()`.
+            const COUNT: usize = match <[usize]>::len(&[$($index),*]) { 0 => 1, count => count };
+
+            #[inline]
+            fn pass(function: &Fun, arguments: &[Value], $context: &mut dyn HostContext) -> Result<R, Error> {
+                if <[usize]>::is_empty(&[$($index),*]) {
+                    argument::<()>(arguments, 0)?;
+                }
+                Ok(function($($passed)* $($parameter::pass(argument(arguments, $index)?, &mut None)),*))
+            }
+
+            fn shapes() -> Vec<Shape> {
+                let shapes = vec![$(<$parameter::Owned as super::FromValue>::shape()),*];
+                if Vec::<Shape>::is_empty(&shapes) { vec![Shape::Tuple(Vec::new())] } else { shapes }
+            }
+        }
+    };
+}
+
+macro_rules! functions {
+    ($($parameters:tt)*) => {$(
+        function!([] NoLeadingContext, [], _context [], $parameters);
+        function!([C] AfterContext<C, true>, [&mut C,], context [lent::<C>(context)?,], $parameters);
+        function!([C] AfterContext<C, false>, [&C,], context [lent::<C>(context)?,], $parameters);
+    )*};
+}
+
 functions! {
-    1: (A 0)
-    2: (A 0 B 1)
-    3: (A 0 B 1 C 2)
-    4: (A 0 B 1 C 2 D 3)
-    5: (A 0 B 1 C 2 D 3 E 4)
-    6: (A 0 B 1 C 2 D 3 E 4 F 5)
+    ()
+    (A WayA 0)
+    (A WayA 0 B WayB 1)
+    (A WayA 0 B WayB 1 D WayD 2)
+    (A WayA 0 B WayB 1 D WayD 2 E WayE 3)
+    (A WayA 0 B WayB 1 D WayD 2 E WayE 3 F WayF 4)
+    (A WayA 0 B WayB 1 D WayD 2 E WayE 3 F WayF 4 G WayG 5)
 }
 
 #[inline]
-fn argument<T: FromValue>(arguments: &[Value], index: usize) -> Result<T, Error> {
-    arguments[index].to::<T>().map_err(|error| {
-        error.inside(Step::Described(format!("argument {} of a Rust function", index + 1)))
-    })
+fn lent<C: 'static>(context: &mut dyn HostContext) -> Result<&mut C, Error> {
+    let given = (*context).type_name();
+    let context: &mut dyn Any = context;
+    context.downcast_mut().ok_or_else(|| wrong_context(type_name::<C>(), given))
+}
+
+#[cold]
+fn wrong_context(wanted: &str, given: Option<&str>) -> Error {
+    let short = without_paths(wanted);
+    let (message, help) = match given {
+        None => (
+            format!("a Rust function needs a context of type `{short}`, and this call has none"),
+            "call the script with `script.with_context(&mut context).call(...)`. There is no context while it loads, nor in a function that Rust calls back",
+        ),
+        Some(given) => {
+            let (wanted, given) = match without_paths(given) {
+                alike if alike == short => (wanted.to_owned(), given.to_owned()),
+                other => (short, other),
+            };
+            (
+                format!(
+                    "a Rust function needs a context of type `{wanted}`, and this call has one of type `{given}`"
+                ),
+                "a call has one context; to lend several things, put them in one struct",
+            )
+        }
+    };
+    Error::of_rule(Rule::HostErr, message).with_help(Some(help))
 }

@@ -8,7 +8,7 @@ use crate::code::space::{DEEP_FORCE, HALT, apply_entry};
 use crate::code::unit::Unit;
 use crate::error::{Error, ErrorKind};
 use crate::heap::cells::RunId;
-use crate::heap::functions::{Arity, Convention, HostFunction};
+use crate::heap::functions::{Arity, Convention, HostContext, HostFunction};
 use crate::heap::value::Value;
 use crate::heap::word::Word;
 use crate::runtime::callout::{Arguments, Callout, StartRun, call_host};
@@ -68,7 +68,11 @@ impl Floor {
 }
 
 /// The result may have thunks in it, unless the run was to force a value deeply.
-pub fn run(start: Start<'_>, start_run: StartRun) -> Result<Value, Error> {
+pub fn run(
+    start: Start<'_>,
+    start_run: StartRun,
+    context: &mut dyn HostContext,
+) -> Result<Value, Error> {
     let mut run = Run {
         id: RunId(0),
         at: Progress { cursor: Cursor { pc: HALT, base: 0 }, stop: Stop::Halt },
@@ -79,7 +83,7 @@ pub fn run(start: Start<'_>, start_run: StartRun) -> Result<Value, Error> {
         outgoing: Arguments::default(),
         resumption: (0, 0),
     };
-    with_runtime(|runtime| run.finish_on(runtime, start, start_run))
+    with_runtime(|runtime| run.finish_on(runtime, start, start_run, context))
 }
 
 impl Run {
@@ -89,6 +93,7 @@ impl Run {
         runtime: &Runtime,
         start: Start<'_>,
         start_run: StartRun,
+        context: &mut dyn HostContext,
     ) -> Result<Value, Error> {
         let (mut is_new, mut returned) = (true, Ok(Value::UNIT));
         loop {
@@ -101,7 +106,7 @@ impl Run {
                 return Ok(value);
             }
             let unwinding = Unwinding(self.floor);
-            (is_new, returned) = (false, self.call_out_of_state(runtime, start_run));
+            (is_new, returned) = (false, self.call_out_of_state(runtime, start_run, context));
             std::mem::forget(unwinding);
         }
     }
@@ -111,18 +116,18 @@ impl Run {
         &mut self,
         runtime: &Runtime,
         start_run: StartRun,
+        context: &mut dyn HostContext,
     ) -> Result<Value, Error> {
         if self.next_host.is_some() {
             self.host = self.next_host.take();
         }
         match &self.host {
             Some(function) if self.callout.is_none() => {
-                call_host(runtime, function, &mut self.outgoing)
+                call_host(runtime, function, &mut self.outgoing, context)
             }
-            _ => self
-                .callout
-                .take()
-                .map_or(Ok(Value::UNIT), |callout| callout.run(&mut self.outgoing, start_run)),
+            _ => self.callout.take().map_or(Ok(Value::UNIT), |callout| {
+                callout.run(&mut self.outgoing, start_run, context)
+            }),
         }
     }
 

@@ -96,9 +96,10 @@ impl Form {
         }
     }
 
-    /// Whether a program can change it. Forcing a thunk changes nothing that one can see.
-    fn is_mutable(&self) -> bool {
+    /// Whether a program can change it.
+    fn is_mutable(&self, counts_thunks: bool) -> bool {
         match self {
+            Self::Thunk(status) => counts_thunks && !status.has_value(),
             Self::Ref => true,
             Self::Pair
             | Self::Plain(_)
@@ -107,7 +108,6 @@ impl Form {
             | Self::Str(_)
             | Self::BigInt(_)
             | Self::Handle(_)
-            | Self::Thunk(_)
             | Self::Closure(..) => false,
         }
     }
@@ -172,7 +172,7 @@ impl Graph {
     }
 
     /// For each object, whether it reaches one that can change.
-    pub fn reaches_mutable(&self) -> Vec<bool> {
+    pub fn reaches_mutable(&self, counts_thunks: bool) -> Vec<bool> {
         let mut links = Vec::new();
         for (holder, (_, fields)) in self.objects.iter().enumerate() {
             for field in &self.fields[fields.clone()] {
@@ -183,8 +183,9 @@ impl Graph {
         }
         links.sort_unstable();
         let mut reaches = vec![false; self.objects.len()];
-        let mut pending: Vec<_> =
-            (0..reaches.len()).filter(|&index| self.objects[index].0.is_mutable()).collect();
+        let mut pending: Vec<_> = (0..reaches.len())
+            .filter(|&index| self.objects[index].0.is_mutable(counts_thunks))
+            .collect();
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut reaches[index], true) {
                 let later = &links[links.partition_point(|&(held, _)| held < index)..];

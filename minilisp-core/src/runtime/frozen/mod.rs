@@ -27,7 +27,7 @@ impl FrozenData {
 /// Definitions, with their functions, references and cycles.
 ///
 /// What reaches a reference is *private*, and is thawed for each call. The rest is *shared*: a
-/// thread thaws it once. That includes thunks, since lazy code has no effects.
+/// thread thaws it once.
 pub struct Frozen {
     /// Its outer fields are the Rust functions, and its roots all that the rest needs.
     shared: Graph,
@@ -37,11 +37,20 @@ pub struct Frozen {
     reached: Vec<OnceLock<Graph>>,
 }
 
+/// Whether all calls share the value of a delayed definition.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Thunks {
+    /// Lazy code has no effects, so no call can tell.
+    Shared,
+    /// The value may depend on the context of the call that forces it.
+    Private,
+}
+
 impl Frozen {
     /// `None` if the values reach a Rust function that is not among `hosts`.
-    pub fn new(state: &State, values: &[Word], hosts: &[Word]) -> Option<Self> {
+    pub fn new(state: &State, values: &[Word], hosts: &[Word], thunks: Thunks) -> Option<Self> {
         let whole = Graph::copy(state, values, hosts)?;
-        let is_private = whole.reaches_mutable();
+        let is_private = whole.reaches_mutable(thunks == Thunks::Private);
         let (mut outlets, mut numbers) = (Vec::new(), IndexedMap::default());
         let mut outlet = |field: Field, key| {
             Field::Outer(*numbers.entry(key).or_insert_with(|| {

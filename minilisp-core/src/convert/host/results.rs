@@ -1,0 +1,98 @@
+//! What a Rust function may return. As in the parent module, each bound comes before the one that
+//! finds its type, so that rustc names the real cause of a misfit.
+
+use crate::convert::ToValue;
+use crate::convert::to_value::Conversion;
+use crate::error::Error;
+use crate::heap::value::Value;
+use std::marker::PhantomData;
+
+type BoxedError = Box<dyn std::error::Error + Send + Sync>;
+
+/// The markers of [`Returned`].
+pub struct Plain;
+pub struct Fallible<T, E>(PhantomData<(T, E)>);
+pub struct Awaited<Output>(PhantomData<Output>);
+
+#[diagnostic::on_unimplemented(
+    message = "a function that returns `{Self}` cannot be given to MiniLisp",
+    label = "`{Self}` is not `ToValue`",
+    note = "return owned data that is `minilisp::ToValue`, or a `Result` of it",
+    note = "derive `minilisp::ToValue` for a type of your own, or return it in a `minilisp::Handle`"
+)]
+pub trait Returned<How> {
+    type Data: ToValue;
+
+    fn into_result(self) -> Result<Value, Error>;
+}
+
+impl<T: ToValue> Returned<Plain> for T {
+    type Data = T;
+
+    #[inline]
+    fn into_result(self) -> Result<Value, Error> {
+        Conversion::of(&self)
+    }
+}
+
+impl<T: ToValue, E: HostError, R: IsResult<Ok = T, Err = E>> Returned<Fallible<T, E>> for R {
+    type Data = T;
+
+    #[inline]
+    fn into_result(self) -> Result<Value, Error> {
+        match self.result() {
+            Ok(data) => Conversion::of(&data),
+            Err(error) => Err(Error::from_host("a Rust function failed", error.boxed())),
+        }
+    }
+}
+
+impl<Output: NeverAwaited, R: Future<Output = Output>> Returned<Awaited<Output>> for R {
+    type Data = ();
+
+    fn into_result(self) -> Result<Value, Error> {
+        unreachable!("nothing is `NeverAwaited`")
+    }
+}
+
+pub trait IsResult {
+    type Ok;
+    type Err;
+
+    fn result(self) -> Result<Self::Ok, Self::Err>;
+}
+
+impl<T, E> IsResult for Result<T, E> {
+    type Ok = T;
+    type Err = E;
+
+    #[inline]
+    fn result(self) -> Self {
+        self
+    }
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a function that fails with `{Self}` cannot be given to MiniLisp",
+    label = "its error does not convert into `Box<dyn Error + Send + Sync>`",
+    note = "a `minilisp::Error` keeps the error as its source and may cross threads, so the error must be `Send + Sync + 'static`",
+    note = "use `Box<dyn Error + Send + Sync>`, a `String` or an error type; to give the script `(:Err e)` instead, return `minilisp::Outcome(result)`"
+)]
+pub trait HostError {
+    fn boxed(self) -> BoxedError;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Into<BoxedError>> HostError for E {
+    fn boxed(self) -> BoxedError {
+        self.into()
+    }
+}
+
+/// It has no implementation: it is there for its message.
+#[diagnostic::on_unimplemented(
+    message = "an async function cannot be given to MiniLisp here",
+    label = "this returns a future, which a call does not await",
+    note = "await what the script needs first, and pass it as an argument or in a context"
+)]
+pub trait NeverAwaited {}

@@ -38,8 +38,8 @@ mod macros;
 #[doc(inline)]
 pub use minilisp_core::{
     Arguments, Embed, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Interpreter, Location,
-    Options, Pragma, Program, Reductions, Rule, Script, ScriptBuilder, ScriptWithContext, Step,
-    Term, ToValue, Trace, Value, ValueKind,
+    Options, Outcome, Pragma, Program, Reductions, Rule, Script, ScriptBuilder, ScriptWithContext,
+    Step, Term, ToValue, Trace, Value, ValueKind,
 };
 
 #[cfg(feature = "serde")]
@@ -78,6 +78,13 @@ pub use minilisp_core::Serde;
 /// | `#[minilisp(...)]` | On | Meaning |
 /// | --- | --- | --- |
 /// | `rename = "in-stock"` | a named field, a variant | its name in MiniLisp |
+/// | `rename_all = "kebab-case"` | a struct, an enum, a variant | the spelling of its fields or variants, by serde's names |
+/// | `string` | a field | a string, by `Display` and `FromStr` |
+/// | `as = "u32"` | a field | that type, by `Into` of a clone and `TryFrom` |
+/// | `as = "i64", with = "cents"` | a field | that type, by `cents::to(&field)` and `cents::from(i64) -> Result<_, impl Display>` |
+/// | `serde` | a field | as `Serde` converts it; this needs the feature `serde` |
+/// | `opaque` | a field | a [`Handle`] to a clone |
+/// | `default` | a named field | a record may lack it, and it is then `Default::default()` |
 /// | `skip` | a field | it is left out, and comes back as `Default::default()` |
 /// | `skip` | a variant | it has no value: passing it to MiniLisp is Host-Err |
 /// | `bound = "T: Trait"`, or `bound(to = "...", from = "...")` | the type, a variant, a field | replaces the bounds that the derive would put on its type parameters |
@@ -86,7 +93,7 @@ pub use minilisp_macros::ToValue;
 
 /// Derives [`trait@FromValue`], with the mapping and the attributes of [`macro@ToValue`].
 ///
-/// A record must have just the struct's fields. A failure names the way to the wrong part.
+/// A record has just the struct's fields, less any that are `default`. A failure names the way to the wrong part.
 ///
 /// ```
 /// #[derive(Debug, minilisp::FromValue)]

@@ -38,7 +38,9 @@ pub use api::{
 };
 #[cfg(feature = "serde")]
 pub use convert::Serde;
-pub use convert::{Arguments, Embed, EmbedWithContext, FromValue, Handle, ToValue, ValueKind};
+pub use convert::{
+    Arguments, Embed, EmbedWithContext, FromValue, Handle, Outcome, ToValue, ValueKind,
+};
 pub use error::{Error, ErrorKind, Location};
 pub use heap::value::Value;
 pub use minilisp_syntax::language::pragma::Pragma;

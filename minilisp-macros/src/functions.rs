@@ -239,7 +239,7 @@ fn stated(expansion: &mut Expansion, ty: &Type, role: Role) -> (Shape, Span) {
         (shape(ty, role, &mut expansion.foreign), places[0].to(places[places.len() - 1]));
     if shape.is_vague() {
         let mistake = Diagnostic::new(span, "MiniLisp cannot check a body against this type");
-        let help = "a signature is made of the standard types and of derived ones; the macro adds the `Result`";
+        let help = "a signature is made of the standard types and of derived ones; the macro adds the `Result`, and one that is data is an `Outcome`";
         expansion.front.reader.mistakes.push(mistake.help(help));
     }
     (shape, span)

@@ -84,7 +84,12 @@ pub fn shape(ty: &Type, role: Role, foreign: &mut Vec<Foreign>) -> Shape {
         (_, Some("Vec" | "VecDeque"), [item, ..]) => Shape::List(inner(item)),
         (_, Some("HashSet" | "BTreeSet"), [item, ..]) if !is_own => Shape::List(inner(item)),
         (_, Some("Box" | "Cow" | "Rc" | "Arc"), [content]) => *inner(content),
-        (_, Some("Result"), [_, ..]) => Shape::Any,
+        // The `Result` that stands for Host-Err is no data. Any other is, on its way out of MiniLisp.
+        (_, Some("Result"), [_, rest @ ..])
+            if role == Role::Given || rest.first().is_none_or(|error| is_our_error(error)) =>
+        {
+            Shape::Any
+        }
         (Type::Array(array), ..) => Shape::List(inner(&array.elem)),
         (Type::Slice(slice), ..) => Shape::List(inner(&slice.elem)),
         (Type::Reference(reference), ..) => *inner(&reference.elem),
@@ -187,6 +192,23 @@ fn function_type<'a>(
         }
     };
     FunctionType { parameters: parameters.collect(), result }
+}
+
+fn is_our_error(ty: &Type) -> bool {
+    let Type::Path(path) = bare(ty) else { return false };
+    let names: Vec<_> =
+        path.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
+    names == ["Error"] || names == ["minilisp", "Error"]
+}
+
+/// For `Option<T>` and `Vec<T>`, that name and `T`.
+pub fn wrapped(ty: &Type) -> Option<(String, &Type)> {
+    match named(ty)? {
+        (name, Some(inner)) if matches!(&*name, "Option" | "Vec") && !is_outside_std(ty) => {
+            Some((name, inner))
+        }
+        _ => None,
+    }
 }
 
 /// The `T` of a `&T`.

@@ -16,8 +16,7 @@ impl<T: ToValue> ToValue for Option<T> {
     }
 
     fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-        let content = self.as_ref().map(|content| content.__convert(conversion));
-        Value::make(|heap| heap.option(content.as_ref().map(Value::word)))
+        conversion.option(self.as_ref(), T::__convert)
     }
 
     fn shape() -> Shape {

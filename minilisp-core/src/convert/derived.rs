@@ -4,6 +4,7 @@ use super::from_value::Level;
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
+use crate::heap::Kind;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
 use crate::runtime::with_state;
@@ -47,6 +48,44 @@ impl<const N: usize> Parts<N> {
         Ok(Self { values, layout: Some(layout), _level: Level::enter(N * LEAST_PART_BYTES)? })
     }
 
+    /// As [`Self::of`], for a record that may lack the fields at the `optional` indices.
+    ///
+    /// # Errors
+    /// If the value lacks another field, or has one too many.
+    pub fn of_some(
+        value: &Value,
+        layout: &'static StaticLayout,
+        optional: &[usize],
+    ) -> Result<Self, Error> {
+        let found: [_; N] = std::array::from_fn(|index| value.field(layout.names[index]));
+        let count = value
+            .inspect(|heap, word| heap.is(word, Kind::Record).then(|| heap.fields(word).len()));
+        // No record is empty, so `()` stands for one that lacks all its fields.
+        let count = count.or((value.word() == Word::UNIT).then_some(0));
+        let lacks_one = (0..N).any(|index| found[index].is_none() && !optional.contains(&index));
+        if lacks_one || count != Some(found.iter().flatten().count()) {
+            return Err(misfit_record(value, layout.names, optional));
+        }
+        let values = found.map(|field| field.unwrap_or(Value::hold(Word::ABSENT)));
+        Ok(Self { values, layout: Some(layout), _level: Level::enter(N * LEAST_PART_BYTES)? })
+    }
+
+    /// As [`Self::with`], for an optional field of [`Self::of_some`].
+    ///
+    /// # Errors
+    /// As [`Self::get`].
+    pub fn or_default<T: Default>(
+        &self,
+        index: usize,
+        convert: impl FnOnce(&Value) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if self.values[index].word() == Word::ABSENT {
+            Ok(T::default())
+        } else {
+            self.with(index, convert)
+        }
+    }
+
     /// # Errors
     /// That of the part's conversion, with the way to the part.
     #[inline]
@@ -81,9 +120,12 @@ fn within(error: Error, layout: Option<&StaticLayout>, index: usize) -> Error {
 /// # Errors
 /// That of the inner conversion.
 #[inline]
-pub fn newtype<T: FromValue>(value: &Value) -> Result<T, Error> {
+pub fn newtype<T>(
+    value: &Value,
+    convert: impl FnOnce(&Value) -> Result<T, Error>,
+) -> Result<T, Error> {
     let _level = Level::enter(0)?;
-    value.to()
+    convert(value)
 }
 
 /// Which of an enum's variants a value is.
@@ -93,7 +135,7 @@ pub fn newtype<T: FromValue>(value: &Value) -> Result<T, Error> {
 #[inline]
 pub fn variant_index(value: &Value, variants: &[StaticLayout]) -> Result<usize, Error> {
     let index = with_state(|state| {
-        let id = state.heap.layout_id(value.word(), crate::heap::Kind::Variant)?;
+        let id = state.heap.layout_id(value.word(), Kind::Variant)?;
         variants.iter().position(|layout| state.heap.pin(layout) == id)
     });
     index.ok_or_else(|| wrong_variant(value, variants))
@@ -129,17 +171,26 @@ pub(super) fn wrong_tag(value: &Value, tags: &[&str]) -> Error {
 
 #[cold]
 pub(super) fn wrong_fields(value: &Value, labels: &[&str]) -> Error {
+    misfit_record(value, labels, &[])
+}
+
+#[cold]
+fn misfit_record(value: &Value, labels: &[&str], optional: &[usize]) -> Error {
     let listed = listing(labels.iter());
     let Some(fields) = value.fields() else {
         return Error::mismatch(&format!("a record with the fields {listed}"), value);
     };
     let is_given = |label: &str| fields.binary_search_by(|(it, _)| it.as_str().cmp(label)).is_ok();
-    let mut missing = labels.iter().copied().filter(|label| !is_given(label));
+    let missing = labels.iter().copied().filter(|label| !is_given(label));
     let (message, near) = match fields.iter().find(|(label, _)| !labels.contains(&&**label)) {
         Some((unknown, _)) => {
             (format!("unknown field `{}`", excerpt(unknown)), closest_of_few(unknown, missing))
         }
-        None => (format!("missing field `{}`", missing.next().unwrap_or_default()), None),
+        None => {
+            let is_required = |label: &&str| optional.iter().all(|&index| labels[index] != *label);
+            let first = missing.into_iter().find(is_required).unwrap_or_default();
+            (format!("missing field `{first}`"), None)
+        }
     };
     let help =
         near.map_or(format!("the fields are {listed}"), |near| format!("did you mean `{near}`?"));

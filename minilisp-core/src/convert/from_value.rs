@@ -31,7 +31,8 @@ use minilisp_syntax::types::Shape;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be made from a MiniLisp value",
-    note = "use an owned type made of numbers, `bool`, `String`, tuples, `Vec`, maps, `Option` and `minilisp::Value`, or add `#[derive(minilisp::FromValue)]` to a type of your own"
+    note = "use an owned type made of numbers, `bool`, `String`, tuples, `Vec`, maps, `Option` and `minilisp::Value`, or add `#[derive(minilisp::FromValue)]` to a type of your own",
+    note = "for another crate's type, mark the field `#[minilisp(string)]`, `as = \"...\"`, `serde` or `opaque`"
 )]
 pub trait FromValue: Sized {
     /// Converts the value.

@@ -4,19 +4,23 @@ mod collections;
 mod data;
 pub mod derived;
 pub mod embed;
+pub mod fields;
 mod from_value;
 mod handle;
 pub mod host;
+mod outcome;
 #[cfg(feature = "serde")]
 mod serde;
 pub mod splice;
 mod standard;
+mod system;
 pub mod to_value;
 mod value;
 
 pub use embed::{Arguments, Embed, EmbedWithContext};
 pub use from_value::FromValue;
 pub use handle::Handle;
+pub use outcome::Outcome;
 #[cfg(feature = "serde")]
 pub use serde::Serde;
 pub use to_value::ToValue;

@@ -226,6 +226,7 @@ made_from! {
     [] Box<str> = String;
     [] Rc<str> = String;
     [] Arc<str> = String;
+    [] Box<std::path::Path> = std::path::PathBuf;
     [T] Box<[T]> = Vec<T>;
     [T] Rc<[T]> = Vec<T>;
     [T] Arc<[T]> = Vec<T>;
@@ -240,7 +241,7 @@ macro_rules! sequences {
             }
 
             fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-                conversion.list(self.iter())
+                conversion.list(self.iter(), T::__convert)
             }
 
             fn shape() -> Shape {

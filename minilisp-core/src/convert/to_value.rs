@@ -31,7 +31,8 @@ use minilisp_syntax::types::Shape;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot become a MiniLisp value",
-    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; add `#[derive(minilisp::ToValue)]` to a type of your own, and wrap another crate's in `minilisp::Serde`"
+    note = "MiniLisp has numbers, `bool`, strings, tuples, lists, maps and `Option`; add `#[derive(minilisp::ToValue)]` to a type of your own",
+    note = "for another crate's type, mark the field `#[minilisp(string)]`, `as = \"...\"`, `serde` or `opaque`, or wrap it in `minilisp::Serde` or `minilisp::Handle`; a `Result` goes in `minilisp::Outcome`"
 )]
 pub trait ToValue {
     /// Makes the value. The rare data that has none, such as a skipped variant, gives
@@ -111,6 +112,11 @@ impl<'a> Conversion<'a> {
         Conversion::of(data).unwrap_or_else(|error| self.fail(error))
     }
 
+    /// Converts data that is made only for this, and so cannot wait.
+    pub fn temporary<T: ToValue>(&mut self, data: T) -> Value {
+        self.whole(&data)
+    }
+
     /// Gives a stand-in for the value.
     #[cold]
     pub fn fail(&mut self, error: Error) -> Value {
@@ -144,14 +150,25 @@ impl<'a> Conversion<'a> {
         if N == 0 { Value::UNIT } else { self.object(|index| index, parts, Heap::tuple) }
     }
 
-    pub(super) fn list<T: ToValue + 'a>(
+    #[inline]
+    pub(super) fn option<T>(
+        &mut self,
+        content: Option<&'a T>,
+        convert: impl FnOnce(&'a T, &mut Self) -> Value,
+    ) -> Value {
+        let content = content.map(|content| convert(content, self));
+        Value::make(|heap| heap.option(content.as_ref().map(Value::word)))
+    }
+
+    pub(super) fn list<T: 'a>(
         &mut self,
         mut items: impl Iterator<Item = &'a T> + 'a,
+        convert: impl Fn(&'a T, &mut Self) -> Value + 'a,
     ) -> Value {
         let Some(first) = items.next() else { return Value::hold(Word::NIL) };
         self.tuple(move |conversion| {
-            let first = first.__convert(conversion);
-            let rest: Vec<_> = items.map(|item| item.__convert(conversion)).collect();
+            let first = convert(first, conversion);
+            let rest: Vec<_> = items.map(|item| convert(item, conversion)).collect();
             [first, Value::make(|heap| heap.list(rest.iter().map(Value::word)))]
         })
     }

@@ -40,6 +40,8 @@ impl Word {
     pub const EMPTY_DICT: Self = Self::tagged(8, CONSTANT);
     /// Marks an argument of a pending call that the function has already taken.
     pub const TAKEN: Self = Self::tagged(10, CONSTANT);
+    /// Stands where a conversion has left a part out. No program ever looks at it.
+    pub const ABSENT: Self = Self::tagged(12, CONSTANT);
 
     #[inline]
     const fn tagged(index: usize, tag: i64) -> Self {

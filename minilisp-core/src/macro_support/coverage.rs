@@ -9,6 +9,8 @@ use std::marker::PhantomData;
 pub trait HasMembers {
     /// The key and the name of each field or tag, in the order of the names.
     const MEMBERS: &'static [(u64, &'static str)];
+    /// The keys of the fields that a record may lack.
+    const OPTIONAL: &'static [u64] = &[];
 }
 
 /// Carries the type of a hidden struct out of the code that finds it.
@@ -24,9 +26,10 @@ pub fn fill<Hidden>(_: &Slot<Hidden>, _: &Hidden) {}
 pub const fn missing_fields<Hidden: HasMembers>(_: &Slot<Hidden>, given: &[u64]) -> Complaint {
     Complaint::about(
         Hidden::MEMBERS,
+        Hidden::OPTIONAL,
         given,
         "this record lacks the field",
-        "give it every field, or mark one `#[minilisp(skip)]`",
+        "give it every field, or mark one `#[minilisp(default)]` or `skip`",
     )
 }
 
@@ -34,10 +37,21 @@ pub const fn missing_fields<Hidden: HasMembers>(_: &Slot<Hidden>, given: &[u64])
 pub const fn missing_tags<Hidden: HasMembers>(_: &Slot<Hidden>, handled: &[u64]) -> Complaint {
     Complaint::about(
         Hidden::MEMBERS,
+        Hidden::OPTIONAL,
         handled,
         "the `match` has no clause for the variant",
         "give every variant a clause, or end the `match` with `[_ result]`",
     )
+}
+
+const fn contains(mut keys: &[u64], key: u64) -> bool {
+    while let [first, rest @ ..] = keys {
+        if *first == key {
+            return true;
+        }
+        keys = rest;
+    }
+    false
 }
 
 const CAPACITY: usize = 512;
@@ -52,6 +66,7 @@ pub struct Complaint {
 impl Complaint {
     const fn about(
         mut members: &[(u64, &str)],
+        optional: &[u64],
         mut written: &[u64],
         lack: &str,
         help: &str,
@@ -63,6 +78,9 @@ impl Complaint {
                 && *first == *key
             {
                 written = later_written;
+                continue;
+            }
+            if contains(optional, *key) {
                 continue;
             }
             complaint.push(if complaint.length == 0 { lack } else { "," });

@@ -163,6 +163,12 @@ views! {
         [S] List<S> => (Of<S>, Of<List<S>>);
 }
 
+#[diagnostic::do_not_recommend]
+impl<Way, Otherwise, Found: ?Sized, T, E> IsVariant<TagsOfResult<T, E>, Way, Otherwise, Found>
+    for Result<T, E>
+{
+}
+
 macro_rules! unfolded {
     ($([$($generics:tt)*] $shape:ty),*) => {$(
         #[diagnostic::do_not_recommend]
@@ -170,7 +176,7 @@ macro_rules! unfolded {
     )*};
 }
 
-unfolded!([] Int, [] Bool, [] Float, [] Str, [] Any, [T] crate::Handle<T>, [S] List<S>, [S] Optional<S>, [K, V] Dict<K, V>, [T, const N: usize] Payload<T, N>);
+unfolded!([] Int, [] Bool, [] Float, [] Str, [] Any, [T] crate::Handle<T>, [S] List<S>, [S] Optional<S>, [T, E] Result<T, E>, [K, V] Dict<K, V>, [T, const N: usize] Payload<T, N>);
 
 macro_rules! tuples {
     (@one $($part:ident)*) => {
@@ -228,24 +234,27 @@ pub fn unless_misspelt<T: Erase>(_members: T) -> T::Unit {
     given()
 }
 
-#[expect(non_snake_case, reason = "the fields are named as the tags are")]
-pub struct TagsOfOption<S> {
-    pub None: (),
-    pub Some: (Of<S>,),
+/// What a derive would write for `Option` and `Result`. The tags are in the order of their names.
+macro_rules! standard_enums {
+    ($($hidden:ident<$($shape:ident),*> in $module:ident { $($tag:ident: $parts:ty),* })*) => {$(
+        #[expect(non_snake_case, reason = "the fields are named as the tags are")]
+        pub struct $hidden<$($shape),*> { $(pub $tag: $parts,)* }
+
+        impl<$($shape),*> HasMembers for $hidden<$($shape),*> {
+            const MEMBERS: &'static [(u64, &'static str)] = &[$((name_key(stringify!($tag)), stringify!($tag))),*];
+        }
+
+        pub mod $module { $(pub struct $tag;)* }
+
+        impl<$($shape,)* Names> IsCoveredBy<Names> for $hidden<$($shape),*>
+        where
+            $(Names: HandlesTag<{ name_key(stringify!($tag)) }, $module::$tag>,)*
+        {
+        }
+    )*};
 }
 
-impl<S> HasMembers for TagsOfOption<S> {
-    const MEMBERS: &'static [(u64, &'static str)] =
-        &[(name_key("None"), "None"), (name_key("Some"), "Some")];
-}
-
-pub mod option {
-    pub struct None;
-    pub struct Some;
-}
-
-impl<S, Names> IsCoveredBy<Names> for TagsOfOption<S> where
-    Names: HandlesTag<{ name_key("None") }, option::None>
-        + HandlesTag<{ name_key("Some") }, option::Some>
-{
+standard_enums! {
+    TagsOfOption<S> in option { None: (), Some: (Of<S>,) }
+    TagsOfResult<T, E> in result { Err: (Of<E>,), Ok: (Of<T>,) }
 }

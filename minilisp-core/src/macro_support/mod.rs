@@ -9,6 +9,7 @@ mod suite;
 pub use crate::api::image::{Image, Tables};
 pub use crate::api::testing::Expected;
 pub use crate::convert::derived::{PackedField, Parts, newtype, skipped_variant, variant_index};
+pub use crate::convert::fields::{Field, PlainField, Refused, by_way_of, made};
 pub use crate::convert::splice::{LazySplice, Splice, claims};
 pub use crate::convert::to_value::Conversion;
 pub use crate::heap::layouts::StaticLayout;
@@ -18,6 +19,8 @@ pub use minilisp_syntax::ast::{
     Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
 };
 pub use minilisp_syntax::types::Shape;
+#[cfg(feature = "serde")]
+pub use serde::{Serialize, de::DeserializeOwned};
 pub use suite::{Suite, Test};
 
 use crate::Program;
@@ -26,6 +29,15 @@ use crate::api::program::Code;
 /// For a derived `shape`, in code that may have no prelude.
 pub fn vector<T, const N: usize>(items: [T; N]) -> Vec<T> {
     items.into()
+}
+
+pub fn text_of<T: std::fmt::Display + ?Sized>(field: &T) -> String {
+    field.to_string()
+}
+
+/// The type of a field that a record may lack.
+pub fn defaulted(field: Shape) -> Shape {
+    Shape::Defaulted(Box::new(field))
 }
 
 pub const fn program(image: &'static Image) -> Program {

@@ -4,12 +4,16 @@
 //! `Vec<i64>`. A derived struct or enum is its own shape, which ends the unfolding of a
 //! recursive one.
 
-use crate::Handle;
+use crate::{Handle, Outcome};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::marker::PhantomData;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::{Duration, SystemTime};
 
 pub type Int = i64;
 pub type Bool = bool;
@@ -38,7 +42,7 @@ pub struct Of<Type: ?Sized>(PhantomData<Type>);
 /// The shape is a parameter, because an associated type could not mention a private type.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a type that MiniLisp's type checker knows by this name",
-    note = "it knows numbers, `bool`, strings, tuples, lists, maps, `Option`, and types with `#[derive(ToValue)]` on the way in and `#[derive(FromValue)]` on the way out",
+    note = "it knows numbers, `bool`, strings, tuples, lists, maps, `Option`, `Outcome`, `Handle`, and types with `#[derive(ToValue)]` on the way in and `#[derive(FromValue)]` on the way out",
     note = "it cannot see into `Value`, `Serde` or a conversion that is written by hand"
 )]
 pub trait HasShape<Shape, Way> {}
@@ -58,7 +62,11 @@ scalars! {
     Int: i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize;
     Float: f32, f64;
     Bool: bool;
-    Str: String, str, char;
+    Int: NonZero<i8>, NonZero<i16>, NonZero<i32>, NonZero<i64>, NonZero<i128>, NonZero<isize>;
+    Int: NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<u128>, NonZero<usize>;
+    Int: Duration, SystemTime;
+    Str: String, str, char, Path, PathBuf;
+    Str: IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6;
 }
 
 #[cfg(feature = "num-bigint-0_4")]
@@ -77,6 +85,8 @@ has_shape! {
     [S, T: HasShape<S, Way> + ?Sized] S = Arc<T>;
     [S, T: HasShape<S, Way> + ToOwned + ?Sized] S = Cow<'_, T>;
     [S, T: HasShape<S, Way>] Optional<S> = Option<T>;
+    [ST, SE, T: HasShape<ST, Way>, E: HasShape<SE, Way>] Result<ST, SE> = Result<T, E>;
+    [ST, SE, T: HasShape<ST, Way>, E: HasShape<SE, Way>] Result<ST, SE> = Outcome<T, E>;
     [S, T: HasShape<S, Way>] List<S> = [T];
     [S, T: HasShape<S, Way>, const N: usize] List<S> = [T; N];
     [S, T: HasShape<S, Way>] List<S> = Vec<T>;

@@ -3,7 +3,7 @@
 use super::input::{Field, Input};
 use crate::rust_types::Way;
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use syn::{Generics, parse_quote};
+use syn::{Generics, WhereClause, parse_quote};
 
 /// Bounds each type parameter, or associated type of one, that a field has in it. A bound on
 /// the field's whole type would be circular in a recursive type.
@@ -16,6 +16,21 @@ pub fn bounded(input: &Input, conversion: &TokenStream, way: Way) -> Generics {
     let mut bounded = std::collections::HashSet::new();
     for fields in input.all_fields() {
         for field in fields.kept.iter().filter(|field| field.infers_bounds) {
+            let (declared, seen) = (&field.declared, &field.ty);
+            let is_generic = !mentions(declared.clone(), &parameters, Some(&input.name)).is_empty();
+            if is_generic && field.has_default && way == Way::FromLisp {
+                bounds.push(parse_quote!(#declared: ::core::default::Default));
+            }
+            if let Some(adapter) = &field.adapter {
+                let needed =
+                    if way == Way::ToLisp { &adapter.to_bounds } else { &adapter.from_bounds };
+                let stated: WhereClause =
+                    parse_quote!(where #needed #seen: __minilisp::#conversion);
+                if is_generic {
+                    bounds.extend(stated.predicates);
+                }
+                continue;
+            }
             for ty in mentions(field.ty.clone(), &parameters, Some(&input.name)) {
                 if bounded.insert(ty.to_string()) {
                     bounds.push(parse_quote!(#ty: __minilisp::#conversion));

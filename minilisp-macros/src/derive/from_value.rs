@@ -1,5 +1,6 @@
 //! The method of a derived `FromValue`.
 
+use super::adapter::Adapter;
 use super::input::{Body, Field, Fields, Input};
 use super::record_layout;
 use crate::token_tree::generated_at;
@@ -12,7 +13,7 @@ pub fn methods(input: &Input) -> TokenStream {
         Body::Struct(fields) if fields.kept.len() == 1 => construct(
             &quote!(Self),
             fields,
-            |_, ty| quote!(__minilisp::__private::newtype::<#ty>(__value)),
+            |_, _, convert| quote!(__minilisp::__private::newtype(__value, #convert)),
         ),
         Body::Struct(fields) => from_parts(&quote!(Self), fields, &quote!(of_tuple(__value))),
         Body::Enum { variants, .. } => {
@@ -43,13 +44,24 @@ pub fn methods(input: &Input) -> TokenStream {
 
 fn record(constructor: &TokenStream, fields: &Fields, variant: usize) -> TokenStream {
     let layout = record_layout(variant);
-    from_parts(constructor, fields, &quote!(of(__value, &#layout)))
+    let optional: Vec<_> =
+        (0..fields.kept.len()).filter(|&index| fields.kept[index].has_default).collect();
+    let parts = if optional.is_empty() {
+        quote!(of(__value, &#layout))
+    } else {
+        quote!(of_some(__value, &#layout, &[#(#optional),*]))
+    };
+    from_parts(constructor, fields, &parts)
 }
 
 fn from_parts(constructor: &TokenStream, fields: &Fields, parts: &TokenStream) -> TokenStream {
     let (count, made) = (
         fields.kept.len(),
-        construct(constructor, fields, |index, ty| quote!(__parts.get::<#ty>(#index))),
+        construct(constructor, fields, |index, field, convert| {
+            let method = if field.has_default { quote!(or_default) } else { quote!(with) };
+            let (declared, parts) = (&field.declared, quote!(__parts));
+            quote_spanned!(generated_at(field.span)=> #parts.#method::<#declared>(#index, #convert))
+        }),
     );
     quote! {
         let __parts = __minilisp::__private::Parts::<#count>::#parts?;
@@ -60,12 +72,19 @@ fn from_parts(constructor: &TokenStream, fields: &Fields, parts: &TokenStream) -
 fn construct(
     constructor: &TokenStream,
     fields: &Fields,
-    convert: impl Fn(usize, &TokenStream) -> TokenStream,
+    convert: impl Fn(usize, &Field, TokenStream) -> TokenStream,
 ) -> TokenStream {
-    let kept = fields.kept.iter().enumerate().map(|(index, Field { member, ty, .. })| {
-        let value = convert(index, ty);
-        quote!(#member: #value?)
-    });
+    let kept =
+        fields.kept.iter().enumerate().map(|(index, field @ Field { member, ty, adapter, .. })| {
+            let function = match adapter {
+                Some(Adapter { from, .. }) => {
+                    quote!(|__value| __minilisp::__private::by_way_of(__value, |__seen: #ty| #from))
+                }
+                None => quote!(<#ty as __minilisp::FromValue>::from_value),
+            };
+            let value = convert(index, field, function);
+            quote!(#member: #value?)
+        });
     let skipped = fields.skipped.iter().map(|Field { member, ty, span, .. }| {
         quote_spanned!(generated_at(*span)=> #member: <#ty as ::core::default::Default>::default())
     });

@@ -1,6 +1,8 @@
 //! A struct or an enum as the derives see it, with its attributes applied.
 
+use super::adapter::Adapter;
 use super::attributes::{Attributes, Place};
+use super::case::Case;
 use crate::rust_types::Way;
 use crate::token_tree::{allowance_for_deprecated, generated_at, has_word};
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
@@ -45,8 +47,12 @@ pub struct Field {
     pub member: Member,
     /// `None` in a tuple struct or a tuple variant.
     pub label: Option<String>,
-    /// With `Self` spelt out, so that it means the same outside the type's own `impl`s.
+    /// The type that MiniLisp sees: its own, or its adapter's. `Self` is spelt out, so that it means the
+    /// same outside the type's own `impl`s.
     pub ty: TokenStream,
+    pub declared: TokenStream,
+    pub adapter: Option<Adapter>,
+    pub has_default: bool,
     pub span: Span,
     /// No `#[minilisp(bound)]` speaks for it.
     pub infers_bounds: bool,
@@ -69,8 +75,10 @@ impl Input {
         let attributes = parser.attributes(&attrs, Place::Type)?;
         let infers_bounds = attributes.bounds.is_none();
         let body = match &data {
-            Data::Struct(data) => Body::Struct(parser.fields(&data.fields, infers_bounds)?),
-            Data::Enum(data) => parser.variants(data, infers_bounds)?,
+            Data::Struct(data) => {
+                Body::Struct(parser.fields(&data.fields, attributes.rename_all, infers_bounds)?)
+            }
+            Data::Enum(data) => parser.variants(data, attributes.rename_all, infers_bounds)?,
             Data::Union(data) => {
                 return Err(Error::new(
                     data.union_token.span,
@@ -106,7 +114,7 @@ impl Input {
     pub fn may_be_unsized(&self) -> bool {
         let Body::Struct(fields) = &self.body else { return false };
         let Generics { params, where_clause, .. } = &self.generics;
-        let is_unsized = |field: &Field| match syn::parse2(field.ty.clone()) {
+        let is_unsized = |field: &Field| match syn::parse2(field.declared.clone()) {
             Ok(Type::Slice(_) | Type::TraitObject(_)) => true,
             Ok(Type::Path(named)) => named.path.is_ident("str"),
             _ => false,
@@ -130,7 +138,12 @@ impl Parser {
         Ok(attributes)
     }
 
-    fn variants(&mut self, data: &syn::DataEnum, infers_bounds: bool) -> Result<Body> {
+    fn variants(
+        &mut self,
+        data: &syn::DataEnum,
+        case: Option<Case>,
+        infers_bounds: bool,
+    ) -> Result<Body> {
         let (mut variants, mut skipped, mut tags) = (Vec::new(), Vec::new(), HashSet::new());
         for variant in &data.variants {
             let (name, attributes) =
@@ -138,16 +151,25 @@ impl Parser {
             if attributes.is_skipped {
                 skipped.push(name);
             } else {
-                let tag = attributes.name_for(&variant.ident, &mut tags)?;
-                let fields =
-                    self.fields(&variant.fields, infers_bounds && attributes.bounds.is_none())?;
+                let spell = |name: String| case.map(|case| case.of_variant(&name)).unwrap_or(name);
+                let tag = attributes.name_for(&variant.ident, spell, &mut tags)?;
+                let fields = self.fields(
+                    &variant.fields,
+                    attributes.rename_all,
+                    infers_bounds && attributes.bounds.is_none(),
+                )?;
                 variants.push(Variant { name, span: variant.ident.span(), tag, fields });
             }
         }
         Ok(Body::Enum { variants, skipped })
     }
 
-    fn fields(&mut self, fields: &syn::Fields, infers_bounds: bool) -> Result<Fields> {
+    fn fields(
+        &mut self,
+        fields: &syn::Fields,
+        case: Option<Case>,
+        infers_bounds: bool,
+    ) -> Result<Fields> {
         let (mut kept, mut skipped, mut labels) = (Vec::new(), Vec::new(), HashSet::new());
         for (index, field) in fields.iter().enumerate() {
             let (member, place) = match &field.ident {
@@ -157,10 +179,27 @@ impl Parser {
             let attributes = self.attributes(&field.attrs, place)?;
             let named = field.ident.as_ref().filter(|_| !attributes.is_skipped);
             let list = if attributes.is_skipped { &mut skipped } else { &mut kept };
+            let spell = |name: String| case.map(|case| case.of_field(&name)).unwrap_or(name);
+            let declared = self.spelt_out(crate::precedence::protect(field.ty.to_token_stream()));
+            let adapter = match &attributes.via {
+                Some(via) => Some(Adapter::new(
+                    via,
+                    &syn::parse2(declared.clone())?,
+                    generated_at(field.ty.span()),
+                )),
+                None => None,
+            };
             list.push(Field {
                 member,
-                label: named.map(|name| attributes.name_for(name, &mut labels)).transpose()?,
-                ty: self.spelt_out(crate::precedence::protect(field.ty.to_token_stream())),
+                label: named
+                    .map(|name| attributes.name_for(name, spell, &mut labels))
+                    .transpose()?,
+                ty: adapter
+                    .as_ref()
+                    .map_or(declared.clone(), |adapter| self.spelt_out(adapter.seen.clone())),
+                declared,
+                adapter,
+                has_default: attributes.has_default,
                 span: field.ty.span(),
                 infers_bounds: infers_bounds && attributes.bounds.is_none(),
             });

@@ -1,7 +1,9 @@
 //! `#[derive(ToValue, FromValue)]`.
 
+mod adapter;
 mod attributes;
 mod bounds;
+mod case;
 mod from_value;
 mod input;
 mod to_value;
@@ -26,12 +28,13 @@ pub fn expand(input: TokenStream, way: Way) -> TokenStream {
     let allowance = &input.allowance;
     let generics = bounds::bounded(&input, &conversion, way);
     let (parameters, _, bounds) = generics.split_for_impl();
-    let (layouts, shape) = (layouts(&input), shape(&input, &conversion));
+    let (layouts, shape) = (layouts(&input), shape(&input, way));
     let witnesses = witnesses::items(&input, way);
     quote! {
         #allowance
         const _: () = {
             use #krate as __minilisp;
+            use __minilisp::__private::PlainField as _;
             #layouts
 
             #[automatically_derived]
@@ -78,13 +81,18 @@ fn layouts(input: &Input) -> TokenStream {
 }
 
 /// The type, for a checker that runs when the program does.
-fn shape(input: &Input, conversion: &TokenStream) -> TokenStream {
+fn shape(input: &Input, way: Way) -> TokenStream {
     let (shape, vector) =
         (quote!(__minilisp::__private::Shape), quote!(__minilisp::__private::vector));
     let parts = |fields: &Fields| -> Vec<TokenStream> {
         let parts = fields.kept.iter().map(|field| {
             let ty = &field.ty;
-            quote_spanned!(generated_at(field.span)=> <#ty as __minilisp::#conversion>::shape())
+            let span = generated_at(field.span);
+match way {
+    Way::ToLisp => quote_spanned!(span=> __minilisp::__private::Field::<#ty>::shape()),
+    Way::FromLisp if field.has_default => quote_spanned!(span=> __minilisp::__private::defaulted(<#ty as __minilisp::FromValue>::shape())),
+    Way::FromLisp => quote_spanned!(span=> <#ty as __minilisp::FromValue>::shape()),
+}
         });
         match fields.labels() {
             Some(labels) => vec![quote!(#shape::Record(#vector([#((#labels, #parts)),*])))],

@@ -53,12 +53,22 @@ fn pattern(fields: &Fields) -> TokenStream {
     quote!({ #(#members: ref #variables,)* .. })
 }
 
-fn borrowed_part(index: usize, Field { ty, span, .. }: &Field) -> TokenStream {
+fn borrowed_part(index: usize, field @ Field { ty, span, .. }: &Field) -> TokenStream {
     let variable = variable(index);
-    quote_spanned!(generated_at(*span)=> <#ty as __minilisp::ToValue>::__convert(#variable, __conversion))
+    adapted(field, &quote!(#variable)).unwrap_or_else(|| {
+        quote_spanned!(generated_at(*span)=> __minilisp::__private::Field::<#ty>::convert(#variable, __conversion))
+    })
 }
 
-fn unaligned_part(_: usize, Field { member, span, .. }: &Field) -> TokenStream {
+fn adapted(field: &Field, reference: &TokenStream) -> Option<TokenStream> {
+    let to = &field.adapter.as_ref()?.to;
+    Some(quote!({ let __field = #reference; __conversion.temporary(#to) }))
+}
+
+fn unaligned_part(_: usize, field @ Field { member, span, .. }: &Field) -> TokenStream {
+    if let Some(value) = adapted(field, &quote!(&{ self.#member })) {
+        return value;
+    }
     quote_spanned! {generated_at(*span)=> {
         use __minilisp::__private::PackedField as _;
         self.#member.__convert_field(__conversion)

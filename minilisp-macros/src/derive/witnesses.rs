@@ -12,8 +12,15 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{GenericParam, parse_quote};
 
-/// A field or a tag: its name, where it is declared, and its type in the hidden struct.
-type Member<'a> = (&'a str, Span, TokenStream);
+/// A field or a tag.
+struct Member<'a> {
+    name: &'a str,
+    span: Span,
+    /// Its type in the hidden struct.
+    witness: TokenStream,
+    /// A record for Rust may lack it.
+    is_optional: bool,
+}
 
 pub fn items(input: &Input, direction: Way) -> TokenStream {
     let (this, way) = (input.this(), direction.path(&quote!(__minilisp)));
@@ -38,7 +45,12 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
     let record = |fields: &Fields, owner: &Ident| {
         let members = fields.kept.iter().map(|field| {
             let ty = &field.ty;
-            (field.label.as_deref().unwrap_or_default(), field.span, quote!(#shapes::Of<#ty>))
+            Member {
+                name: field.label.as_deref().unwrap_or_default(),
+                span: field.span,
+                witness: quote!(#shapes::Of<#ty>),
+                is_optional: field.has_default && direction == Way::FromLisp,
+            }
         });
         hidden_struct(
             input,
@@ -83,7 +95,12 @@ pub fn items(input: &Input, direction: Way) -> TokenStream {
                 } else {
                     variant.fields.kept.iter().map(|field| field.ty.clone()).collect()
                 };
-                members.push((&*variant.tag, variant.span, quote!((#(#shapes::Of<#parts>,)*))));
+                members.push(Member {
+                    name: &variant.tag,
+                    span: variant.span,
+                    witness: quote!((#(#shapes::Of<#parts>,)*)),
+                    is_optional: false,
+                });
             }
             let tags = hidden_struct(
                 input,
@@ -119,17 +136,21 @@ fn hidden_struct(
 ) -> (TokenStream, TokenStream) {
     let (this, (parameters, arguments, bounds)) = (input.this(), input.generics.split_for_impl());
     let names: Vec<_> =
-        members.iter().map(|(name, ..)| identifier(name, Span::call_site())).collect();
-    let types = members.iter().map(|(.., ty)| ty);
+        members.iter().map(|member| identifier(member.name, Span::call_site())).collect();
+    let types = members.iter().map(|member| &member.witness);
+    let optional =
+        members.iter().filter(|member| member.is_optional).map(|member| name_key(member.name));
     // A type for each member, only so that a message can name the one that is missing.
     let module = unused_name(input, format!("{}_", owner.unraw()));
-    let mentioned = members.iter().zip(&names).map(|((text, span, _), name)| {
-        let key = name_key(text);
-        crate::token_tree::respanned(quote!(__Names: #mention<#key, #module::#name>,), *span)
-    });
+    let mentioned = members.iter().zip(&names).filter(|(member, _)| !member.is_optional).map(
+        |(Member { name: text, span, .. }, name)| {
+            let key = name_key(text);
+            crate::token_tree::respanned(quote!(__Names: #mention<#key, #module::#name>,), *span)
+        },
+    );
     let covered = quote!(__minilisp::__private::demands::IsCoveredBy<__Names> for #name #arguments);
     let covered = implement(input, &[parse_quote!(__Names)], covered, mentioned.collect());
-    let mut sorted: Vec<_> = members.iter().map(|member| member.0).collect();
+    let mut sorted: Vec<_> = members.iter().map(|member| member.name).collect();
     sorted.sort_unstable();
     let keys = sorted.iter().map(|name| name_key(name));
     let items = quote! {
@@ -147,6 +168,7 @@ fn hidden_struct(
         #[doc(hidden)]
         impl #parameters __minilisp::__private::coverage::HasMembers for #name #arguments #bounds {
             const MEMBERS: &'static [(::core::primitive::u64, &'static ::core::primitive::str)] = &[#((#keys, #sorted)),*];
+            const OPTIONAL: &'static [::core::primitive::u64] = &[#(#optional),*];
         }
     };
     (items, quote!(#name #arguments))

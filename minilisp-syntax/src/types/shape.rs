@@ -16,6 +16,8 @@ pub enum Shape {
     Dict(Box<Shape>, Box<Shape>),
     Function(Box<Shape>, Box<Shape>),
     Record(Vec<(&'static str, Shape)>),
+    /// A field that a record for Rust may lack.
+    Defaulted(Box<Shape>),
     Variant(Vec<(&'static str, Vec<Shape>)>),
     /// A derived type. It is unfolded when needed, because it may contain itself.
     Derived(fn() -> Shape),
@@ -83,9 +85,10 @@ impl Shape {
         while let Some(shape) = pending.pop() {
             match shape {
                 Self::Tuple(parts) => pending.extend(parts),
-                Self::List(inner) | Self::Option(inner) | Self::Function(_, inner) => {
-                    pending.push(*inner)
-                }
+                Self::List(inner)
+                | Self::Option(inner)
+                | Self::Defaulted(inner)
+                | Self::Function(_, inner) => pending.push(*inner),
                 Self::Dict(key, value) => pending.extend([*key, *value]),
                 Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, it)| it)),
                 Self::Variant(tags) => pending.extend(tags.into_iter().flat_map(|(_, it)| it)),
@@ -135,6 +138,14 @@ impl Shape {
     }
 }
 
+/// A record with defaulted fields. No type says "may have this field", so `ty` is open and has only the
+/// others. Once it is known which it has, those can be tested too.
+pub(super) struct PartialRecord {
+    pub ty: Type,
+    pub required: Vec<(&'static str, Type)>,
+    pub optional: Vec<(&'static str, Type)>,
+}
+
 /// Makes types from shapes, and the type of a value from the types of its parts.
 pub struct Builder<'a> {
     store: &'a mut Store,
@@ -146,6 +157,8 @@ pub struct Builder<'a> {
     flow: Flow,
     /// The variable that stands for each [`Shape::Foreign`].
     pub(super) foreign: Vec<(usize, Arc<str>, Type)>,
+    /// Each comes after those inside it.
+    pub(super) partial_records: Vec<PartialRecord>,
 }
 
 impl<'a> Builder<'a> {
@@ -158,6 +171,7 @@ impl<'a> Builder<'a> {
             derived: BTreeMap::new(),
             flow: Flow::FromRust,
             foreign: Vec::new(),
+            partial_records: Vec::new(),
         }
     }
 
@@ -199,14 +213,35 @@ impl<'a> Builder<'a> {
                 Kind::Variable
             }
             Shape::Derived(unfold) => {
-                match *self.derived.entry((*unfold as usize, self.flow)).or_insert(ty) {
-                    known if known != ty => return known,
-                    _ => Kind::Link(self.of(&unfold())),
+                let (key, partial_before) =
+                    ((*unfold as usize, self.flow), self.partial_records.len());
+                let known = *self.derived.entry(key).or_insert(ty);
+                if known != ty {
+                    return known;
                 }
+                let unfolded = self.of(&unfold());
+                // Another use of the type may leave out other fields.
+                if self.partial_records.len() > partial_before {
+                    self.derived.remove(&key);
+                }
+                Kind::Link(unfolded)
             }
+            Shape::Defaulted(field) => Kind::Link(self.of(field)),
             Shape::Record(fields) => {
-                let fields: Vec<_> = fields.iter().map(|(name, it)| (*name, self.of(it))).collect();
-                Kind::Record(self.store.row(fields, true))
+                let (mut required, mut optional) = (Vec::new(), Vec::new());
+                for (name, field) in fields {
+                    let list = if matches!(field, Shape::Defaulted(_)) {
+                        &mut optional
+                    } else {
+                        &mut required
+                    };
+                    list.push((*name, self.of(field)));
+                }
+                let row = self.store.row(required.iter().copied(), optional.is_empty());
+                if !optional.is_empty() {
+                    self.partial_records.push(PartialRecord { ty, required, optional });
+                }
+                Kind::Record(row)
             }
             Shape::Variant(tags) => {
                 let tags =

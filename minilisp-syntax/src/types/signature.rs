@@ -2,6 +2,7 @@
 
 use super::origins;
 use super::print::Printer;
+use super::shape::PartialRecord;
 use super::store::{Kind, Store, Type};
 use super::unify::{Conflict, Lone, Step};
 use super::{Builder, Environment, OUTSIDE, Shape};
@@ -29,12 +30,31 @@ impl Environment {
         result: &Shape,
     ) -> Option<Misfit> {
         let (&defined, before) = (self.globals.get(name)?, self.store.mark());
-        let stated = Builder::new(&mut self.store, 0, OUTSIDE).called_from_rust(parameters, result);
-        let conflict = self.store.unify(stated, defined).err();
+        let mut builder = Builder::new(&mut self.store, 0, OUTSIDE);
+        let stated = builder.called_from_rust(parameters, result);
+        let mut records = builder.partial_records.into_iter().rev();
+        let conflict = (self.store.unify(stated, defined))
+            .and_then(|()| records.try_for_each(|record| close(&mut self.store, record)))
+            .err();
         let misfit = conflict.map(|conflict| explain(core, &self.store, defined, conflict));
         self.store.roll_back(before);
         misfit
     }
+}
+
+/// Tests the optional fields that a record has turned out to have, and that it has no others.
+fn close(
+    store: &mut Store,
+    PartialRecord { ty, mut required, optional }: PartialRecord,
+) -> Result<(), Conflict> {
+    let Kind::Record(row) = store.kind(ty) else { return Ok(()) };
+    let given = store.entries(row);
+    required.extend(
+        optional.into_iter().filter(|(name, _)| given.iter().any(|(label, _)| label == name)),
+    );
+    let row = store.row(required, true);
+    let closed = store.add(Kind::Record(row), 0, OUTSIDE);
+    store.unify(closed, ty)
 }
 
 fn place(core: &Core, origin: u32) -> Option<Span> {

@@ -60,6 +60,10 @@ impl<T: FromValue + 'static> Lent for [T] {
     type Owner = Vec<T>;
 }
 
+impl Lent for std::path::Path {
+    type Owner = std::path::PathBuf;
+}
+
 impl Lent for str {
     type Owner = String;
 }

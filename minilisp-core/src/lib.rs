@@ -6,6 +6,7 @@
 //! The modules are listed from the bottom floor up, and each imports only from those before it.
 
 mod error;
+mod reach;
 
 mod heap;
 

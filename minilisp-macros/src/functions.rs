@@ -185,15 +185,15 @@ impl Function {
                     .position(|&binder| core.name(binder) == lisp_name)
                     .unwrap_or_default();
                 let splices = splices_reached(core, exports[export]);
-                let arguments = parameters.iter().map(|(name, ty)| {
-                    quote_spanned!(generated_at(ty.span())=> #krate::__private::Conversion::of::<#ty>(&#name)?)
+                let arguments = parameters.iter().enumerate().map(|(index, (name, ty))| {
+                    quote_spanned!(generated_at(ty.span())=> #krate::__private::Conversion::masked::<#ty>(&#name, __masks.of_argument(#index))?)
                 });
                 quote! {
                     #krate::__private::call_export(
                         &#block.0,
                         #export,
                         &[#((#splices, #block.1[#splices].get())),*],
-                        &[#(#arguments),*],
+                        |__masks| ::core::result::Result::Ok([#(#arguments),*]),
                     )
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::{Arguments, Error, FromValue, Options, Value, ValueKind, evaluate};
 use crate::heap::functions::{HostContext, NoContext};
+use crate::reach::Masks;
 use crate::runtime::budget::Budget;
 use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::{is_nested, release, with_state};
@@ -30,13 +31,14 @@ impl Value {
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
         if is_nested() {
-            return arguments.with_values(|arguments| self.apply(arguments, &mut NoContext));
+            return arguments
+                .with_values(Masks::whole(), |arguments| self.apply(arguments, &mut NoContext));
         }
         if with_state(|state| state.script_of(self.word())).is_some() {
             return self.call_with(arguments, Options::new());
         }
         let _handles = HandleScope::open();
-        arguments.with_values(|arguments| self.apply(arguments, &mut NoContext))
+        arguments.with_values(Masks::whole(), |arguments| self.apply(arguments, &mut NoContext))
     }
 
     /// As [`Value::call`], under `options`. For a script's function, each of them that is set
@@ -56,8 +58,9 @@ impl Value {
         {
             (settings, owner) = (settings.or(of_script()), script);
         }
-        Budget::new(settings, owner)
-            .govern(|| arguments.with_values(|arguments| self.apply(arguments, &mut NoContext)))
+        Budget::new(settings, owner).govern(|| {
+            arguments.with_values(Masks::whole(), |arguments| self.apply(arguments, &mut NoContext))
+        })
     }
 
     #[inline]

@@ -285,6 +285,14 @@ impl Interpreter {
     }
 
     pub(crate) fn run(&mut self, entry: Entry, options: Options) -> Result<Value, Error> {
+        self.run_unit(entry, options).map(|(value, _)| value)
+    }
+
+    pub(super) fn run_unit(
+        &mut self,
+        entry: Entry,
+        options: Options,
+    ) -> Result<(Value, Arc<Unit>), Error> {
         let _handles = HandleScope::open();
         let (unit, imports, exports) = self.link(entry.checked);
         let outcome = Budget::new(options.0, Some(self.id)).govern(|| {
@@ -304,7 +312,8 @@ impl Interpreter {
             Ok(value)
         });
         release();
-        outcome.map_err(|error| error.or_at(&unit.core, unit.core.root))
+        let value = outcome.map_err(|error| error.or_at(&unit.core, unit.core.root))?;
+        Ok((value, unit))
     }
 
     pub(crate) fn trace(&mut self, entry: Entry, options: Options) -> Trace {
@@ -330,7 +339,9 @@ fn type_of(data: &Value, types: &mut Builder<'_>) -> Option<Type> {
             (View::Dict, [key, value, sides @ ..]) => types.dictionary(*key, *value, sides)?,
             (View::Dict, _) => types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into())),
             (View::Handle(handle), _) => types.of(&Shape::Handle(handle.type_name)),
-            (View::Function | View::Reference | View::Thunk | View::Internal, _) => return None,
+            (View::Function | View::Reference | View::Thunk | View::Absent | View::Internal, _) => {
+                return None;
+            }
         })
     };
     data.inspect(|heap, root| {

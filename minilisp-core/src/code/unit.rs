@@ -3,6 +3,7 @@
 
 use super::Bytecode;
 use crate::heap::value::UniqueId;
+use crate::reach::{Masks, Reach};
 use crate::settings::SettingsFactory;
 use dashu_int::IBig;
 use minilisp_syntax::ast::{Core, Order, normal_order};
@@ -23,6 +24,7 @@ pub struct Unit {
     /// The value of each of `core.big_literals`, once it is needed.
     pub big_literals: Vec<OnceLock<IBig>>,
     pub surface: OnceLock<Surface>,
+    pub reach: OnceLock<Reach>,
     /// The engine fills this in. `None` is the rare program that it leaves to the machine.
     pub compiled: OnceLock<Option<Bytecode>>,
 }
@@ -38,6 +40,7 @@ impl Unit {
             script_settings: None,
             keeps_its_shape: false,
             surface: OnceLock::new(),
+            reach: OnceLock::new(),
             compiled: OnceLock::new(),
         }
     }
@@ -51,6 +54,12 @@ impl Unit {
     /// Only errors and traces need it.
     pub fn surface(&self) -> &Surface {
         self.surface.get_or_init(|| Surface::of(&self.core))
+    }
+
+    /// What the function that it exports at `index` can read of so many arguments.
+    #[inline]
+    pub fn masks(&self, index: usize, arguments: usize) -> &Masks {
+        self.reach.get_or_init(|| Reach::new(&self.core)).masks(&self.core, index, arguments)
     }
 
     /// The core that the bytecode refers to.

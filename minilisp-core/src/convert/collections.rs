@@ -5,6 +5,7 @@ use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::library::{Context, order};
+use crate::reach::Key;
 use crate::runtime::budget::Budget;
 use minilisp_syntax::types::Shape;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -42,8 +43,14 @@ fn dictionary<'a, K: ToValue + 'a, V: ToValue + 'a>(
     entries: impl Iterator<Item = (&'a K, &'a V)>,
     conversion: &mut Conversion<'a>,
 ) -> Value {
-    let entries: Vec<_> =
-        entries.map(|(key, value)| (conversion.whole(key), value.__convert(conversion))).collect();
+    let entries: Vec<_> = entries
+        .map(|(key, value)| {
+            (
+                conversion.whole(key),
+                conversion.part(Key::ENTRY, |conversion| value.__convert(conversion)),
+            )
+        })
+        .collect();
     Value::dictionary(entries).unwrap_or_else(|error| conversion.fail(error))
 }
 

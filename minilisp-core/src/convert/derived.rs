@@ -202,7 +202,7 @@ fn misfit_record(value: &Value, labels: &[&str], optional: &[usize]) -> Error {
 pub trait PackedField: ToValue + Copy {
     #[inline]
     fn __convert_field(self, conversion: &mut Conversion<'_>) -> Value {
-        conversion.whole(&self)
+        conversion.temporary(self)
     }
 }
 

@@ -54,6 +54,7 @@ pub trait Arguments: sealed::Arguments {}
 
 pub(crate) mod sealed {
     use super::{Error, Shape, Splice, Value};
+    use crate::reach::Masks;
 
     pub trait Embed<Marker> {
         fn embed(self) -> Result<Value, Error>;
@@ -71,8 +72,11 @@ pub(crate) mod sealed {
     }
 
     pub trait Arguments {
+        const __COUNT: usize;
+
         fn with_values<T>(
             self,
+            masks: &Masks,
             call: impl FnOnce(&[Value]) -> Result<T, Error>,
         ) -> Result<T, Error>;
         fn __shapes() -> Vec<Shape>;

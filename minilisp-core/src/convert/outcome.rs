@@ -2,6 +2,7 @@ use super::derived::{Parts, variant_index};
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::heap::layouts::StaticLayout;
+use crate::reach::Key;
 use minilisp_syntax::types::Shape;
 
 /// A `Result` as data: `(:Ok value)` or `(:Err reason)`.
@@ -42,10 +43,14 @@ pub(super) fn convert<'a, T: ToValue, E: ToValue>(
     conversion: &mut Conversion<'a>,
 ) -> Value {
     match result {
-        Ok(value) => conversion.labelled(&TAGS[0], move |conversion| [value.__convert(conversion)]),
-        Err(reason) => {
-            conversion.labelled(&TAGS[1], move |conversion| [reason.__convert(conversion)])
-        }
+        Ok(value) => conversion.labelled(&TAGS[0], move |conversion| {
+            [conversion
+                .part(const { Key::payload("Ok", 0) }, |conversion| value.__convert(conversion))]
+        }),
+        Err(reason) => conversion.labelled(&TAGS[1], move |conversion| {
+            [conversion
+                .part(const { Key::payload("Err", 0) }, |conversion| reason.__convert(conversion))]
+        }),
     }
 }
 

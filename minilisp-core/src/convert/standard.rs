@@ -7,6 +7,7 @@ use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::heap::word::Word;
 use crate::primitives::numbers::Number;
+use crate::reach::{Key, Masks};
 use crate::runtime::with_state;
 use minilisp_syntax::diagnostic::count;
 use minilisp_syntax::types::Shape;
@@ -296,7 +297,7 @@ macro_rules! tuples {
 
             #[inline]
             fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-                conversion.tuple(move |_it| [$(self.$index.__convert(_it)),*])
+                conversion.tuple(move |_conversion| [$(_conversion.part(Key::part($index), |conversion| self.$index.__convert(conversion))),*])
             }
 
             fn shape() -> Shape {
@@ -318,9 +319,11 @@ macro_rules! tuples {
         impl<$($part: ToValue),*> super::Arguments for ($($part,)*) {}
 
         impl<$($part: ToValue),*> super::embed::sealed::Arguments for ($($part,)*) {
+            const __COUNT: usize = if $length == 0 { 1 } else { $length };
+
             #[inline]
-            fn with_values<T>(self, call: impl FnOnce(&[Value]) -> Result<T, Error>) -> Result<T, Error> {
-                if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(Conversion::of(&self.$index)?),*]) }
+            fn with_values<T>(self, _masks: &Masks, call: impl FnOnce(&[Value]) -> Result<T, Error>) -> Result<T, Error> {
+                if $length == 0 { call(&[Value::UNIT]) } else { call(&[$(Conversion::masked(&self.$index, _masks.of_argument($index))?),*]) }
             }
 
             fn __shapes() -> Vec<Shape> {

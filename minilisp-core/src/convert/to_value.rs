@@ -4,6 +4,7 @@ use super::{Error, Value};
 use crate::heap::Heap;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
+use crate::reach::{Key, Mask};
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::types::Shape;
@@ -66,26 +67,49 @@ type Postponed<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
 #[derive(Default)]
 pub struct Conversion<'a> {
     depth: usize,
+    /// What can be read of the data that is being converted now.
+    pub(super) mask: Mask<'a>,
     postponed: Vec<Postponed<'a>>,
     failure: Option<Error>,
 }
 
 impl<'a> Conversion<'a> {
+    /// # Errors
+    /// Host-Err if some part of the data has no value.
     #[inline]
-    pub fn run(convert: impl FnOnce(&mut Self) -> Value) -> Result<Value, Error> {
+    pub fn of<T: ToValue + ?Sized>(data: &'a T) -> Result<Value, Error> {
+        Self::masked(data, Mask::default())
+    }
+
+    /// As [`Self::of`], but only the parts that `mask` reads.
+    ///
+    /// # Errors
+    /// Host-Err if one of those has no value.
+    #[inline]
+    pub fn masked<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
         let mut conversion = Self::default();
-        let value = convert(&mut conversion);
+        let value = conversion.under(mask, |conversion| data.__convert(conversion));
         while let Some(fill) = conversion.postponed.pop() {
             fill(&mut conversion);
         }
         conversion.failure.map_or(Ok(value), Err)
     }
 
-    /// # Errors
-    /// Host-Err if some part of the data has no value.
+    /// Converts a part of the current data, unless it cannot be read.
     #[inline]
-    pub fn of<T: ToValue + ?Sized>(data: &'a T) -> Result<Value, Error> {
-        Self::run(|conversion| data.__convert(conversion))
+    pub fn part(&mut self, key: Key, convert: impl FnOnce(&mut Self) -> Value) -> Value {
+        self.under(self.mask.part(key), convert)
+    }
+
+    #[inline]
+    fn under(&mut self, mask: Mask<'a>, convert: impl FnOnce(&mut Self) -> Value) -> Value {
+        if mask.is_unread() {
+            return Value::hold(Word::ABSENT);
+        }
+        let outer = std::mem::replace(&mut self.mask, mask);
+        let value = convert(self);
+        self.mask = outer;
+        value
     }
 
     /// For a caller that cannot fail: a failure becomes the stand-in `(:Error "reason")`.
@@ -114,7 +138,7 @@ impl<'a> Conversion<'a> {
 
     /// Converts data that is made only for this, and so cannot wait.
     pub fn temporary<T: ToValue>(&mut self, data: T) -> Value {
-        self.whole(&data)
+        Conversion::masked(&data, self.mask).unwrap_or_else(|error| self.fail(error))
     }
 
     /// Gives a stand-in for the value.
@@ -156,7 +180,8 @@ impl<'a> Conversion<'a> {
         content: Option<&'a T>,
         convert: impl FnOnce(&'a T, &mut Self) -> Value,
     ) -> Value {
-        let content = content.map(|content| convert(content, self));
+        let content =
+            content.map(|content| self.part(Key::SOME, |conversion| convert(content, conversion)));
         Value::make(|heap| heap.option(content.as_ref().map(Value::word)))
     }
 
@@ -167,9 +192,23 @@ impl<'a> Conversion<'a> {
     ) -> Value {
         let Some(first) = items.next() else { return Value::hold(Word::NIL) };
         self.tuple(move |conversion| {
-            let first = convert(first, conversion);
-            let rest: Vec<_> = items.map(|item| convert(item, conversion)).collect();
-            [first, Value::make(|heap| heap.list(rest.iter().map(Value::word)))]
+            let first = conversion.part(Key::HEAD, |conversion| convert(first, conversion));
+            let (mut mask, mut rest) = (conversion.mask.part(Key::TAIL), Vec::new());
+            while !mask.is_unread()
+                && let Some(item) = items.next()
+            {
+                rest.push(
+                    conversion.under(mask.part(Key::HEAD), |conversion| convert(item, conversion)),
+                );
+                mask = mask.part(Key::TAIL);
+            }
+            let end = if mask.is_unread() { Word::ABSENT } else { Word::NIL };
+            [
+                first,
+                Value::make(|heap| {
+                    rest.iter().rfold(end, |tail, item| heap.pair(item.word(), tail))
+                }),
+            ]
         })
     }
 
@@ -183,9 +222,11 @@ impl<'a> Conversion<'a> {
         let mut words = [Word::UNIT; N];
         if self.depth == MAX_DEPTH && N > 0 {
             let blank = Value::make(|heap| build(heap, &words));
-            let object = blank.clone();
-            self.postponed
-                .push(Box::new(move |conversion| fill(&object, &parts(conversion), &place_of)));
+            let (object, mask) = (blank.clone(), self.mask);
+            self.postponed.push(Box::new(move |conversion| {
+                conversion.mask = mask;
+                fill(&object, &parts(conversion), &place_of);
+            }));
             return blank;
         }
         self.depth += 1;

@@ -111,7 +111,7 @@ impl Value {
             View::Reference => ValueKind::Reference,
             View::Handle(_) => ValueKind::Handle,
             // Rust holds a thunk only as a script's definition, which it forces and calls.
-            View::Function | View::Thunk | View::Internal => ValueKind::Function,
+            View::Function | View::Thunk | View::Internal | View::Absent => ValueKind::Function,
         })
     }
 

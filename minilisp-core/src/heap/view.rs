@@ -25,6 +25,8 @@ pub enum View<'a> {
     Reference,
     Handle(&'a AnyHandle),
     Thunk,
+    /// A part of an argument that the function cannot read, and that was therefore not converted.
+    Absent,
     /// An evaluator's own data, which no program can get.
     Internal,
 }
@@ -65,6 +67,7 @@ impl Heap {
                 Word::TRUE | Word::FALSE => View::Boolean(word == Word::TRUE),
                 Word::NIL => View::EmptyList,
                 Word::EMPTY_DICT => View::Dict,
+                Word::ABSENT => View::Absent,
                 _ => View::Internal,
             }
         }

@@ -37,6 +37,7 @@ impl Heap {
             | View::Reference
             | View::Handle(_)
             | View::Thunk
+            | View::Absent
             | View::Internal => &[],
         }
     }

@@ -37,7 +37,12 @@ fn rank(heap: &Heap, word: Word) -> Option<Rank> {
         View::Tuple(_) => Rank::Tuple,
         View::Record(..) | View::Variant(..) => Rank::Labelled,
         View::Dict => Rank::Dict,
-        View::Function | View::Reference | View::Handle(_) | View::Thunk | View::Internal => {
+        View::Function
+        | View::Reference
+        | View::Handle(_)
+        | View::Thunk
+        | View::Absent
+        | View::Internal => {
             return None;
         }
     })

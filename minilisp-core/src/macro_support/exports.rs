@@ -8,7 +8,9 @@ use crate::api::evaluate;
 use crate::code::unit::Unit;
 use crate::heap::functions::NoContext;
 use crate::heap::value::UniqueId;
+use crate::reach::Masks;
 use crate::runtime::frozen::{Frozen, Thunks};
+use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::with_state;
 use crate::{Error, FromValue, Rule, Value};
 use minilisp_syntax::collections::IndexedMap;
@@ -31,13 +33,15 @@ thread_local! {
 ///
 /// # Errors
 /// As [`Value::call`].
-pub fn call_export<T: FromValue>(
+#[inline]
+pub fn call_export<T: FromValue, const N: usize>(
     image: &Image,
     index: usize,
     splices: &[(usize, &Splice)],
-    arguments: &[Value],
+    convert_arguments: impl FnOnce(&Masks) -> Result<[Value; N], Error>,
 ) -> Result<T, Error> {
-    let unit = image.unit();
+    let (unit, _handles) = (image.unit(), HandleScope::open());
+    let arguments = &convert_arguments(unit.masks(index, N.max(1)))?[..];
     let function = exported_function(unit, index, splices)?;
     let no_arguments = [Value::UNIT];
     let outcome = function

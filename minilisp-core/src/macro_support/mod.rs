@@ -13,6 +13,7 @@ pub use crate::convert::fields::{Field, PlainField, Refused, by_way_of, made};
 pub use crate::convert::splice::{LazySplice, Splice, claims};
 pub use crate::convert::to_value::Conversion;
 pub use crate::heap::layouts::StaticLayout;
+pub use crate::reach::{Key, Masks};
 pub use exports::call_export;
 pub use minilisp_syntax::ast::library::Function;
 pub use minilisp_syntax::ast::{

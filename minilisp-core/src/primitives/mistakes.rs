@@ -88,6 +88,7 @@ fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
         | View::EmptyList
         | View::Tuple(_)
         | View::Thunk
+        | View::Absent
         | View::Internal => return None,
     })
 }

@@ -160,6 +160,7 @@ pub fn write_value(
                         if shown < text.len() { cut(out, "…\"") } else { out.push('"') }
                     }
                     View::EmptyList => *out += "[]",
+                    View::Absent => *out += "…",
                     View::Tuple([]) => *out += "()",
                     View::Tuple(&[first, rest]) => {
                         let is_list = looks_like_list(heap, rest, length, style);

@@ -10,9 +10,9 @@ pub fn methods(input: &Input) -> TokenStream {
     let arms = match &input.body {
         Body::Struct(fields) => {
             let (pattern, parts) = if input.is_packed {
-                (quote!({ .. }), parts(fields, 0, unaligned_part))
+                (quote!({ .. }), parts(fields, 0, None, unaligned_part))
             } else {
-                (pattern(fields), parts(fields, 0, borrowed_part))
+                (pattern(fields), parts(fields, 0, None, borrowed_part))
             };
             let value = match &parts[..] {
                 [inside] => inside.clone(),
@@ -22,7 +22,7 @@ pub fn methods(input: &Input) -> TokenStream {
         }
         Body::Enum { variants, skipped } => {
             let kept = variants.iter().enumerate().map(|(index, variant)| {
-                let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index, borrowed_part));
+                let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index, Some(&variant.tag), borrowed_part));
                 quote!(Self::#name #pattern => __conversion.labelled(&__TAGS[#index], move |__conversion| [#(#parts),*]),)
             });
             let names = skipped.iter().map(|variant| format!("{}::{variant}", input.name));
@@ -79,12 +79,24 @@ fn unaligned_part(_: usize, field @ Field { member, span, .. }: &Field) -> Token
 fn parts(
     fields: &Fields,
     variant: usize,
+    tag: Option<&str>,
     convert: fn(usize, &Field) -> TokenStream,
 ) -> Vec<TokenStream> {
-    let parts = fields.kept.iter().enumerate().map(|(index, field)| convert(index, field));
-    let layout = record_layout(variant);
-    match fields.labels() {
-        Some(_) => vec![quote!(__conversion.labelled(&#layout, move |__conversion| [#(#parts),*]))],
-        None => parts.collect(),
+    let masked = |key: TokenStream, value: TokenStream| quote!(__conversion.part(const { __minilisp::__private::Key::#key }, move |__conversion| #value));
+    let mut parts: Vec<_> =
+        fields.kept.iter().enumerate().map(|(index, field)| convert(index, field)).collect();
+    if let Some(labels) = fields.labels() {
+        let layout = record_layout(variant);
+        let values = labels
+            .into_iter()
+            .zip(parts)
+            .map(|(label, value)| masked(quote!(field(#label)), value));
+        parts = vec![quote!(__conversion.labelled(&#layout, move |__conversion| [#(#values),*]))];
     }
+    // A struct of one part is that part.
+    if tag.is_none() && parts.len() == 1 {
+        return parts;
+    }
+    let key = |index: usize| tag.map_or(quote!(part(#index)), |tag| quote!(payload(#tag, #index)));
+    parts.into_iter().enumerate().map(|(index, value)| masked(key(index), value)).collect()
 }

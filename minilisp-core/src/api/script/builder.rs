@@ -125,10 +125,11 @@ impl ScriptBuilder {
         let entry = lisp.accept(source.clone(), Purpose::Evaluate)?;
         let Checked { core, exports, .. } = &entry.checked;
         let mut names: Vec<_> =
-            exports.iter().map(|name| core.names[name.index()].clone()).collect();
+            exports.iter().map(|name| core.names[name.index()].clone()).zip(0..).collect();
         names.sort_unstable();
+        let (names, exports): (Vec<_>, _) = names.into_iter().unzip();
         let typed_core = lisp.is_typed().then(|| core.clone());
-        lisp.run(entry, Options((self.settings)()).detached())?;
+        let (_, unit) = lisp.run_unit(entry, Options((self.settings)()).detached())?;
 
         let values: Vec<_> = names.iter().map(|name| lisp.globals[name].clone()).collect();
         let words = |values: &[Value]| values.iter().map(Value::word).collect::<Vec<_>>();
@@ -140,8 +141,8 @@ impl ScriptBuilder {
             Error::of_rule(Rule::HostErr, message).with_help(Some("give the function to `ScriptBuilder::define`"))
         })?;
         let types = typed_core.map(|core| Mutex::new((std::mem::take(&mut lisp.types), core)));
-        let (id, source, settings) = (lisp.id, source.clone(), self.settings.clone());
-        Ok(Script(Arc::new(Loaded { id, source, names, frozen, hosts, types, settings })))
+        let (id, settings) = (lisp.id, self.settings.clone());
+        Ok(Script(Arc::new(Loaded { id, unit, names, exports, frozen, hosts, types, settings })))
     }
 }
 

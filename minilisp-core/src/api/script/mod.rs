@@ -6,7 +6,9 @@ pub use builder::ScriptBuilder;
 pub use context::ScriptWithContext;
 
 use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
+use crate::code::unit::Unit;
 use crate::convert::splice::Splice;
+use crate::error::path::Step;
 use crate::heap::functions::{HostContext, NoContext};
 use crate::heap::value::UniqueId;
 use crate::runtime::budget::Budget;
@@ -47,9 +49,11 @@ pub struct Script(Arc<Loaded>);
 
 struct Loaded {
     id: UniqueId,
-    source: Source,
+    unit: Arc<Unit>,
     /// Sorted, and in the order of the frozen values.
     names: Vec<Arc<str>>,
+    /// The place of each name among the unit's exports.
+    exports: Vec<usize>,
     frozen: Frozen,
     hosts: Vec<Arc<Splice>>,
     /// With the core that they were inferred for.
@@ -72,19 +76,48 @@ impl Script {
     }
 
     #[inline]
-    fn call_in<T: FromValue>(
+    fn call_in<T: FromValue, A: Arguments>(
         &self,
         context: &mut dyn HostContext,
         name: &str,
-        arguments: impl Arguments,
+        arguments: A,
     ) -> Result<T, Error> {
         let index = self.find(name)?;
+        let masks = self.0.unit.masks(self.0.exports[index], A::__COUNT);
+        self.govern(|| {
+            let function = evaluate::force_deeply(instances::definition(&self.0, index)?, context)?;
+            arguments.with_values(masks, |arguments| function.apply(arguments, context))
+        })
+    }
+
+    /// The value of a definition, as the load left it.
+    ///
+    /// ```
+    /// let rules = minilisp::Script::builder().parse("rules.lisp", "(define limit (* 2 50))")?;
+    /// assert_eq!(rules.get::<i64>("limit")?, 100);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A refusal if the script does not define `name`, or as [`Value::to`](crate::Value::to). Under normal
+    /// order the value is computed now, which may fail.
+    pub fn get<T: FromValue>(&self, name: &str) -> Result<T, Error> {
+        let index = self.find(name)?;
+        self.govern(|| {
+            let value =
+                evaluate::force_deeply(instances::definition(&self.0, index)?, &mut NoContext)?;
+            value.to().map_err(|error| {
+                error.inside(Step::Described(format!("the definition of `{}`", excerpt(name))))
+            })
+        })
+    }
+
+    /// Does the work of one call, under the script's options.
+    #[inline]
+    fn govern<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         let _handles = HandleScope::open();
         let settings = Options((self.0.settings)()).detached().0;
-        let outcome = Budget::new(settings, Some(self.0.id)).govern(|| {
-            let function = evaluate::force_deeply(instances::definition(&self.0, index)?, context)?;
-            arguments.with_values(|arguments| function.apply(arguments, context))
-        });
+        let outcome = Budget::new(settings, Some(self.0.id)).govern(work);
         // Lazy data may have grown to the memory limit, which must not fail the next call too.
         if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {
             instances::forget(self.0.id);
@@ -145,11 +178,14 @@ impl Script {
     }
 
     fn refuse(&self, place: Option<Span>, message: String, help: String) -> Error {
-        let (source, span) = match place.filter(|span| span.source == SourceId(0)) {
-            Some(span) => (self.0.source.clone(), span),
+        let sources = &self.0.unit.core.sources;
+        let (source, span) = match place.filter(|span| !span.is_prelude()) {
+            Some(span) => {
+                (sources[span.source.0 as usize].clone(), Span { source: SourceId(0), ..span })
+            }
             None => (
-                Source::without_text(&self.0.source.name),
-                Span::point(SourceId(0), self.0.source.part.1),
+                Source::without_text(&sources[0].name),
+                Span::point(SourceId(0), sources[0].part.1),
             ),
         };
         Error::refused(Refusal::of(Diagnostic::new(span, message).help(help), vec![source]))
@@ -163,7 +199,7 @@ impl std::panic::RefUnwindSafe for Script {}
 impl fmt::Debug for Script {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Script")
-            .field("file", &self.0.source.name)
+            .field("file", &self.0.unit.core.sources[0].name)
             .field("names", &self.0.names)
             .finish_non_exhaustive()
     }

@@ -38,7 +38,8 @@ impl<T: Serialize> ToValue for Serde<T> {
     }
 
     fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
-        serialize::to_value(&self.0).unwrap_or_else(|failure| conversion.fail(failure.0.error))
+        serialize::to_value(&self.0, conversion.mask)
+            .unwrap_or_else(|failure| conversion.fail(failure.0.error))
     }
 }
 

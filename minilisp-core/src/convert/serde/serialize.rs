@@ -3,19 +3,29 @@
 use super::failure::Failure;
 use crate::convert::from_value::Level;
 use crate::convert::{ToValue, Value};
+use crate::heap::word::Word;
+use crate::reach::{Key, Mask};
 use minilisp_syntax::reader::as_label;
 use serde::ser::{self, Serialize};
 
 type Made = Result<Value, Failure>;
 
-pub fn to_value<T: Serialize + ?Sized>(data: &T) -> Made {
-    data.serialize(Serializer)
+pub fn to_value<T: Serialize + ?Sized>(data: &T, mask: Mask<'_>) -> Made {
+    data.serialize(Serializer(mask))
 }
 
 /// Serde recurses on Rust's stack, so the depth is limited.
-fn nested<T: Serialize + ?Sized>(data: &T) -> Made {
+fn nested<T: Serialize + ?Sized>(data: &T, mask: Mask<'_>) -> Made {
+    if mask.is_unread() {
+        return Ok(Value::hold(Word::ABSENT));
+    }
     let _level = Level::enter(0)?;
-    to_value(data)
+    to_value(data, mask)
+}
+
+/// The mask of a variant's part. One that becomes a dictionary is converted whole.
+fn payload<'a>(mask: Mask<'a>, name: &str, index: usize) -> Mask<'a> {
+    as_label(name).map_or(Mask::default(), |tag| mask.part(Key::payload(&tag, index)))
 }
 
 /// A name that no tag can have is written as JSON writes it.
@@ -28,24 +38,54 @@ fn variant(name: &str, parts: Vec<Value>) -> Made {
     })
 }
 
-struct Serializer;
+struct Serializer<'a>(Mask<'a>);
 
 /// A list, a tuple, a record or a dictionary in the making, and the tag that it goes in.
 #[derive(Default)]
-struct Compound {
+struct Compound<'a> {
+    /// For a list, that of the items that are still to come.
+    mask: Mask<'a>,
     tag: Option<&'static str>,
     labels: Vec<&'static str>,
     parts: Vec<Value>,
 }
 
-impl Compound {
-    fn tagged(tag: &'static str) -> Self {
-        Self { tag: Some(tag), ..Self::default() }
+impl<'a> Compound<'a> {
+    fn tagged(tag: &'static str, mask: Mask<'a>) -> Self {
+        Self { tag: Some(tag), mask, ..Self::default() }
     }
 
-    fn push<T: Serialize + ?Sized>(&mut self, part: &T) -> Result<(), Failure> {
-        self.parts.push(nested(part)?);
+    fn push<T: Serialize + ?Sized>(&mut self, part: &T, mask: Mask<'_>) -> Result<(), Failure> {
+        self.parts.push(nested(part, mask)?);
         Ok(())
+    }
+
+    fn mask_of_item(&mut self) -> Mask<'a> {
+        let list = self.mask;
+        self.mask = list.part(Key::TAIL);
+        list.part(Key::HEAD)
+    }
+
+    fn mask_of_part(&mut self) -> Mask<'a> {
+        match self.tag {
+            Some(tag) => payload(self.mask, tag, self.parts.len()),
+            None => self.mask.part(Key::part(self.parts.len())),
+        }
+    }
+
+    /// A tuple struct of one part is that part, which is known only at its end.
+    fn mask_of_unsure_part(&mut self) -> Mask<'a> {
+        if self.parts.is_empty() { Mask::default() } else { self.mask_of_part() }
+    }
+
+    /// A later label may turn the record into a dictionary.
+    fn mask_of_field(&mut self) -> Mask<'a> {
+        match self.labels.last().and_then(|label| as_label(label)) {
+            Some(label) if self.mask.part(Key::ENTRY).is_unread() => {
+                self.mask.part(Key::field(&label))
+            }
+            _ => Mask::default(),
+        }
     }
 
     fn record(self) -> Made {
@@ -74,22 +114,22 @@ macro_rules! scalars {
 
 macro_rules! compounds {
     ($($method:ident($($type:ty),*))*) => {$(
-        fn $method(self, $(_: $type),*) -> Result<Compound, Failure> {
-            Ok(Compound::default())
+        fn $method(self, $(_: $type),*) -> Result<Compound<'a>, Failure> {
+            Ok(Compound { mask: self.0, ..Compound::default() })
         }
     )*};
 }
 
-impl ser::Serializer for Serializer {
+impl<'a> ser::Serializer for Serializer<'a> {
     type Ok = Value;
     type Error = Failure;
-    type SerializeSeq = Compound;
-    type SerializeTuple = Compound;
-    type SerializeTupleStruct = Compound;
-    type SerializeTupleVariant = Compound;
-    type SerializeMap = Compound;
-    type SerializeStruct = Compound;
-    type SerializeStructVariant = Compound;
+    type SerializeSeq = Compound<'a>;
+    type SerializeTuple = Compound<'a>;
+    type SerializeTupleStruct = Compound<'a>;
+    type SerializeTupleVariant = Compound<'a>;
+    type SerializeMap = Compound<'a>;
+    type SerializeStruct = Compound<'a>;
+    type SerializeStructVariant = Compound<'a>;
 
     scalars! {
         serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
@@ -108,7 +148,7 @@ impl ser::Serializer for Serializer {
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, content: &T) -> Made {
-        Ok(Some(nested(content)?).to_value())
+        Ok(Some(nested(content, self.0.part(Key::SOME))?).to_value())
     }
 
     fn serialize_unit(self) -> Made {
@@ -120,11 +160,11 @@ impl ser::Serializer for Serializer {
     }
 
     fn serialize_unit_variant(self, _: &'static str, _: u32, tag: &'static str) -> Made {
-        Compound::tagged(tag).record()
+        Compound::tagged(tag, self.0).record()
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, inside: &T) -> Made {
-        nested(inside)
+        nested(inside, self.0)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -134,7 +174,7 @@ impl ser::Serializer for Serializer {
         tag: &'static str,
         part: &T,
     ) -> Made {
-        variant(tag, vec![nested(part)?])
+        variant(tag, vec![nested(part, payload(self.0, tag, 0))?])
     }
 
     fn serialize_tuple_variant(
@@ -143,8 +183,8 @@ impl ser::Serializer for Serializer {
         _: u32,
         tag: &'static str,
         _: usize,
-    ) -> Result<Compound, Failure> {
-        Ok(Compound::tagged(tag))
+    ) -> Result<Compound<'a>, Failure> {
+        Ok(Compound::tagged(tag, self.0))
     }
 
     fn serialize_struct_variant(
@@ -153,20 +193,21 @@ impl ser::Serializer for Serializer {
         _: u32,
         tag: &'static str,
         _: usize,
-    ) -> Result<Compound, Failure> {
-        Ok(Compound::tagged(tag))
+    ) -> Result<Compound<'a>, Failure> {
+        Ok(Compound::tagged(tag, payload(self.0, tag, 0)))
     }
 }
 
 macro_rules! collect {
-    ($($name:ident $method:ident($($label:ident)?) |$this:ident| $end:expr;)*) => {$(
-        impl ser::$name for Compound {
+    ($($name:ident $method:ident($($label:ident)?) $mask:ident |$this:ident| $end:expr;)*) => {$(
+        impl ser::$name for Compound<'_> {
             type Ok = Value;
             type Error = Failure;
 
             fn $method<T: Serialize + ?Sized>(&mut self, $($label: &'static str,)? part: &T) -> Result<(), Failure> {
                 $(self.labels.push($label);)?
-                self.push(part)
+                let mask = self.$mask();
+                self.push(part, mask)
             }
 
             fn end(self) -> Made {
@@ -178,27 +219,27 @@ macro_rules! collect {
 }
 
 collect! {
-    SerializeSeq serialize_element() |built| Ok(Value::list(built.parts));
-    SerializeTuple serialize_element() |built| Ok(Value::tuple(built.parts));
-    SerializeTupleStruct serialize_field() |built| Ok(match &built.parts[..] {
+    SerializeSeq serialize_element() mask_of_item |built| Ok(Value::list(built.parts));
+    SerializeTuple serialize_element() mask_of_part |built| Ok(Value::tuple(built.parts));
+    SerializeTupleStruct serialize_field() mask_of_unsure_part |built| Ok(match &built.parts[..] {
         [inside] => inside.clone(),
         parts => Value::tuple(parts),
     });
-    SerializeTupleVariant serialize_field() |built| variant(built.tag.unwrap_or_default(), built.parts);
-    SerializeStruct serialize_field(label) |built| built.record();
-    SerializeStructVariant serialize_field(label) |built| built.record();
+    SerializeTupleVariant serialize_field() mask_of_part |built| variant(built.tag.unwrap_or_default(), built.parts);
+    SerializeStruct serialize_field(label) mask_of_field |built| built.record();
+    SerializeStructVariant serialize_field(label) mask_of_field |built| built.record();
 }
 
-impl ser::SerializeMap for Compound {
+impl ser::SerializeMap for Compound<'_> {
     type Ok = Value;
     type Error = Failure;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Failure> {
-        self.push(key)
+        self.push(key, Mask::default())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failure> {
-        self.push(value)
+        self.push(value, self.mask.part(Key::ENTRY))
     }
 
     fn end(self) -> Made {

@@ -1,3 +1,4 @@
+use super::includes::{FilesRead, confined_loader};
 use super::{Embed, Error, Options, Trace, UNNAMED, Value, files};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
@@ -20,7 +21,7 @@ use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use minilisp_syntax::types::{Builder, Environment, Inference, Shape, Type};
 use std::collections::HashMap;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Definitions and references that last from one evaluation to the next, for scripts that are
@@ -46,6 +47,8 @@ pub struct Interpreter {
     has_rust_functions: bool,
     /// Its entries may include files. It traces into earlier ones, which are therefore not optimised.
     pub(crate) is_repl: bool,
+    /// Other entries may include the files in this.
+    include_folder: Option<PathBuf>,
     /// It is loading a script with these.
     pub(super) script_settings: Option<SettingsFactory>,
 }
@@ -55,6 +58,8 @@ pub(crate) struct Entry {
     pub checked: Checked,
     pub inference: Option<Inference>,
     pub ending: Ending,
+    /// What it has included from the interpreter's folder.
+    pub files: Vec<PathBuf>,
 }
 
 /// Whether an entry is to run and define its names, or only to be looked at.
@@ -77,6 +82,7 @@ impl Interpreter {
             types: Environment::default(),
             has_rust_functions: false,
             is_repl: false,
+            include_folder: None,
             script_settings: None,
         }
     }
@@ -146,6 +152,12 @@ impl Interpreter {
         Ok(())
     }
 
+    /// Lets later texts and files `#![include]` the files inside `folder`, as
+    /// [`ScriptBuilder::includes`](crate::ScriptBuilder::includes) does. Without this they reach no file.
+    pub fn allow_includes(&mut self, folder: impl AsRef<Path>) {
+        self.include_folder = Some(folder.as_ref().to_owned());
+    }
+
     /// Evaluates definitions, then an expression. Definitions alone give `()`.
     ///
     /// # Errors
@@ -193,7 +205,8 @@ impl Interpreter {
     /// # Errors
     /// As [`Interpreter::load`].
     pub fn load_with(&mut self, path: impl AsRef<Path>, options: Options) -> Result<Value, Error> {
-        let entry = self.accept(files::read(path.as_ref())?, Purpose::Evaluate)?;
+        let path = path.as_ref();
+        let entry = self.accept_from(files::read(path)?, Some(path), Purpose::Evaluate)?;
         self.run(entry, options)
     }
 
@@ -225,8 +238,23 @@ impl Interpreter {
     }
 
     pub(crate) fn accept(&mut self, source: Source, purpose: Purpose) -> Result<Entry, Error> {
-        let mut front = Front::with_pragmas(&self.pragmas);
-        front.loader = self.is_repl.then(minilisp_syntax::front::relative_loader);
+        self.accept_from(source, None, purpose)
+    }
+
+    /// `file` is where the source was read from.
+    pub(super) fn accept_from(
+        &mut self,
+        source: Source,
+        file: Option<&Path>,
+        purpose: Purpose,
+    ) -> Result<Entry, Error> {
+        let (mut front, files) = (Front::with_pragmas(&self.pragmas), FilesRead::default());
+        front.loader = match &self.include_folder {
+            Some(folder) if source.code().contains("#!") => {
+                Some(confined_loader(folder, &source, file, files.clone()))
+            }
+            _ => self.is_repl.then(minilisp_syntax::front::relative_loader),
+        };
         let ending = match purpose {
             Purpose::LoadTests => front.read_without_tests(source),
             Purpose::Inspect => {
@@ -256,7 +284,7 @@ impl Interpreter {
         let (checked, inference) = front
             .check_among(ending, &Definitions(&self.globals), &mut self.types)
             .map_err(Error::refused)?;
-        Ok(Entry { checked, inference, ending })
+        Ok(Entry { checked, inference, ending, files: files.take() })
     }
 
     /// The type of an entry that will not run, which therefore constrains nothing.

@@ -5,6 +5,7 @@ mod call;
 pub(crate) mod evaluate;
 mod files;
 pub(crate) mod image;
+mod includes;
 pub(crate) mod interpreter;
 mod options;
 pub(crate) mod program;

@@ -51,7 +51,7 @@ pub struct Front {
     pub splices: Vec<SpliceType>,
     /// The signature of each [`Item::RustFunction`], by its name.
     pub signatures: Vec<(String, Claim)>,
-    /// Only the macros and the command read files.
+    /// Without one, no file can be included.
     pub loader: Option<Loader>,
     pub submission: Submission,
     /// The names of the files that `#![provide]` has read.

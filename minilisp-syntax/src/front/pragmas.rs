@@ -181,7 +181,7 @@ impl Front {
                     Err(format!("includes are nested more than {MAX_DEPTH} deep"))
                 }
                 Some(load) => load(path, &self.reader.sources[span.source.0 as usize]),
-                None => Err("`#![include]` works only in the macros and in the `minilisp` command"
+                None => Err("`#![include]` can read no file here: the host allows a folder with `ScriptBuilder::includes` or `Interpreter::allow_includes`"
                     .to_owned()),
             };
         let source = match loaded {

@@ -12,7 +12,7 @@ use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::source::Source;
 use minilisp_syntax::types::Shape;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 /// The pragmas, definitions and limits that a [`Script`] is loaded with. Keep it to load the
@@ -37,6 +37,7 @@ pub struct ScriptBuilder {
     definitions: Vec<Definition>,
     settings: SettingsFactory,
     thunks: Thunks,
+    include_folder: Option<PathBuf>,
 }
 
 // As for `Script`: a load changes nothing that the builder holds.
@@ -92,12 +93,21 @@ impl ScriptBuilder {
         Self { settings: Arc::new(move || options().0), ..self }
     }
 
+    /// Lets the script `#![include]` the files inside `folder`, and nowhere else: not by `..`, an absolute
+    /// path or a link. Without this a script reaches no file.
+    ///
+    /// A path starts from the file that it is written in. In a text that is given to
+    /// [`ScriptBuilder::parse`] it starts from `folder`, unless the text's name is a path inside that.
+    pub fn includes(self, folder: impl AsRef<Path>) -> Self {
+        Self { include_folder: Some(folder.as_ref().to_owned()), ..self }
+    }
+
     /// Reads a file, which may be UTF-8, UTF-16 or Windows-1252, and evaluates its definitions.
     ///
     /// # Errors
     /// As [`Interpreter::load`].
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Script, Error> {
-        self.build(&files::read(path.as_ref())?)
+        self.build(&files::read(path.as_ref())?, Some(path.as_ref()))
     }
 
     /// As [`ScriptBuilder::load`], for a text and the file name that its errors give.
@@ -105,13 +115,16 @@ impl ScriptBuilder {
     /// # Errors
     /// A refusal, or the error rule that ends the evaluation of a definition.
     pub fn parse(&self, name: &str, text: &str) -> Result<Script, Error> {
-        self.build(&Source::new(name, text))
+        self.build(&Source::new(name, text), None)
     }
 
-    fn build(&self, source: &Source) -> Result<Script, Error> {
+    fn build(&self, source: &Source, file: Option<&Path>) -> Result<Script, Error> {
         let mut lisp =
             Interpreter::with_pragmas(self.pragmas.iter().copied().chain(stated_pragmas(source)))?;
         lisp.script_settings = Some(self.settings.clone());
+        if let Some(folder) = &self.include_folder {
+            lisp.allow_includes(folder);
+        }
         let (mut hosts, mut host_values) = (Vec::new(), Vec::new());
         for Definition { name, value: splice, shape } in &self.definitions {
             let value = splice.to_value()?;
@@ -122,7 +135,8 @@ impl ScriptBuilder {
             lisp.define_as(name, value, *shape)?;
         }
 
-        let entry = lisp.accept(source.clone(), Purpose::Evaluate)?;
+        let entry = lisp.accept_from(source.clone(), file, Purpose::Evaluate)?;
+        let files = file.map(Path::to_owned).into_iter().chain(entry.files.clone()).collect();
         let Checked { core, exports, .. } = &entry.checked;
         let mut names: Vec<_> =
             exports.iter().map(|name| core.names[name.index()].clone()).zip(0..).collect();
@@ -142,7 +156,17 @@ impl ScriptBuilder {
         })?;
         let types = typed_core.map(|core| Mutex::new((std::mem::take(&mut lisp.types), core)));
         let (id, settings) = (lisp.id, self.settings.clone());
-        Ok(Script(Arc::new(Loaded { id, unit, names, exports, frozen, hosts, types, settings })))
+        Ok(Script(Arc::new(Loaded {
+            id,
+            unit,
+            files,
+            names,
+            exports,
+            frozen,
+            hosts,
+            types,
+            settings,
+        })))
     }
 }
 
@@ -163,6 +187,7 @@ impl Default for ScriptBuilder {
             definitions: Vec::new(),
             settings: Arc::new(Settings::default),
             thunks: Thunks::Shared,
+            include_folder: None,
         }
     }
 }

@@ -22,13 +22,15 @@ use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::source::{Source, SourceId, Span};
 use minilisp_syntax::types::{Environment, Shape};
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Definitions that are loaded once, and called by name from any thread or async task.
 ///
 /// Each call starts from the state that the load left: it never sees what another call stored.
 /// It has its own limits, and is [detached](Options::detached) from any run further up the stack.
-/// A script has no access to files. It is cheap to clone.
+/// A script has no access to files, unless it may [include](ScriptBuilder::includes) some. It is cheap
+/// to clone.
 ///
 /// ```
 /// use minilisp::{Script, ToValue};
@@ -50,6 +52,7 @@ pub struct Script(Arc<Loaded>);
 struct Loaded {
     id: UniqueId,
     unit: Arc<Unit>,
+    files: Vec<PathBuf>,
     /// Sorted, and in the order of the frozen values.
     names: Vec<Arc<str>>,
     /// The place of each name among the unit's exports.
@@ -110,6 +113,13 @@ impl Script {
                 error.inside(Step::Described(format!("the definition of `{}`", excerpt(name))))
             })
         })
+    }
+
+    /// The files that the script was read from: its own if it was loaded, and then those that it includes.
+    /// Load it again when one of them changes.
+    #[must_use]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.files
     }
 
     /// Does the work of one call, under the script's options.

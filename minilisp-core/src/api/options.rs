@@ -150,6 +150,28 @@ impl Options {
         Self(Settings { output: Some(Output(Rc::new(RefCell::new(write)))), ..self.0 })
     }
 
+    /// Puts every run that `work` starts on this thread under these options, as an outer run would. They
+    /// share its steps and its time. This is how a function of `minilisp_fn!` gets a limit.
+    ///
+    /// ```
+    /// use minilisp::{ErrorKind, Options, minilisp_fn};
+    ///
+    /// minilisp_fn! { fn triangle(n: i64) -> i64 { (sum (range 0 n)) } }
+    ///
+    /// let limited = |n| Options::new().max_steps(1_000).scope(|| triangle(n));
+    /// assert_eq!(limited(5)?, 10);
+    /// assert_eq!(limited(1_000_000).unwrap_err().kind(), ErrorKind::Limit);
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// It does not govern the calls of a [`Script`](crate::Script), which have their own options, nor a
+    /// future that `work` returns, which runs after the scope has ended.
+    pub fn scope<T>(self, work: impl FnOnce() -> T) -> T {
+        let mut budget = Budget::new(self.0, None);
+        budget.is_scope = true;
+        budget.govern(work)
+    }
+
     /// Does `work` under these options.
     pub(crate) fn govern<T>(self, work: impl FnOnce() -> T) -> T {
         Budget::new(self.0, None).govern(work)

@@ -63,6 +63,8 @@ pub struct Budget {
     /// It is a share of the budget of the run outside.
     is_inherited: bool,
     is_detached: bool,
+    /// The host has set it for all the runs that a piece of its own code starts.
+    pub is_scope: bool,
     unchecked_work: usize,
     uncharged_work: usize,
 }
@@ -84,6 +86,7 @@ impl Budget {
         conversion: (0, 0),
         is_inherited: false,
         is_detached: false,
+        is_scope: false,
         unchecked_work: 0,
         uncharged_work: 0,
     };
@@ -93,14 +96,15 @@ impl Budget {
         Self::DEFAULT
     }
 
-    /// The budget for a run that starts now. Inside another run, `options` can only tighten
-    /// that run's limits.
+    /// The budget for a run that starts now. Inside another run or a scope, `options` can only
+    /// tighten its limits.
     pub fn new(options: Settings, owner: Option<UniqueId>) -> Self {
         fn limit<T: Ord + Copy>(limit: &mut T, wanted: Option<T>, is_nested: bool) {
             *limit =
                 wanted.map_or(*limit, |wanted| if is_nested { wanted.min(*limit) } else { wanted });
         }
-        let is_nested = !options.is_detached && super::is_nested();
+        let is_nested = !options.is_detached
+            && (super::is_nested() || with_state(|state| state.budget.is_scope));
         let mut budget =
             if is_nested { with_state(|state| state.budget.clone()) } else { Self::DEFAULT };
         (budget.fuel, budget.reserve) = (0, budget.steps_left());

@@ -4,6 +4,7 @@ pub(crate) mod callers;
 pub(crate) mod limit;
 mod location;
 pub(crate) mod path;
+mod redacted;
 
 pub use location::Location;
 

@@ -18,6 +18,11 @@ macro_rules! rules {
         #[non_exhaustive]
         pub enum Rule { $($(#[doc = concat!("`", $name, "`: ", $doc)] $variant,)*)* }
 
+        /// What a rule does, or when it applies.
+        pub fn meaning(rule: Rule) -> &'static str {
+            match rule { $($(Rule::$variant => $doc,)*)* }.trim_end_matches('.')
+        }
+
         /// Every rule, with its name and its part in the machine.
         pub const RULES: &[(Rule, &str, Role)] = &[$($((Rule::$variant, $name, Role::$group),)*)*];
     };
@@ -130,7 +135,7 @@ rules! {
         LibErr "Lib-Err" "a built-in function was given the wrong kind of argument."
         MatchMiss "Match-Miss" "no clause fits the value."
         NotFinite "Not-Finite" "an infinite float, or NaN, cannot become an integer."
-        Incomparable "Incomparable" "functions and references have no place in the order of data."
+        Incomparable "Incomparable" "functions, references and handles have no place in the order of data."
     }
 }
 

@@ -12,41 +12,36 @@ use std::marker::PhantomData;
 /// is not `ToValue`, finds its own under any alias. Every other type finds [`PlainField`]'s.
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
-pub trait PlainField<T: ?Sized> {
-    #[inline]
-    fn convert<'a>(field: &'a T, conversion: &mut Conversion<'a>) -> Value
-    where
-        T: ToValue,
-    {
-        field.__convert(conversion)
-    }
+/// One function gives both, so that rustc reports a field without a conversion once.
+pub struct Converter<T: ?Sized> {
+    pub convert: for<'a> fn(&'a T, &mut Conversion<'a>) -> Value,
+    pub shape: fn() -> Shape,
+}
 
-    fn shape() -> Shape
+pub trait PlainField<T: ?Sized> {
+    #[inline(always)]
+    fn converter() -> Converter<T>
     where
         T: ToValue,
     {
-        T::shape()
+        Converter { convert: T::__convert, shape: T::shape }
     }
 }
 
 impl<T: ?Sized> PlainField<T> for Field<T> {}
 
 macro_rules! results {
-    ($($field:ty as $seen:ty = |$this:ident, $conversion:ident| $convert:expr;)*) => {$(
+    ($($field:ty as $seen:ty = $convert:expr;)*) => {$(
         impl<T: ToValue, E: ToValue> Field<$field> {
-            pub fn convert<'a>($this: &'a $field, $conversion: &mut Conversion<'a>) -> Value {
-                $convert
-            }
-
-            pub fn shape() -> Shape {
-                <$seen as ToValue>::shape()
+            pub fn converter() -> Converter<$field> {
+                Converter { convert: $convert, shape: <$seen as ToValue>::shape }
             }
         }
     )*};
 }
 
 results! {
-    Result<T, E> as Outcome<T, E> = |result, conversion| outcome::convert(result, conversion);
+    Result<T, E> as Outcome<T, E> = outcome::convert;
     Option<Result<T, E>> as Option<Outcome<T, E>> = |result, conversion| conversion.option(result.as_ref(), outcome::convert);
     Vec<Result<T, E>> as Vec<Outcome<T, E>> = |results, conversion| conversion.list(results.iter(), outcome::convert);
 }

@@ -89,7 +89,7 @@ fn shape(input: &Input, way: Way) -> TokenStream {
             let ty = &field.ty;
             let span = generated_at(field.span);
 match way {
-    Way::ToLisp => quote_spanned!(span=> __minilisp::__private::Field::<#ty>::shape()),
+    Way::ToLisp => quote_spanned!(span=> (__minilisp::__private::Field::<#ty>::converter().shape)()),
     Way::FromLisp if field.has_default => quote_spanned!(span=> __minilisp::__private::defaulted(<#ty as __minilisp::FromValue>::shape())),
     Way::FromLisp => quote_spanned!(span=> <#ty as __minilisp::FromValue>::shape()),
 }

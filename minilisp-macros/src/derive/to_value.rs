@@ -56,7 +56,7 @@ fn pattern(fields: &Fields) -> TokenStream {
 fn borrowed_part(index: usize, field @ Field { ty, span, .. }: &Field) -> TokenStream {
     let variable = variable(index);
     adapted(field, &quote!(#variable)).unwrap_or_else(|| {
-        quote_spanned!(generated_at(*span)=> __minilisp::__private::Field::<#ty>::convert(#variable, __conversion))
+        quote_spanned!(generated_at(*span)=> (__minilisp::__private::Field::<#ty>::converter().convert)(#variable, __conversion))
     })
 }
 

@@ -35,7 +35,7 @@ impl<T: ToValue> Returned<Plain> for T {
     }
 }
 
-impl<T: ToValue, E: HostError, R: IsResult<Ok = T, Err = E>> Returned<Fallible<T, E>> for R {
+impl<T: ToValue, E: HostError, R: IsResult<T, E>> Returned<Fallible<T, E>> for R {
     type Data = T;
 
     #[inline]
@@ -47,7 +47,7 @@ impl<T: ToValue, E: HostError, R: IsResult<Ok = T, Err = E>> Returned<Fallible<T
     }
 }
 
-impl<Output: NeverAwaited, R: Future<Output = Output>> Returned<Awaited<Output>> for R {
+impl<Output: NeverAwaited, R: IsFuture<Output>> Returned<Awaited<Output>> for R {
     type Data = ();
 
     fn into_result(self) -> Result<Value, Error> {
@@ -55,17 +55,16 @@ impl<Output: NeverAwaited, R: Future<Output = Output>> Returned<Awaited<Output>>
     }
 }
 
-pub trait IsResult {
-    type Ok;
-    type Err;
+/// These have parameters, because rustc would work an associated type out too early.
+pub trait IsFuture<Output> {}
 
-    fn result(self) -> Result<Self::Ok, Self::Err>;
+impl<F: Future> IsFuture<F::Output> for F {}
+
+pub trait IsResult<T, E> {
+    fn result(self) -> Result<T, E>;
 }
 
-impl<T, E> IsResult for Result<T, E> {
-    type Ok = T;
-    type Err = E;
-
+impl<T, E> IsResult<T, E> for Result<T, E> {
     #[inline]
     fn result(self) -> Self {
         self

@@ -98,7 +98,7 @@ fn the_limits_hold_for_the_load_and_no_file_can_be_read() {
     assert_says(
         limited.parse("s", r#"#![include("Cargo.toml")]"#),
         ErrorKind::Refused,
-        "`#![include]` works only",
+        "can read no file here",
     );
     assert_says(
         limited.clone().define("if", 1).parse("s", ""),

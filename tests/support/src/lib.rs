@@ -4,6 +4,7 @@ pub mod denotation;
 pub mod generate;
 pub mod higher_order;
 pub mod observe;
+pub mod readers;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};

@@ -196,6 +196,7 @@ fn the_examples_print_their_results() {
             "line.prize: [Ok(95.0), Ok(47.5), Ok(90.0)]\nafter writing 0.5: [Ok(50.0)",
         ),
         ("script_host", "report.lisp => #t"),
+        ("game", "turn 8: 2 monsters, 0 lives"),
     ];
     for (name, text) in expected {
         let output =

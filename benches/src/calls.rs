@@ -4,14 +4,14 @@ use crate::{Outcome, median, timed};
 use minilisp::{Program, minilisp};
 use std::hint::black_box;
 
-const CALLS: i64 = 1_000_000;
+pub const CALLS: i64 = 1_000_000;
 
 pub fn run() -> Outcome<()> {
     static SMALL: Program = minilisp! { (let (n 6) (* n 7)) };
     let lua = mlua::Lua::new();
     let load = |text: &str| lua.load(text).into_function().expect("the chunk is well formed");
     let increment = |n: i64| n + 1;
-    println!("{:<34}{:>12}{:>12}{:>8}", "nanoseconds for each", "MiniLisp", "mlua", "ratio");
+    heading();
 
     let chunk = load("local n = 6; return n * 7");
     compare("a small static program", &|| repeat(|_| SMALL.eval_as().ok()), &|| {
@@ -36,11 +36,15 @@ pub fn run() -> Outcome<()> {
     })
 }
 
-fn repeat(call: impl Fn(i64) -> Option<i64>) -> Option<i64> {
+pub fn heading() {
+    println!("{:<34}{:>12}{:>12}{:>8}", "nanoseconds for each", "MiniLisp", "mlua", "ratio");
+}
+
+pub fn repeat(call: impl Fn(i64) -> Option<i64>) -> Option<i64> {
     (0..CALLS).map(|n| call(black_box(n))).sum()
 }
 
-fn compare(
+pub fn compare(
     name: &str,
     ours: &dyn Fn() -> Option<i64>,
     theirs: &dyn Fn() -> Option<i64>,

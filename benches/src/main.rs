@@ -1,9 +1,10 @@
 //! Times MiniLisp beside its peers, in one run.
 //!
-//! `cargo run --release --manifest-path benches/Cargo.toml [workloads|lua|calls|scripts|build]`
+//! `cargo run --release --manifest-path benches/Cargo.toml [workloads|lua|calls|host|scripts|build]`
 
 mod build;
 mod calls;
+mod host;
 mod scripts;
 mod workloads;
 
@@ -20,12 +21,13 @@ fn main() -> Outcome<()> {
         None | Some("workloads") => workloads::run(&Language::PEERS),
         Some("lua") => workloads::run(&[Language::Lua]),
         Some("calls") => calls::run(),
+        Some("host") => host::run(),
         Some("scripts") => scripts::run(),
         Some("build") => build::run(),
-        Some(other) => {
-            Err(format!("no benchmark `{other}`: try workloads, lua, calls, scripts or build")
-                .into())
-        }
+        Some(other) => Err(format!(
+            "no benchmark `{other}`: try workloads, lua, calls, host, scripts or build"
+        )
+        .into()),
     };
     thread.spawn(benchmark)?.join().map_err(|_| "the benchmark panicked")?
 }

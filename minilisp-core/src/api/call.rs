@@ -30,14 +30,13 @@ impl Value {
     /// but Host-Err inside a Rust function, whose argument then did not fit.
     #[inline]
     pub fn call<T: FromValue>(&self, arguments: impl Arguments) -> Result<T, Error> {
-        if is_nested() {
-            return arguments
-                .with_values(Masks::whole(), |arguments| self.apply(arguments, &mut NoContext));
-        }
-        if with_state(|state| state.script_of(self.word())).is_some() {
+        let (is_of_script, handles) = with_state(|state| {
+            (state.script_of(self.word()).is_some(), HandleScope::for_callback(state))
+        });
+        if is_of_script && !is_nested() {
+            drop(handles);
             return self.call_with(arguments, Options::new());
         }
-        let _handles = HandleScope::open();
         arguments.with_values(Masks::whole(), |arguments| self.apply(arguments, &mut NoContext))
     }
 
@@ -51,7 +50,7 @@ impl Value {
         arguments: impl Arguments,
         options: Options,
     ) -> Result<T, Error> {
-        let _handles = (!is_nested()).then(HandleScope::open);
+        let _handles = with_state(|state| HandleScope::for_callback(state));
         let (mut settings, mut owner) = (options.0, None);
         if (settings.is_detached || !is_nested())
             && let Some((of_script, script)) = with_state(|state| state.script_of(self.word()))

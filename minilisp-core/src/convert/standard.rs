@@ -52,6 +52,11 @@ macro_rules! scalar {
                 self.to_value()
             }
 
+            #[inline]
+            fn __is_scalar() -> bool {
+                true
+            }
+
             fn shape() -> Shape {
                 Shape::$shape
             }
@@ -194,6 +199,11 @@ macro_rules! pointers {
             #[inline]
             fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
                 (**self).__convert(conversion)
+            }
+
+            #[inline]
+            fn __is_scalar() -> bool {
+                T::__is_scalar()
             }
 
             fn shape() -> Shape {

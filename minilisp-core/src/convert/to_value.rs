@@ -48,6 +48,14 @@ pub trait ToValue {
         conversion.adopt(self.to_value())
     }
 
+    /// Whether it has no parts and cannot fail, so that `to_value` is all there is to do.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    fn __is_scalar() -> bool {
+        false
+    }
+
     /// Only the built-in and the derived conversions vouch for a type.
     #[doc(hidden)]
     #[must_use]
@@ -85,8 +93,17 @@ impl<'a> Conversion<'a> {
     ///
     /// # Errors
     /// Host-Err if one of those has no value.
-    #[inline]
+    #[inline(always)]
     pub fn masked<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
+        if T::__is_scalar() && !mask.is_unread() {
+            Ok(data.to_value())
+        } else {
+            Self::run(data, mask)
+        }
+    }
+
+    #[inline]
+    fn run<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
         let mut conversion = Self::default();
         let value = conversion.under(mask, |conversion| data.__convert(conversion));
         while let Some(fill) = conversion.postponed.pop() {

@@ -1,7 +1,7 @@
 //! Drops the handles of a call when it ends. A handle may hold a lock or a transaction, so it
 //! cannot wait for the heap to fill.
 
-use super::{State, with_state};
+use super::{State, is_nested, with_state};
 use crate::heap::compaction::Extent;
 
 /// When this is dropped, so is each handle that has entered the heap since it was made, unless
@@ -9,31 +9,49 @@ use crate::heap::compaction::Extent;
 pub struct HandleScope {
     handles_made: u64,
     collections: u64,
+    /// Inside a run it leaves the work to that run's scope, since a callback may be called very often.
+    is_callback: bool,
 }
 
 impl HandleScope {
     #[inline]
     pub fn open() -> Self {
-        with_state(|state| Self {
-            handles_made: state.heap.handles_made,
-            collections: state.collector.collections,
-        })
+        with_state(|state| Self::new(state, false))
     }
 
-    fn free_handles(&self, state: &mut State) {
-        // A collection on the way may have made them old.
-        let are_young = state.collector.collections == self.collections;
-        state.collect(state.top, if are_young { Extent::Young } else { Extent::Full });
+    /// For a call of a function that Rust holds.
+    #[inline]
+    pub fn for_callback(state: &State) -> Self {
+        Self::new(state, true)
+    }
+
+    #[inline]
+    fn new(state: &State, is_callback: bool) -> Self {
+        Self {
+            handles_made: state.heap.handles_made,
+            collections: state.collector.collections,
+            is_callback,
+        }
+    }
+
+    #[cold]
+    fn free_handles(&self) {
+        if self.is_callback && is_nested() {
+            return;
+        }
+        with_state(|state| {
+            // A collection on the way may have made them old.
+            let are_young = state.collector.collections == self.collections;
+            state.collect(state.top, if are_young { Extent::Young } else { Extent::Full });
+        });
     }
 }
 
 impl Drop for HandleScope {
     #[inline]
     fn drop(&mut self) {
-        with_state(|state| {
-            if state.heap.handles_made != self.handles_made {
-                self.free_handles(state);
-            }
-        });
+        if with_state(|state| state.heap.handles_made) != self.handles_made {
+            self.free_handles();
+        }
     }
 }

@@ -25,6 +25,7 @@
 //! | use your own structs and enums | [`macro@ToValue`], [`macro@FromValue`] |
 //! | load scripts at run time | [`Script`], [`Interpreter`], [`Program::parse`], [`Options`] |
 //! | pass data and functions | [`Value`], [`trait@ToValue`], [`trait@FromValue`], [`Embed`] |
+//! | give a script your services and state | [`Handle`], [`Script::with_context`], [`Outcome`] |
 //! | watch the semantics | [`Program::trace`], [`Step`], [`Rule`] |
 //! | normalise λ-terms | [`Term`] |
 //!
@@ -132,6 +133,8 @@ mod manual {
     struct Scripts;
     #[doc = include_str!("../docs/your-types.md")]
     struct YourTypes;
+    #[doc = include_str!("../docs/host.md")]
+    struct Host;
     #[doc = include_str!("../docs/types.md")]
     struct Types;
 }

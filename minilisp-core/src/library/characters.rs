@@ -1,0 +1,40 @@
+//! The characters of a string.
+
+use super::{Context, Outcome};
+use crate::heap::word::Word;
+
+fn is_all(context: &mut Context<'_>, s: Word, test: fn(char) -> bool) -> Outcome {
+    context.read(context.text(s)?.len())?;
+    let text = context.text(s)?;
+    Ok(Word::boolean(!text.is_empty() && text.chars().all(test)))
+}
+
+/// (digits? s)
+pub fn is_digits(context: &mut Context<'_>, s: Word) -> Outcome {
+    is_all(context, s, |character| character.is_ascii_digit())
+}
+
+/// (letters? s)
+pub fn is_letters(context: &mut Context<'_>, s: Word) -> Outcome {
+    is_all(context, s, char::is_alphabetic)
+}
+
+/// (code-points s)
+pub fn code_points(context: &mut Context<'_>, s: Word) -> Outcome {
+    context.reserve(context.text(s)?.chars().count().saturating_mul(2 * size_of::<Word>()))?;
+    let text = context.text(s)?.to_owned();
+    Ok(context.heap.list(text.chars().map(|character| Word::from_bits(character.into()))))
+}
+
+/// (from-code-points l)
+pub fn from_code_points(context: &mut Context<'_>, list: Word) -> Outcome {
+    let mut text = String::new();
+    for number in context.items(list)? {
+        let character =
+            context.natural(number)?.and_then(|number| char::from_u32(number.try_into().ok()?));
+        let range = "characters are 0 to 55295, and 57344 to 1114111";
+        text.push(character.ok_or_else(|| context.out_of_range("code point", number, range))?);
+    }
+    context.reserve(text.len())?;
+    Ok(context.heap.string(&text))
+}

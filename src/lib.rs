@@ -40,7 +40,7 @@ mod macros;
 pub use minilisp_core::{
     Arguments, Embed, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Interpreter, Location,
     Options, Outcome, Pragma, Program, Reductions, Rule, Script, ScriptBuilder, ScriptWithContext,
-    Step, Term, ToValue, Trace, Value, ValueKind,
+    Step, Term, ToValue, Trace, Value, ValueKind, Warning,
 };
 
 #[cfg(feature = "serde")]

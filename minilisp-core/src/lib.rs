@@ -35,7 +35,7 @@ pub mod test_support;
 
 pub use api::{
     Interpreter, Options, Program, Reductions, Script, ScriptBuilder, ScriptWithContext, Step,
-    Term, Trace,
+    Term, Trace, Warning,
 };
 #[cfg(feature = "serde")]
 pub use convert::Serde;

@@ -93,6 +93,7 @@ fn node(node: Node) -> TokenStream {
         Node::Variant(tag, parts) => (quote!(Variant), vec![text(tag), list(parts)]),
         Node::Concat(parts) => (quote!(Concat), vec![list(parts)]),
         Node::Error(a) => (quote!(Error), vec![id(a)]),
+        Node::Choice(parts) => (quote!(Choice), vec![list(parts)]),
         Node::Match(parts) => (quote!(Match), vec![list(parts)]),
         Node::Clause(a, b) => (quote!(Clause), vec![id(a), id(b)]),
         Node::Guarded(a, b, c) => (quote!(Guarded), vec![id(a), id(b), id(c)]),

@@ -198,6 +198,7 @@ impl Replay<'_> {
             Demand::Ordered => quote!(ordered),
             Demand::Function => quote!(function),
             Demand::Reference => quote!(reference),
+            Demand::Array => quote!(array),
             Demand::Dict(key, value) => {
                 return self.tuple(quote!(entry), subject, place, &[*key, *value]);
             }

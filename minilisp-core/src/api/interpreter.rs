@@ -13,7 +13,7 @@ use crate::settings::SettingsFactory;
 use minilisp_syntax::ast::Binder;
 use minilisp_syntax::desugar::{Ending, Globals};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
-use minilisp_syntax::front::{Checked, Front};
+use minilisp_syntax::front::{Checked, Front, warnings};
 use minilisp_syntax::language::builtins::is_reserved;
 use minilisp_syntax::language::pragma::{EXCLUSION, Pragma};
 use minilisp_syntax::reader::as_name;
@@ -88,7 +88,7 @@ impl Interpreter {
     }
 
     /// An interpreter whose every evaluation is under `pragmas`. A text may repeat them, but
-    /// not add to them.
+    /// add only [`Pragma::DenyWarnings`], for itself.
     ///
     /// # Errors
     /// A refusal, if they include both [`Pragma::Typed`] and [`Pragma::AllowUnbound`].
@@ -270,9 +270,9 @@ impl Interpreter {
                 }
             }
         };
-        for (pragma, span) in
-            front.written_pragmas().into_iter().filter(|(pragma, _)| !self.pragmas.contains(pragma))
-        {
+        for (pragma, span) in front.written_pragmas().into_iter().filter(|&(pragma, _)| {
+            !self.pragmas.contains(&pragma) && pragma != Pragma::DenyWarnings
+        }) {
             let mistake =
                 Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
             front.reader.give_up(mistake.help(if self.is_repl {
@@ -285,6 +285,10 @@ impl Interpreter {
             .check_among(ending, &Definitions(&self.globals), &mut self.types)
             .map_err(Error::refused)?;
         Ok(Entry { checked, inference, ending, files: files.take() })
+    }
+
+    pub(crate) fn warnings(&self, entry: &Entry) -> Vec<Diagnostic> {
+        warnings(&entry.checked, |name| Definitions(&self.globals).parameters(name))
     }
 
     /// The type of an entry that will not run, which therefore constrains nothing.
@@ -367,7 +371,15 @@ fn type_of(data: &Value, types: &mut Builder<'_>) -> Option<Type> {
             (View::Dict, [key, value, sides @ ..]) => types.dictionary(*key, *value, sides)?,
             (View::Dict, _) => types.of(&Shape::Dict(Shape::Any.into(), Shape::Any.into())),
             (View::Handle(handle), _) => types.of(&Shape::Handle(handle.type_name)),
-            (View::Function | View::Reference | View::Thunk | View::Absent | View::Internal, _) => {
+            (
+                View::Function
+                | View::Reference
+                | View::Thunk
+                | View::Array(_)
+                | View::Absent
+                | View::Internal,
+                _,
+            ) => {
                 return None;
             }
         })
@@ -392,6 +404,10 @@ struct Definitions<'a>(&'a HashMap<Arc<str>, Value>);
 impl Globals for Definitions<'_> {
     fn defines(&self, name: &str) -> bool {
         self.0.contains_key(name)
+    }
+
+    fn parameters(&self, name: &str) -> Option<usize> {
+        Some(self.0.get(name)?.inspect(|heap, word| heap.signature(word))?.arity.count())
     }
 
     fn names(&self) -> Vec<&str> {

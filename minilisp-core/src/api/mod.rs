@@ -13,6 +13,7 @@ mod script;
 mod term;
 pub mod testing;
 mod trace;
+mod warning;
 
 pub use interpreter::Interpreter;
 pub use options::Options;
@@ -20,6 +21,7 @@ pub use program::Program;
 pub use script::{Script, ScriptBuilder, ScriptWithContext};
 pub use term::{Reductions, Term};
 pub use trace::{Step, Trace};
+pub use warning::Warning;
 
 use crate::convert::{Arguments, Embed, EmbedWithContext, FromValue, ToValue, ValueKind};
 use crate::error::{Error, Location};

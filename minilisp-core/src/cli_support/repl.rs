@@ -5,7 +5,6 @@ use crate::{Error, Interpreter, Options, Trace, Value};
 use minilisp_syntax::ast::Core;
 use minilisp_syntax::desugar::Ending;
 use minilisp_syntax::diagnostic::Diagnostic;
-use minilisp_syntax::front::warnings;
 use minilisp_syntax::source::Source;
 use std::sync::Arc;
 
@@ -41,10 +40,7 @@ pub fn enter(
 ) -> Result<Entered, Error> {
     interpreter.is_repl = true;
     let entry = interpreter.accept(source, content.purpose())?;
-    let arity = |name: &str| {
-        Some(interpreter.globals.get(name)?.inspect(|heap, it| heap.signature(it))?.arity.count())
-    };
-    warn(&warnings(&entry.checked, arity), &entry.checked.core.sources);
+    warn(&interpreter.warnings(&entry), &entry.checked.core.sources);
     let has_expression = !matches!(entry.ending, Ending::Exports(None, _));
     let defined = entry
         .checked

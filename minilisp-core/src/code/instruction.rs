@@ -117,6 +117,11 @@ instructions! {
     Part { to: Register, a: Register, index: u32 } => sets(to, [a]);
     /// A third argument is in the register after `b`.
     Library { function: Function, to: Register, a: Register, b: Register } => sets(to, [a, b, b + 1]);
+    /// The common cases of some built-in functions.
+    ArrayGet { to: Register, index: Register, array: Register } => sets(to, [index, array]);
+    ArraySet { index: Register, item: Register, array: Register } => reads([index, item, array]);
+    ArrayLength { to: Register, array: Register } => sets(to, [array]);
+    Link { to: Register, last: Register, item: Register } => sets(to, [last, item]);
     Concat { to: Register, first: Register, count: u32 } => sets(to, []).reading_from(first);
     /// Has no common case: its site says what it is.
     Slow => NONE;
@@ -133,6 +138,8 @@ instructions! {
     JumpUnlessPair { a: Register, target: Target } => reads([a]).branching(target);
     JumpUnlessTuple { a: Register, count: u32, target: Target } => reads([a]).branching(target);
     JumpUnlessVariant { a: Register, layout: LayoutId, target: Target } => reads([a]).branching(target);
+    /// A dictionary's key counts as a field.
+    JumpUnlessField { a: Register, label: LayoutId, target: Target } => reads([a]).branching(target);
     /// Followed by so many cases. It jumps to the one whose key is the value's, or else to `target`.
     Switch { a: Register, count: u32, target: Target } => reads([a]).branching(target);
     Case { key: Word, target: Target } => NONE.branching(target);

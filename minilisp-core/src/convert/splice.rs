@@ -42,7 +42,8 @@ impl<T: ToValue + Send> Spliceable<AsData> for T {
 }
 
 fn freeze(value: &Value) -> Result<FrozenData, Error> {
-    let problem = "this data holds a function or a reference, which cannot leave its thread";
+    let problem =
+        "this data holds a function, a reference or an array, which cannot leave its thread";
     with_state(|state| FrozenData::new(state, value.word()))
         .ok_or_else(|| Error::of_rule(Rule::HostErr, problem))
 }

@@ -46,6 +46,8 @@ pub enum ValueKind {
     Dictionary,
     /// A [`Handle`](crate::Handle).
     Handle,
+    /// What `array` and `make-array` make.
+    Array,
 }
 
 impl Value {
@@ -109,6 +111,7 @@ impl Value {
             View::Variant(..) => ValueKind::Variant,
             View::Dict => ValueKind::Dictionary,
             View::Reference => ValueKind::Reference,
+            View::Array(_) => ValueKind::Array,
             View::Handle(_) => ValueKind::Handle,
             // Rust holds a thunk only as a script's definition, which it forces and calls.
             View::Function | View::Thunk | View::Internal | View::Absent => ValueKind::Function,
@@ -121,10 +124,14 @@ impl Value {
         self.inspect(|heap, word| Some(heap.parts(word)?.iter().copied().map(Self::hold).collect()))
     }
 
-    /// The items of a list: `[]`, or a chain of pairs that ends in it.
+    /// The items of a list: `[]`, or a chain of pairs that ends in it. Also those of an array, as they
+    /// are now.
     #[must_use]
     pub fn items(&self) -> Option<Vec<Self>> {
         self.inspect(|heap, mut rest| {
+            if let Some(items) = heap.array_items(rest) {
+                return Some(items.iter().copied().map(Self::hold).collect());
+            }
             let mut items = Vec::new();
             while let Some((item, next)) = heap.unpair(rest) {
                 items.push(Self::hold(item));

@@ -318,6 +318,10 @@ impl Style for Viewer<'_> {
             .map_or(word, |(value, _)| value)
     }
 
+    fn item(&self, heap: &Heap, array: Word, index: usize) -> Option<Word> {
+        heap.item_at(array, index, self.moment)
+    }
+
     fn write_opaque(&mut self, heap: &Heap, word: Word, kind: Opaque, out: &mut String) {
         let function = match kind {
             Opaque::Function => word,

@@ -72,7 +72,7 @@ pub enum ErrorKind {
     /// arguments that Rust passes with [`Value::call`](crate::Value::call).
     TypeError,
     /// Div-Zero, Expt-Neg, Sqrt-Neg, Empty-List, Input-End, Match-Miss, Not-Finite, Incomparable,
-    /// or the program raised `error`.
+    /// Out-Of-Range, or the program raised `error`.
     Error,
     /// Nothing caught a `fail`.
     Fail,
@@ -317,6 +317,7 @@ impl ErrorKind {
             | Rule::MatchMiss
             | Rule::NotFinite
             | Rule::Incomparable
+            | Rule::OutOfRange
             | Rule::Error => Self::Error,
             Rule::Fail => Self::Fail,
             Rule::HostErr => Self::Host,

@@ -1,4 +1,4 @@
-//! References and thunks, the only objects that change, and the history that lets a kept step
+//! References and thunks, which like [arrays](super::arrays) can change, and the history that lets a kept step
 //! show them as they were.
 //!
 //! A cell's fields are its content, its status, and the epoch in which it was last written. A
@@ -7,16 +7,16 @@
 use super::word::Word;
 use super::{Header, Heap, Kind};
 
-const CONTENT: usize = 0;
-const STATUS: usize = 1;
-const EPOCH: usize = 2;
+pub(super) const CONTENT: usize = 0;
+pub(super) const STATUS: usize = 1;
+pub(super) const EPOCH: usize = 2;
 
 /// A log of overwritten cells, linked forwards. The heap holds only its blank end, so an entry
 /// lives only as long as an earlier [`Moment`]. A cell is logged once an epoch, and only taking
 /// a moment starts one, so a run that nobody watches logs nothing.
 pub struct History {
     pub end: Word,
-    epoch: Word,
+    pub(super) epoch: Word,
     next_serial: u64,
 }
 
@@ -192,27 +192,37 @@ impl Heap {
 
     /// The content and the status that a cell had.
     pub fn cell_at(&self, cell: Word, moment: Moment) -> (Word, Word) {
-        let mut entry = moment.log;
-        while self.field(cell, EPOCH).bits() >= moment.epoch.bits() && entry != self.history.end {
-            let [logged, content, status, next] = self.first_fields(entry);
-            if logged == cell {
-                return (content, status);
-            }
-            entry = next;
-        }
-        (self.content(cell), self.field(cell, STATUS))
+        let may_have_changed = self.field(cell, EPOCH).bits() >= moment.epoch.bits();
+        let logged = may_have_changed.then(|| self.changes_since(cell, moment).next()).flatten();
+        logged.unwrap_or((self.content(cell), self.field(cell, STATUS)))
+    }
+
+    /// The content and the status in each entry for a cell, the earliest first.
+    pub(super) fn changes_since(
+        &self,
+        cell: Word,
+        moment: Moment,
+    ) -> impl Iterator<Item = (Word, Word)> {
+        let entries = std::iter::successors(Some(moment.log), |&entry| {
+            (entry != self.history.end).then(|| self.field(entry, 3))
+        });
+        entries.map(|entry| self.first_fields(entry)).filter_map(
+            move |[logged, content, status]| (logged == cell).then_some((content, status)),
+        )
     }
 
     #[cold]
     fn log(&mut self, cell: Word) {
+        self.log_entry(cell, self.content(cell), self.field(cell, STATUS));
+        self.set_field(cell, EPOCH, self.history.epoch);
+    }
+
+    pub(super) fn log_entry(&mut self, cell: Word, content: Word, status: Word) {
         let (entry, next) = (self.history.end, self.blank_entry());
-        for (index, field) in
-            [cell, self.content(cell), self.field(cell, STATUS), next].into_iter().enumerate()
-        {
+        for (index, field) in [cell, content, status, next].into_iter().enumerate() {
             self.set_field(entry, index, field);
         }
         self.history.end = next;
-        self.set_field(cell, EPOCH, self.history.epoch);
     }
 
     fn blank_entry(&mut self) -> Word {

@@ -224,6 +224,7 @@ impl<'a> Compaction<'a> {
         if self.floor.text + live == self.heap.text.len() {
             return strings.clear();
         }
+        self.heap.indices.forget_from(self.floor.text);
         text.reserve_exact(live);
         for string in strings.drain(..) {
             let start = Word::from_bits((self.floor.text + text.len()) as u64);

@@ -1,8 +1,10 @@
 //! Dictionaries: persistent, weight-balanced search trees. A subtree is a dictionary too. They
 //! are shallow, so recursion over one is safe.
 
+use super::view::View;
 use super::word::Word;
 use super::{Header, Heap, Kind};
+use std::cmp::Ordering;
 
 #[derive(Clone, Copy)]
 pub struct Branch {
@@ -91,6 +93,29 @@ impl Heap {
         };
         let (left, right) = (self.dict_of_sorted(before), self.dict_of_sorted(after));
         self.new_branch(Branch { key: *key, value: *value, left, right })
+    }
+
+    /// A field of a record, or the value for that string in a dictionary.
+    pub fn member(&self, value: Word, label: &str) -> Option<Word> {
+        if !self.is_dict(value) {
+            return Some(self.field(value, self.place_of_name(value, label)?));
+        }
+        let mut branch = self.branch(value)?;
+        loop {
+            let ordering = match self.view(branch.key) {
+                View::Str(key) => label.cmp(key),
+                // Only these come before strings in the order of data.
+                View::Boolean(_) | View::SmallInt(_) | View::BigInt(_) | View::Float(_) => {
+                    Ordering::Greater
+                }
+                _ => Ordering::Less,
+            };
+            branch = match ordering {
+                Ordering::Equal => return Some(branch.value),
+                Ordering::Less => self.branch(branch.left)?,
+                Ordering::Greater => self.branch(branch.right)?,
+            };
+        }
     }
 
     /// The entry that has so many before it.

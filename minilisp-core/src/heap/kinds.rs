@@ -28,6 +28,10 @@ kinds! {
     /// A cell: see [`super::cells`].
     Ref,
     Thunk,
+    /// See [`super::arrays`].
+    Array,
+    /// The items of an array, and room for more.
+    Buffer,
     /// The two halves of its bits.
     Float,
     /// Its start in the heap's text, its sort key, and its length. The header says whether it is ASCII.
@@ -87,7 +91,13 @@ impl Kind {
             }
             Self::Str => Traits { holds: Holds::Text, ..PLAIN },
             Self::BigInt | Self::Handle => Traits { holds: Holds::External, ..PLAIN },
-            Self::Float | Self::Dict | Self::Ref | Self::Thunk | Self::Internal => PLAIN,
+            Self::Float
+            | Self::Dict
+            | Self::Ref
+            | Self::Thunk
+            | Self::Array
+            | Self::Buffer
+            | Self::Internal => PLAIN,
             Self::Partial | Self::Library => FUNCTION,
             Self::Host => Traits { holds: Holds::External, ..FUNCTION },
             Self::Closure | Self::MachineClosure => Traits { holds: Holds::Unit, ..FUNCTION },

@@ -1,5 +1,6 @@
 //! The heap: one vector of words, filled from the front.
 
+mod arrays;
 pub mod cells;
 pub mod compaction;
 pub mod dictionary;
@@ -9,6 +10,7 @@ pub mod handles;
 pub mod integers;
 mod kinds;
 pub mod layouts;
+mod positions;
 mod scalars;
 pub mod value;
 pub mod view;
@@ -76,6 +78,7 @@ pub struct Heap {
     pub threshold: usize,
     /// The characters of all strings.
     pub text: String,
+    indices: positions::Indices,
     pub layouts: Layouts,
     /// The bytes that the run could still use at the last collection.
     pub room: usize,
@@ -95,6 +98,7 @@ impl Heap {
             handles_made: 0,
             threshold: NURSERY,
             text: String::new(),
+            indices: positions::Indices::new(),
             layouts: Layouts::new(),
             room: 0,
             wanted: 0,
@@ -137,6 +141,14 @@ impl Heap {
     #[inline]
     pub fn word_at(&self, index: usize) -> Word {
         self.words[index]
+    }
+
+    /// A list of `item`, which becomes the tail of the pair `last`. No program has seen that yet.
+    #[inline]
+    pub fn link(&mut self, last: Word, item: Word) -> Word {
+        let next = self.pair(item, Word::NIL);
+        self.overwrite(last.address() + 1, next);
+        next
     }
 
     /// The items of a chain of pairs.

@@ -23,6 +23,7 @@ pub enum View<'a> {
     Dict,
     Function,
     Reference,
+    Array(&'a [Word]),
     Handle(&'a AnyHandle),
     Thunk,
     /// A part of an argument that the function cannot read, and that was therefore not converted.
@@ -50,7 +51,8 @@ impl Heap {
             Kind::Ref => View::Reference,
             Kind::Handle => self.as_handle(word).map_or(View::Internal, View::Handle),
             Kind::Thunk => View::Thunk,
-            Kind::Internal | Kind::InternalCode => View::Internal,
+            Kind::Array => View::Array(self.array_items(word).unwrap_or_default()),
+            Kind::Buffer | Kind::Internal | Kind::InternalCode => View::Internal,
         }
     }
 

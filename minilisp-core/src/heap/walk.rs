@@ -21,7 +21,8 @@ impl Heap {
         })
     }
 
-    /// The values that print as part of a value. A dictionary's are those of its first branch.
+    /// The values that print as part of a value. A dictionary's are those of its first branch. An
+    /// array may contain itself, so it counts as having none.
     fn contents(&self, word: Word) -> &[Word] {
         match self.view(word) {
             View::Tuple(parts) | View::Record(_, parts) | View::Variant(_, parts) => parts,
@@ -35,6 +36,7 @@ impl Heap {
             | View::EmptyList
             | View::Function
             | View::Reference
+            | View::Array(_)
             | View::Handle(_)
             | View::Thunk
             | View::Absent

@@ -20,3 +20,11 @@ pub fn no_item(context: &mut Context<'_>, position: Word, length: Word) -> Outco
         format!("`nth` finds no item at position {}: {reason}", abbreviate(context.heap, position));
     Err(Error::of_rule(Rule::EmptyList, message).with_help(Some("positions count from 0")).into())
 }
+
+pub fn start(context: &mut Context<'_>, _: Word) -> Outcome {
+    Ok(context.heap.pair(Word::UNIT, Word::NIL))
+}
+
+pub fn link(context: &mut Context<'_>, last: Word, item: Word) -> Outcome {
+    Ok(context.heap.link(last, item))
+}

@@ -1,10 +1,14 @@
 //! The built-in functions. Their table is `minilisp_syntax::ast::library`, and no evaluator
 //! names one.
 //!
-//! A function gets arguments without thunks. It never collects, and has no effect, so an
-//! evaluator may call it again after [`Failure::NoRoom`].
+//! A function gets arguments without thunks. It never collects, and has no effect if it fails, so an
+//! evaluator may call it again then.
 
+mod arrays;
+mod bits;
+mod characters;
 pub mod dictionaries;
+mod kinds;
 mod lists;
 mod numbers;
 pub mod order;
@@ -15,6 +19,7 @@ use crate::heap::Heap;
 use crate::heap::word::Word;
 use crate::primitives;
 use crate::runtime::budget::Budget;
+use crate::runtime::print::abbreviate;
 use minilisp_syntax::ast::library::{Function, MEMBER_ADVICE};
 use minilisp_syntax::language::rule::Rule;
 
@@ -74,6 +79,17 @@ impl Failure {
                 let error = call.expected(Rule::LibErr, expected, found);
                 let usage = if function == Function::Contains && heap.unpair(found).is_some() {
                     MEMBER_ADVICE.to_owned()
+                } else if expected == "an array"
+                    && (found == Word::NIL || heap.unpair(found).is_some())
+                {
+                    format!(
+                        "a list is no array: `(array l)` makes one, and `(nth i l)` reads a list; write `{}`",
+                        row.shape()
+                    )
+                } else if expected == "a list" && heap.array_items(found).is_some() {
+                    return Some(error.with_help(Some(
+                        "an array is no list: `(array-items a)` gives its items as one",
+                    )));
                 } else {
                     format!("write `{}`, of type `{}`", row.shape(), row.ty)
                 };
@@ -127,6 +143,19 @@ impl Context<'_> {
         (word.as_small().map(clamp))
             .or_else(|| self.heap.as_big(word).map(far))
             .ok_or(Failure::Wrong("an integer", word))
+    }
+
+    /// As [`Self::position`], but `None` for a negative integer.
+    fn natural(&self, word: Word) -> Outcome<Option<usize>> {
+        let position = self.position(word)?;
+        Ok((position > 0 || word == Word::ZERO).then_some(position))
+    }
+
+    #[cold]
+    fn out_of_range(&self, what: &str, number: Word, range: &str) -> Failure {
+        let message =
+            format!("the {what} {} is out of range: {range}", abbreviate(self.heap, number));
+        Error::of_rule(Rule::OutOfRange, message).into()
     }
 
     #[inline]

@@ -68,6 +68,14 @@ pub fn cos(context: &mut Context<'_>, x: Word) -> Outcome {
     on_float(context, x, f64::cos)
 }
 
+pub fn tan(context: &mut Context<'_>, x: Word) -> Outcome {
+    on_float(context, x, f64::tan)
+}
+
+pub fn atan2(context: &mut Context<'_>, y: Word, x: Word) -> Outcome {
+    Ok(context.heap.float(to_float(context, y)?.atan2(to_float(context, x)?)))
+}
+
 pub fn fixed(context: &mut Context<'_>, digits: Word, x: Word) -> Outcome {
     let digits = context.position(digits)?.min(100);
     let number = Number::of(context.heap, x).ok_or(Failure::Wrong("a number", x))?;

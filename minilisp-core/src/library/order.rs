@@ -39,6 +39,7 @@ fn rank(heap: &Heap, word: Word) -> Option<Rank> {
         View::Dict => Rank::Dict,
         View::Function
         | View::Reference
+        | View::Array(_)
         | View::Handle(_)
         | View::Thunk
         | View::Absent
@@ -113,7 +114,7 @@ fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Opti
     }
 }
 
-/// As `equal?`, but functions, references and handles are equal to themselves.
+/// As `equal?`, but functions, references, arrays and handles are equal to themselves.
 pub fn are_equal(heap: &Heap, a: Word, b: Word) -> bool {
     walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity).is_ok_and(Ordering::is_eq)
 }
@@ -238,7 +239,7 @@ fn incomparable(heap: &Heap, word: Word) -> Error {
     let message =
         format!("`{}` cannot be compared: only data has an order", abbreviate(heap, word));
     Error::of_rule(Rule::Incomparable, message).with_help(Some(
-        "compare the parts that are data, as `sort-by` does; for references there is `ref=?`",
+        "compare the parts that are data, as `sort-by` does; for references there is `ref=?`, and for arrays `array-items`",
     ))
 }
 

@@ -123,30 +123,27 @@ pub fn str(context: &mut Context<'_>, a: Word) -> Outcome {
 
 /// (string-length s)
 pub fn length(context: &mut Context<'_>, s: Word) -> Outcome {
-    let mut length = context.range(s)?.len();
-    if !context.heap.is_ascii(s) {
-        context.read(length)?;
-        length = context.text(s)?.chars().count();
-    }
-    Ok(Word::from_bits(length as u64))
+    let whole = context.range(s)?;
+    context.read(context.heap.cost_of_position(s, &whole))?;
+    Ok(Word::from_bits(context.heap.characters(s, &whole) as u64))
 }
 
 /// (substring from to s)
 pub fn substring(context: &mut Context<'_>, from: Word, to: Word, s: Word) -> Outcome {
     let (from, to, whole) = (context.position(from)?, context.position(to)?, context.range(s)?);
-    let (text, is_ascii) = (context.text(s)?, context.heap.is_ascii(s));
-    let offset = |text: &str, characters: usize| {
-        let found = if is_ascii {
-            Some(characters)
-        } else {
-            text.char_indices().nth(characters).map(|start| start.0)
-        };
-        found.map_or(text.len(), |at| at.min(text.len()))
-    };
-    let start = offset(text, from);
-    let end = start + offset(&text[start..], to.saturating_sub(from));
-    context.read(if is_ascii { 0 } else { end })?;
-    context.copy(whole.start + start..whole.start + end)
+    context.read(context.heap.cost_of_position(s, &whole))?;
+    let [start, end] =
+        [from, to.max(from)].map(|character| context.heap.offset_of(character, s, &whole));
+    context.copy(start..end)
+}
+
+/// (index-of part s)
+pub fn index_of(context: &mut Context<'_>, part: Word, s: Word) -> Outcome {
+    let (part, whole) = (context.range(part)?, context.range(s)?);
+    let found =
+        if part.is_empty() { Some(whole.start) } else { context.find(&part, whole.clone())? };
+    let position = found.map(|at| context.heap.text[whole.start..at].chars().count());
+    Ok(context.heap.option(position.map(|position| Word::from_bits(position as u64))))
 }
 
 /// (split separator s)

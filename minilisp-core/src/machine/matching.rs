@@ -7,7 +7,7 @@ use crate::heap::layouts::Layout;
 use crate::heap::word::Word;
 use crate::primitives;
 use crate::runtime::budget::Budget;
-use minilisp_syntax::ast::{Binder, Node, NodeId};
+use minilisp_syntax::ast::{Binder, Core, Node, NodeId, NodeList};
 
 pub enum Fit {
     /// With what each name is bound to, from left to right.
@@ -17,6 +17,13 @@ pub enum Fit {
     Needs(Word),
 }
 
+enum Test {
+    Case(NodeId, Word),
+    /// The choices of an `or` that are left. It lies under the tests of the present choice, so to
+    /// reach it is to have passed them.
+    Choices(NodeList, Word),
+}
+
 pub fn fit(
     heap: &mut Heap,
     budget: &mut Budget,
@@ -24,8 +31,9 @@ pub fn fit(
     case: NodeId,
     value: Word,
 ) -> Result<Fit, Error> {
-    let (core, mut pending, mut bindings) = (&unit.core, vec![(case, value)], Vec::new());
-    while let Some((case, word)) = pending.pop() {
+    let (core, mut pending, mut bindings) = (&unit.core, vec![Test::Case(case, value)], Vec::new());
+    while let Some(test) = pending.pop() {
+        let Test::Case(case, word) = test else { continue };
         let value = match (core.node(case), heap.thunk(word)) {
             (Node::Wildcard, _) => continue,
             (Node::Bind(name), _) => {
@@ -35,7 +43,17 @@ pub fn fit(
             (_, Some((_, status))) if !status.has_value() => return Ok(Fit::Needs(word)),
             (_, forced) => forced.map_or(word, |(value, _)| value),
         };
+        let mut parts = heap.children(value).to_vec();
         let fits = match core.node(case) {
+            Node::Choice(choices) => {
+                pending.push(Test::Choices(choices, value));
+                false
+            }
+            Node::Record(..) => {
+                let fields =
+                    core.fields(case).map(|(label, _)| heap.member(value, core.text(label)));
+                fields.collect::<Option<_>>().map(|fields| parts = fields).is_some()
+            }
             Node::Tuple(parts) => {
                 heap.parts(value).is_some_and(|found| found.len() == parts.1 as usize)
             }
@@ -49,10 +67,28 @@ pub fn fit(
             }
             literal => Word::literal(literal) == Some(value),
         };
-        if !fits {
+        if fits {
+            pending.extend(
+                core.children(case)
+                    .rev()
+                    .zip(parts.into_iter().rev())
+                    .map(|(case, part)| Test::Case(case, part)),
+            );
+        } else if !try_next_choice(core, &mut pending) {
             return Ok(Fit::No);
         }
-        pending.extend(core.children(case).rev().zip(heap.children(value).iter().rev().copied()));
     }
     Ok(Fit::Yes(bindings))
+}
+
+/// Gives up the tests up to the innermost `or` that has a choice left, if there is one.
+fn try_next_choice(core: &Core, pending: &mut Vec<Test>) -> bool {
+    while let Some(test) = pending.pop() {
+        if let Test::Choices(choices @ NodeList(start, length @ 1..), value) = test {
+            pending.push(Test::Choices(NodeList(start + 1, length - 1), value));
+            pending.push(Test::Case(core.list(choices)[0], value));
+            return true;
+        }
+    }
+    false
 }

@@ -83,6 +83,7 @@ pub fn searched<Shape: IsSearched<Found>, Found: ?Sized>(_: &Subject<Shape, Foun
 pub fn number<Shape: IsNumber<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
 pub fn ordered<Shape: IsOrdered<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
 pub fn function<Shape: IsFunction<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
+pub fn array<Shape: IsArray<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
 pub fn reference<Shape: IsReference<Found>, Found: ?Sized>(_: &Subject<Shape, Found>) {}
 pub fn same<A: Same<B, T, U>, B, T: ?Sized, U: ?Sized>(_: &(Subject<A, T>, Subject<B, U>)) {}
 pub fn covers<Members: IsCoveredBy<Names>, Names>(_: &(&Members, Names)) {}
@@ -135,6 +136,8 @@ scalar_tests! {
     IsOrdered: [Int, Float, Str, Any] "mismatched types: expected a number or a string, found `{Found}`"
         "compare other data with `equal?` or `compare`";
     IsFunction: [Any] "mismatched types: expected a function, found `{Found}`";
+    IsArray: [Any] "mismatched types: expected an array, found `{Found}`"
+        "Rust's sequences are lists: convert with `(array l)` and `(array-items a)`";
     IsReference: [Any] "mismatched types: expected a reference, found `{Found}`";
 }
 

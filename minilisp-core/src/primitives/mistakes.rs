@@ -79,6 +79,7 @@ fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
         View::Dict => "a dictionary is no list: `(entries d)` gives its pairs",
         View::Record(..) => "take a field of a record with `r.name`",
         View::Variant(..) => "take a variant apart with `match`",
+        View::Array(_) => "an array is no list: `(array-items a)` gives its items as one",
         View::Handle(_) => OPEN_HANDLE,
         View::Reference => READ_REFERENCE,
         View::Boolean(_)
@@ -180,6 +181,16 @@ pub fn empty_list(is_head: bool) -> Error {
     )
 }
 
+/// For `value.label`, which a dictionary may have too.
+pub(super) fn no_member(heap: &Heap, value: Word, label: &str) -> Error {
+    if !heap.is_dict(value) {
+        return no_field(heap, value, label);
+    }
+    let (shown, name) = (abbreviate(heap, value), excerpt(label));
+    Error::of_rule(Rule::FieldErr, format!("the dictionary `{shown}` has no key `\"{name}\"`"))
+        .with_help(Some(format!("for a key that may be missing, write `(get \"{name}\" d)`")))
+}
+
 pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
     let (shown, name) = (abbreviate(heap, value), excerpt(label));
     let View::Record(labels, _) = heap.view(value) else {
@@ -187,7 +198,7 @@ pub fn no_field(heap: &Heap, value: Word, label: &str) -> Error {
             Rule::FieldErr,
             format!("expected a record with the field `{name}`, found `{shown}`"),
         );
-        let in_dict = heap.is_dict(value).then_some("look in a dictionary with `(get key d)`");
+        let in_dict = heap.is_dict(value).then_some("change a dictionary with `(put key value d)`");
         let in_handle = heap.as_handle(value).map(|_| OPEN_HANDLE);
         return error.with_help(in_dict.or(in_handle).or(heap.as_option(value).map(|_| OPTIONAL)));
     };

@@ -181,8 +181,7 @@ pub fn project(heap: &Heap, Part { index, pattern_length }: Part, a: Word) -> Ap
 
 /// a.label
 pub fn field(heap: &Heap, label: &str, a: Word) -> Applied {
-    let place = heap.place_of_name(a, label).ok_or_else(|| no_field(heap, a, label))?;
-    Ok((Rule::FieldGet, heap.field(a, place)))
+    Ok((Rule::FieldGet, heap.member(a, label).ok_or_else(|| mistakes::no_member(heap, a, label))?))
 }
 
 /// (label: value, ..base)

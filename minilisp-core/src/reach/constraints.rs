@@ -167,7 +167,7 @@ impl Builder<'_> {
                 _ = self.used(tuple, scope, Use::Part(Key::part(part.index as usize), out))
             }
             Node::Field(label, record) => {
-                _ = self.used(record, scope, Use::Part(Key::field(core.text(label)), out))
+                _ = self.used(record, scope, Use::Field(Key::field(core.text(label)), out))
             }
             Node::Unary(Unary::Fst, pair) => _ = self.used(pair, scope, Use::Part(Key::HEAD, out)),
             Node::Unary(Unary::Snd, pair) => _ = self.used(pair, scope, Use::Part(Key::TAIL, out)),
@@ -208,6 +208,7 @@ impl Builder<'_> {
             | Node::Raise(_)
             | Node::Clause(..)
             | Node::Guarded(..)
+            | Node::Choice(_)
             | Node::Bind(_)
             | Node::Wildcard => {}
         }
@@ -220,11 +221,15 @@ impl Builder<'_> {
             match self.core.node(id) {
                 Node::Wildcard => {}
                 Node::Bind(name) => _ = self.bindings.insert((scope, name), Binding::Value(value)),
-                _ => {
+                Node::Choice(_) => {
+                    pending.extend(self.core.children(id).map(|choice| (choice, value)))
+                }
+                case => {
+                    let take = if let Node::Record(..) = case { Use::Field } else { Use::Part };
                     self.graph.add_use(value, Use::Test);
                     for (key, inner) in keyed_parts(self.core, id) {
                         let part = self.graph.place();
-                        self.graph.add_use(value, Use::Part(key, part));
+                        self.graph.add_use(value, take(key, part));
                         pending.push((inner, part));
                     }
                 }
@@ -299,7 +304,14 @@ impl Builder<'_> {
         }
         let (entry, pair) = (graph.place(), graph.place());
         match (function, &parameters[..]) {
-            (Function::Size, &[dictionary]) => graph.add_use(dictionary, Use::Test),
+            (
+                Function::Size
+                | Function::IsNumber
+                | Function::IsString
+                | Function::IsBoolean
+                | Function::IsDict,
+                &[value],
+            ) => graph.add_use(value, Use::Test),
             (Function::Get, &[key, dictionary]) => {
                 graph.connect(key, Place::OUTSIDE);
                 graph.add_use(dictionary, Use::Part(Key::ENTRY, entry));

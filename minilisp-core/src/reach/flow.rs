@@ -13,6 +13,8 @@ impl Key {
     pub const SOME: Self = Self::payload("Some", 0);
     /// Any value of a dictionary. Its keys are always whole.
     pub const ENTRY: Self = Self(u64::MAX);
+    /// It has a mask if a dictionary's values are read other than as fields.
+    pub const LOOKED_UP: Self = Self(u64::MAX - 2);
     /// What a reference holds.
     pub(super) const CONTENT: Self = Self(u64::MAX - 1);
 
@@ -54,8 +56,13 @@ pub enum Origin {
 #[derive(Clone, Copy)]
 pub enum Use {
     Test,
-    Call { argument: Place, result: Place },
+    Call {
+        argument: Place,
+        result: Place,
+    },
     Part(Key, Place),
+    /// As `Part`, for a field, which may also be an entry of a dictionary.
+    Field(Key, Place),
     Store(Place),
 }
 
@@ -155,7 +162,13 @@ impl Graph {
                 self.connect(argument, Place::OUTSIDE);
                 self.add_origin(result, Origin::Unknown);
             }
-            (Origin::Unknown, Use::Part(_, part)) => self.add_origin(part, Origin::Unknown),
+            (Origin::Data(_), Use::Field(key, taken)) => {
+                self.meet(origin, Use::Part(key, taken));
+                self.meet(origin, Use::Part(Key::ENTRY, taken));
+            }
+            (Origin::Unknown, Use::Part(_, part) | Use::Field(_, part)) => {
+                self.add_origin(part, Origin::Unknown)
+            }
             (Origin::Unknown, Use::Store(value)) => self.connect(value, Place::OUTSIDE),
             (Origin::Function { parameter, result: returned }, Use::Call { argument, result }) => {
                 self.connect(argument, parameter);
@@ -171,7 +184,7 @@ impl Graph {
             }
             // The rest is a test, or an error.
             (_, Use::Test)
-            | (Origin::Function { .. }, Use::Part(..) | Use::Store(_))
+            | (Origin::Function { .. }, Use::Part(..) | Use::Store(_) | Use::Field(..))
             | (Origin::Data(_), Use::Call { .. }) => {}
         }
     }

@@ -71,9 +71,13 @@ impl Masks {
         while let Some(places) = subsets.found.get(states.len()) {
             let mut taken = BTreeMap::<_, Vec<_>>::new();
             for used in places.iter().flat_map(|&place| &subsets.graph.links(place).uses) {
-                if let Use::Part(key, part) = *used {
-                    taken.entry(key).or_default().push(part);
-                }
+                let (keys, part): (&[Key], _) = match *used {
+                    Use::Part(Key::ENTRY, part) => (&[Key::ENTRY, Key::LOOKED_UP], part),
+                    Use::Part(key, part) => (&[key], part),
+                    Use::Field(key, part) => (&[key, Key::ENTRY], part),
+                    Use::Test | Use::Call { .. } | Use::Store(_) => continue,
+                };
+                keys.iter().for_each(|&key| taken.entry(key).or_default().push(part));
             }
             let parts = taken.into_iter().map(|(key, places)| Some((key, subsets.extent(places)?)));
             states.push(parts.collect::<Option<_>>()?);

@@ -8,6 +8,7 @@ use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use dashu_int::IBig;
+use minilisp_syntax::collections::IndexedSet;
 use minilisp_syntax::diagnostic::printable;
 use minilisp_syntax::reader::literals::write_escaped;
 use std::fmt::Write;
@@ -17,6 +18,10 @@ pub trait Style {
     /// The value that a forced thunk stands for.
     fn resolve(&self, heap: &Heap, word: Word) -> Word {
         heap.thunk(word).filter(|(_, status)| status.has_value()).map_or(word, |(value, _)| value)
+    }
+
+    fn item(&self, heap: &Heap, array: Word, index: usize) -> Option<Word> {
+        heap.array_items(array)?.get(index).copied()
     }
 
     /// Whether to go on, after writing so many more bytes.
@@ -114,6 +119,8 @@ enum Pending {
     Parts(Word, usize),
     /// A dictionary, from this entry on.
     Entries(Word, usize),
+    /// An array, from this item on.
+    Cells(Word, usize),
     /// The value of an entry, after its key.
     Second(Word),
     Close(usize),
@@ -129,6 +136,7 @@ pub fn write_value(
 ) -> bool {
     let end = out.len().saturating_add(length);
     let (mut next, mut stack, mut is_whole) = (Some(Pending::Value(root)), Vec::new(), true);
+    let mut open_arrays = IndexedSet::default();
     while let Some(pending) = next {
         let start = out.len();
         // Each open bracket will need its ending.
@@ -191,6 +199,11 @@ pub fn write_value(
                         style.write_opaque(heap, word, Opaque::Function, out)
                     }
                     View::Reference => style.write_opaque(heap, word, Opaque::Reference, out),
+                    View::Array(_) if open_arrays.insert(word) => {
+                        *out += "(array [";
+                        stack.push(Pending::Cells(word, 0));
+                    }
+                    View::Array(_) => *out += "#<array>",
                     View::Handle(handle) => _ = write!(out, "{handle}"),
                     View::Thunk => style.write_opaque(heap, word, Opaque::Thunk, out),
                 }
@@ -246,6 +259,19 @@ pub fn write_value(
                         Pending::Second(value),
                         Pending::Value(key),
                     ]);
+                }
+            },
+            Pending::Cells(array, index) => match style.item(heap, array, index) {
+                Some(item) if !is_full => {
+                    *out += if index == 0 { "" } else { ", " };
+                    stack.extend([Pending::Cells(array, index + 1), Pending::Value(item)]);
+                }
+                rest => {
+                    open_arrays.remove(&array);
+                    match rest {
+                        Some(_) => cut(out, if index == 0 { "…])" } else { ", …])" }),
+                        None => *out += "])",
+                    }
                 }
             },
             Pending::Second(value) => {

@@ -2,7 +2,8 @@
 //! this one table. To add a function, add its row here and its Rust function, which the row
 //! names, in `minilisp-core/src/library`.
 //!
-//! In a type, `Num` is an integer or a float, and `Option a` is `:None` or `(:Some a)`.
+//! In a type, `Num` is an integer or a float, each `Num a` is the same one of those, and
+//! `Option a` is `:None` or `(:Some a)`.
 
 /// Passes the table to a macro. A row is the variant, the Rust function with its parameters, the
 /// name, the type and the help.
@@ -24,7 +25,16 @@ macro_rules! library {
             Ln numbers::ln(x) "ln" "Num -> Float" "the natural logarithm"
             Sin numbers::sin(x) "sin" "Num -> Float" "the sine of `x` radians"
             Cos numbers::cos(x) "cos" "Num -> Float" "the cosine of `x` radians"
+            Tan numbers::tan(x) "tan" "Num -> Float" "the tangent of `x` radians"
+            Atan2 numbers::atan2(y x) "atan2" "Num a -> Num a -> Float" "the angle of the point (x, y), in radians from -π to π"
             Fixed numbers::fixed(digits x) "fixed" "Int -> Num -> Str" "`x` with so many decimals, from 0 to 100"
+        }
+        "Bits" {
+            BitAnd bits::and(a b) "bit-and" "Int -> Int -> Int" "the bits that both have, in two's complement of any width"
+            BitOr bits::or(a b) "bit-or" "Int -> Int -> Int" "the bits that either has"
+            BitXor bits::xor(a b) "bit-xor" "Int -> Int -> Int" "the bits that just one has"
+            ShiftLeft bits::shift_left(bits n) "shift-left" "Int -> Int -> Int" "`n` times 2 to the power of `bits`"
+            ShiftRight bits::shift_right(bits n) "shift-right" "Int -> Int -> Int" "`n` over 2 to the power of `bits`, rounded down"
         }
         "Strings" {
             Str strings::str(a) "str" "a -> Str" "a string as it is, anything else as it prints; `(str a b ...)` joins several"
@@ -39,6 +49,11 @@ macro_rules! library {
             Trim strings::trim(s) "trim" "Str -> Str" "`s` without white space at its ends"
             Upper strings::upper(s) "upper" "Str -> Str" "`s` in capital letters"
             Lower strings::lower(s) "lower" "Str -> Str" "`s` in small letters"
+            IndexOf strings::index_of(part s) "index-of" "Str -> Str -> Option Int" "the position of the first `part` in `s`"
+            IsDigits characters::is_digits(s) "digits?" "Str -> Bool" "whether `s` is not empty, and all `0` to `9`"
+            IsLetters characters::is_letters(s) "letters?" "Str -> Bool" "whether `s` is not empty, and all letters of any alphabet"
+            CodePoints characters::code_points(s) "code-points" "Str -> [Int]" "the Unicode number of each character"
+            FromCodePoints characters::from_code_points(l) "from-code-points" "[Int] -> Str" "the characters with these numbers"
             ParseInt numbers::parse_int(s) "parse-int" "Str -> Option Int" "the integer, if all of `s` is an optional sign and digits"
             ParseFloat numbers::parse_float(s) "parse-float" "Str -> Option Float" "as `parse-int`, and also `.digits` and an exponent, if the float is finite"
         }
@@ -50,7 +65,25 @@ macro_rules! library {
             Entries dictionaries::entries(d) "entries" "Dict k v -> [(k, v)]" "the `(key, value)` pairs, in the order of their keys"
             Size dictionaries::size(d) "size" "Dict k v -> Int" "the number of keys"
         }
+        "Arrays" {
+            Array arrays::array(l) "array" "[a] -> Array a" "a new array of the items of `l`"
+            MakeArray arrays::make(n x) "make-array" "Int -> a -> Array a" "a new array of `n` times `x`"
+            ArrayLength arrays::length(a) "array-length" "Array a -> Int" "the number of items"
+            ArrayItems arrays::items(a) "array-items" "Array a -> [a]" "the items now, as a list"
+            ArrayGet arrays::get(i a) "array-get" "Int -> Array a -> a" "the item at position `i`, from 0"
+            ArraySet arrays::set(i x a) "array-set" "Int -> a -> Array a -> ()" "puts `x` at position `i`"
+            ArrayPush arrays::push(x a) "array-push" "a -> Array a -> ()" "adds `x` at the end"
+            ArrayPop arrays::pop(a) "array-pop" "Array a -> Option a" "the last item, taken off"
+        }
+        "Kinds of value" {
+            IsNumber kinds::is_number(v) "number?" "a -> Bool" "whether `v` is an integer or a float"
+            IsString kinds::is_string(v) "string?" "a -> Bool" "whether `v` is a string"
+            IsBoolean kinds::is_boolean(v) "boolean?" "a -> Bool" "whether `v` is `#t` or `#f`"
+            IsDict kinds::is_dict(v) "dict?" "a -> Bool" "whether `v` is a dictionary"
+        }
         "Only for the prelude" {
+            StartList lists::start(unit) "start-list" "() -> [a]" "a new pair, whose tail is to be a list in the making"
+            Link lists::link(last item) "link" "[a] -> a -> [a]" "adds `item` after the last pair of a list in the making, and gives the new pair"
             NoItem lists::no_item(position length) "no-item" "Num -> Num -> a" "ends in Empty-List, for `nth`"
         }
     } };
@@ -89,6 +122,15 @@ impl Function {
     #[inline]
     pub fn row(self) -> &'static Row {
         &LIBRARY[self as usize]
+    }
+
+    /// Whether its type allows any argument, though a function is surely a mistake.
+    pub fn takes_only_data(self) -> bool {
+        matches!(self, Self::Str | Self::Equal | Self::Compare)
+    }
+
+    pub fn is_effect(self) -> bool {
+        self.row().topic == "Arrays"
     }
 
     pub fn named(name: &str) -> Option<Self> {

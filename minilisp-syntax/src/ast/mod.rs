@@ -2,6 +2,7 @@
 
 pub mod bindings;
 pub mod library;
+pub mod loops;
 pub mod normal_order;
 pub mod recursion;
 
@@ -93,10 +94,13 @@ pub enum Node {
     Error(NodeId),
     /// The value, and then the clauses.
     Match(NodeList),
-    /// A case and a body. A case is made of literals, tuples, variants, `Bind` and `Wildcard`.
+    /// A case and a body. A case is made of literals, tuples, variants, records, `Choice`, `Bind` and
+    /// `Wildcard`.
     Clause(NodeId, NodeId),
     /// A case, a guard and a body.
     Guarded(NodeId, NodeId, NodeId),
+    /// The case `(or a b ...)`.
+    Choice(NodeList),
     Bind(Binder),
     Wildcard,
     /// Made only by the translation of normal order, as is `Force`.
@@ -300,6 +304,7 @@ impl Core {
             | Node::Variant(_, parts)
             | Node::Concat(parts)
             | Node::Match(parts)
+            | Node::Choice(parts)
             | Node::Tuple(parts) => (self.list(parts), [None; 3]),
             _ => (&[], [None; 3]),
         };
@@ -351,6 +356,7 @@ impl Core {
             Node::Concat(parts) => Node::Concat(list(parts, &mut to)),
             Node::Error(a) => Node::Error(to(a)),
             Node::Match(parts) => Node::Match(list(parts, &mut to)),
+            Node::Choice(parts) => Node::Choice(list(parts, &mut to)),
             Node::Clause(case, body) => Node::Clause(to(case), to(body)),
             Node::Guarded(case, guard, body) => Node::Guarded(to(case), to(guard), to(body)),
             Node::Delay(a) => Node::Delay(to(a)),

@@ -21,6 +21,7 @@ pub(super) enum Reach {
     Parallel,
     Sequential,
     Definition,
+    InnerDefinition,
 }
 
 /// What other Lisps call things, and what to write here.
@@ -38,10 +39,25 @@ pub(super) fn habit(name: &str) -> Option<&'static str> {
         "return" => "a function gives the value of its body, so write just that value",
         "fn" | "fun" => "a function is `(lambda (parameter ...) body)`",
         "progn" | "do" => {
-            "run steps in turn with `(begin a b)`, and loop with `(while guard step ...)`"
+            "run steps in turn with `(begin a b)`, and loop with `(for (x list) step ...)` or `(while guard step ...)`"
         }
         "quote" => "there is no quotation; a list is written `[1, 2]`, and a tag `:name`",
-        "when" | "unless" => "write `(if guard step ())`",
+        "dolist" | "dotimes" | "foreach" => {
+            "write `(for (x list) step ...)`; to count, the list is `(range 0 n)`"
+        }
+        "vector-ref" | "aref" | "array-ref" => "an item of an array is `(array-get i a)`",
+        "vector-set!" | "array-set!" | "aset" => "store in an array with `(array-set i x a)`",
+        "vector" | "make-vector" => "an array is `(array [a, b])` or `(make-array n x)`",
+        "vector-length" => "the length of an array is `(array-length a)`",
+        "ord" | "char->integer" | "char-code" => {
+            "the numbers of a string's characters are `(code-points s)`"
+        }
+        "chr" | "integer->char" | "code-char" => {
+            "a string of numbered characters is `(from-code-points [65, 66])`"
+        }
+        "string->number" | "parse-integer" => {
+            "read a number with `(parse-int s)` or `(parse-float s)`"
+        }
         "display" | "print" | "println" | "write" => "print a value with `(output value)`",
         "eq?" | "eqv?" | "eq" | "equal" => {
             "compare numbers and strings with `=`, and any data with `equal?`"
@@ -156,7 +172,7 @@ impl Desugarer<'_> {
                 "is bound later, here",
                 "use `let*` with this binding first, or `letrec` for functions that call one another",
             ),
-            Reach::Definition => (
+            Reach::Definition | Reach::InnerDefinition => (
                 "is defined later, here",
                 "it is used before its definition: move that up. Only neighbouring functions see one another",
             ),

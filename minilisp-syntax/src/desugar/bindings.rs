@@ -3,7 +3,7 @@
 use super::advice::{Declaration, Reach};
 use super::patterns::{Closing, Seen};
 use super::prelude::PRELUDE;
-use super::{Build, Desugarer, Sugar, Task, is_definition};
+use super::{Build, Desugarer, Dialect, Sugar, Task, is_definition};
 use crate::ast::Unary;
 use crate::diagnostic::Diagnostic;
 use crate::language::builtins::Special;
@@ -54,7 +54,7 @@ impl<'a> Desugarer<'a> {
         self.stand_in(span);
     }
 
-    fn function(&mut self, parameters: &[SyntaxId], body: &[SyntaxId], span: Span) {
+    pub(super) fn function(&mut self, parameters: &[SyntaxId], body: &[SyntaxId], span: Span) {
         let mut closing = Closing::default();
         if parameters.is_empty() {
             closing.then(Build::Lambda(self.new_binder("_".into())), span);
@@ -66,11 +66,39 @@ impl<'a> Desugarer<'a> {
 
     fn body(&mut self, owner: &str, body: &[SyntaxId], span: Span) {
         let tree = self.tree;
+        let definitions = body.iter().take_while(|&&form| is_definition(tree, form)).count();
+        if definitions == 0 || self.dialect == Dialect::Pure {
+            return self.plain_body(owner, body, span);
+        }
+        let mistake = match body[definitions..] {
+            [_] => {
+                // Planned later, since the definitions have bodies too and nothing may recurse.
+                self.bodies.push(body.to_vec());
+                return self.tasks.push(Task::Body(self.bodies.len() - 1));
+            }
+            [] => Diagnostic::new(
+                tree.span(body[definitions - 1]),
+                format!("this {owner} has no expression after its definitions"),
+            )
+            .help("end it with its result, or check the parentheses"),
+            ref rest => return self.plain_body(owner, rest, span),
+        };
+        self.malformed(body, mistake);
+        self.stand_in(span);
+    }
+
+    fn plain_body(&mut self, owner: &str, body: &[SyntaxId], span: Span) {
+        let tree = self.tree;
         let mistake = match *body {
             [_] => return self.each(body),
             [] => Diagnostic::new(span, format!("this {owner} has no body"))
                 .help("put its result before the closing parenthesis"),
             [first, ..] if is_definition(tree, first) => return self.each(&[first]),
+            [_, second, ..] if is_definition(tree, second) => Diagnostic::new(
+                tree.span(second),
+                format!("a definition comes after the expression of this {owner}"),
+            )
+            .help("definitions go first, and the one expression last; or check the parentheses"),
             [first, second, ..] => {
                 let help = if tree.symbol(first).is_some() {
                     format!("a call needs parentheses: `({})`", tree.quote(body))
@@ -108,11 +136,16 @@ impl<'a> Desugarer<'a> {
                 self.open_let(&bindings, wrap, span, &mut closing);
             }
         }
-        self.body(&format!("`{}`", special.spelling()), &parts[1..], span);
+        let owner = format!("`{}`", special.spelling());
+        if special == Special::Newvar {
+            self.plain_body(&owner, &parts[1..], span)
+        } else {
+            self.body(&owner, &parts[1..], span)
+        }
         self.close(closing);
     }
 
-    fn bindings(
+    pub(super) fn bindings(
         &mut self,
         special: Special,
         parts: &[SyntaxId],
@@ -126,7 +159,7 @@ impl<'a> Desugarer<'a> {
                 && tree.symbol(parts[0]).is_some()
                 && tree.spaced_items(parts[1]).is_some();
             let help = if is_named_let {
-                format!("there is no named `let`; a loop is {}", Special::Letrec.usage())
+                "only `let` can have a name, as in `(let go ((n 0)) body)`".to_owned()
             } else {
                 format!("write {}", special.usage())
             };
@@ -280,7 +313,7 @@ impl<'a> Desugarer<'a> {
     /// `(letrec (f a) e)` is `(let (f (Z (lambda (f) a))) e)`.
     fn open_fixed_point(&mut self, binding: &Binding<'_>, span: Span, closing: &mut Closing) {
         let (outer, inner) = (self.binder_for(binding.pattern), self.binder_for(binding.pattern));
-        let z = self.prelude_function(PRELUDE.find("Z").expect("the prelude defines `Z`"));
+        let z = self.prelude_function(PRELUDE.get("Z"));
         let mut around_value = Closing::default();
         self.leaf(z, binding.span);
         self.open_name(binding.pattern, inner, &mut Seen::new(), &mut around_value);

@@ -1,6 +1,6 @@
 //! The special forms: which is which, and those that bind no name of the user's.
 
-use super::{Build, Desugarer};
+use super::{Build, Desugarer, Dialect};
 use crate::ast::{Binary, Node, Part};
 use crate::diagnostic::{Diagnostic, count};
 use crate::language::builtins::Special;
@@ -16,12 +16,21 @@ impl Desugarer<'_> {
     pub(super) fn special(&mut self, special: Special, parts: &[SyntaxId], span: Span) {
         match (special, parts) {
             (Special::Lambda, _) => self.lambda(parts, span),
+            (Special::Let, &[name, bindings, _, ..])
+                if self.dialect != Dialect::Pure
+                    && self.tree.symbol(name).is_some()
+                    && self.tree.spaced_items(bindings).is_some() =>
+            {
+                self.named_let(name, &parts[1..], span)
+            }
             (Special::Let | Special::LetStar | Special::Letrec | Special::Newvar, _) => {
                 self.binding_form(special, parts, span)
             }
             (Special::Define, _) => {
-                let mistake =
-                    Diagnostic::new(span, "`define` is allowed only at the top of a program");
+                let mistake = Diagnostic::new(
+                    span,
+                    "`define` is allowed only at the start of a program, a function or a `let`",
+                );
                 self.refuse(mistake.help("inside an expression, bind a name with `let`, or with `letrec` if it is recursive"));
             }
             (Special::Else | Special::Arrow, _) => self.outside_cond(special, span),
@@ -51,6 +60,14 @@ impl Desugarer<'_> {
             (Special::While, [guard, steps @ ..]) if !steps.is_empty() => {
                 self.while_loop(*guard, steps, span)
             }
+            (Special::When | Special::Unless, [guard, steps @ ..]) if !steps.is_empty() => {
+                self.one_armed(special, *guard, steps, span)
+            }
+            (Special::For, _) => self.for_loop(parts, span),
+            (Special::Pipe, [value, stages @ ..]) => self.pipe(*value, stages, span),
+            (Special::Pipe, _) => {
+                self.wrong_count(special, "a value and any functions", 1, parts, span)
+            }
             (Special::If, _) => {
                 self.wrong_count(special, "a guard and two branches", 3, parts, span)
             }
@@ -65,7 +82,7 @@ impl Desugarer<'_> {
             (Special::Begin, _) => {
                 self.wrong_count(special, "at least one expression", 1, parts, span)
             }
-            (Special::While, _) => {
+            (Special::While | Special::When | Special::Unless, _) => {
                 self.wrong_count(special, "a guard and at least one step", 2, parts, span)
             }
         }
@@ -143,11 +160,26 @@ impl Desugarer<'_> {
     }
 
     /// `(begin a b)` is `(let (_ a) b)`.
-    fn sequence(&mut self, steps: &[SyntaxId], span: Span, result: impl FnOnce(&mut Self)) {
+    pub(super) fn sequence(
+        &mut self,
+        steps: &[SyntaxId],
+        span: Span,
+        result: impl FnOnce(&mut Self),
+    ) {
         let binders: Vec<_> = steps.iter().map(|_| self.new_binder("_".into())).collect();
         self.each(steps);
         result(self);
         binders.iter().rev().for_each(|&binder| self.then(Build::Let(binder, 1), span));
+    }
+
+    /// `(when g a b)` is `(if g (begin a b ()) ())`, and `unless` has the branches the other way round.
+    fn one_armed(&mut self, special: Special, guard: SyntaxId, steps: &[SyntaxId], span: Span) {
+        self.each(&[guard]);
+        for runs_steps in [special == Special::When, special == Special::Unless] {
+            let steps = if runs_steps { steps } else { &[] };
+            self.sequence(steps, span, |desugarer| desugarer.then(Build::Tuple(0), span));
+        }
+        self.then(Build::If, span);
     }
 
     /// `(while g a b)` is `(letrec (v (lambda (_) (if g (begin a b (v ())) ()))) (v ()))`.

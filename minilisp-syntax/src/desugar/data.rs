@@ -21,17 +21,32 @@ impl Desugarer<'_> {
 
     /// `(x: a, y: b)` and `(x: a, ..base)`.
     pub(super) fn record(&mut self, entries: &[SyntaxId], span: Span) {
+        match self.record_parts(entries) {
+            Ok((build, values)) => {
+                self.each(&values);
+                self.then(build, span);
+            }
+            Err(mistake) => {
+                self.malformed(entries, *mistake);
+                self.stand_in(span);
+            }
+        }
+    }
+
+    /// What builds a record or a record case, and from which forms.
+    pub(super) fn record_parts(
+        &mut self,
+        entries: &[SyntaxId],
+    ) -> Result<(Build, Vec<SyntaxId>), Box<Diagnostic>> {
         let (tree, labels) = (self.tree, Labels(self.out.core.labels.len() as u32));
         let (mut seen, mut values, mut has_base) = (HashMap::new(), Vec::new(), false);
         for (index, &entry) in entries.iter().enumerate() {
             let Syntax::Entry(label, value) = tree.get(entry) else {
                 let mistake =
                     Diagnostic::new(tree.span(entry), "every part of a record has a label");
-                self.malformed(
-                    &[entry],
-                    mistake.help("write `name: value`; a tuple has no labels at all"),
-                );
-                return self.stand_in(span);
+                return Err(mistake
+                    .help("write `name: value`; a tuple has no labels at all")
+                    .into());
             };
             let place = tree.span(label);
             match tree.get(label) {
@@ -39,11 +54,9 @@ impl Desugarer<'_> {
                     if let Some(first) = seen.insert(name, place) {
                         let message =
                             format!("the field `{}` is given twice", excerpt(tree.spelling(name)));
-                        return self.refuse(
-                            Diagnostic::new(place, message)
-                                .related(first, "it is first given here")
-                                .help("remove one of them"),
-                        );
+                        let mistake = Diagnostic::new(place, message)
+                            .related(first, "it is first given here");
+                        return Err(mistake.help("remove one of them").into());
                     }
                     let name = self.text(name);
                     self.out.core.labels.push(name);
@@ -54,21 +67,14 @@ impl Desugarer<'_> {
                         tree.span(entry),
                         "the record to copy comes last, after the fields that change",
                     );
-                    return self.refuse(mistake.help("write `(x: 1, ..base)`"));
+                    return Err(mistake.help("write `(x: 1, ..base)`").into());
                 }
                 _ => has_base = true,
             }
             values.push(value);
         }
-        self.each(&values);
-        self.then(
-            if has_base {
-                Build::Update(labels, values.len())
-            } else {
-                Build::Record(labels, values.len())
-            },
-            span,
-        );
+        let build = if has_base { Build::Update } else { Build::Record };
+        Ok((build(labels, values.len()), values))
     }
 
     /// `p.x.y`, and `.x.y`, which is `(lambda (r) r.x.y)`.

@@ -7,7 +7,7 @@ use super::patterns::Closing;
 use super::scopes::{FileScopes, Selection};
 use super::{Build, Desugarer, Task};
 use crate::ast::Node;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::builtins::Special;
 use crate::reader::{Syntax, SyntaxId, Tree};
 use crate::source::Span;
@@ -66,6 +66,18 @@ impl Item {
 
 impl<'a> Desugarer<'a> {
     pub(super) fn program(&mut self, items: &[Item], ending: Ending) {
+        self.definitions(items, ending, None);
+    }
+
+    pub(super) fn body_with_definitions(&mut self, index: usize) {
+        let forms = std::mem::take(&mut self.bodies[index]);
+        let Some((&result, definitions)) = forms.split_last() else { return };
+        let items: Vec<_> = definitions.iter().copied().map(Item::Definition).collect();
+        self.definitions(&items, Ending::Expression(result), Some(self.tree.span_of_all(&forms)));
+    }
+
+    /// `body` is the place of them all, unless they are the program's own.
+    fn definitions(&mut self, items: &[Item], ending: Ending, body: Option<Span>) {
         let mut closing = Closing::default();
         let (mut functions, mut scopes) = (Vec::new(), FileScopes::default());
         let mut bindings = Vec::new();
@@ -88,6 +100,7 @@ impl<'a> Desugarer<'a> {
                     .iter()
                     .take_while(|item| !matches!(item, Item::Boundary))
                     .count();
+                self.warn_of_hiding(&bindings[index..][..count]);
                 for binding in bindings[index..][..count].iter().flatten() {
                     self.tasks.extend(
                         self.later_builtins(binding.pattern).into_iter().map(Task::Withhold),
@@ -98,7 +111,10 @@ impl<'a> Desugarer<'a> {
                 binding.map(|binding| self.later_builtins(binding.pattern)).unwrap_or_default();
             let restored = restored.into_iter().map(Task::Restore);
             if let Some(binding) = &binding {
-                self.declare(binding, binding.span, Reach::Definition);
+                match body {
+                    Some(body) => self.declare(binding, body, Reach::InnerDefinition),
+                    None => self.declare(binding, binding.span, Reach::Definition),
+                }
                 self.refuse_hiding(
                     &scopes,
                     &self.names_in(binding.pattern),
@@ -141,6 +157,30 @@ impl<'a> Desugarer<'a> {
             Ending::Missing(span) => self.stand_in(span),
         }
         self.close(closing);
+    }
+
+    fn warn_of_hiding(&mut self, bindings: &[Option<Binding<'_>>]) {
+        let mut defined = HashMap::new();
+        for binding in bindings.iter().flatten() {
+            let place = self.tree.span(binding.pattern);
+            for symbol in self.names_in(binding.pattern) {
+                let name = self.tree.spelling(symbol);
+                if let Some(earlier) = defined.insert(symbol, place).filter(|_| &**name != "_") {
+                    let name = excerpt(name);
+                    let warning = Diagnostic::new(
+                        place,
+                        format!("this definition hides an earlier `{name}`"),
+                    )
+                    .related(
+                        earlier,
+                        format!("what stands between the two still means this `{name}`"),
+                    );
+                    self.out
+                        .warnings
+                        .push(warning.help("remove one of them, or give it another name"));
+                }
+            }
+        }
     }
 
     /// Neighbouring definitions of functions are one `letrec`.

@@ -3,12 +3,18 @@
 use super::names::{EXCUSED, MISSING, Meaning};
 use super::{Build, Desugarer, Dialect, Sugar, Task, advice};
 use crate::ast::library::Function;
+use crate::ast::loops::FOR_EACH;
 use crate::ast::{Binary, Binder, Node, Raise, Unary};
 use crate::diagnostic::{Diagnostic, count, excerpt};
 use crate::language::builtins::{Builtin, Operands, Primitive, Special};
 use crate::reader::other_languages::LAMBDA_HELP;
 use crate::reader::{Bracket, Group, Symbol, Syntax, SyntaxId};
 use crate::source::Span;
+
+fn effect_under_normal_order(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("`{name}` is an effect, and effects need eager order"))
+        .help("remove `#![normal_order]`, or compute the result without effects")
+}
 
 impl Desugarer<'_> {
     pub(super) fn expression(&mut self, id: SyntaxId) {
@@ -104,6 +110,9 @@ impl Desugarer<'_> {
                     self.then(Build::Apply, span);
                 }
             }
+            Meaning::Prelude(_) if self.is_lazy() && &**name == FOR_EACH => {
+                self.refuse(effect_under_normal_order(name, span))
+            }
             Meaning::Prelude(definition) => {
                 let node = self.prelude_function(definition);
                 self.leaf(node, span);
@@ -139,13 +148,7 @@ impl Desugarer<'_> {
             return false;
         }
         if self.is_lazy() && builtin.is_effect() {
-            let mistake = Diagnostic::new(
-                span,
-                format!("`{name}` is an effect, and effects need eager order"),
-            );
-            self.mistakes.push(
-                mistake.help("remove `#![normal_order]`, or compute the result without effects"),
-            );
+            self.mistakes.push(effect_under_normal_order(name, span));
         }
         true
     }
@@ -235,7 +238,9 @@ impl Desugarer<'_> {
     /// `(f a b)` is `((f a) b)`.
     fn call(&mut self, function: SyntaxId, arguments: &[SyntaxId], span: Span) {
         self.each(&[function]);
-        if arguments.is_empty() && self.tree.symbol(function).is_some() {
+        let is_name = self.tree.symbol(function).is_some()
+            || matches!(self.tree.get(function), Syntax::Splice(_));
+        if arguments.is_empty() && is_name {
             self.tasks.push(Task::MarkBareCall(span));
         }
         self.fold(arguments, Build::Apply, span);

@@ -10,6 +10,9 @@ use crate::source::Span;
 
 enum Pending {
     Case(SyntaxId),
+    /// The choices of an `or` start, and end.
+    EnterChoice,
+    LeaveChoice,
     Build(Build, Span),
 }
 
@@ -89,27 +92,34 @@ impl Desugarer<'_> {
             self.leaf(Node::Wildcard, tree.span(root));
             return Some(Fits::Anything);
         }
-        let mut pending = vec![Pending::Case(root)];
+        let (mut pending, mut open_choices) = (vec![Pending::Case(root)], 0);
         while let Some(next) = pending.pop() {
             match next {
                 Pending::Build(build, span) => self.then(build, span),
-                Pending::Case(id) => match self.outermost_case(id, &mut seen, closing) {
-                    Ok((builds, parts)) => {
-                        pending.extend(
-                            builds
-                                .into_iter()
-                                .rev()
-                                .map(|build| Pending::Build(build, tree.span(id))),
-                        );
-                        pending.extend(parts.iter().rev().copied().map(Pending::Case));
+                Pending::EnterChoice => open_choices += 1,
+                Pending::LeaveChoice => open_choices -= 1,
+                Pending::Case(id) => {
+                    match self.outermost_case(id, open_choices > 0, &mut seen, closing) {
+                        Ok((builds, parts)) => {
+                            let is_choice = matches!(builds[..], [Build::Choice(_)]);
+                            pending.extend(is_choice.then_some(Pending::LeaveChoice));
+                            pending.extend(
+                                builds
+                                    .into_iter()
+                                    .rev()
+                                    .map(|build| Pending::Build(build, tree.span(id))),
+                            );
+                            pending.extend(parts.iter().rev().copied().map(Pending::Case));
+                            pending.extend(is_choice.then_some(Pending::EnterChoice));
+                        }
+                        Err(mistake) => {
+                            self.malformed(&[id], *mistake);
+                            self.excuse_names(id, closing);
+                            self.leaf(Node::Wildcard, tree.span(id));
+                            is_sound = false;
+                        }
                     }
-                    Err(mistake) => {
-                        self.malformed(&[id], *mistake);
-                        self.excuse_names(id, closing);
-                        self.leaf(Node::Wildcard, tree.span(id));
-                        is_sound = false;
-                    }
-                },
+                }
             }
         }
         let is_name = matches!(
@@ -123,6 +133,7 @@ impl Desugarer<'_> {
     fn outermost_case(
         &mut self,
         id: SyntaxId,
+        is_in_choice: bool,
         seen: &mut Seen,
         closing: &mut Closing,
     ) -> Result<(Vec<Build>, Vec<SyntaxId>), Box<Diagnostic>> {
@@ -154,6 +165,12 @@ impl Desugarer<'_> {
                     &help,
                 );
             }
+            (Syntax::Name(_), _) if is_in_choice => {
+                return refuse(
+                    "an `or` case binds no name",
+                    "write `_` here, or give each choice a clause of its own",
+                );
+            }
             (Syntax::Name(_), _) => {
                 let binder = self.binder_for(id);
                 self.open_name(id, binder, seen, closing);
@@ -166,10 +183,16 @@ impl Desugarer<'_> {
                 );
             }
             (Syntax::Group(group), _) if tree.is_record(group) => {
-                return refuse(
-                    "a record cannot be a case",
-                    "bind it to a name such as `r`, and take its fields with `r.x`",
-                );
+                let is_base = |&entry: &SyntaxId| matches!(tree.get(entry), Syntax::Entry(label, _) if matches!(tree.get(label), Syntax::Dots));
+                if tree.items(group).iter().any(is_base) {
+                    return refuse(
+                        "a record case has no `..`",
+                        "it fits a record with other fields too, so leave the `..` out",
+                    );
+                }
+                return self
+                    .record_parts(tree.items(group))
+                    .map(|(build, parts)| (vec![build], parts));
             }
             (Syntax::Group(group), _) => {
                 let items = tree.items(group);
@@ -186,6 +209,21 @@ impl Desugarer<'_> {
                         }
                         (Some((Syntax::Tag(tag), _)), [_, parts @ ..]) => {
                             (vec![Build::Variant(self.text(tag), parts.len())], parts)
+                        }
+                        (Some((_, Some("or"))), [_, choices @ ..]) => {
+                            if choices.len() < 2 {
+                                return refuse(
+                                    "an `or` case has at least two choices",
+                                    "write `(or :Sat :Sun)`",
+                                );
+                            }
+                            if choices.iter().any(|&choice| tree.word(choice) == Some("_")) {
+                                return refuse(
+                                    "no choice of an `or` case is `_`",
+                                    "that fits anything, so write `_` alone",
+                                );
+                            }
+                            (vec![Build::Choice(choices.len())], choices)
                         }
                         (Some((_, Some("cons" | "pair"))), [_, _, _]) => {
                             (vec![Build::Tuple(2)], &items[1..])
@@ -212,4 +250,4 @@ enum Fits {
     Some,
 }
 
-const CASES: &str = "a case is a literal, a name, `_`, `(a, b)`, `[a, b]` or `(:Tag a)`; test anything else in a guard, as in `[n if (> n 0) result]`";
+const CASES: &str = "a case is a literal, a name, `_`, `(a, b)`, `[a, b]`, `(:Tag a)`, `(x: a)` or `(or a b)`; test anything else in a guard, as in `[n if (> n 0) result]`";

@@ -10,6 +10,7 @@ mod control;
 mod data;
 mod definitions;
 mod expressions;
+mod loops;
 mod matching;
 mod names;
 mod patterns;
@@ -25,7 +26,7 @@ use crate::ast::{
 };
 use crate::collections::pop_and_shrink;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::language::builtins::{Builtin, Special};
+use crate::language::builtins::Builtin;
 use crate::reader::{Symbol, SyntaxId, Tree};
 use crate::source::{Source, Span};
 use advice::Declaration;
@@ -72,6 +73,7 @@ pub struct Desugared {
     pub label_spans: Vec<Span>,
     pub bare_calls: Vec<(NodeId, Span)>,
     pub missing: Vec<Arc<str>>,
+    pub warnings: Vec<Diagnostic>,
     /// Where each name or pattern of the program's own is bound, under [`Depth::Everything`].
     pub binder_places: Option<HashMap<Binder, Span>>,
 }
@@ -98,6 +100,8 @@ pub struct Input<'a> {
 pub trait Globals {
     fn defines(&self, name: &str) -> bool;
     fn names(&self) -> Vec<&str>;
+    /// How many arguments it needs, if it is a function.
+    fn parameters(&self, name: &str) -> Option<usize>;
 }
 
 impl Globals for () {
@@ -107,6 +111,10 @@ impl Globals for () {
 
     fn names(&self) -> Vec<&str> {
         Vec::new()
+    }
+
+    fn parameters(&self, _: &str) -> Option<usize> {
+        None
     }
 }
 
@@ -150,6 +158,7 @@ pub fn desugar(
             label_spans: Vec::new(),
             bare_calls: Vec::new(),
             missing: Vec::new(),
+            warnings: Vec::new(),
             binder_places: (depth == Depth::Everything).then(HashMap::new),
         },
         tasks: Vec::new(),
@@ -161,6 +170,7 @@ pub fn desugar(
         parameterless: HashSet::new(),
         damaged_definitions: HashSet::new(),
         prelude_used: Vec::new(),
+        bodies: Vec::new(),
     };
     for (symbol, name) in imported {
         let binder = desugarer.new_binder(name.clone());
@@ -175,6 +185,8 @@ pub fn desugar(
 #[derive(Clone, Copy)]
 enum Task {
     Expression(SyntaxId),
+    /// An index into [`Desugarer::bodies`].
+    Body(usize),
     Bind(Symbol, Binder),
     Unbind(Symbol),
     /// Takes a name's built-in meaning away, and gives it back.
@@ -212,6 +224,7 @@ enum Build {
     Concat(usize),
     Error,
     Match(usize),
+    Choice(usize),
     Clause,
     Guarded,
     /// From so many values and a body, with consecutive binders.
@@ -242,6 +255,8 @@ struct Desugarer<'a> {
     damaged_definitions: HashSet<Symbol>,
     /// Indices into the prelude's definitions, in the order of `Core::prelude`.
     prelude_used: Vec<usize>,
+    /// The forms of each body that starts with definitions.
+    bodies: Vec<Vec<SyntaxId>>,
 }
 
 impl Desugarer<'_> {
@@ -250,6 +265,9 @@ impl Desugarer<'_> {
         while let Some(task) = pop_and_shrink(&mut self.tasks) {
             match task {
                 Task::Expression(id) => self.planning(|desugarer| desugarer.expression(id)),
+                Task::Body(index) => {
+                    self.planning(|desugarer| desugarer.body_with_definitions(index))
+                }
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
                 Task::Withhold(symbol) => *self.withheld.entry(symbol).or_default() += 1,
@@ -329,9 +347,8 @@ impl Desugarer<'_> {
     /// a program plainly means its own function, such a name stays unbound.
     fn later_builtins(&self, pattern: SyntaxId) -> Vec<Symbol> {
         let is_later = |name: &str| match Builtin::named(name) {
-            Some(builtin) => {
-                matches!(builtin, Builtin::Library(_) | Builtin::Special(Special::Match))
-            }
+            Some(Builtin::Special(special)) => special.is_later(),
+            Some(builtin) => matches!(builtin, Builtin::Library(_)),
             None => PRELUDE.find(name) > PRELUDE.find("max"),
         };
         let mut names = self.names_in(pattern);
@@ -360,8 +377,13 @@ impl Desugarer<'_> {
             self.scope = vec![Vec::new(); self.tree.symbols().len()];
             let lambda =
                 self.run(|desugarer| desugarer.value_of_definition(PRELUDE.definitions[used]));
-            let name = PRELUDE.names().nth(used).unwrap_or_default().into();
-            self.out.core.prelude.push(PreludeFunction { name, lambda });
+            self.out
+                .core
+                .prelude
+                .push(PreludeFunction { name: PRELUDE.name(used).clone(), lambda });
+            if !self.is_lazy() {
+                self.use_loops_for(PRELUDE.name(used));
+            }
         }
     }
 
@@ -413,6 +435,7 @@ impl Desugarer<'_> {
             Build::Concat(count) => Node::Concat(self.pop_list(count)),
             Build::Error => Node::Error(self.pop()),
             Build::Match(count) => Node::Match(self.pop_list(count)),
+            Build::Choice(count) => Node::Choice(self.pop_list(count)),
             Build::Clause => {
                 let [case, body] = self.pop_array();
                 Node::Clause(case, body)

@@ -176,8 +176,9 @@ impl<'a> Desugarer<'a> {
             || Diagnostic::new(span, format!("expected a name to bind, found `{written}`"));
         let mistake = match self.tree.get(id) {
             Syntax::Invalid | Syntax::Spoiled(_) => return,
-            Syntax::Group(group) if self.tree.is_record(group) => not_a_name()
-                .help("there are no record patterns: bind a name such as `r`, and write `r.x`"),
+            Syntax::Group(group) if self.tree.is_record(group) => not_a_name().help(
+                "take a record apart with `match`, or bind a name such as `r` and write `r.x`",
+            ),
             // A form that binds only names has said so already.
             Syntax::Group(group) if group.is_tuple() && self.dialect != Dialect::Pure => {
                 return self.excuse_names(id, closing);
@@ -230,8 +231,7 @@ impl<'a> Desugarer<'a> {
                 Syntax::Entry(_, value) => pending.push(value),
                 // Of the reserved words, only a primitive's name can be meant as a variable.
                 Syntax::Name(symbol)
-                    if Special::named(self.tree.spelling(symbol))
-                        .is_none_or(|special| special == Special::Match) =>
+                    if Special::named(self.tree.spelling(symbol)).is_none_or(Special::is_later) =>
                 {
                     names.push(symbol)
                 }

@@ -38,8 +38,10 @@ pub struct Checked {
     pub usage: Usage,
     /// The function and the place of each `(f)`.
     pub bare_calls: Vec<(NodeId, Span)>,
-    /// What the reader has to warn of.
+    /// What the reader, the desugarer and the checker have to warn of.
     pub doubts: Vec<Diagnostic>,
+    /// The operands that are printed or compared, though their types are functions.
+    pub functions_as_data: Vec<NodeId>,
     /// The names that a submission should have defined. Their uses are `Unbound`.
     pub missing: Vec<Arc<str>>,
 }
@@ -207,7 +209,22 @@ impl Front {
             return Err(self.take_refusal());
         }
         let (program, inference) = self.examine(ending, globals, types, Depth::Verdict);
-        let checked = self.finish(program);
+        let denies_warnings = self.has(Pragma::DenyWarnings);
+        let claims = self
+            .splices
+            .iter()
+            .map(|splice| splice.claim.as_ref().map(|claim| claim.parameters.len()));
+        let spliced: Vec<_> = self.reader.tree.splices.iter().cloned().zip(claims).collect();
+        let mut checked = self.finish(program, inference.as_ref());
+        if denies_warnings {
+            let parameters = |name: &str| match spliced.iter().find(|(splice, _)| &**splice == name)
+            {
+                Some(&(_, parameters)) => parameters,
+                None => globals.parameters(name),
+            };
+            checked =
+                checked.and_then(|checked| warnings::deny(warnings(&checked, parameters), checked));
+        }
         if let (Err(_), Some(inference)) = (&checked, &inference) {
             types.undo(inference);
         }
@@ -221,7 +238,7 @@ impl Front {
             return Err(self.take_refusal());
         }
         let program = self.desugar(Dialect::Pure, &(), ending, Depth::Verdict);
-        Ok(self.finish(program)?.core)
+        Ok(self.finish(program, None)?.core)
     }
 
     /// Desugars and infers types, whatever mistakes there are.
@@ -266,7 +283,7 @@ impl Front {
             let mut places = self
                 .pragmas
                 .iter()
-                .filter(|stated| stated.0 != Pragma::NormalOrder)
+                .filter(|stated| matches!(stated.0, Pragma::Typed | Pragma::AllowUnbound))
                 .filter_map(|stated| stated.1);
             let mut mistake =
                 Diagnostic::new(places.next_back().unwrap_or(core.span(core.root)), EXCLUSION);
@@ -299,11 +316,17 @@ impl Front {
         types.check(program, &claims, mistakes)
     }
 
-    fn finish(mut self, program: Desugared) -> Result<Checked, Refusal> {
+    fn finish(
+        mut self,
+        program: Desugared,
+        inference: Option<&Inference>,
+    ) -> Result<Checked, Refusal> {
         if !self.reader.mistakes.is_empty() {
             return Err(self.take_refusal());
         }
-        let doubts = self.reader.indexing_warnings();
+        let mut doubts = self.reader.indexing_warnings();
+        doubts.extend(program.warnings);
+        doubts.extend(inference.iter().flat_map(|inference| inference.incomplete_matches.clone()));
         let core = Core { sources: self.reader.sources, ..program.core };
         let Desugared { exports, forks, bare_calls, missing, .. } = program;
         Ok(Checked {
@@ -313,6 +336,9 @@ impl Front {
             forks,
             usage: Usage::default(),
             bare_calls,
+            functions_as_data: inference
+                .map(|inference| inference.functions_as_data.clone())
+                .unwrap_or_default(),
             doubts,
             missing,
         })

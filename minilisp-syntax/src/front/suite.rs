@@ -70,6 +70,9 @@ impl Front {
             )
         };
         let mut warnings: Vec<_> = self.includes_before_submission.iter().map(exposed).collect();
+        if self.has(crate::language::pragma::Pragma::DenyWarnings) {
+            warnings.drain(..).for_each(|warning| self.reader.mistakes.push(warning));
+        }
         let checked = self.check(Ending::Exports(None, forms.origin))?;
         warnings.extend(super::warnings(&checked, |_| None));
         Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })

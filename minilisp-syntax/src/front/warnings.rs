@@ -2,15 +2,16 @@
 
 use super::Checked;
 use crate::ast::bindings::Let;
-use crate::ast::{Core, Node, NodeId};
-use crate::diagnostic::{Diagnostic, count, excerpt};
+use crate::ast::{Core, Node, NodeId, Unary};
+use crate::diagnostic::{Diagnostic, Diagnostics, Refusal, count, excerpt};
 use crate::print::surface::{call_form, name_of};
+use std::collections::BTreeSet;
 
 const MOST_WARNINGS: usize = 20;
 
 /// `imported` gives the number of parameters of a function that is defined outside the program.
 pub fn warnings(
-    Checked { core, bare_calls, doubts, .. }: &Checked,
+    Checked { core, bare_calls, doubts, functions_as_data, .. }: &Checked,
     imported: impl Fn(&str) -> Option<usize>,
 ) -> Vec<Diagnostic> {
     let values = core.bound_values();
@@ -41,18 +42,40 @@ pub fn warnings(
     });
     let bare_functions: std::collections::HashSet<_> =
         bare_calls.iter().map(|call| call.0).collect();
-    let unused = discarded.filter(|value| !bare_functions.contains(value)).filter_map(|value| {
+    // How to complete a call of a known function that has too few arguments.
+    let lack = |value| {
         let (head, given) = call_form(core, value);
         let is_let = given > 0 && matches!(core.node(head), Node::Lambda(..));
         let wanted = Some(arity(head)).filter(|&wanted| given < wanted && !is_let)?;
-        let name = name_of(core, head).map_or("it".to_owned(), |it| format!("`{}`", excerpt(it)));
-        let mistake =
-            Diagnostic::new(core.span(value), "this function is computed and thrown away");
-        Some(mistake.help(format!(
+        let name =
+            name_of(core, head).map_or("it".to_owned(), |name| format!("`{}`", excerpt(name)));
+        Some(format!(
             "{name} does nothing until it has {}, and here it has {given}",
             count(wanted, "argument")
-        )))
+        ))
+    };
+    let unused = discarded.filter(|value| !bare_functions.contains(value)).filter_map(|value| {
+        Some(
+            Diagnostic::new(core.span(value), "this function is computed and thrown away")
+                .help(lack(value)?),
+        )
     });
+    let mut functions: BTreeSet<_> =
+        data_operands(core).filter(|&operand| lack(operand).is_some()).collect();
+    functions.extend(functions_as_data);
+    let as_data =
+        functions.into_iter().filter(|operand| !bare_functions.contains(operand)).map(|operand| {
+            let warning = Diagnostic::new(
+                core.span(operand),
+                "this is a function, which prints as `#<procedure>` and cannot be compared",
+            );
+            warning.help(
+                lack(operand).unwrap_or(
+                    "a function that is given too few arguments is still a function: add the rest"
+                        .to_owned(),
+                ),
+            )
+        });
     let tupled = tupled_call(core)
         .filter(|&(_, function, parts)| parts > 1 && arity(function) == parts)
         .map(|(call, function, parts)| {
@@ -65,6 +88,7 @@ pub fn warnings(
         });
     let mut all: Vec<_> = bare
         .chain(unused)
+        .chain(as_data)
         .chain(tupled)
         .chain(doubts.iter().cloned())
         .filter(|warning| !warning.span.is_prelude())
@@ -72,6 +96,34 @@ pub fn warnings(
         .collect();
     all.sort_by_key(|warning| warning.span);
     all
+}
+
+/// For `#![deny(warnings)]`.
+pub fn deny(warnings: Vec<Diagnostic>, checked: Checked) -> Result<Checked, Refusal> {
+    if warnings.is_empty() {
+        return Ok(checked);
+    }
+    let mut mistakes = Diagnostics::default();
+    warnings.into_iter().for_each(|warning| mistakes.push(warning));
+    Err(mistakes.into_refusal(checked.core.sources))
+}
+
+/// The operands of `str`, `error`, `output`, `equal?` and `compare`.
+fn data_operands(core: &Core) -> impl Iterator<Item = NodeId> {
+    let takes_data = |function| match core.node(function) {
+        Node::Apply(inner, _) => {
+            matches!(core.node(inner), Node::Library(function) if function.takes_only_data())
+        }
+        other => matches!(other, Node::Library(function) if function.takes_only_data()),
+    };
+    (0..).map(NodeId).zip(&core.nodes).flat_map(move |(id, &node)| {
+        let skipped = match node {
+            Node::Concat(_) | Node::Unary(Unary::Output, _) => 0,
+            Node::Apply(function, _) if takes_data(function) => 1,
+            _ => usize::MAX,
+        };
+        core.children(id).skip(skipped)
+    })
 }
 
 /// The call, the function and the number of parts, if the program's result is `(f (a, b, ...))`.

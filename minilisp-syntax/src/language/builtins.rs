@@ -8,11 +8,17 @@ spelled! {
         Define = "define", Lambda = "lambda", Let = "let", LetStar = "let*", Letrec = "letrec",
         If = "if", If0 = "if0", Cond = "cond", Else = "else", Arrow = "=>", Proj = "proj",
         List = "list", Rec = "rec", Begin = "begin", While = "while", Newvar = "newvar",
-        Catchin = "catchin", Match = "match",
+        Catchin = "catchin", Match = "match", When = "when", Unless = "unless", For = "for",
+        Pipe = "pipe",
     }
 }
 
 impl Special {
+    /// Whether it came after programs could give its name a meaning of their own.
+    pub fn is_later(self) -> bool {
+        matches!(self, Self::Match | Self::When | Self::Unless | Self::For | Self::Pipe)
+    }
+
     /// The shape of the form, for messages.
     pub fn usage(self) -> &'static str {
         match self {
@@ -32,6 +38,10 @@ impl Special {
             Self::Newvar => "`(newvar (name value) body)`",
             Self::Catchin => "`(catchin body handler)`",
             Self::Match => "`(match value [case result] ...)`",
+            Self::When => "`(when guard step ...)`",
+            Self::Unless => "`(unless guard step ...)`",
+            Self::For => "`(for (name list) step ...)`",
+            Self::Pipe => "`(pipe value function ...)`",
         }
     }
 }
@@ -118,6 +128,9 @@ impl Builtin {
     }
 
     pub fn is_effect(self) -> bool {
+        if let Self::Library(function) = self {
+            return function.is_effect();
+        }
         matches!(
             self,
             Self::Special(Special::Begin | Special::While | Special::Newvar | Special::Catchin)
@@ -125,6 +138,7 @@ impl Builtin {
                     Unary::Ref | Unary::Val | Unary::Output | Unary::Input
                 ))
                 | Self::Primitive(Primitive::Binary(Binary::Assign | Binary::SameRef))
+                | Self::Special(Special::When | Special::Unless | Special::For)
                 | Self::Raise(Raise::Fail)
         )
     }

@@ -21,6 +21,8 @@ pub enum Pragma {
     NormalOrder,
     /// `#![allow(unbound)]`: keep a name that nothing binds, and fail if it is reached.
     AllowUnbound,
+    /// `#![deny(warnings)]`: refuse a program that has a warning.
+    DenyWarnings,
 }
 
 impl fmt::Display for Pragma {
@@ -29,6 +31,7 @@ impl fmt::Display for Pragma {
             Self::Typed => "#![typed]",
             Self::NormalOrder => "#![normal_order]",
             Self::AllowUnbound => "#![allow(unbound)]",
+            Self::DenyWarnings => "#![deny(warnings)]",
         })
     }
 }

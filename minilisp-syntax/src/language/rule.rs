@@ -135,7 +135,8 @@ rules! {
         LibErr "Lib-Err" "a built-in function was given the wrong kind of argument."
         MatchMiss "Match-Miss" "no clause fits the value."
         NotFinite "Not-Finite" "an infinite float, or NaN, cannot become an integer."
-        Incomparable "Incomparable" "functions, references and handles have no place in the order of data."
+        Incomparable "Incomparable" "functions, references, arrays and handles have no place in the order of data."
+        OutOfRange "Out-Of-Range" "a position, a size, a shift or a character's number is out of its range."
     }
 }
 

@@ -93,6 +93,7 @@ pub fn pieces(core: &Core, id: NodeId) -> Vec<Piece<'_>> {
         Node::Concat(parts) if parts.1 == 0 => vec![text("(str)")],
         Node::Concat(parts) => form(text("str"), core.list(parts)),
         Node::Error(message) => form(text("error"), &[message]),
+        Node::Choice(parts) => form(text("or"), core.list(parts)),
         Node::Match(parts) => form(text("match"), core.list(parts)),
         Node::Clause(case, body) => vec![text("["), Case(case), Space, Child(body), text("]")],
         Node::Guarded(case, guard, body) => {

@@ -101,7 +101,7 @@ pub fn unexpected(c: char, span: Span) -> Diagnostic {
         '%' => "the remainder is `(mod a b)`".to_owned(),
         '^' => "the power is `(expt a b)`".to_owned(),
         '&' => "write `(and a b)`, or `(andalso a b)` to stop at the first `#f`".to_owned(),
-        '|' => "write `(or a b)`, or `(orelse a b)` to stop at the first `#t`".to_owned(),
+        '|' => "write `(or a b)`, or `(orelse a b)` to stop at the first `#t`; for `|>`, write `(pipe value f g)`".to_owned(),
         '.' => "a pair is written `(a, b)`, and a field `p.x`, with no space".to_owned(),
         '\\' => "a function is written `(lambda (x) body)`".to_owned(),
         _ if invisible(c).or(invisible_in_name(c)).is_some() || c.is_control() => {

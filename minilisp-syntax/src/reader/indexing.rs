@@ -43,7 +43,7 @@ impl Reader {
                 span: self.tree.span(list).to(end),
                 form: self.open.last().map(|form| form.span),
                 help: format!(
-                    "square brackets do not index: an item of a list is `(nth {shown_index} {shown_list})`, and an entry of a dictionary `(get key d)`"
+                    "square brackets do not index: an item of a list is `(nth {shown_index} {shown_list})`, one of an array `(array-get {shown_index} {shown_list})`, and an entry of a dictionary `(get key d)`"
                 ),
             });
         }

@@ -257,7 +257,10 @@ impl<'a> Lexer<'a> {
                     "**" => "the power is `(expt a b)`",
                     ":" => "a tag is `:Name` and a label is `name:`, with no space",
                     "!" => "negation is `(not a)`",
-                    "->" => "a clause is `[guard result]` or `[guard => result]`",
+                    "->" => {
+                        "to pass a value through functions, write `(pipe value f g)`; a clause is `[guard result]` or `[guard => result]`"
+                    }
+                    "->>" => "to pass a value through functions, write `(pipe value f g)`",
                     "<-" if self.rest.starts_with(is_space) => {
                         "assignment is `(:= reference value)`"
                     }

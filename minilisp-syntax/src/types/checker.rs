@@ -53,6 +53,9 @@ pub struct Checker<'a> {
     /// The place of the label before each value in a record.
     pub(super) label_spans: IndexedMap<NodeId, Span>,
     pub(super) foreign: Vec<Foreign>,
+    /// Each operand that is printed or compared as data, and each `match` with the type of its value.
+    pub(super) shown: Vec<(NodeId, Type)>,
+    pub(super) matches: Vec<(NodeId, Type)>,
     /// The type of each node, if a tool has asked for that.
     pub(super) node_types: Option<IndexedMap<NodeId, Type>>,
     pub(super) prelude: Vec<Type>,
@@ -113,6 +116,8 @@ impl<'a> Checker<'a> {
             mistakes,
             label_spans,
             foreign: Vec::new(),
+            shown: Vec::new(),
+            matches: Vec::new(),
             node_types: program.binder_places.is_some().then(IndexedMap::default),
             prelude: Vec::new(),
             is_value,
@@ -208,6 +213,11 @@ impl<'a> Checker<'a> {
             Goal::Generalize(ty) => self.store.generalize(ty, self.level),
             Goal::Argument { function, given, ty, argument, result } => {
                 let parameter = self.variable(argument);
+                if let Node::Library(library) = self.core.node(function)
+                    && library.takes_only_data()
+                {
+                    self.shown.push((argument, parameter));
+                }
                 let called = self.make(Kind::Function(parameter, result), function);
                 if self.store.unify(ty, called).is_err() {
                     self.report(|checker| checker.not_callable(function, given, argument, ty));

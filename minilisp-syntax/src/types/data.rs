@@ -12,6 +12,23 @@ struct Position {
     outer: Option<usize>,
     /// A clause without a guard takes anything here.
     takes_anything: bool,
+    /// In clauses without a guard: the record cases here, and for a field, those that name it.
+    records: usize,
+    mentions: Option<usize>,
+}
+
+impl Position {
+    fn new(ty: Type, outer: Option<usize>) -> Self {
+        Self { ty, outer, takes_anything: false, records: 0, mentions: None }
+    }
+}
+
+/// The way from a position to one inside it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Step {
+    /// With the tag, if there is one.
+    Part(Option<Text>, usize),
+    Field(Text),
 }
 
 impl Checker<'_> {
@@ -60,8 +77,15 @@ impl Checker<'_> {
     }
 
     /// The cases give the type that the value must have.
-    pub(super) fn matching(&mut self, value: NodeId, clauses: &[NodeId], expectation: Expectation) {
+    pub(super) fn matching(
+        &mut self,
+        id: NodeId,
+        value: NodeId,
+        clauses: &[NodeId],
+        expectation: Expectation,
+    ) {
         let ty = self.cases(value, clauses);
+        self.matches.push((id, ty));
         self.check(value, ty, Reason::Matched);
         let is_free = matches!(self.store.kind(expectation.ty), Kind::Variable);
         let (_, _, first_body) = self.core.clause(clauses[0]);
@@ -81,29 +105,38 @@ impl Checker<'_> {
     }
 
     fn cases(&mut self, value: NodeId, clauses: &[NodeId]) -> Type {
-        let mut positions =
-            vec![Position { ty: self.variable(value), outer: None, takes_anything: false }];
-        // By the outer position, the tag if there is one, and the number of the part.
-        let mut inner: IndexedMap<(usize, Option<Text>, usize), usize> = IndexedMap::default();
+        let mut positions = vec![Position::new(self.variable(value), None)];
+        let mut inner: IndexedMap<(usize, Step), usize> = IndexedMap::default();
         for &clause in clauses {
             let (case, guard, _) = self.core.clause(clause);
             let mut pending = vec![(case, 0)];
             while let Some((id, at)) = pending.pop() {
-                let (node, mut parts) = (self.core.node(id), Vec::new());
+                let (core, node, mut parts) = (self.core, self.core.node(id), Vec::new());
+                if let Node::Choice(_) = node {
+                    pending.extend(core.children(id).rev().map(|choice| (choice, at)));
+                    continue;
+                }
                 let tag = if let Node::Variant(tag, _) = node { Some(tag) } else { None };
-                for (index, part) in self.core.children(id).enumerate() {
-                    let position = *inner.entry((at, tag, index)).or_insert_with(|| {
-                        positions.push(Position {
-                            ty: self.variable(part),
-                            outer: Some(at),
-                            takes_anything: false,
-                        });
+                let mut labels = core.fields(id).map(|(label, _)| label);
+                for (index, part) in core.children(id).enumerate() {
+                    let step = labels.next().map_or(Step::Part(tag, index), Step::Field);
+                    let position = *inner.entry((at, step)).or_insert_with(|| {
+                        positions.push(Position::new(self.variable(part), Some(at)));
                         positions.len() - 1
                     });
+                    if let Step::Field(_) = step {
+                        *positions[position].mentions.get_or_insert(0) +=
+                            usize::from(guard.is_none());
+                    }
                     pending.push((part, position));
                     parts.push(positions[position].ty);
                 }
                 let kind = match node {
+                    Node::Record(..) => {
+                        positions[at].records += usize::from(guard.is_none());
+                        let labels = core.fields(id).map(|(label, _)| &**core.text(label));
+                        Kind::Record(self.store.row(labels.zip(parts), false))
+                    }
                     Node::Bind(_) | Node::Wildcard => {
                         if let Node::Bind(binder) = node {
                             self.binders[binder.index()] = Some(positions[at].ty);
@@ -131,8 +164,13 @@ impl Checker<'_> {
     /// Where no clause takes anything, the value may have only the tags that the cases name.
     fn close_variants(&mut self, positions: &mut [Position]) {
         for at in 0..positions.len() {
-            positions[at].takes_anything |=
-                positions[at].outer.is_some_and(|outer| positions[outer].takes_anything);
+            if let Some(outer) = positions[at].outer {
+                // A field that a record case leaves out counts as `_`.
+                let is_left_out = positions[at]
+                    .mentions
+                    .is_some_and(|mentions| mentions < positions[outer].records);
+                positions[at].takes_anything |= is_left_out || positions[outer].takes_anything;
+            }
             let ty = self.store.find(positions[at].ty);
             if let Kind::Variant(mut row) = self.store.kind(ty) {
                 row.is_closed = !positions[at].takes_anything;

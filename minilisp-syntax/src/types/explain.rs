@@ -155,6 +155,15 @@ impl Checker<'_> {
             (_, _, Kind::Opaque(_)) => {
                 "the checker cannot see into this type, so typed code may only pass it on"
             }
+            (_, Kind::Tuple(_) | Kind::Open(_), Kind::Array(_)) => {
+                "an array is no list: `(array-items a)` gives its items as one"
+            }
+            (_, Kind::Array(_), Kind::Tuple(_)) => {
+                "a list is no array: `(array l)` makes one of its items"
+            }
+            (_, Kind::Record(_), Kind::Dict(..)) => {
+                "under types a dictionary is no record: look in it with `(get key d)`"
+            }
             (_, _, Kind::Float) if is_summand(expected) => origins::SUM_ADVICE,
             (_, Kind::Float, _) if is_summand(found) => origins::SUM_ADVICE,
             (_, _, Kind::Tuple(_)) if origins::is_searched(self.core, self.store, expected) => {
@@ -277,6 +286,7 @@ impl Checker<'_> {
             Kind::Variant(_) => "a variant".to_owned(),
             Kind::Function(..) => "a function".to_owned(),
             Kind::Ref(_) => "a reference".to_owned(),
+            Kind::Array(_) => "an array".to_owned(),
             Kind::Tuple(_) if is_list(self.store, ty) => "a list".to_owned(),
             Kind::Tuple(parts) => match self.store.parts(parts).len() {
                 2 => "a pair".to_owned(),

@@ -6,7 +6,7 @@ use super::expectation::{Expectation, Reason};
 use super::store::{Kind, Level};
 use super::{Builder, Shape};
 use crate::ast::recursion::components;
-use crate::ast::{Binder, Node, NodeId, Part, Raise};
+use crate::ast::{Binder, Node, NodeId, Part, Raise, Unary};
 use crate::desugar::Sugar;
 use crate::diagnostic::Diagnostic;
 
@@ -30,11 +30,12 @@ impl Checker<'_> {
             Node::Field(label, record) => self.field(id, label, record, expectation),
             Node::Variant(tag, _) => self.variant(id, tag, expectation),
             Node::Match(parts) => {
-                self.matching(core.list(parts)[0], &core.list(parts)[1..], expectation)
+                self.matching(id, core.list(parts)[0], &core.list(parts)[1..], expectation)
             }
             Node::Concat(_) | Node::Error(_) => {
                 let operands: Vec<_> =
                     core.children(id).map(|child| (child, self.variable(child))).collect();
+                self.shown.extend(operands.iter().copied());
                 let raises = matches!(core.node(id), Node::Error(_));
                 let result = self.make(if raises { Kind::Variable } else { Kind::Str }, id);
                 self.operation(id, &operands, result, expectation);
@@ -105,6 +106,7 @@ impl Checker<'_> {
             }
             Node::Unary(op, operand) => {
                 let (takes, gives) = self.unary(op, id);
+                self.shown.extend((op == Unary::Output).then_some((operand, takes)));
                 self.operation(id, &[(operand, takes)], gives, expectation);
             }
             Node::Binary(op, left, right) => self.binary(id, op, [left, right], expectation),
@@ -116,7 +118,11 @@ impl Checker<'_> {
                 self.mistakes.push(mistake.help("raise `error` instead"));
             }
             Node::Raise(_) | Node::Unbound(_) | Node::Delay(_) | Node::Force(_) => {}
-            Node::Clause(..) | Node::Guarded(..) | Node::Bind(_) | Node::Wildcard => {
+            Node::Clause(..)
+            | Node::Guarded(..)
+            | Node::Choice(_)
+            | Node::Bind(_)
+            | Node::Wildcard => {
                 unreachable!("a `match` checks its own clauses")
             }
         }

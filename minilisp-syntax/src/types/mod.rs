@@ -2,6 +2,7 @@
 
 mod checker;
 mod data;
+mod exhaustiveness;
 mod expectation;
 mod explain;
 mod explain_call;
@@ -15,11 +16,12 @@ mod signature;
 mod store;
 mod unify;
 pub mod usage;
+mod warnings;
 
 use crate::ast::{Binder, NodeId};
 use crate::collections::IndexedMap;
 use crate::desugar::Desugared;
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Span;
 use checker::Checker;
 use print::Printer;
@@ -55,6 +57,9 @@ pub struct Inference {
     exports: Vec<(Arc<str>, Type)>,
     before: store::Mark,
     pub usage: Usage,
+    pub incomplete_matches: Vec<Diagnostic>,
+    /// The operands that are printed or compared, though they are functions.
+    pub functions_as_data: Vec<NodeId>,
     foreign_names: IndexedMap<Type, String>,
     /// These two are empty, unless the program was desugared with all its details.
     node_types: IndexedMap<NodeId, Type>,
@@ -92,6 +97,12 @@ impl Environment {
         };
         Inference {
             program: ty,
+            incomplete_matches: if checker.mistakes.is_empty() {
+                checker.incomplete_matches()
+            } else {
+                Vec::new()
+            },
+            functions_as_data: checker.functions_as_data(),
             exports: program.exports.iter().filter_map(typed).collect(),
             before,
             usage,

@@ -95,6 +95,10 @@ impl<'a> Printer<'a> {
                 self.text += " -> ";
                 self.write(result, false);
             }
+            Kind::Array(item) => {
+                self.text += "Array";
+                self.argument(item);
+            }
             Kind::Ref(content) => {
                 self.text += "Ref";
                 self.argument(content);
@@ -132,7 +136,8 @@ impl<'a> Printer<'a> {
 
     /// A type after `Ref`, `Dict` or a tag.
     fn argument(&mut self, ty: Type) {
-        let has_words = matches!(self.store.kind(ty), Kind::Ref(_) | Kind::Dict(..));
+        let has_words =
+            matches!(self.store.kind(ty), Kind::Ref(_) | Kind::Dict(..) | Kind::Array(_));
         self.text += if has_words { " (" } else { " " };
         self.write(ty, !has_words);
         self.text += if has_words { ")" } else { "" };
@@ -251,7 +256,9 @@ fn look_alike(store: &Store, a: Type, b: Type, fuel: &mut u32) -> bool {
                         .all(|(a, b)| a.0 == b.0 && look_alike(store, *a.1, *b.1, fuel))
             }
             (Kind::Opaque(a), Kind::Opaque(b)) => a == b,
-            (Kind::Ref(a), Kind::Ref(b)) => look_alike(store, a, b, fuel),
+            (Kind::Ref(a), Kind::Ref(b)) | (Kind::Array(a), Kind::Array(b)) => {
+                look_alike(store, a, b, fuel)
+            }
             (Kind::Function(a, b), Kind::Function(c, d)) | (Kind::Dict(a, b), Kind::Dict(c, d)) => {
                 look_alike(store, a, c, fuel) && look_alike(store, b, d, fuel)
             }

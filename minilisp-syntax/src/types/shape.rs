@@ -13,6 +13,7 @@ pub enum Shape {
     Tuple(Vec<Shape>),
     List(Box<Shape>),
     Option(Box<Shape>),
+    Array(Box<Shape>),
     Dict(Box<Shape>, Box<Shape>),
     Function(Box<Shape>, Box<Shape>),
     Record(Vec<(&'static str, Shape)>),
@@ -35,6 +36,8 @@ pub enum Shape {
     Number,
     /// The same type wherever this letter stands in one shape.
     Variable(char),
+    /// As `Variable`, for an integer or a float.
+    NumberVariable(char),
     /// Not known. That is harmless in a parameter of a Rust function, which checks its argument.
     Any,
 }
@@ -119,6 +122,7 @@ impl Shape {
             None if text.starts_with('[') => {
                 Self::List(Self::parse(&text[1..text.len() - 1]).into())
             }
+            None if text == "()" => Self::Tuple(Vec::new()),
             None if text.starts_with('(') => {
                 Self::Tuple(text[1..text.len() - 1].split(", ").map(Self::parse).collect())
             }
@@ -128,6 +132,10 @@ impl Shape {
                 ["Float"] => Self::Float,
                 ["Str"] => Self::Str,
                 ["Num"] => Self::Number,
+                ["Num", letter] => {
+                    Self::NumberVariable(letter.parse().expect("a variable is one letter"))
+                }
+                ["Array", item] => Self::Array(Self::parse(item).into()),
                 ["Option", inner] => Self::Option(Self::parse(inner).into()),
                 ["Dict", key, value] => {
                     Self::Dict(Self::parse(key).into(), Self::parse(value).into())
@@ -253,6 +261,11 @@ impl<'a> Builder<'a> {
             Shape::Function(parameter, result) => {
                 Kind::Function(self.flowing(Flow::HostParameter, parameter), self.of(result))
             }
+            Shape::NumberVariable(letter) => match *self.variables.entry(*letter).or_insert(ty) {
+                known if known != ty => return known,
+                _ => Kind::Number,
+            },
+            Shape::Array(item) => Kind::Array(self.of(item)),
             Shape::Dict(key, value) => Kind::Dict(self.of(key), self.of(value)),
             Shape::List(item) => {
                 let item = self.of(item);

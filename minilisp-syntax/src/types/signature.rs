@@ -106,6 +106,7 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         _ => format!("{inside}it has {ours} where Rust has {rusts}"),
     };
     let help = match (store.kind(found), store.kind(stated)) {
+        (Kind::Array(_), Kind::Tuple(_)) => "Rust's sequences are lists: convert with `(array l)` and `(array-items a)`".to_owned(),
         (_, Kind::Float) if origins::is_summand(core, store, found) => origins::SUM_ADVICE.to_owned(),
         (_, Kind::Tuple(_)) if origins::is_searched(core, store, found) => MEMBER_ADVICE.to_owned(),
         (Kind::Float, Kind::Int) | (Kind::Int, Kind::Float) => {

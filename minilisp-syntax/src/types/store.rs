@@ -28,6 +28,7 @@ pub enum Kind {
     Variant(Row),
     Function(Type, Type),
     Ref(Type),
+    Array(Type),
     Tuple(Parts),
     /// Any tuple that has certain parts.
     Open(KnownParts),
@@ -158,6 +159,11 @@ impl Store {
         entries
     }
 
+    /// The type of one field or tag.
+    pub fn member(&self, row: Row, name: &str) -> Option<Type> {
+        self.known(row.known).get(self.name_numbers.get(name)?).copied()
+    }
+
     /// The parts of a tuple, such as those of a tag.
     pub fn parts_of(&self, tuple: Type) -> &[Type] {
         if let Kind::Tuple(parts) = self.kind(tuple) { self.parts(parts) } else { &[] }
@@ -218,7 +224,7 @@ impl Store {
     pub fn push_children(&self, kind: Kind, into: &mut Vec<Type>) {
         match kind {
             Kind::Function(a, b) | Kind::Dict(a, b) => into.extend([a, b]),
-            Kind::Ref(content) | Kind::Link(content) => into.push(content),
+            Kind::Array(content) | Kind::Ref(content) | Kind::Link(content) => into.push(content),
             Kind::Tuple(parts) => into.extend(self.parts(parts)),
             Kind::Open(known)
             | Kind::Record(Row { known, .. })
@@ -292,6 +298,7 @@ impl Store {
                 Kind::Variant(row) => Kind::Variant(Row { known: renewed(row.known), ..row }),
                 Kind::Function(..) => Kind::Function(children[0], children[1]),
                 Kind::Ref(_) => Kind::Ref(children[0]),
+                Kind::Array(_) => Kind::Array(children[0]),
                 Kind::Tuple(_) => self.tuple(&children),
                 Kind::Open(known) => Kind::Open(renewed(known)),
                 leaf => leaf,
@@ -311,7 +318,7 @@ impl Store {
         for entry in &mut self.entries {
             match &mut entry.kind {
                 Kind::Function(a, b) | Kind::Dict(a, b) => [a, b].into_iter().for_each(shift),
-                Kind::Ref(content) => shift(content),
+                Kind::Array(content) | Kind::Ref(content) => shift(content),
                 Kind::Tuple(parts) => parts.start -= old.parts as u32,
                 Kind::Open(known)
                 | Kind::Record(Row { known, .. })

@@ -73,7 +73,7 @@ impl Store {
                 pending.extend([(b, d, inside), (a, c, inside)]);
                 true
             }
-            (Kind::Ref(a), Kind::Ref(b)) => {
+            (Kind::Ref(a), Kind::Ref(b)) | (Kind::Array(a), Kind::Array(b)) => {
                 pending.push((a, b, inside));
                 true
             }

@@ -42,6 +42,7 @@ pub enum Demand {
     Ordered,
     Function,
     Reference,
+    Array,
     Dict(Use, Use),
     Tuple(Vec<Use>),
     /// Any tuple that has these parts.
@@ -154,6 +155,7 @@ impl Walk<'_> {
             Kind::Ordered => Demand::Ordered,
             Kind::Function(..) => Demand::Function,
             Kind::Ref(_) => Demand::Reference,
+            Kind::Array(_) => Demand::Array,
             Kind::Dict(key, value) => {
                 Demand::Dict(part(self, key, place, &"key"), part(self, value, place, &"value"))
             }

@@ -1,6 +1,8 @@
 use super::{Loaded, Script};
 use crate::api::interpreter::Purpose;
-use crate::api::{Embed, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, files};
+use crate::api::{
+    Embed, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, Warning, files,
+};
 use crate::convert::embed::sealed;
 use crate::convert::splice::Splice;
 use crate::runtime::frozen::{Frozen, Thunks};
@@ -136,6 +138,7 @@ impl ScriptBuilder {
         }
 
         let entry = lisp.accept_from(source.clone(), file, Purpose::Evaluate)?;
+        let warnings = Warning::all(&lisp.warnings(&entry), &entry.checked.core.sources);
         let files = file.map(Path::to_owned).into_iter().chain(entry.files.clone()).collect();
         let Checked { core, exports, .. } = &entry.checked;
         let mut names: Vec<_> =
@@ -160,6 +163,7 @@ impl ScriptBuilder {
             id,
             unit,
             files,
+            warnings,
             names,
             exports,
             frozen,

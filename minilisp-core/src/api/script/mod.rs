@@ -5,7 +5,7 @@ mod instances;
 pub use builder::ScriptBuilder;
 pub use context::ScriptWithContext;
 
-use super::{Arguments, Error, FromValue, Options, ValueKind, evaluate};
+use super::{Arguments, Error, FromValue, Options, ValueKind, Warning, evaluate};
 use crate::code::unit::Unit;
 use crate::convert::splice::Splice;
 use crate::error::path::Step;
@@ -53,6 +53,7 @@ struct Loaded {
     id: UniqueId,
     unit: Arc<Unit>,
     files: Vec<PathBuf>,
+    warnings: Vec<Warning>,
     /// Sorted, and in the order of the frozen values.
     names: Vec<Arc<str>>,
     /// The place of each name among the unit's exports.
@@ -120,6 +121,13 @@ impl Script {
     #[must_use]
     pub fn files(&self) -> &[PathBuf] {
         &self.0.files
+    }
+
+    /// What is probably a mistake in the script, in the order of its text. Under
+    /// [`Pragma::DenyWarnings`](crate::Pragma::DenyWarnings) such a script does not load.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.0.warnings
     }
 
     /// Does the work of one call, under the script's options.

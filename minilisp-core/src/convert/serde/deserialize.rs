@@ -310,7 +310,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
                     Reading::Other => visitor.visit_map(Parts::keyed(self, Vec::new(), &[])?),
                 }
             }
-            ValueKind::EmptyList | ValueKind::Tuple => match value.items() {
+            ValueKind::EmptyList | ValueKind::Tuple | ValueKind::Array => match value.items() {
                 Some(items) => Parts::list(self, items)?.visit_seq(visitor),
                 None => Parts::tuple(self, value.parts().unwrap_or_default())?.visit_seq(visitor),
             },

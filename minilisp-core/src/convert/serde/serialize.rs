@@ -81,7 +81,7 @@ impl<'a> Compound<'a> {
     /// A later label may turn the record into a dictionary.
     fn mask_of_field(&mut self) -> Mask<'a> {
         match self.labels.last().and_then(|label| as_label(label)) {
-            Some(label) if self.mask.part(Key::ENTRY).is_unread() => {
+            Some(label) if self.mask.part(Key::LOOKED_UP).is_unread() => {
                 self.mask.part(Key::field(&label))
             }
             _ => Mask::default(),

@@ -4,6 +4,7 @@ use super::{Compiler, Dest};
 use crate::code::instruction::{MAX_ARGUMENTS, Op, Register, Target};
 use crate::engine::analysis::{Application, FunctionId, MAIN, Role, is_fresh};
 use crate::heap::functions::Arity;
+use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{Binder, Node, NodeId, Order};
 
 /// Each argument, with the node that applies it.
@@ -161,9 +162,13 @@ impl Compiler<'_> {
                 (given[given.len() - 1].1, Vec::from_iter(given.iter().map(|argument| argument.0)));
             rest = later;
             let dest = if rest.is_empty() { dest } else { Dest::Register(top) };
-            self.produce(dest, call, top, |it, to| {
-                it.library_call(function, &values, call, to, top)
-            });
+            if let (Function::ArraySet, &[index, item, array]) = (function, &values[..]) {
+                self.array_set([index, item, array], call, dest, top);
+            } else {
+                self.produce(dest, call, top, |compiler, to| {
+                    compiler.library_call(function, &values, call, to, top)
+                });
+            }
         } else {
             self.value_at(head, top);
         }

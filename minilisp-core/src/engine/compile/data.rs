@@ -3,6 +3,7 @@
 use super::{Compiler, Dest};
 use crate::code::instruction::{Op, Register};
 use crate::heap::layouts::{Layout, LayoutId};
+use crate::heap::word::Word;
 use minilisp_syntax::ast::library::Function;
 use minilisp_syntax::ast::{NodeId, Text};
 
@@ -65,6 +66,28 @@ impl Compiler<'_> {
                 (first, first + 1)
             }
         };
-        self.emit(Op::Library { function, to, a, b }, call, top);
+        let op = match function {
+            Function::ArrayGet => Op::ArrayGet { to, index: a, array: b },
+            Function::ArrayLength => Op::ArrayLength { to, array: a },
+            Function::Link => Op::Link { to, last: a, item: b },
+            _ => Op::Library { function, to, a, b },
+        };
+        self.emit(op, call, top);
+    }
+
+    pub(super) fn array_set(
+        &mut self,
+        [index, item, array]: [NodeId; 3],
+        call: NodeId,
+        dest: Dest,
+        first: Register,
+    ) {
+        let mut top = first;
+        let last_to_assign = if self.analysis.assigns[array.index()] { array } else { item };
+        let (index, item) =
+            (self.before(index, last_to_assign, &mut top), self.before(item, array, &mut top));
+        let array = self.in_register(array, &mut top);
+        self.emit(Op::ArraySet { index, item, array }, call, top);
+        self.constant_to(dest, Word::UNIT, call, first);
     }
 }

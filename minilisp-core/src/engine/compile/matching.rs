@@ -120,25 +120,44 @@ impl Compiler<'_> {
             }
             _ => {
                 let value = subject.forced.unwrap_or(subject.delayed);
-                if !is_known {
-                    self.test(case, value, failed, top);
-                }
-                self.plan_parts(case, value, &mut pending);
+                pending.push(if is_known {
+                    Pending::Parts(case, value, failed)
+                } else {
+                    Pending::Test(case, value, failed)
+                });
             }
         }
-        while let Some((case, load)) = pending.pop() {
-            match self.core.node(case) {
-                Node::Wildcard => continue,
-                Node::Bind(name) if !self.analysis.is_needed[name.index()] => continue,
-                Node::Bind(name) => self.registers[name.index()] = top,
-                _ => {}
-            }
-            self.emit(load.into_register(top), case, top);
-            top += 1;
-            if !matches!(self.core.node(case), Node::Bind(_)) {
-                let value = self.forced(Subject { delayed: top - 1, forced: None }, case, &mut top);
-                self.test(case, value, failed, top);
-                self.plan_parts(case, value, &mut pending);
+        while let Some(next) = pending.pop() {
+            match next {
+                Pending::Load(case, load, failed) => {
+                    match self.core.node(case) {
+                        Node::Wildcard => continue,
+                        Node::Bind(name) if !self.analysis.is_needed[name.index()] => continue,
+                        Node::Bind(name) => self.registers[name.index()] = top,
+                        _ => {}
+                    }
+                    self.emit(load.into_register(top), case, top);
+                    top += 1;
+                    if !matches!(self.core.node(case), Node::Bind(_)) {
+                        let value =
+                            self.forced(Subject { delayed: top - 1, forced: None }, case, &mut top);
+                        pending.push(Pending::Test(case, value, failed));
+                    }
+                }
+                Pending::Test(case, value, failed)
+                    if matches!(self.core.node(case), Node::Choice(_)) =>
+                {
+                    self.plan_choices(case, value, failed, &mut pending)
+                }
+                Pending::Test(case, value, failed) => {
+                    self.test(case, value, failed, top);
+                    pending.push(Pending::Parts(case, value, failed));
+                }
+                Pending::Parts(case, value, failed) => {
+                    self.plan_parts(case, value, failed, &mut pending)
+                }
+                Pending::Jump(target) => self.emit(Op::Jump { target }, case, top),
+                Pending::Label(label) => self.place(label),
             }
         }
         if let Some(node) = guard {
@@ -156,11 +175,45 @@ impl Compiler<'_> {
         }
     }
 
-    fn plan_parts(&self, case: NodeId, whole: Register, pending: &mut Vec<(NodeId, Load)>) {
-        let count = self.core.children(case).count() as u32;
-        let is_pair = count == 2 && matches!(self.core.node(case), Node::Tuple(_));
-        let loads = (0..count).rev().map(|index| Load { whole, index, is_pair });
-        pending.extend(self.core.children(case).rev().zip(loads));
+    fn plan_parts(
+        &mut self,
+        case: NodeId,
+        whole: Register,
+        failed: Target,
+        pending: &mut Vec<Pending>,
+    ) {
+        let (core, planned_from) = (self.core, pending.len());
+        let is_pair = matches!(core.node(case), Node::Tuple(parts) if parts.1 == 2);
+        let mut labels = core.fields(case).map(|(label, _)| label);
+        for (index, part) in (0..).zip(core.children(case)) {
+            let load = match labels.next() {
+                Some(label) => Load::Field(whole, self.label(label)),
+                None if is_pair => Load::OfPair(whole, index),
+                None => Load::Part(whole, index),
+            };
+            pending.push(Pending::Load(part, load, failed));
+        }
+        pending[planned_from..].reverse();
+    }
+
+    fn plan_choices(
+        &mut self,
+        case: NodeId,
+        value: Register,
+        failed: Target,
+        pending: &mut Vec<Pending>,
+    ) {
+        let (fits, mut choices) = (self.new_label(), self.core.children(case).rev());
+        pending.push(Pending::Label(fits));
+        pending.extend(choices.next().map(|last| Pending::Test(last, value, failed)));
+        for choice in choices {
+            let next = self.new_label();
+            pending.extend([
+                Pending::Label(next),
+                Pending::Jump(fits),
+                Pending::Test(choice, value, next),
+            ]);
+        }
     }
 
     fn forced(&mut self, subject: Subject, case: NodeId, top: &mut Register) -> Register {
@@ -182,6 +235,13 @@ impl Compiler<'_> {
             (_, Some(b)) => Op::JumpUnlessAtom { a, b, target },
             (Node::Tuple(parts), _) if parts.1 == 2 => Op::JumpUnlessPair { a, target },
             (Node::Tuple(parts), _) => Op::JumpUnlessTuple { a, count: parts.1, target },
+            (Node::Record(..), _) => {
+                for (label, _) in self.core.fields(case) {
+                    let label = self.label(label);
+                    self.emit(Op::JumpUnlessField { a, label, target }, case, top + 1);
+                }
+                return;
+            }
             (Node::Variant(..), _) => Op::JumpUnlessVariant {
                 a,
                 layout: self.layout(Layout::of(self.core, case).0),
@@ -196,20 +256,32 @@ impl Compiler<'_> {
     }
 }
 
+/// What is still to be planned for a case. The target is where to go if it does not fit.
+enum Pending {
+    Load(NodeId, Load, Target),
+    /// With the register of the value, which is forced.
+    Test(NodeId, Register, Target),
+    /// The value has passed the outermost test.
+    Parts(NodeId, Register, Target),
+    Jump(Target),
+    Label(Target),
+}
+
 /// A part of a value that has passed its test.
 #[derive(Clone, Copy)]
-struct Load {
-    whole: Register,
-    index: u32,
-    is_pair: bool,
+enum Load {
+    OfPair(Register, u32),
+    Part(Register, u32),
+    Field(Register, LayoutId),
 }
 
 impl Load {
     fn into_register(self, to: Register) -> Op {
         match self {
-            Self { whole: a, index: 0, is_pair: true } => Op::Fst { to, a },
-            Self { whole: a, is_pair: true, .. } => Op::Snd { to, a },
-            Self { whole: a, index, .. } => Op::Part { to, a, index },
+            Self::OfPair(a, 0) => Op::Fst { to, a },
+            Self::OfPair(a, _) => Op::Snd { to, a },
+            Self::Part(a, index) => Op::Part { to, a, index },
+            Self::Field(a, label) => Op::Field { to, a, label },
         }
     }
 }

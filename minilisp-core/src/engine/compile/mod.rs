@@ -288,13 +288,17 @@ impl Compiler<'_> {
         }
     }
 
+    fn constant_to(&mut self, dest: Dest, value: Word, id: NodeId, top: Register) {
+        match dest {
+            Dest::Register(to) => self.emit(Op::Constant { to, value }, id, top),
+            Dest::Return => self.emit(Op::ReturnConstant { value }, id, top),
+            Dest::Discard => {}
+        }
+    }
+
     fn plan_value(&mut self, id: NodeId, dest: Dest, top: Register) {
         if let Some(value) = self.constant(id) {
-            return match dest {
-                Dest::Register(to) => self.emit(Op::Constant { to, value }, id, top),
-                Dest::Return => self.emit(Op::ReturnConstant { value }, id, top),
-                Dest::Discard => {}
-            };
+            return self.constant_to(dest, value, id, top);
         }
         if let Some(from) = self.resident(id) {
             return self.deliver(from, dest, id, top);

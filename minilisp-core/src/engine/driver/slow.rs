@@ -7,6 +7,7 @@ use crate::code::space::{DEEP_FORCE, DEEP_FORCE_END};
 use crate::engine::execute::{CallSite, Mode};
 use crate::error::Error;
 use crate::heap::functions::Convention;
+use crate::heap::layouts::LayoutId;
 use crate::heap::word::{Word, as_cells};
 use crate::library::{self, Context};
 use crate::primitives::{self, Effect};
@@ -38,10 +39,16 @@ impl Run {
                 Ok(())
             }
             Op::Library { function, to, a, b } => {
-                let arguments = [a, b, b + 1].map(|register| state.stack[base + register as usize]);
-                let value = call_library(state, function, arguments)?;
-                self.finish(state, to, value);
-                Ok(())
+                self.library(state, function, Some(to), [a, b, b + 1])
+            }
+            Op::ArrayGet { to, index, array } => {
+                self.library(state, Function::ArrayGet, Some(to), [index, array, array])
+            }
+            Op::ArraySet { index, item, array } => {
+                self.library(state, Function::ArraySet, None, [index, item, array])
+            }
+            Op::ArrayLength { to, array } => {
+                self.library(state, Function::ArrayLength, Some(to), [array; 3])
             }
             Op::Concat { to, first, count } => {
                 let State { heap, budget, stack, .. } = state;
@@ -62,11 +69,13 @@ impl Run {
                     .map_or("", |text| unit.compiled_core().text(text.0));
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
-            Op::Field { a, label, .. } | Op::SetField { record: a, label, .. } => {
+            Op::Field { to, a, label } => self.field(state, to, a, label),
+            Op::FieldOf { to, a, label, .. } => self.field(state, to.into(), a.into(), label),
+            Op::SetField { record: a, label, .. } => {
                 let label = &state.heap.layouts.get(label).names()[0];
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
-            Op::FieldOf { a, label, .. } | Op::SetFieldOf { record: a, label, .. } => {
+            Op::SetFieldOf { record: a, label, .. } => {
                 let label = &state.heap.layouts.get(label).names()[0];
                 Err(primitives::no_field(&state.heap, state.stack[base + usize::from(a)], label))
             }
@@ -84,6 +93,39 @@ impl Run {
                 None => self.primitive(state),
             },
         }
+    }
+
+    fn library(
+        &mut self,
+        state: &mut State,
+        function: Function,
+        to: Option<Register>,
+        arguments: [Register; Function::MAX_PARAMETERS],
+    ) -> Result<(), Error> {
+        let arguments =
+            arguments.map(|register| state.stack[self.at.cursor.base + register as usize]);
+        let value = call_library(state, function, arguments)?;
+        match to {
+            Some(to) => self.finish(state, to, value),
+            None => self.at.cursor.pc += usize::from(value.is_some()),
+        }
+        Ok(())
+    }
+
+    fn field(
+        &mut self,
+        state: &mut State,
+        to: Register,
+        of: Register,
+        label: LayoutId,
+    ) -> Result<(), Error> {
+        let (label, whole) = (
+            &state.heap.layouts.get(label).names()[0],
+            state.stack[self.at.cursor.base + of as usize],
+        );
+        let (_, value) = primitives::field(&state.heap, label, whole)?;
+        self.finish(state, to, Some(value));
+        Ok(())
     }
 
     /// Goes on to the next instruction, or without a value tries this one again.

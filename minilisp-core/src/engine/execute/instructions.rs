@@ -60,6 +60,10 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::SetField { record, label, value } => self.set_field(self.get(record), label, self.get(value)),
             Op::Part { to, a, index } => self.set(to, self.heap.field(self.get(a), index as usize)),
             Op::Library { function, to, a, b } => self.library(to, |context, r| library::call(context, function, [r.get(a), r.get(b), r.get(b + 1)])),
+            Op::ArrayGet { to, index, array } => self.set(to, common!(self, self.heap.array_get(self.get(index), self.get(array)))),
+            Op::ArraySet { index, item, array } => self.array_set(self.get(index), self.get(item), self.get(array)),
+            Op::ArrayLength { to, array } => self.set(to, common!(self, self.heap.array_length(self.get(array)))),
+            Op::Link { to, last, item } => self.allocate(to, |heap, r| heap.link(r.get(last), r.get(item))),
             Op::Concat { to, first, count } => self.library(to, |context, r| library::strings::concat(context, r.range(first, count))),
 
             Op::Jump { target } => self.jump(target),
@@ -73,6 +77,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpUnlessPair { a, target } => self.branch(self.get(a).as_pair().is_none(), target),
             Op::JumpUnlessTuple { a, count, target } => self.branch(self.heap.parts(self.get(a)).is_none_or(|it| it.len() != count as usize), target),
             Op::JumpUnlessVariant { a, layout, target } => self.branch(self.heap.layout_id(self.get(a), Kind::Variant) != Some(layout), target),
+            Op::JumpUnlessField { a, label, target } => self.jump_unless_field(self.get(a), label, target),
             Op::Switch { a, count, target } => self.switch(self.get(a), count, target),
             Op::Loop { target } => self.next_turn(target),
 
@@ -125,6 +130,18 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::AllowBits { .. } | Op::CopyRecord { .. } | Op::Case { .. } | Op::VariantCase { .. } |
             Op::Slow | Op::Literal { .. } | Op::DeepForce | Op::CaptureRegister { .. } | Op::CaptureCaptured { .. } => self.stop(Stop::Slow),
         }
+    }
+
+    #[inline(always)]
+    fn jump_unless_field(&mut self, value: Word, label: LayoutId, target: Target) -> Flow {
+        let has_it = has_field(self.heap, value, label);
+        self.branch(!has_it, target)
+    }
+
+    #[inline(always)]
+    fn array_set(&mut self, index: Word, item: Word, array: Word) -> Flow {
+        common!(self, self.heap.array_set(index, item, array));
+        Flow::Next
     }
 
     #[inline(always)]
@@ -380,4 +397,11 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             self.apply(CallSite { window: window as usize, arity, mode: Mode::ApplyEarly })
         }
     }
+}
+
+#[inline(never)]
+fn has_field(heap: &mut Heap, value: Word, label: LayoutId) -> bool {
+    heap.place_of(value, label).is_some()
+        || (heap.is_dict(value)
+            && heap.member(value, &heap.layouts.get(label).names()[0]).is_some())
 }

@@ -188,12 +188,13 @@ impl Optimizer<'_> {
 
     pub(super) fn open_prelude(&mut self, root: Place) -> usize {
         let group = self.open_group(root, true);
-        for (function, name) in
-            self.old.prelude.iter().zip(Binder(self.old.names.len() as u32).onwards())
+        for (index, name) in
+            (0..self.old.prelude.len()).zip(Binder(self.old.names.len() as u32).onwards())
         {
+            let lambda = self.code_of_prelude(index);
             // No two prelude functions call each other.
-            let is_recursive = self.facts.profile(function.lambda, Some(name)).recursion.is_some();
-            self.add_member(group, root.at(function.lambda), Origin::Named { name, is_recursive });
+            let is_recursive = self.facts.profile(lambda, Some(name)).recursion.is_some();
+            self.add_member(group, root.at(lambda), Origin::Named { name, is_recursive });
         }
         group
     }

@@ -12,7 +12,7 @@ const SMALL: usize = 48;
 const SMALL_RECURSIVE: usize = 80;
 /// or at what may be its only call.
 const LARGE: usize = 400;
-const MAX_DEPTH: usize = 12;
+const MAX_DEPTH: usize = 24;
 
 impl Optimizer<'_> {
     /// Plans an atom that is applied to `arguments`, or gives the code to go on with instead.
@@ -71,8 +71,12 @@ impl Optimizer<'_> {
                 && head.context.depth < MAX_DEPTH
         };
 
+        // The prelude's loops are recursive inside.
+        let small =
+            if self.old.span(function.lambda.id).is_prelude() { SMALL_RECURSIVE } else { SMALL };
+
         match (function.origin, function.worker, &profile.recursion) {
-            (Origin::Argument | Origin::Named { is_recursive: false, .. }, ..) if fits(SMALL) => {
+            (Origin::Argument | Origin::Named { is_recursive: false, .. }, ..) if fits(small) => {
                 return Some(self.inline(id, head, apply, None));
             }
             (_, Some(worker), _) => {

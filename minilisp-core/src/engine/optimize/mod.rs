@@ -8,6 +8,7 @@
 mod bindings;
 mod calls;
 mod facts;
+mod loops;
 
 use crate::code::inlining::{CallId, Inlining, Origin};
 use crate::heap::word::Word;
@@ -256,7 +257,10 @@ impl Optimizer<'_> {
                     }
                     _ => self.keep(place),
                 },
-                _ => match self.atom(place) {
+                _ => match self
+                    .count_through_range(place, &mut arguments, &mut closers)
+                    .or_else(|| self.atom(place))
+                {
                     Some(atom) => self.call(atom, place, &mut arguments, &mut closers),
                     None => self.keep(place),
                 },

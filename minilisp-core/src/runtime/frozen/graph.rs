@@ -27,6 +27,8 @@ enum Form {
     BigInt(Arc<IBig>),
     Handle(AnyHandle),
     Ref,
+    /// Its buffer counts as data, so that calls share it until they write.
+    Array,
     Thunk(Status),
     /// The engine's entry counts from the start of the unit's code.
     Closure(Kind, Arc<Unit>, Signature),
@@ -60,7 +62,8 @@ impl Form {
         };
         let fields = heap.fields(word);
         Some(match header.kind() {
-            Kind::Tuple | Kind::Float | Kind::Dict => (Self::Plain(header), fields),
+            Kind::Array => (Self::Array, &fields[..2]),
+            Kind::Buffer | Kind::Tuple | Kind::Float | Kind::Dict => (Self::Plain(header), fields),
             Kind::Partial | Kind::Library | Kind::Internal => (Self::Code(header), fields),
             Kind::Record | Kind::Variant => {
                 let layout = heap.layout(word)?;
@@ -92,7 +95,7 @@ impl Form {
             | Self::Str(_)
             | Self::BigInt(_)
             | Self::Handle(_) => true,
-            Self::Code(_) | Self::Ref | Self::Thunk(_) | Self::Closure(..) => false,
+            Self::Code(_) | Self::Ref | Self::Array | Self::Thunk(_) | Self::Closure(..) => false,
         }
     }
 
@@ -100,7 +103,7 @@ impl Form {
     fn is_mutable(&self, counts_thunks: bool) -> bool {
         match self {
             Self::Thunk(status) => counts_thunks && !status.has_value(),
-            Self::Ref => true,
+            Self::Ref | Self::Array => true,
             Self::Pair
             | Self::Plain(_)
             | Self::Code(_)
@@ -120,6 +123,7 @@ impl Form {
             Self::Str(text) => return heap.string(text),
             Self::BigInt(integer) => return heap.integer((**integer).clone()),
             Self::Handle(handle) => return heap.new_handle(handle.clone()),
+            Self::Array => return heap.new_sharing_array(),
             Self::Ref => return heap.new_ref(Word::UNIT),
             Self::Thunk(status) => return heap.new_thunk(Word::UNIT, *status),
             Self::Plain(header) | Self::Code(header) => heap.begin(*header),

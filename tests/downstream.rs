@@ -226,7 +226,7 @@ fn the_tutorial_works_in_a_new_project() {
         let fenced = include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2);
         fenced.filter_map(|it| Some(it.strip_prefix(language)?.split_once('\n')?.1)).collect()
     };
-    let ([_, inline, tests, host], [rules]) = (&blocks("rust")[..], &blocks("lisp")[..]) else {
+    let ([_, inline, tests, host, _], [rules]) = (&blocks("rust")[..], &blocks("lisp")[..]) else {
         panic!("the tutorial has other blocks now");
     };
     let folder = new_crate("shop", &inline.replace("line.price", "line.prize"));

@@ -136,7 +136,10 @@ fn a_handle_goes_with_whatever_held_it() {
     assert_eq!(alive.load(SeqCst), 0);
 
     let mut lisp = Interpreter::new();
-    lisp.define("guard", Guard::handle(&alive)).unwrap();
+    for _ in 0..3 {
+        lisp.define("guard", Guard::handle(&alive)).unwrap();
+        assert_eq!(lisp.eval("(str guard)").unwrap().to_string(), "\"#<Guard>\"");
+    }
     assert_eq!(lisp.eval("(+ guard 1)").unwrap_err().kind(), ErrorKind::TypeError);
     assert_eq!(alive.load(SeqCst), 1);
     drop(lisp);

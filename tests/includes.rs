@@ -38,7 +38,11 @@ fn a_script_includes_each_file_once_and_lists_them() {
     );
     assert_eq!(
         script.files(),
-        ["main.lisp", "tax/vat.lisp", "tax/../base.lisp"].map(|file| rules.join(file))
+        [
+            rules.join("main.lisp"),
+            rules.join("tax/vat.lisp"),
+            rules.join("base.lisp").canonicalize().unwrap()
+        ]
     );
     let misfit = script.check::<(String,), i64>("vat").unwrap_err().location().unwrap();
     assert!(misfit.file().ends_with("vat.lisp") && misfit.line() == 2, "{misfit}");

@@ -81,6 +81,9 @@ fn only_what_can_be_read_is_converted() {
         ("(map (lambda ((_, l)) l.sku) (entries o.stock))", "stock.sku"),
         ("(let ((_, b) o.pair) b)", "right"),
         ("(size o.tree)", "tree.sku"),
+        ("(length (sort-by .sku o.lines))", "first.sku sku"),
+        ("(match o [(gift: (or :None (:Some (price: 1)))) 0] [(id: n) n])", "gift.price id"),
+        ("(map number? [o.pair, o.gift])", ""),
         ("(map (lambda (rule) (rule o)) rules)", "id left"),
         ("(lambda (_) o.id)", "id"),
         ("(str o.pair)", "left right"),
@@ -96,6 +99,15 @@ fn only_what_can_be_read_is_converted() {
             assert_eq!(converted(), expected, "{pragmas} {body}");
         }
     }
+}
+
+#[test]
+fn a_dictionary_is_read_by_its_fields_too() {
+    let script = Script::builder()
+        .parse("rules", "(define (f d) (match d [(a: l) (+ l.sku d.b.price)]))")
+        .unwrap();
+    let lines: BTreeMap<_, _> = ["a", "b"].into_iter().zip(order().lines).collect();
+    assert_eq!(script.call::<i64>("f", (lines,)).unwrap(), 32);
 }
 
 #[test]

@@ -73,7 +73,9 @@ impl Includes {
         }
         let included = read_included(&path, &mut self.resolved_so_far)?;
         if let Included::New(_) = included {
-            self.files.borrow_mut().push(path.clone());
+            // A watcher reports no path with `..` in it.
+            let is_plain = Path::new(written).components().all(|part| part != Component::ParentDir);
+            self.files.borrow_mut().push(if is_plain { path.clone() } else { file.clone() });
         }
         if let Included::New(source) | Included::Repeated(source) = &included {
             let folder = path.parent().unwrap_or(&path).to_owned();

@@ -5,6 +5,7 @@ use super::splice::{Splice, Spliceable};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
 use crate::heap::functions::HostFunction;
+use crate::runtime::with_state;
 use minilisp_syntax::types::Shape;
 use std::rc::Rc;
 
@@ -88,7 +89,12 @@ impl<T: ToValue> Embed<AsData> for T {}
 impl<T: ToValue> sealed::Embed<AsData> for T {
     #[inline]
     fn embed(self) -> Result<Value, Error> {
-        Conversion::of(&self)
+        let handles_made = || with_state(|state| state.heap.handles_made);
+        let (before, value) = (handles_made(), Conversion::of(&self)?);
+        if handles_made() != before {
+            value.collect_on_drop();
+        }
+        Ok(value)
     }
 
     fn __share(self) -> Splice

@@ -7,7 +7,6 @@ use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
 use crate::runtime::print::{abbreviate_to, print_within};
-use crate::runtime::with_state;
 use dashu_int::IBig;
 use std::fmt;
 
@@ -62,13 +61,7 @@ impl Value {
     /// ```
     #[must_use]
     pub fn new<Marker>(data_or_function: impl Embed<Marker>) -> Self {
-        let handles_made = || with_state(|state| state.heap.handles_made);
-        let before = handles_made();
-        let value = data_or_function.embed().unwrap_or_else(|error| error_as_value(&error));
-        if handles_made() != before {
-            value.collect_on_drop();
-        }
-        value
+        data_or_function.embed().unwrap_or_else(|error| error_as_value(&error))
     }
 
     /// Makes a list.

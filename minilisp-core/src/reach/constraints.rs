@@ -126,7 +126,7 @@ impl Builder<'_> {
                 let value = self.copy(core.prelude[index as usize].lambda, TOP, scope)?;
                 self.graph.connect(value, out);
             }
-            Node::Library(function) => self.library(function, out),
+            Node::Library(function) => self.library(function, core.span(id).is_prelude(), out),
             Node::Lambda(name, body) => {
                 let parameter = self.graph.place();
                 self.bindings.insert((scope, name), Binding::Value(parameter));
@@ -294,7 +294,7 @@ impl Builder<'_> {
     }
 
     /// The functions of dictionaries only move the values. Any other may see all that it is given.
-    fn library(&mut self, function: Function, mut out: Place) {
+    fn library(&mut self, function: Function, is_in_prelude: bool, mut out: Place) {
         let (graph, mut parameters) = (&mut self.graph, Vec::new());
         for _ in function.row().parameters {
             let (parameter, result) = (graph.place(), graph.place());
@@ -327,6 +327,15 @@ impl Builder<'_> {
                 graph.add_use(dictionary, Use::Part(Key::ENTRY, entry));
                 graph.add_data(pair, vec![(Key::TAIL, entry)]);
                 graph.add_data(out, vec![(Key::HEAD, pair), (Key::TAIL, out)]);
+            }
+            // The prelude sorts tuples that always differ in their first two parts.
+            (Function::Sort, &[tuples]) if is_in_prelude => {
+                graph.add_use(tuples, Use::Part(Key::HEAD, entry));
+                graph.add_use(tuples, Use::Part(Key::TAIL, tuples));
+                (0..2).for_each(|part| {
+                    graph.add_use(entry, Use::Part(Key::part(part), Place::OUTSIDE))
+                });
+                graph.add_data(out, vec![(Key::HEAD, entry), (Key::TAIL, out)]);
             }
             (Function::Dict, &[pairs]) => {
                 graph.add_use(pairs, Use::Part(Key::HEAD, pair));

@@ -259,12 +259,13 @@ impl State {
         !self.heap.externals.is_empty() || self.heap.words.len() > SLACK / WORD
     }
 
-    /// Collects between runs. Asked for the young, it goes on to the rest if that is small and
-    /// no Rust function has died.
+    /// Collects between runs. Asked for the young, it goes on to the rest if no Rust function has died,
+    /// and the rest is small or recent allocation has paid for it.
     pub(super) fn collect_at_rest(&mut self, extent: Extent) {
         if extent == Extent::Young {
             self.collect(self.top, extent);
-            if !self.collector.dead.is_empty() || self.heap.old.bytes > SLACK / 4 {
+            let affordable = SLACK / 4 + self.collector.allocated_since_full;
+            if !self.collector.dead.is_empty() || self.heap.old.bytes > affordable {
                 return;
             }
         }

@@ -45,6 +45,8 @@ fn pure(ty: char) -> &'static [&'static str] {
             "(letrec ((ping (lambda (n) (if0 n %I (pong (sub1 n) %I)))) (pong (lambda (n $0I) {+0}(if %B %I (ping n)){-0}))) (ping 2))",
             "(letrec (go (let (k %I) (lambda (n) (if0 n k (go (sub1 n)))))) (go 2))",
             "(let (id (lambda (v) v)) (if (id %B) (id %I) (id %F %I)))",
+            "(bit-and %I %I)", "(bit-or %I %I)", "(bit-xor %I %I)", "(shift-left (mod %I 70) %I)", "(shift-right %I %I)", "(gcd %I 12)", "(clamp %I %I %I)",
+            "(last %L)", "(count odd? %L)", "(pipe %I %F %F)", "(let go ((n (mod %I 3)) ($0I %I)) (if0 n $0 (go (sub1 n) {+0}%I{-0})))",
             "(floor %D)", "(round (* 1e308 %D))", "(ceil %D)", "(string-length %S)", "(%C).n", "(.n %C)", "(size %M)", "(unwrap-or %I %O)",
             "(let ($0* %*) {+0}(compare $0 (if %B $0 %*)){-0})", "(nth (mod %I 2) %L)", "(sum %L)",
         ],
@@ -54,11 +56,13 @@ fn pure(ty: char) -> &'static [&'static str] {
             "(forall (lambda ($0I) {+0}%B{-0}) %L)", "(exists (lambda ($0I) {+0}%B{-0}) %L)",
             "(\\< %D %D)", "(\\>= %D 2)", "(not (\\<= 0 %D 2))", "(= %D %D)", "(!= %S %S)", "(\\< %S %S)", "(equal? %V %V)", "(contains? %S %S)",
             "(starts-with? %S %S)", "(ends-with? %S %S)", "(member? %I %L)", "(odd? %I)",
+            "(number? %*)", "(string? %*)", "(boolean? %*)", "(dict? %*)", "(digits? %S)", "(letters? %S)", "(has-key? %I %M)",
         ],
         'L' => &[
             "[%I, %I]", "(list %I)", "(cons %I %L)", "(%I, %L)", "(tail %L)", "(map %F %L)", "(reverse %L)", "(append %L %L)",
             "(filter (lambda ($0I) {+0}%B{-0}) %L)", "(range 0 (mod %I 4))", "(sort %L)", "(sort-by %F %L)", "(take %I %L)", "(map fst (entries %M))",
-            "(map string-length (split %S %S))", "(map .n [%C, %C])",
+            "(map string-length (split %S %S))", "(map .n [%C, %C])", "(code-points %S)", "(unique %L)", "(keys %M)", "(take-while odd? %L)",
+            "(flat-map (lambda ($0I) {+0}%L{-0}) %L)", "(snd (partition odd? %L))", "(concat (values (group-by %F %L)))",
         ],
         'P' => &["(%I, %I)", "(pair %I %I)"],
         'T' => &["(%I, %B, %I)"],
@@ -66,13 +70,13 @@ fn pure(ty: char) -> &'static [&'static str] {
         'G' => &["(lambda ($0I $1I) {+0}{+1}%I{-0}{-1})", "(lambda ($0I) {+0}%F{-0})", "((lambda ($0I $1I $2I) {+0}{+1}{+2}%I{-0}{-1}{-2}) %I)"],
         'D' => &[
             "(+ %D %D)", "(- %D 0)", "(- %D %D)", "(* %D %D)", "(* 2 %D)", "(/ %D %D)", "(/ %D 4)", "(mod %D %D)", "(mod %D 2)", "(- %D)", "(add1 %D)",
-            "(sqrt %D)", "(expt %D %D)", "(float %I)", "(max %D %D)", "(exp %D)", "(ln %I)", "(sin (cos %D))", "(unwrap-or %D (parse-float %S))",
+            "(sqrt %D)", "(expt %D %D)", "(float %I)", "(max %D %D)", "(exp %D)", "(ln %I)", "(sin (cos %D))", "(atan2 %D (tan %D))", "(unwrap-or %D (parse-float %S))",
         ],
         'S' => &[
             "(str %* %S)", "(str %I)", "(upper %S)", "(lower %S)", "(trim %S)", "(substring %I %I %S)", "(replace %S %S %S)", "(join %S (map str %L))",
-            "(join %S (split %S %S))", "(fixed (mod %I 4) %D)", "(%C).s", "(unwrap-or %S (get %I %M))",
+            "(join %S (split %S %S))", "(fixed (mod %I 4) %D)", "(%C).s", "(unwrap-or %S (get %I %M))", "(from-code-points %L)", "(pad-left 3 %S %S)",
         ],
-        'O' => &["(:Some %I)", "(find (lambda ($0I) {+0}%B{-0}) %L)", "(parse-int %S)"],
+        'O' => &["(:Some %I)", "(find (lambda ($0I) {+0}%B{-0}) %L)", "(parse-int %S)", "(index-of %S %S)", "(min-by %F %L)", "(map-option %F %O)"],
         'V' => &["(:Num %I)", "(:Add %V %V)"],
         'C' => &["(n: %I, s: %S)", "(s: %S, n: %I)", "(n: %I, ..%C)", "(s: %S, n: %I, ..%C)"],
         'M' => &["(put %I %S %M)", "(put %I %S %M)", "(remove %I %M)", "(dict [(%I, %S), (%I, %S)])", "((put %I) %S %M)"],
@@ -92,12 +96,18 @@ const ANY: &[&str] = &[
     "(match %I [0 %?] [1 if %B %?] [4611686018427387903 %?] [$0I if {+0}%B %?{-0}] [1 %?] [2 %?] [_ %?])",
     "(match (%O, %O) [(:None, _) %?] [((:Some $0I), (:Some $1I)) {+0}{+1}%?{-0}{-1}] [((:Some 1), :None) %?] [(_, :None) %?])",
     "(match %T [($0I, #t, _) {+0}%?{-0}] [(_, _, 3) %?])",
+    "(match %C [(n: (or 0 1), s: \"a\") %?] [(s: $0S) if {+0}%B %?{-0}] [(n: $1I) {+1}%?{-1}])",
+    "(match (%V, %I) [(or (:Leaf, 1) ((:Add (or :Leaf (:Num 0)) _), _)) %?] [((or (:Num 1) :Leaf), $0I) {+0}%?{-0}] [_ %?])",
+    "(let ($0I %I) {+0}(define first %I) (define (inner $1I) {+1}%?{-1}) (inner first){-0})",
 ];
 
 #[rustfmt::skip]
 const ANY_EFFECT: &[&str] = &[
     "(begin (output %*) %?)", "(begin (:= %R %I) %?)", "(newvar ($0R %I) {+0}%?{-0})", "(newvar ($0R %I) {+0}(begin (:= $0 %I) %?){-0})",
-    "(catchin %? %?)", "(catchin (if %B fail %?) %?)", "(begin (input %R) %?)", "(val (ref %?))",
+    "(catchin %? %?)", "(catchin (if %B fail %?) %?)", "(begin (when %B (output %I)) (unless %B %I (output 0)) %?)", "(begin (for ($0I %L) {+0}(output %I){-0}) %?)",
+    "(begin (for ($0I (range (mod %I 2) (mod %I 4))) {+0}(output %I){-0}) %?)",
+    "(let (cells (array [%?])) (begin (array-push %? cells) (array-set (mod %I 3) %? cells) (array-get (mod %I 2) cells)))",
+    "(begin (input %R) %?)", "(val (ref %?))",
     "(newvar (i 0) (begin <|(if (\\< (val i) 2) (begin (:= i (add1 (val i))) %1I >(while (\\< (val i) 2) (:= i (add1 (val i))) <%1I)|%1)) ())> %?))",
 ];
 
@@ -105,6 +115,9 @@ fn effects(ty: char) -> &'static [&'static str] {
     match ty {
         'I' => &["(val %R)", "(val %R)", "(:= %R %I)", "(+ (val %R) (:= %R %I))"],
         'B' => &["(ref=? %R %R)"],
+        'L' => &[
+            "(let (cells (array %L)) (begin (array-pop cells) (array-push (array-length cells) cells) (array-items cells)))",
+        ],
         'R' => &["(ref %I)"],
         _ => &[],
     }

@@ -42,12 +42,20 @@ const INTEGERS: &[&str] = &[
     "(sqrt (abs E))",
     "(expt E 2)",
     "(floor (* 1.5 E))",
+    "(pipe E F F)",
+    "(match (x: E, y: E) [(y: (or 1 2 3)) E] [(x: x) E])",
+    "(dict [(\"k\", E)]).k",
+    "(let go ((n 2) (x E)) (if (< n 1) E (go (- n 1) E)))",
 ];
 const EFFECTS: &[&str] = &[
     "(begin (output E) E)",
     "(catchin (if (< E 2) fail E) E)",
     "(newvar (r E) (+ (val r) (foldl (lambda (x y) (:= r (+ (val r) E))) 0 L) (val r)))",
     "(bump E)",
+    "(newvar (r 0) (begin (for (x (range (mod E 2) (mod E 4))) (:= r (+ (val r) E)) (output x)) (val r)))",
+    "(begin (for-each F (range (max E -2) 2.5)) (for ((x, y) (zip L L)) (when (< E 3) (output E))) E)",
+    "(begin (array-set (mod E 4) E row) (array-get (mod E 3) row))",
+    "(newvar (r 0) (begin (array-set (val r) (:= r (mod E 3)) row) (array-push E row) (sum (array-items row))))",
     "(newvar (i 0) (begin (while (< (val i) 3) (:= i (add1 (val i))) (output E)) (val i)))",
 ];
 const MISTAKES: &[&str] =
@@ -86,8 +94,7 @@ const HELPERS: &str = "
 (define (ping n a) (if (< n 1) a (pong (- n 1) (+ a 1))))
 (define (pong n a) (ping n (* a 2)))
 ";
-const EFFECTFUL_HELPERS: &str =
-    "(define total (ref 0))\n(define (bump n) (:= total (+ (val total) n)))\n";
+const EFFECTFUL_HELPERS: &str = "(define row (make-array 3 0))\n(define total (ref 0))\n(define (bump n) (:= total (+ (val total) n)))\n";
 
 /// The tape makes each choice, and when it ends the first and simplest is taken.
 pub fn program(tape: &[u8], has_effects: bool) -> String {

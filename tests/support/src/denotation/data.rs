@@ -4,7 +4,9 @@ use super::{Denoted, Value, World, bounded};
 use minilisp_core::Rule;
 use minilisp_syntax::ast::Binary;
 use num_bigint::{BigInt, Sign};
+use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 pub fn as_float(value: &Value) -> Option<f64> {
     match value {
@@ -68,7 +70,7 @@ impl World<'_> {
         self.denoted[denoted].2.get().expect("it is forced").clone()
     }
 
-    fn keep(&mut self, value: Value) -> Denoted {
+    pub(super) fn keep(&mut self, value: Value) -> Denoted {
         self.denoted.push((self.core.root, Default::default(), value.into()));
         self.denoted.len() - 1
     }
@@ -167,6 +169,8 @@ impl World<'_> {
         let clamp = |n: &BigInt| {
             if n.sign() == Sign::Minus { 0 } else { usize::try_from(n).unwrap_or(usize::MAX) }
         };
+        let natural =
+            |n: &BigInt| if n.sign() == Sign::Minus { Err(Rule::OutOfRange) } else { Ok(clamp(n)) };
         let number = || arguments.last().and_then(as_float).ok_or(Rule::LibErr);
         let digits = |text: &str| !text.is_empty() && text.bytes().all(|it| it.is_ascii_digit());
         let signed = |text: &str| digits(text.strip_prefix(['+', '-']).unwrap_or(text));
@@ -191,6 +195,53 @@ impl World<'_> {
                 };
                 bounded(format!("{whole:.0}").parse().map_err(|_| Rule::NotFinite)?)?
             }
+            ("array", [list]) => Value::Array(Rc::new(RefCell::new(self.items(list)?))),
+            ("make-array", [Int(size), item]) => {
+                let size = usize::try_from(size).map_err(|_| Rule::OutOfRange)?;
+                Value::Array(Rc::new(RefCell::new(vec![item.clone(); size])))
+            }
+            ("array-length", [Value::Array(cells)]) => Int(cells.borrow().len().into()),
+            ("array-items", [Value::Array(cells)]) => self.list(cells.borrow().clone()),
+            ("array-get", [Int(at), Value::Array(cells)]) => {
+                cells.borrow().get(natural(at)?).ok_or(Rule::OutOfRange)?.clone()
+            }
+            ("array-set", [Int(at), item, Value::Array(cells)]) => {
+                *cells.borrow_mut().get_mut(natural(at)?).ok_or(Rule::OutOfRange)? = item.clone();
+                Value::Tuple(Vec::new())
+            }
+            ("array-push", [item, Value::Array(cells)]) => {
+                cells.borrow_mut().push(item.clone());
+                Value::Tuple(Vec::new())
+            }
+            ("array-pop", [Value::Array(cells)]) => self.option(cells.borrow_mut().pop()),
+            ("bit-and", [Int(a), Int(b)]) => bounded(a & b)?,
+            ("bit-or", [Int(a), Int(b)]) => bounded(a | b)?,
+            ("bit-xor", [Int(a), Int(b)]) => bounded(a ^ b)?,
+            ("shift-left", [Int(bits), Int(n)]) => bounded(n << natural(bits)?.min(1 << 16))?,
+            ("shift-right", [Int(bits), Int(n)]) => Int(n >> natural(bits)?.min(1 << 16)),
+            ("number?", [value]) => Bool(as_float(value).is_some()),
+            ("string?", [value]) => Bool(matches!(value, Str(_))),
+            ("boolean?", [value]) => Bool(matches!(value, Bool(_))),
+            ("dict?", [value]) => Bool(matches!(value, Dict(_))),
+            ("digits?", [Str(s)]) => Bool(digits(s)),
+            ("letters?", [Str(s)]) => Bool(!s.is_empty() && s.chars().all(char::is_alphabetic)),
+            ("index-of", [Str(part), Str(s)]) => {
+                self.option(s.find(part).map(|at| Int(s[..at].chars().count().into())))
+            }
+            ("code-points", [Str(s)]) => {
+                self.list(s.chars().map(|c| Int(u32::from(c).into())).collect())
+            }
+            ("from-code-points", [list]) => {
+                let character = |item| match item {
+                    Int(n) => {
+                        u32::try_from(n).ok().and_then(char::from_u32).ok_or(Rule::OutOfRange)
+                    }
+                    _ => Err(Rule::LibErr),
+                };
+                Str(self.items(list)?.into_iter().map(character).collect::<Result<_, _>>()?)
+            }
+            ("tan", _) => Float(number()?.tan()),
+            ("atan2", [y, _]) => Float(as_float(y).ok_or(Rule::LibErr)?.atan2(number()?)),
             ("no-item", _) => return Err(Rule::EmptyList),
             ("float", _) => Float(number()?),
             ("exp", _) => Float(number()?.exp()),

@@ -22,6 +22,8 @@ enum Value {
     Function(Binder, NodeId, Environment),
     Halve,
     Ref(usize),
+    /// The generated programs never print one.
+    Array(Rc<std::cell::RefCell<Vec<Value>>>),
     Float(f64),
     Str(String),
     Record(BTreeMap<String, Denoted>),
@@ -200,6 +202,10 @@ impl World<'_> {
                 Value::Record(fields) if fields.contains_key(&text(label)) => {
                     self.force(fields[&text(label)])?
                 }
+                Value::Dict(entries) => match string_keys(&entries).remove(&text(label)) {
+                    Some(value) => value,
+                    None => return Err(raise(Rule::FieldErr)),
+                },
                 _ => return Err(raise(Rule::FieldErr)),
             },
             Node::Concat(_) => {
@@ -242,14 +248,32 @@ impl World<'_> {
         if let Node::Bind(_) | Node::Wildcard = node {
             return Ok(true);
         }
+        if let Node::Choice(_) = node {
+            for choice in core.children(case) {
+                if self.fits(choice, denoted, names)? {
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
+        }
         let parts = match (node, self.force(denoted)?) {
+            (Node::Record(..), Value::Record(fields)) => core
+                .fields(case)
+                .filter_map(|(label, _)| fields.get(&**core.text(label)).copied())
+                .collect(),
+            (Node::Record(..), Value::Dict(entries)) => {
+                let mut fields = string_keys(&entries);
+                let found =
+                    core.fields(case).filter_map(|(label, _)| fields.remove(&**core.text(label)));
+                found.collect::<Vec<_>>().into_iter().map(|value| self.keep(value)).collect()
+            }
             (Node::Tuple(_), Value::Tuple(parts)) => parts,
             (Node::Variant(wanted, _), Value::Variant(tag, parts))
                 if **core.text(wanted) == *tag =>
             {
                 parts
             }
-            (Node::Tuple(_) | Node::Variant(..), _)
+            (Node::Tuple(_) | Node::Variant(..) | Node::Record(..), _)
             | (_, Value::Tuple(_) | Value::Variant(..) | Value::Record(_)) => return Ok(false),
             (_, value) => {
                 return Ok(self.eval(case, &Rc::default()).and_then(|it| self.print(&it))?
@@ -405,6 +429,12 @@ impl World<'_> {
             }
             Value::Library(..) | Value::Function(..) | Value::Halve => "#<procedure>".to_owned(),
             Value::Ref(_) => "#<ref>".to_owned(),
+            // No generated program puts an array inside itself.
+            Value::Array(cells) => {
+                let cells = cells.borrow().clone();
+                let items: Result<Vec<_>, _> = cells.iter().map(|item| self.print(item)).collect();
+                format!("(array [{}])", items?.join(", "))
+            }
             Value::Tuple(parts) => {
                 let print = |&part| self.print_part(part);
                 match &parts.iter().map(print).collect::<Result<Vec<_>, _>>()?[..] {
@@ -436,4 +466,13 @@ fn extend(env: &Environment, bindings: impl IntoIterator<Item = (Binder, Denoted
 
 fn bounded(n: BigInt) -> Result<Value, Rule> {
     if n.bits() > MAX_INTEGER_BITS { Err(Rule::Limit) } else { Ok(Value::Int(n)) }
+}
+
+/// The entries of a dictionary that read as fields.
+fn string_keys(entries: &[(Value, Value)]) -> std::collections::HashMap<String, Value> {
+    let field = |(key, value): &(Value, Value)| match key {
+        Value::Str(key) => Some((key.clone(), value.clone())),
+        _ => None,
+    };
+    entries.iter().filter_map(field).collect()
 }

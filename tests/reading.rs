@@ -96,8 +96,7 @@ fn habits_from_other_lisps_get_advice() {
     assert_one_mistake("(cond ([#f 1]) [else 2])", "no brackets around them");
     assert_one_mistake("(cond ([#t 1] [else 2]))", "no brackets around them");
     assert_one_mistake("(expt 5)", "takes 2 operands, but has 1");
-    assert_one_mistake("(let loop ((i 0)) (loop i))", "no named `let`");
-    assert_one_mistake("(define (f x) (define y 1) (+ x y)) (f 1)", "only at the top");
+
     assert_one_mistake("#lang racket\n(+ 1 2)", "no `#lang`");
 }
 

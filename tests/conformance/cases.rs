@@ -32,7 +32,7 @@ macro_rules! tables {
 }
 
 pub fn all() -> Vec<Case> {
-    let tables = tables!("core" "text" "steps" "applicative" "imperative" "normal-order" "typed" "data" "library" "data-typed");
+    let tables = tables!("core" "text" "steps" "applicative" "imperative" "normal-order" "typed" "data" "library" "data-typed" "arrays");
     let cases =
         |(table, text): (_, &'static str)| text.lines().filter_map(move |line| parse(table, line));
     tables.into_iter().flat_map(cases).collect()

@@ -20,7 +20,10 @@ fn check(case: &Case, program: &Program) {
     let machine =
         observe(&case.input, Options::new(), |options| program.trace_with(options).finish());
     assert_eq!(engine, machine, "{}", case.program);
-    let seen = engine.expect("no case passes a limit on steps, depth or memory");
+    // `observe` gives nothing for a limit on steps, depth or memory.
+    let Some(seen) = engine else {
+        return assert_eq!(case.outcome, "error Limit", "{}", case.program);
+    };
     assert_eq!(seen.outcome, case.outcome, "{}", case.program);
     assert_eq!(seen.output, case.output, "{}", case.program);
 }

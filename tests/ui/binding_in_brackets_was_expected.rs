@@ -1,0 +1,5 @@
+use minilisp::minilisp;
+
+fn main() {
+    let _ = minilisp! { (for n [1] n) };
+}

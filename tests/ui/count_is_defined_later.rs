@@ -1,0 +1,5 @@
+use minilisp::minilisp;
+
+fn main() {
+    let _ = minilisp! { (define x (count even? [])) (define count 1) x };
+}

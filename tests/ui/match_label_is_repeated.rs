@@ -1,0 +1,5 @@
+use minilisp::minilisp;
+
+fn main() {
+    let _ = minilisp! { (match (x: 1) [(x: a, x: b) a]) };
+}

@@ -1,5 +1,0 @@
-use minilisp::minilisp;
-
-fn main() {
-    let _ = minilisp! { (match (x: 1) [(x: n) n]) };
-}

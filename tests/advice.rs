@@ -76,3 +76,14 @@ fn a_script_that_sums_rusts_floats_is_told_of_sum_floats() {
     let message = script.unwrap().check::<(Vec<Parcel>,), f64>("total").unwrap_err().to_string();
     assert_one_mistake(&message, &["`sum-floats`"]);
 }
+
+#[test]
+fn advice_names_no_function_that_the_user_did_not_write() {
+    for (text, expected, hidden) in [
+        ("(for (x (array [1])) x)", "array-items", "for-each"),
+        ("(keys (a: 1))", "write `(keys d)`", "write `(entries"),
+    ] {
+        let message = complaint(text);
+        assert!(message.contains(expected) && !message.contains(hidden), "{message}");
+    }
+}

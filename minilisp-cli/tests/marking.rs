@@ -406,3 +406,10 @@ fn the_other_commands_know_a_file_of_tests() {
     let program = "(define (test a b) (+ a b)) (test 1 x)";
     assert!(minilisp(&["-"], program).2.contains("unbound name `x`"));
 }
+
+#[test]
+fn arrays_that_look_alike_are_explained() {
+    let tests = path("arrays/tests.lisp", "(test same (array [1]) (array [1]))");
+    let (status, report, _) = minilisp(&["test", &tests], "");
+    assert!(status == 1 && report.contains("`(array-items a)`"), "{report}");
+}

@@ -5,7 +5,9 @@ mod table;
 use crate::arguments::Settings;
 use crate::failure::Failure;
 use minilisp_syntax::ast::library::public_rows;
+use minilisp_syntax::desugar::predefined_names;
 use minilisp_syntax::diagnostic::{closest, excerpt, listing};
+use minilisp_syntax::language::builtins::Builtin;
 use serde_json::json;
 use std::io::{self, Write};
 
@@ -37,9 +39,13 @@ fn entries() -> Vec<Article> {
         help: row.help,
     });
     let mut all: Vec<_> = own.chain(library).collect();
-    let topics: Vec<_> = all.iter().map(|it| it.topic).collect();
-    all.sort_by_key(|entry| topics.iter().position(|&it| it == entry.topic));
+    let place = |topic| table::TOPICS.iter().position(|&(name, _)| name == topic);
+    all.sort_by_cached_key(|entry| (place(entry.topic), is_in_prelude(entry.name)));
     all
+}
+
+fn is_in_prelude(name: &str) -> bool {
+    predefined_names().any(|predefined| predefined == name) && Builtin::named(name).is_none()
 }
 
 pub fn show(name: Option<&str>, settings: &Settings) -> Result<(), Failure> {
@@ -112,10 +118,8 @@ fn list(entries: &[Article], out: &mut impl Write) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use super::entries;
+    use super::{entries, is_in_prelude, predefined_names};
     use minilisp_core::Program;
-    use minilisp_syntax::desugar::predefined_names;
-    use minilisp_syntax::language::builtins::Builtin;
 
     #[test]
     fn every_built_in_name_has_one_entry() {
@@ -126,13 +130,40 @@ mod tests {
 
     #[test]
     fn the_preludes_types_are_the_inferred_ones() {
-        let in_prelude =
-            |name| predefined_names().any(|it| it == name) && Builtin::named(name).is_none();
-        for entry in entries().iter().filter(|it| in_prelude(it.name)) {
-            let program = Program::parse(&format!("#![typed] {}", entry.name)).unwrap();
+        for entry in entries().iter().filter(|entry| is_in_prelude(entry.name)) {
+            // It passes on whatever its function gives, so its own type is wider than the one to teach.
+            let text = entry.name.replace(
+                "and-then",
+                "(lambda (f) (and-then (lambda (x) (map-option (lambda (y) y) (f x)))))",
+            );
+            let program = Program::parse(&format!("#![typed] {text}")).unwrap();
             let inferred = program.inferred_type().unwrap().replace(" | ..)", ")");
-            let stated = entry.ty.replace("Num", "Int").replace("Option a", "(:None | :Some a)");
-            assert_eq!(stated, inferred, "{}", entry.name);
+            let stated = entry
+                .ty
+                .replace("Num", "Int")
+                .replace("Option a", "(:None | :Some a)")
+                .replace("Option b", "(:None | :Some b)");
+            assert_eq!(
+                with_numbered_variables(&stated),
+                with_numbered_variables(&inferred),
+                "{}",
+                entry.name
+            );
         }
+    }
+
+    fn with_numbered_variables(ty: &str) -> String {
+        let (mut seen, mut numbered) = (Vec::new(), String::new());
+        for word in ty.split_inclusive(|c: char| !c.is_alphabetic()) {
+            let name = word.trim_end_matches(|c: char| !c.is_alphabetic());
+            if name.len() == 1 && !seen.contains(&name) {
+                seen.push(name);
+            }
+            match seen.iter().position(|&other| other == name) {
+                Some(number) => numbered += &word.replacen(name, &number.to_string(), 1),
+                None => numbered += word,
+            }
+        }
+        numbered
     }
 }

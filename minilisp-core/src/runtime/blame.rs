@@ -72,7 +72,12 @@ impl Scene<'_> {
 fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
     let (core, is_misuse) = (&unit.core, error.kind() == ErrorKind::TypeError);
     let Detail::Run { message, operation, help, .. } = &mut *error.0 else { return };
-    let Node::Prelude(index) = core.node(call_form(core, node).0) else { return *operation = None };
+    let head = call_form(core, node).0;
+    let Node::Prelude(index) = core.node(head) else { return *operation = None };
+    // A `for` calls a function that the user did not write.
+    if core.span(head) == core.span(node) {
+        return *operation = None;
+    }
     let function = &core.prelude[index as usize];
     if operation.take().is_some() || is_misuse {
         *message += &format!(", in this call of `{}`", function.name);
@@ -80,7 +85,9 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
     if is_misuse {
         let parameters: Vec<_> = core.parameters(function.lambda).collect();
         let shape = format!("write `({} {})`", function.name, parameters.join(" "));
-        *help = Some(match (help.take(), parameters.len()) {
+        // How to call a function inside the prelude is of no use here.
+        let inner_help = help.take().filter(|help| !help.starts_with("write `("));
+        *help = Some(match (inner_help, parameters.len()) {
             (help, 1) => help.unwrap_or(shape),
             (None, _) => format!("check the order of the arguments: {shape}; are they swapped?"),
             (Some(help), _) => {

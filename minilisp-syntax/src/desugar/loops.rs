@@ -34,6 +34,15 @@ impl Desugarer<'_> {
             );
             return self.stand_in(span);
         };
+        let is_binding = |item| self.tree.spaced_items(item).is_some_and(|items| items.len() == 2);
+        if is_binding(pattern) && is_binding(list) {
+            let mistake = Diagnostic::new(self.tree.span(parts[0]), "`for` goes over one list");
+            self.malformed(
+                parts,
+                mistake.help("put one `for` inside another, or go over `(zip a b)` to take two lists together"),
+            );
+            return self.stand_in(span);
+        }
         if self.is_lazy() {
             return self.stand_in(span);
         }

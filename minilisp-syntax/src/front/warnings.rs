@@ -2,6 +2,7 @@
 
 use super::Checked;
 use crate::ast::bindings::Let;
+use crate::ast::loops::FOR_EACH;
 use crate::ast::{Core, Node, NodeId, Unary};
 use crate::diagnostic::{Diagnostic, Diagnostics, Refusal, count, excerpt};
 use crate::print::surface::{call_form, name_of};
@@ -19,7 +20,8 @@ pub fn warnings(
         core.name(binding.binder) == "_"
             && core.span(binding.lambda) == core.span(binding.application)
     };
-    let discarded = core.lets().filter(is_step).map(|binding| binding.value);
+    let discarded =
+        core.lets().filter(is_step).map(|binding| binding.value).chain(loop_results(core));
     let arity = |id: NodeId| {
         let lambda = match core.node(id) {
             Node::Library(function) => return function.row().parameters.len(),
@@ -37,7 +39,7 @@ pub fn warnings(
         let name = excerpt(name_of(core, function).unwrap_or("f"));
         Diagnostic::new(span, format!("`({name})` does not call `{name}`: it is just the function"))
             .help(format!(
-                "every call has an argument; if there is none to give, write `({name} ())`"
+                "every call has an argument; give it one, or `()` if it takes none: write `({name} ())`"
             ))
     });
     let bare_functions: std::collections::HashSet<_> =
@@ -126,26 +128,42 @@ fn data_operands(core: &Core) -> impl Iterator<Item = NodeId> {
     })
 }
 
-/// The call, the function and the number of parts, if the program's result is `(f (a, b, ...))`.
-fn tupled_call(core: &Core) -> Option<(NodeId, NodeId, usize)> {
-    let mut result = core.root;
+/// The last step of each `for`, and of each `lambda` that is given to `for-each`.
+fn loop_results(core: &Core) -> impl Iterator<Item = NodeId> {
+    core.nodes.iter().filter_map(|&node| {
+        let Node::Apply(function, step) = node else { return None };
+        match (core.node(function), core.node(step)) {
+            (Node::Prelude(index), Node::Lambda(_, body))
+                if &*core.prelude[index as usize].name == FOR_EACH =>
+            {
+                Some(result_of(core, body))
+            }
+            _ => None,
+        }
+    })
+}
+
+/// The expression after all the bindings and steps that `body` starts with.
+fn result_of(core: &Core, mut body: NodeId) -> NodeId {
     loop {
-        result = match core.node(result) {
-            Node::Letrec(_, _, body) => body,
-            Node::Apply(function, argument) => match (core.node(function), core.node(argument)) {
-                (Node::Lambda(_, body), _) => body,
-                // The last part of a list is a list.
-                (Node::Var(_), Node::Tuple(parts))
-                    if core
-                        .list(parts)
-                        .iter()
-                        .all(|&part| !matches!(core.node(part), Node::Nil | Node::Tuple(_))) =>
-                {
-                    return Some((result, function, core.list(parts).len()));
-                }
-                _ => return None,
+        body = match core.node(body) {
+            Node::Letrec(_, _, inner) => inner,
+            Node::Apply(function, _) => match core.node(function) {
+                Node::Lambda(_, inner) => inner,
+                _ => return body,
             },
-            _ => return None,
+            _ => return body,
         };
     }
+}
+
+/// The call, the function and the number of parts, if the program's result is `(f (a, b, ...))`.
+fn tupled_call(core: &Core) -> Option<(NodeId, NodeId, usize)> {
+    let result = result_of(core, core.root);
+    let Node::Apply(function, argument) = core.node(result) else { return None };
+    let Node::Tuple(parts) = core.node(argument) else { return None };
+    // The last part of a list is a list.
+    let is_flat = |&part: &NodeId| !matches!(core.node(part), Node::Nil | Node::Tuple(_));
+    let parts = core.list(parts);
+    parts.iter().all(is_flat).then_some((result, function, parts.len()))
 }

@@ -51,28 +51,34 @@ impl Reader {
         let Some(at) = items.iter().position(|&item| self.is_label(item)) else { return false };
         let label = items[at];
         let next_label = items[at + 1..].iter().find(|&&item| self.is_label(item));
-        let mistake =
-            match (&items[at + 1..], next_label) {
-                _ if at > 0 || group.bracket == Bracket::Square => self.stray_label(label),
-                (&[value], None) => {
-                    let span = self.tree.span(label).to(self.tree.span(value));
-                    self.items.truncate(start);
-                    self.items.push(self.tree.push(Syntax::Entry(label, value), span));
-                    group.segment.get_or_insert(start);
-                    return true;
-                }
-                ([], _) => Diagnostic::new(self.tree.span(label), "this field has no value")
-                    .help("write `(name: value)`, or `(name: value, ..base)` to copy a record"),
-                (_, Some(&next)) => {
-                    Diagnostic::new(self.tree.span(next), "fields are separated by commas")
-                        .help("write `(x: 1, y: 2)`")
-                }
-                (values, None) => Diagnostic::new(
-                    self.tree.span_of_all(values),
-                    "this field has more than one value",
+        let mistake = match (&items[at + 1..], next_label) {
+            _ if at > 0 || group.bracket == Bracket::Square => self.stray_label(label),
+            (&[value], None) => {
+                let span = self.tree.span(label).to(self.tree.span(value));
+                self.items.truncate(start);
+                self.items.push(self.tree.push(Syntax::Entry(label, value), span));
+                group.segment.get_or_insert(start);
+                return true;
+            }
+            ([], _) if matches!(self.tree.get(label), Syntax::Dots) => {
+                Diagnostic::new(self.tree.span(label), "`..` needs a record to copy").help(
+                    "write `(name: value, ..base)`; a record case takes other fields without `..`",
                 )
-                .help(format!("a call needs its own parentheses, `({})`", self.tree.quote(values))),
-            };
+            }
+            ([], _) => Diagnostic::new(self.tree.span(label), "this field has no value")
+                .help("write `(name: value)`, or `(name: value, ..base)` to copy a record"),
+            (_, Some(&next)) => {
+                Diagnostic::new(self.tree.span(next), "fields are separated by commas")
+                    .help("write `(x: 1, y: 2)`")
+            }
+            (values, None) => {
+                Diagnostic::new(self.tree.span_of_all(values), "this field has more than one value")
+                    .help(format!(
+                        "a call needs its own parentheses, `({})`",
+                        self.tree.quote(values)
+                    ))
+            }
+        };
         if !group.spoiled && !items.iter().any(|&item| self.tree.is_invalid(item)) {
             self.mistakes.push(mistake);
         }

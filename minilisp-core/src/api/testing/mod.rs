@@ -185,6 +185,9 @@ impl Mismatch {
         };
         let mut text = format!("expected: {expected}\n  actual: {}", describe(&self.actual));
         text.extend(self.difference().map(|place| format!("\nthey first differ at {place}")));
+        if expected == describe(&self.actual) && expected.contains("(array [") {
+            text += "\nan array is equal only to itself: compare `(array-items a)` with a list";
+        }
         text
     }
 }

@@ -183,6 +183,10 @@ instructions! {
     MoveThen { to: Register, from: Register } => sets(to, [from]);
     AddThen { to: Register, a: Register, b: Register } => sets(to, [a, b]);
     AddSmallThen { to: Register, a: Register, b: Small } => sets(to, [a]);
+    /// These go straight on to the instruction that usually wants their value.
+    ConstantThen { to: Register, value: Word } => sets(to, []);
+    CapturedThen { to: Register, index: u32 } => sets(to, [CLOSURE]);
+    ArrayGetThen { to: Register, index: Register, array: Register } => sets(to, [index, array]);
     Move2 { a: [Byte; 2], b: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
     Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
     Unpair { to: Register, a: Register } => sets(to, [a]);

@@ -48,17 +48,16 @@ impl Heap {
 
     #[inline(always)]
     pub fn array_get(&self, index: Word, array: Word) -> Option<Word> {
-        let ([buffer, length, _], index) = (self.array_fields(array)?, index.as_small()? as u64);
-        (index < length.bits()).then(|| self.field(buffer, index as usize))
+        let [buffer, length, _] = self.array_fields(array)?;
+        Some(self.field(buffer, index.as_index_below(length)?))
     }
 
     /// `None` also if the array first needs [`Self::prepare_write`].
     #[inline(always)]
     pub fn array_set(&mut self, index: Word, item: Word, array: Word) -> Option<()> {
-        let ([buffer, length, epoch], index) =
-            (self.array_fields(array)?, index.as_small()? as u64);
-        (index < length.bits() && epoch == self.history.epoch)
-            .then(|| self.set_field(buffer, index as usize, item))
+        let [buffer, length, epoch] = self.array_fields(array)?;
+        let index = index.as_index_below(length)?;
+        (epoch == self.history.epoch).then(|| self.set_field(buffer, index, item))
     }
 
     /// The size of the buffer that a write at `index` would have to make, if any.

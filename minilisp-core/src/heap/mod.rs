@@ -302,11 +302,12 @@ impl Heap {
 
     #[inline]
     fn overwrite(&mut self, at: usize, value: Word) {
-        let replaced = std::mem::replace(&mut self.words[at], value);
         let is_young = |word: Word| word.is_in_heap() && word.address() >= self.old.words;
-        if is_young(value) && at < self.old.words && !is_young(replaced) {
+        // The old value is read last, since that often misses the cache.
+        if is_young(value) && at < self.old.words && !is_young(self.words[at]) {
             self.remember(at);
         }
+        self.words[at] = value;
     }
 
     #[cold]

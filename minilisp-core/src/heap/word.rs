@@ -80,6 +80,13 @@ impl Word {
         if self.0 & 1 == 0 { Some(self.0 >> 1) } else { None }
     }
 
+    /// The integer, if it is from 0 up to `length`, which is one too.
+    #[inline(always)]
+    pub fn as_index_below(self, length: Self) -> Option<usize> {
+        (self.0 & 1 == 0 && (self.0 as u64) < length.0 as u64)
+            .then_some((self.0 as u64 >> 1) as usize)
+    }
+
     /// `None` for a float that needs the heap.
     #[inline(always)]
     pub fn float(value: f64) -> Option<Self> {

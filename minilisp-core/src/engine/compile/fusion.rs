@@ -48,6 +48,21 @@ fn going_on(op: Op, next: Op) -> Option<Op> {
         Op::Move { to, from } if is_turn || matches!(next, Op::CallKnown { .. }) => {
             Some(Op::MoveThen { to, from })
         }
+        Op::Constant { to, value }
+            if matches!(next, Op::ArraySet { .. } | Op::Mul { .. } | Op::Branch { .. }) =>
+        {
+            Some(Op::ConstantThen { to, value })
+        }
+        Op::Captured { to, index }
+            if matches!(next, Op::ArrayGet { .. } | Op::ArraySet { .. } | Op::Get { .. }) =>
+        {
+            Some(Op::CapturedThen { to, index })
+        }
+        Op::ArrayGet { to, index, array }
+            if matches!(next, Op::ArrayGet { .. } | Op::JumpIf { .. } | Op::MulAdd { .. }) =>
+        {
+            Some(Op::ArrayGetThen { to, index, array })
+        }
         Op::Add { to, a, b } if ends_sum => Some(Op::AddThen { to, a, b }),
         Op::AddSmall { to, a, b } if ends_sum => Some(Op::AddSmallThen { to, a, b }),
         _ => None,

@@ -325,6 +325,21 @@ impl Compiler<'_> {
             Node::Letrec(first, values, body) => {
                 self.letrec(first, self.core.list(values), body, dest, top)
             }
+            // As `unless` is, among steps.
+            Node::If(guard, then, otherwise)
+                if dest == Dest::Discard && self.constant(then).is_some() =>
+            {
+                let target = self.new_label();
+                self.tasks.push(Emission::Branch {
+                    node: guard,
+                    when: true,
+                    target,
+                    consumer: id,
+                    top,
+                });
+                self.value(otherwise, dest, top);
+                self.place(target);
+            }
             Node::If(guard, then, otherwise) => {
                 let target = self.new_label();
                 self.tasks.push(Emission::Branch {

@@ -82,6 +82,22 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
+    /// As [`Self::jump_if`], after a constant that fits in no instruction, and so is probably a float.
+    #[inline(always)]
+    pub(super) fn jump_if_floats(
+        &mut self,
+        a: Register,
+        holds: Orderings,
+        test: fn(&f64, &f64) -> bool,
+        b: Register,
+        target: Target,
+    ) -> Flow {
+        match Word::all_floats([self.get(a), self.get(b)]) {
+            Some([a, b]) if !a.is_nan() && !b.is_nan() => self.branch(test(&a, &b), target),
+            _ => self.branch_if(a, holds, self.get(b), target),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn by_power_of_two(&mut self, to: Register, op: Binary, a: Word, bits: u8) -> Flow {
         match if op == Binary::Div { a.shift(bits) } else { a.mask(bits) } {

@@ -34,6 +34,38 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
+    pub(super) fn constant_then(&mut self, to: Register, value: Word) -> Flow {
+        self.set(to, value);
+        match *self.peek() {
+            Op::ArraySet { index, item, array } => self.skip().array_set(index, item, array),
+            Op::Mul { to, a, b } => {
+                let b = self.get(b);
+                self.skip().binary(to, Binary::Mul, a, b)
+            }
+            Op::JumpLess { a, b, target } => {
+                self.skip().jump_if_floats(a, Orderings::LESS, f64::lt, b, target)
+            }
+            Op::JumpLessEq { a, b, target } => {
+                self.skip().jump_if_floats(a, Orderings::LESS_EQ, f64::le, b, target)
+            }
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn captured_then(&mut self, to: Register, value: Word) -> Flow {
+        self.set(to, value);
+        match *self.peek() {
+            Op::ArrayGet { to, index, array } | Op::ArrayGetThen { to, index, array } => {
+                self.skip().array_get(to, index, array)
+            }
+            Op::ArraySet { index, item, array } => self.skip().array_set(index, item, array),
+            Op::Get { to, a } => self.skip().dereference(to, a),
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn field_of(
         &mut self,
         to: Register,
@@ -43,7 +75,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         label: LayoutId,
     ) -> Flow {
         if self.heap.layout_id(record, Kind::Record) == Some(layout) {
-            return self.set(to, self.heap.field(record, place.into()));
+            self.set(to, self.heap.field(record, place.into()));
+            // A field that changes is a reference.
+            return match *self.peek() {
+                Op::Get { to, a } => self.skip().dereference(to, a),
+                _ => Flow::Next,
+            };
         }
         unlikely();
         self.set(to, self.heap.field(record, common!(self, self.heap.place_of(record, label))))

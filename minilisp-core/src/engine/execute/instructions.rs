@@ -60,8 +60,8 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::SetField { record, label, value } => self.set_field(self.get(record), label, self.get(value)),
             Op::Part { to, a, index } => self.set(to, self.heap.field(self.get(a), index as usize)),
             Op::Library { function, to, a, b } => self.library(to, |context, r| library::call(context, function, [r.get(a), r.get(b), r.get(b + 1)])),
-            Op::ArrayGet { to, index, array } => self.set(to, common!(self, self.heap.array_get(self.get(index), self.get(array)))),
-            Op::ArraySet { index, item, array } => self.array_set(self.get(index), self.get(item), self.get(array)),
+            Op::ArrayGet { to, index, array } => self.array_get(to, index, array),
+            Op::ArraySet { index, item, array } => self.array_set(index, item, array),
             Op::ArrayLength { to, array } => self.set(to, common!(self, self.heap.array_length(self.get(array)))),
             Op::Link { to, last, item } => self.allocate(to, |heap, r| heap.link(r.get(last), r.get(item))),
             Op::Concat { to, first, count } => self.library(to, |context, r| library::strings::concat(context, r.range(first, count))),
@@ -104,6 +104,9 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::MoveThen { to, from } => { self.set(to, self.get(from)); self.then_call() }
             Op::AddThen { to, a, b } => self.add(to, a, self.get(b)),
             Op::AddSmallThen { to, a, b } => self.add(to, a, b.word()),
+            Op::ConstantThen { to, value } => self.constant_then(to, value),
+            Op::CapturedThen { to, index } => self.captured_then(to, self.captured(index)),
+            Op::ArrayGetThen { to, index, array } => self.items(to, index, array),
             Op::Move2 { a, b } => self.moves([a, b]),
             Op::Move3 { a, b, c } => self.moves([a, b, c]),
             Op::Unpair { to, a } => self.unpair(to, self.get(a)),
@@ -136,12 +139,6 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     fn jump_unless_field(&mut self, value: Word, label: LayoutId, target: Target) -> Flow {
         let has_it = has_field(self.heap, value, label);
         self.branch(!has_it, target)
-    }
-
-    #[inline(always)]
-    fn array_set(&mut self, index: Word, item: Word, array: Word) -> Flow {
-        common!(self, self.heap.array_set(index, item, array));
-        Flow::Next
     }
 
     #[inline(always)]
@@ -213,7 +210,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
-    fn dereference(&mut self, to: Register, reference: Register) -> Flow {
+    pub(super) fn dereference(&mut self, to: Register, reference: Register) -> Flow {
         self.set(to, common!(self, self.heap.dereference(self.get(reference))))
     }
 

@@ -5,6 +5,7 @@
 
 mod apply;
 mod arithmetic;
+mod arrays;
 mod fused;
 mod instructions;
 mod window;

@@ -1,11 +1,12 @@
 //! Times MiniLisp beside its peers, in one run.
 //!
-//! `cargo run --release --manifest-path benches/Cargo.toml [workloads|lua|calls|host|scripts|build]`
+//! `cargo run --release --manifest-path benches/Cargo.toml [NAME]`
 
 mod build;
 mod calls;
 mod host;
 mod scripts;
+mod sorting;
 mod workloads;
 
 use std::error::Error;
@@ -14,21 +15,28 @@ use workloads::Language;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
+/// A name for the command line, and what it runs.
+type Benchmark = (&'static str, fn() -> Outcome<()>);
+
+const BENCHMARKS: &[Benchmark] = &[
+    ("workloads", || workloads::run("workloads", &Language::PEERS)),
+    ("lua", || workloads::run("workloads", &[Language::Lua])),
+    ("awfy", || workloads::run("awfy", &[Language::Lua, Language::LuaJit])),
+    ("sorting", sorting::run),
+    ("calls", calls::run),
+    ("host", host::run),
+    ("scripts", scripts::run),
+    ("build", build::run),
+];
+
 fn main() -> Outcome<()> {
+    let wanted = std::env::args().nth(1).unwrap_or_else(|| BENCHMARKS[0].0.into());
+    let Some(&(_, benchmark)) = BENCHMARKS.iter().find(|(name, _)| *name == wanted) else {
+        let names: Vec<_> = BENCHMARKS.iter().map(|(name, _)| *name).collect();
+        return Err(format!("no benchmark `{wanted}`: try {}", names.join(", ")).into());
+    };
     // Rhai recurses on Rust's stack.
     let thread = std::thread::Builder::new().stack_size(256 << 20);
-    let benchmark = || match std::env::args().nth(1).as_deref() {
-        None | Some("workloads") => workloads::run(&Language::PEERS),
-        Some("lua") => workloads::run(&[Language::Lua]),
-        Some("calls") => calls::run(),
-        Some("host") => host::run(),
-        Some("scripts") => scripts::run(),
-        Some("build") => build::run(),
-        Some(other) => Err(format!(
-            "no benchmark `{other}`: try workloads, lua, calls, host, scripts or build"
-        )
-        .into()),
-    };
     thread.spawn(benchmark)?.join().map_err(|_| "the benchmark panicked")?
 }
 

@@ -1,4 +1,4 @@
-//! Each program in `workloads/` beside its twins. The results must agree.
+//! Each program in a folder beside its twins. The results must agree.
 
 use crate::{Outcome, median, timed};
 use rhai::Dynamic;
@@ -86,8 +86,8 @@ fn rhai_with_pairs() -> rhai::Engine {
     engine
 }
 
-pub fn run(peers: &[Language]) -> Outcome<()> {
-    let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("workloads"))?;
+pub fn run(folder: &str, peers: &[Language]) -> Outcome<()> {
+    let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))?;
     let mut programs = folder.map(|entry| Ok(entry?.path())).collect::<Outcome<Vec<PathBuf>>>()?;
     programs.retain(|path| path.extension().is_some_and(|extension| extension == "lisp"));
     programs.sort();

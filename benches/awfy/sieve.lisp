@@ -1,0 +1,10 @@
+(define (sieve size)
+  (let ((flags (make-array (+ size 1) #t)) (primes (ref 0)))
+    (begin
+      (for (i (range 2 (+ size 1)))
+        (when (array-get i flags)
+          (:= primes (+ (val primes) 1))
+          (newvar (k (+ i i))
+            (while (<= (val k) size) (array-set (val k) #f flags) (:= k (+ (val k) i))))))
+      (val primes))))
+(sum (map sieve (repeat 3000 5000)))

@@ -1,0 +1,13 @@
+(define (storage depth)
+  (define seed (ref 74755))
+  (define nodes (ref 0))
+  (define (random _) (:= seed (bit-and (+ (* (val seed) 1309) 13849) 65535)))
+  (define (tree depth)
+    (begin
+      (:= nodes (+ (val nodes) 1))
+      (if (= depth 1)
+          (make-array (+ (mod (random ()) 10) 1) ())
+          (let (children (make-array 4 ()))
+            (begin (for (i (range 0 4)) (array-set i (tree (- depth 1)) children)) children)))))
+  (begin (tree depth) (val nodes)))
+(sum (map storage (repeat 300 7)))

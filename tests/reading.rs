@@ -164,3 +164,9 @@ fn unicodes_own_line_ends_are_only_white_space() {
         assert_eq!((place.line(), place.column()), (1, 4));
     }
 }
+
+#[test]
+fn a_wrong_bracket_before_an_unclosed_string_or_comment_is_reported() {
+    assert_one_mistake("(a] \"b", "`(` is closed by `]`");
+    assert_one_mistake("(a] /* b", "`(` is closed by `]`");
+}

@@ -95,13 +95,13 @@ impl Reader {
         self.mistakes.forget_within(&misfit_forms, earlier_mistakes);
         let is_reported =
             |form: &Span| misfit_forms.binary_search(&form_around(form.start)).is_ok();
-        damaged.extend(unclosed.into_iter().filter(|(form, _)| !is_reported(form)));
+        // What is open at an unclosed string or comment was probably closed inside it.
+        damaged.extend(unclosed.into_iter().filter(|(form, _)| !self.broken && !is_reported(form)));
 
         let (mut forms, mistakes): (Vec<_>, Vec<_>) = damaged.into_iter().unzip();
+        mistakes.into_iter().for_each(|mistake| self.mistakes.push(mistake));
         if self.broken {
             forms = vec![Span { end: END_OF_SOURCE, ..origin }];
-        } else {
-            mistakes.into_iter().for_each(|mistake| self.mistakes.push(mistake));
         }
         forms.sort_unstable();
         self.mistakes.mute(&forms);

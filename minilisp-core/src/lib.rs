@@ -20,6 +20,8 @@ mod primitives;
 
 mod library;
 
+mod native;
+
 mod convert;
 mod engine;
 mod lambda;

@@ -10,7 +10,7 @@ mod characters;
 pub mod dictionaries;
 mod kinds;
 mod lists;
-mod numbers;
+pub mod numbers;
 pub mod order;
 pub mod strings;
 

@@ -112,9 +112,11 @@ pub fn parse_int(context: &mut Context<'_>, s: Word) -> Outcome {
 
 pub fn parse_float(context: &mut Context<'_>, s: Word) -> Outcome {
     context.read(context.text(s)?.len())?;
-    let text =
-        Some(context.text(s)?).filter(|text| is_decimal(unsigned(text), |c| c.is_ascii_digit()));
-    let value = text.and_then(|text| text.parse::<f64>().ok()).filter(|value| value.is_finite());
-    let value = value.map(|value| context.heap.float(value));
+    let value = float_of(context.text(s)?).map(|value| context.heap.float(value));
     Ok(context.heap.option(value))
+}
+
+pub fn float_of(text: &str) -> Option<f64> {
+    let is_float = is_decimal(unsigned(text), |character| character.is_ascii_digit());
+    text.parse().ok().filter(|value: &f64| is_float && value.is_finite())
 }

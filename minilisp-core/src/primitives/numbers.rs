@@ -127,7 +127,8 @@ pub fn arithmetic(
     Ok((rule, integer(heap, budget, result)?))
 }
 
-fn on_floats(op: Binary, x: f64, y: f64) -> f64 {
+#[inline]
+pub fn on_floats(op: Binary, x: f64, y: f64) -> f64 {
     match op {
         Binary::Add => x + y,
         Binary::Sub => x - y,

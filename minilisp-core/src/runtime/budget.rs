@@ -1,6 +1,6 @@
 //! The limits, input and output of the run in progress.
 
-use super::{State, with_state};
+use super::{State, with_runtime, with_state};
 use crate::error::Error;
 use crate::error::limit::Limit;
 use crate::heap::value::UniqueId;
@@ -268,6 +268,7 @@ impl Budget {
             }
             state.swap_budget(self);
         });
+        with_runtime(|runtime| runtime.budgets.set(runtime.budgets.get() + 1));
         let _restore = Restore { outer: self, steps_before };
         work()
     }
@@ -287,6 +288,7 @@ struct Restore<'a> {
 
 impl Drop for Restore<'_> {
     fn drop(&mut self) {
+        with_runtime(|runtime| runtime.budgets.set(runtime.budgets.get() - 1));
         with_state(|state| {
             if !state.budget.is_detached {
                 let taken = self.steps_before - state.budget.steps_left();

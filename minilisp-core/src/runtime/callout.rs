@@ -137,6 +137,15 @@ pub fn call_host(
     arguments.pass_to(function, context)
 }
 
+/// Calls a Rust function for a program that runs on no evaluator.
+#[inline]
+pub fn as_callout(call: impl FnOnce() -> Result<Value, Error>) -> Result<Value, Error> {
+    with_runtime(|runtime| {
+        let _nested = Nested::enter(runtime)?;
+        call()
+    })
+}
+
 struct Nested<'a>(&'a Runtime);
 
 impl<'a> Nested<'a> {

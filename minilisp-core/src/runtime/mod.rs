@@ -33,6 +33,8 @@ pub struct Runtime {
     state: RefCell<State>,
     /// The callouts in progress.
     nesting: Cell<u32>,
+    /// The budgets that stand in for the default one.
+    budgets: Cell<u32>,
     stage: Cell<Stage>,
 }
 
@@ -50,7 +52,8 @@ thread_local! {
         ManuallyDrop::new(Runtime {
             state: RefCell::new(State::new()),
             nesting: Cell::new(0),
-            stage: Cell::new(Stage::Unused),
+            budgets: Cell::new(0),
+stage: Cell::new(Stage::Unused),
         })
     };
     static THREAD_END: ThreadEnd = const { ThreadEnd };
@@ -77,7 +80,7 @@ pub struct State {
     pub frames: Vec<Frame>,
     pub handlers: Vec<Handler>,
     pub collector: Collector,
-    runs_started: u64,
+    pub runs_started: u64,
 }
 
 impl State {
@@ -164,6 +167,12 @@ fn first_use(runtime: &Runtime) {
 /// Whether Rust code that a run called is what is running now.
 pub fn is_nested() -> bool {
     nesting() > with_state(|state| state.budget.floor.nesting)
+}
+
+/// Whether a run that starts now may have other limits than the default ones.
+#[inline]
+pub fn is_governed() -> bool {
+    RUNTIME.with(|runtime| runtime.nesting.get() | runtime.budgets.get() != 0)
 }
 
 fn nesting() -> u32 {

@@ -100,7 +100,7 @@ pub struct Row {
 
 macro_rules! rows {
     ($($topic:literal { $($variant:ident $_module:ident::$_rust:ident($($parameter:ident)*) $name:literal $ty:literal $help:literal)* })*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Function { $($($variant,)*)* }
 
         pub const LIBRARY: &[Row] = &[$($(Row {

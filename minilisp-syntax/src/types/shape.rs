@@ -19,6 +19,8 @@ pub enum Shape {
     Record(Vec<(&'static str, Shape)>),
     /// A field that a record for Rust may lack.
     Defaulted(Box<Shape>),
+    /// Some of its Rust values have no conversion.
+    Fallible(Box<Shape>),
     Variant(Vec<(&'static str, Vec<Shape>)>),
     /// A derived type. It is unfolded when needed, because it may contain itself.
     Derived(fn() -> Shape),
@@ -91,6 +93,7 @@ impl Shape {
                 Self::List(inner)
                 | Self::Option(inner)
                 | Self::Defaulted(inner)
+                | Self::Fallible(inner)
                 | Self::Function(_, inner) => pending.push(*inner),
                 Self::Dict(key, value) => pending.extend([*key, *value]),
                 Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, it)| it)),
@@ -234,7 +237,7 @@ impl<'a> Builder<'a> {
                 }
                 Kind::Link(unfolded)
             }
-            Shape::Defaulted(field) => Kind::Link(self.of(field)),
+            Shape::Defaulted(inner) | Shape::Fallible(inner) => Kind::Link(self.of(inner)),
             Shape::Record(fields) => {
                 let (mut required, mut optional) = (Vec::new(), Vec::new());
                 for (name, field) in fields {

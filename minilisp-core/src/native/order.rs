@@ -1,0 +1,146 @@
+//! The order of data, as `library::order` defines it, for two values of one type.
+
+use super::context::Context;
+use super::view::{View, labels};
+use bumpalo::collections::Vec;
+use std::cmp::Ordering;
+
+/// Data that shares its parts can unfold to any size. The engine notices the sharing.
+const MAX_VISITS: u32 = 1 << 22;
+
+#[inline]
+pub fn compare(a: View<'_>, b: View<'_>, context: &Context) -> Option<Ordering> {
+    match (a, b) {
+        (View::Int(a), View::Int(b)) => Some(a.cmp(&b)),
+        (View::Str(a), View::Str(b)) => Some(a.cmp(b)),
+        (View::Variant { key: a, count: 0, .. }, View::Variant { key: b, .. }) if a == b => {
+            Some(Ordering::Equal)
+        }
+        _ => Walk { context, visits: 0 }.compare(a, b),
+    }
+}
+
+/// NaN is last, and equals itself.
+#[inline]
+pub fn compare_floats(a: f64, b: f64) -> Ordering {
+    a.partial_cmp(&b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan()))
+}
+
+struct Walk<'a> {
+    context: &'a Context,
+    visits: u32,
+}
+
+impl<'a> Walk<'a> {
+    fn compare(&mut self, mut a: View<'a>, mut b: View<'a>) -> Option<Ordering> {
+        let context = self.context;
+        context.check_stack()?;
+        loop {
+            self.visits = self.visits.checked_add(1).filter(|&visits| visits < MAX_VISITS)?;
+            let (outermost, count) = match (a, b) {
+                (View::Bool(a), View::Bool(b)) => return Some(a.cmp(&b)),
+                (View::Int(a), View::Int(b)) => return Some(a.cmp(&b)),
+                (View::Float(a), View::Float(b)) => return Some(compare_floats(a, b)),
+                (View::Str(a), View::Str(b)) => return Some(a.cmp(b)),
+                (View::Record(a), View::Record(b)) => {
+                    let mut fields =
+                        labels(a).map(|(_, key)| [a.part(key, context), b.part(key, context)]);
+                    return self.first_difference(&mut fields);
+                }
+                (View::Dict(_), View::Dict(_)) => return self.dictionaries(a, b),
+                (
+                    View::Variant { parts: x, count, .. },
+                    View::Variant { parts: y, count: other, .. },
+                ) => ((x.tag(), count).cmp(&(y.tag(), other)), count),
+                // `[]` has no width, and comes before every tuple.
+                (
+                    View::List { .. } | View::Tuple { .. },
+                    View::List { .. } | View::Tuple { .. },
+                ) => (a.width().cmp(&b.width()), a.width().unwrap_or(0)),
+                _ => return None,
+            };
+            if outermost.is_ne() || count == 0 {
+                return Some(outermost);
+            }
+            for position in 0..count - 1 {
+                let ordering =
+                    self.compare(a.part(position, context)?, b.part(position, context)?)?;
+                if ordering.is_ne() {
+                    return Some(ordering);
+                }
+            }
+            (a, b) = (a.part(count - 1, context)?, b.part(count - 1, context)?);
+        }
+    }
+
+    fn first_difference(
+        &mut self,
+        pairs: &mut dyn Iterator<Item = [View<'a>; 2]>,
+    ) -> Option<Ordering> {
+        for [a, b] in pairs {
+            let ordering = self.compare(a, b)?;
+            if ordering.is_ne() {
+                return Some(ordering);
+            }
+        }
+        Some(Ordering::Equal)
+    }
+
+    fn dictionaries(&mut self, a: View<'a>, b: View<'a>) -> Option<Ordering> {
+        let (a, b) = (sorted_entries(a, self.context)?, sorted_entries(b, self.context)?);
+        let mut pairs = a.iter().zip(b).flat_map(|(x, y)| [[x.0, y.0], [x.1, y.1]]);
+        Some(self.first_difference(&mut pairs)?.then(a.len().cmp(&b.len())))
+    }
+}
+
+/// A stable merge sort. The standard one may panic if a comparison gives up halfway.
+pub fn sort<'a, T: Copy>(
+    items: &[T],
+    context: &'a Context,
+    mut compare: impl FnMut(&T, &T) -> Option<Ordering>,
+) -> Option<&'a [T]> {
+    let copy = || context.fill(items.len(), |index| items[index]);
+    let (mut from, mut to, mut width) = (copy()?, copy()?, 1);
+    while width < items.len() {
+        for (runs, merged) in from.chunks(2 * width).zip(to.chunks_mut(2 * width)) {
+            let (mut left, mut right) = runs.split_at(width.min(runs.len()));
+            for slot in merged {
+                let takes_right = match (left, right) {
+                    ([first, ..], [second, ..]) => compare(first, second)?.is_gt(),
+                    _ => left.is_empty(),
+                };
+                let run = if takes_right { &mut right } else { &mut left };
+                (*slot, *run) = (run[0], &run[1..]);
+            }
+        }
+        (from, to, width) = (to, from, 2 * width);
+    }
+    Some(from)
+}
+
+/// The entries of a dictionary, in the order of their keys.
+pub fn sorted_entries<'a>(
+    dict: View<'a>,
+    context: &'a Context,
+) -> Option<&'a [(View<'a>, View<'a>)]> {
+    let View::Dict(map) = dict else { return None };
+    let (mut entries, mut has_room) = (Vec::new_in(&context.arena), true);
+    map.for_each(context, &mut |key, value| {
+        has_room = has_room && entries.try_reserve(1).is_ok();
+        if has_room {
+            entries.push((key, value));
+        }
+    });
+    if !has_room {
+        return None;
+    }
+    let sorted = sort(&entries, context, |a, b| compare(a.0, b.0, context))?;
+    entries.clear();
+    for &entry in sorted {
+        match entries.last_mut() {
+            Some(last) if compare(last.0, entry.0, context)?.is_eq() => *last = entry,
+            _ => entries.push(entry),
+        }
+    }
+    Some(entries.into_bump_slice())
+}

@@ -1,4 +1,4 @@
-//! What only our own tests need: a look at the collector.
+//! What only our own tests need: a look at the collector and at the runs.
 
 use crate::heap::compaction::Extent;
 use crate::runtime::with_state;
@@ -17,4 +17,9 @@ pub fn live_bytes() -> usize {
         state.collect(state.top, Extent::Full);
         state.heap.bytes()
     })
+}
+
+/// How often this thread has started an evaluator. Native code starts none.
+pub fn runs_started() -> u64 {
+    with_state(|state| state.runs_started)
 }

@@ -3,6 +3,7 @@
 use crate::code::unit::Unit;
 use minilisp_syntax::ast::{BigLiteral, Core, Node, NodeId, Order, PreludeFunction, Text};
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// The fields of [`Core`], in the forms that rustc compiles fastest.
@@ -76,11 +77,13 @@ impl Tables {
 pub struct Image {
     tables: Tables,
     unit: OnceLock<Arc<Unit>>,
+    /// The engine has evaluated the definitions of this block without an error.
+    pub(crate) has_loaded: AtomicBool,
 }
 
 impl Image {
     pub const fn new(tables: Tables) -> Self {
-        Self { tables, unit: OnceLock::new() }
+        Self { tables, unit: OnceLock::new(), has_loaded: AtomicBool::new(false) }
     }
 
     pub(crate) fn unit(&self) -> &Arc<Unit> {

@@ -1,15 +1,35 @@
 //! The conversions of `Option`, maps and sets.
 
-use super::from_value::Level;
+use super::from_value::{Level, build_apart};
+use super::maps::scanned;
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::library::{Context, order};
+use crate::native::{self, View};
 use crate::reach::Key;
 use crate::runtime::budget::Budget;
 use minilisp_syntax::types::Shape;
+use minilisp_syntax::types::usage::name_key;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, Hash};
+
+const NONE: u64 = name_key("None");
+const SOME: u64 = name_key("Some");
+
+impl<T: ToValue> native::Parts for Option<T> {
+    #[inline]
+    fn part<'a>(&'a self, _: u64, context: &'a native::Context) -> View<'a> {
+        match self {
+            Some(content) => content.__view(context),
+            None => View::Absent,
+        }
+    }
+
+    fn tag(&self) -> &str {
+        if self.is_some() { "Some" } else { "None" }
+    }
+}
 
 impl<T: ToValue> ToValue for Option<T> {
     fn to_value(&self) -> Value {
@@ -18,6 +38,12 @@ impl<T: ToValue> ToValue for Option<T> {
 
     fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
         conversion.option(self.as_ref(), T::__convert)
+    }
+
+    #[inline(always)]
+    fn __view<'a>(&'a self, _: &'a native::Context) -> View<'a> {
+        let (count, key) = if self.is_some() { (1, SOME) } else { (0, NONE) };
+        View::Variant { parts: self, count, key }
     }
 
     fn shape() -> Shape {
@@ -32,6 +58,15 @@ impl<T: FromValue> FromValue for Option<T> {
             content.ok_or_else(|| Error::mismatch("`:None` or `(:Some value)`", value))?;
         let _level = Level::enter(size_of::<T>())?;
         content.map(|content| content.to()).transpose()
+    }
+
+    #[inline(always)]
+    fn __build<'a>(view: View<'a>, context: &'a native::Context) -> Option<Self> {
+        match view.tag_key()? {
+            NONE => Some(None),
+            SOME => T::__build(view.part(0, context)?, context).map(Some),
+            _ => None,
+        }
     }
 
     fn shape() -> Shape {
@@ -97,6 +132,11 @@ macro_rules! collections {
                 dictionary(self.iter(), conversion)
             }
 
+            #[inline]
+            fn __view<'a>(&'a self, context: &'a native::Context) -> View<'a> {
+                scanned(self, context)
+            }
+
             fn shape() -> Shape {
                 Shape::Dict(K::shape().into(), V::shape().into())
             }
@@ -105,6 +145,11 @@ macro_rules! collections {
         impl<K: FromValue $(+ $key)*, V: FromValue $(, $hasher: BuildHasher + Default)?> FromValue for $map<K, V $(, $hasher)?> {
             fn from_value(value: &Value) -> Result<Self, Error> {
                 from_dictionary(value)
+            }
+
+            fn __build<'a>(view: View<'a>, context: &'a native::Context) -> Option<Self> {
+                let build = |&(key, value)| Some((build_apart(key, context)?, build_apart(value, context)?));
+                native::sorted_entries(view, context)?.iter().map(build).collect()
             }
 
             fn shape() -> Shape {
@@ -121,6 +166,11 @@ macro_rules! collections {
                 sorted(self.iter(), conversion)
             }
 
+            fn __view<'a>(&'a self, context: &'a native::Context) -> View<'a> {
+                let mut items = self.iter().map(|item| item.__view(context));
+                View::or_unreadable(native::sorted_list(&mut items, context))
+            }
+
             fn shape() -> Shape {
                 Shape::List(T::shape().into())
             }
@@ -129,6 +179,10 @@ macro_rules! collections {
         impl<T: FromValue $(+ $key)* $(, $hasher: BuildHasher + Default)?> FromValue for $set<T $(, $hasher)?> {
             fn from_value(value: &Value) -> Result<Self, Error> {
                 value.to::<Vec<T>>().map(Self::from_iter)
+            }
+
+            fn __build<'a>(view: View<'a>, context: &'a native::Context) -> Option<Self> {
+                Vec::<T>::__build(view, context).map(Self::from_iter)
             }
 
             fn shape() -> Shape {

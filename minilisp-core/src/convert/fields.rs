@@ -1,20 +1,28 @@
 //! The fields of a derived type that do not simply convert as their own type does.
 
+use super::maps::PlainKey;
 use super::to_value::Conversion;
 use super::{Error, FromValue, Outcome, ToValue, Value, outcome};
+use crate::native::{self, Context, View};
+use crate::reach::Mask;
 use minilisp_syntax::diagnostic::printable;
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::types::{Shape, without_paths};
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
+use std::hash::BuildHasher;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 /// Converts a field of type `T`. rustc prefers an inherent function to a trait's, so a `Result`, which
-/// is not `ToValue`, finds its own under any alias. Every other type finds [`PlainField`]'s.
+/// is not `ToValue`, finds its own under any alias, and so does a map that native code can look a key
+/// up in. Every other type finds [`PlainField`]'s.
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
-/// One function gives both, so that rustc reports a field without a conversion once.
+/// One function gives all three, so that rustc reports a field without a conversion once.
 pub struct Converter<T: ?Sized> {
     pub convert: for<'a> fn(&'a T, &mut Conversion<'a>) -> Value,
+    pub view: for<'a> fn(&'a T, &'a Context) -> View<'a>,
     pub shape: fn() -> Shape,
 }
 
@@ -24,26 +32,106 @@ pub trait PlainField<T: ?Sized> {
     where
         T: ToValue,
     {
-        Converter { convert: T::__convert, shape: T::shape }
+        Converter { convert: T::__convert, view: T::__view, shape: T::shape }
     }
 }
 
 impl<T: ?Sized> PlainField<T> for Field<T> {}
 
 macro_rules! results {
-    ($($field:ty as $seen:ty = $convert:expr;)*) => {$(
+    ($($field:ty as $seen:ty = $convert:expr, $view:expr;)*) => {$(
         impl<T: ToValue, E: ToValue> Field<$field> {
+            #[inline(always)]
             pub fn converter() -> Converter<$field> {
-                Converter { convert: $convert, shape: <$seen as ToValue>::shape }
+                Converter { convert: $convert, view: $view, shape: <$seen as ToValue>::shape }
             }
         }
     )*};
 }
 
 results! {
-    Result<T, E> as Outcome<T, E> = outcome::convert;
-    Option<Result<T, E>> as Option<Outcome<T, E>> = |result, conversion| conversion.option(result.as_ref(), outcome::convert);
-    Vec<Result<T, E>> as Vec<Outcome<T, E>> = |results, conversion| conversion.list(results.iter(), outcome::convert);
+    Result<T, E> as Outcome<T, E> = outcome::convert, outcome::view;
+    Option<Result<T, E>> as Option<Outcome<T, E>> =
+        |result, conversion| conversion.option(result.as_ref(), outcome::convert),
+        |result, context| native::option_of(result.as_ref().map(|result| outcome::view(result, context)), context);
+    Vec<Result<T, E>> as Vec<Outcome<T, E>> =
+        |results, conversion| conversion.list(results.iter(), outcome::convert),
+        |results, context| View::or_unreadable(native::list_of(results.iter().map(|result| outcome::view(result, context)), context));
+}
+
+/// An argument of a function in `minilisp_fn!`. Only [`argument`] has a bound, so that rustc reports a
+/// type without a conversion once. As with [`Field`], a map finds a `view` of its own.
+pub struct Argument<'a, T> {
+    data: &'a T,
+    converter: Converter<T>,
+    convert: for<'m> fn(&'m T, Mask<'m>) -> Result<Value, Error>,
+}
+
+impl<T> Argument<'_, T> {
+    #[inline]
+    pub fn shape(&self) -> fn() -> Shape {
+        self.converter.shape
+    }
+
+    /// # Errors
+    /// Host-Err if a part that `mask` reads has no value.
+    #[inline]
+    pub fn convert(&self, mask: Mask<'_>) -> Result<Value, Error> {
+        (self.convert)(self.data, mask)
+    }
+}
+
+#[inline]
+pub fn argument<T: ToValue>(data: &T) -> Argument<'_, T> {
+    Argument {
+        data,
+        converter: <Field<T> as PlainField<T>>::converter(),
+        convert: |data, mask| Conversion::masked(data, mask),
+    }
+}
+
+pub trait PlainArgument {
+    fn view<'a>(&'a self, context: &'a Context) -> View<'a>;
+}
+
+impl<T> PlainArgument for Argument<'_, T> {
+    #[inline]
+    fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
+        (self.converter.view)(self.data, context)
+    }
+}
+
+macro_rules! maps {
+    ($([$($generics:tt)*] $field:ty => $map:ty;)*) => {$(
+        impl<$($generics)* K: PlainKey, V: ToValue> Field<$field> {
+            #[inline(always)]
+            pub fn converter() -> Converter<$field> {
+                Converter {
+                    convert: ToValue::__convert,
+                    view: |field, _| View::Dict(std::convert::identity::<&$map>(field)),
+                    shape: <$map as ToValue>::shape,
+                }
+            }
+        }
+
+        impl<$($generics)* K: PlainKey, V: ToValue> Argument<'_, $field> {
+            #[inline]
+            pub fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
+                (Field::<$field>::converter().view)(self.data, context)
+            }
+        }
+    )*};
+}
+
+maps! {
+    [H: BuildHasher,] HashMap<K, V, H> => HashMap<K, V, H>;
+    [H: BuildHasher,] Arc<HashMap<K, V, H>> => HashMap<K, V, H>;
+    ['m, H: BuildHasher,] &'m HashMap<K, V, H> => HashMap<K, V, H>;
+    ['m, H: BuildHasher,] &'m Arc<HashMap<K, V, H>> => HashMap<K, V, H>;
+    [] BTreeMap<K, V> => BTreeMap<K, V>;
+    [] Arc<BTreeMap<K, V>> => BTreeMap<K, V>;
+    ['m,] &'m BTreeMap<K, V> => BTreeMap<K, V>;
+    ['m,] &'m Arc<BTreeMap<K, V>> => BTreeMap<K, V>;
 }
 
 /// Converts a field by way of the type `Seen`.

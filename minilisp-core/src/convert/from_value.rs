@@ -1,6 +1,7 @@
 //! From a value to Rust data.
 
 use super::{Error, Value};
+use crate::native::{Context, View};
 use crate::runtime::budget::Budget;
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
@@ -41,11 +42,27 @@ pub trait FromValue: Sized {
     /// Usually [`Error::mismatch`], or the error of an inner conversion.
     fn from_value(value: &Value) -> Result<Self, Error>;
 
+    /// Makes it from a result of native code. `None` leaves the call to the engine.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    fn __build<'a>(_: View<'a>, _: &'a Context) -> Option<Self> {
+        None
+    }
+
     #[doc(hidden)]
     #[must_use]
     fn shape() -> Shape {
         Shape::Opaque(std::any::type_name::<Self>())
     }
+}
+
+/// Builds a part that has memory of its own. A type can contain itself only through such a part.
+#[inline]
+pub(super) fn build_apart<'a, T: FromValue>(view: View<'a>, context: &'a Context) -> Option<T> {
+    context.check_stack()?;
+    context.charge(size_of::<T>().max(1))?;
+    T::__build(view, context)
 }
 
 /// How deep tuples and lists may nest in one conversion. Only a recursive Rust type gets there.

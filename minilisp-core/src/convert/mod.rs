@@ -1,6 +1,7 @@
 //! Between Rust's data and functions and MiniLisp's values. Nothing here runs a program.
 
 mod collections;
+pub mod constant;
 mod data;
 pub mod derived;
 pub mod embed;
@@ -8,6 +9,7 @@ pub mod fields;
 mod from_value;
 mod handle;
 pub mod host;
+pub mod maps;
 mod outcome;
 #[cfg(feature = "serde")]
 mod serde;

@@ -2,8 +2,10 @@ use super::derived::{Parts, variant_index};
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::heap::layouts::StaticLayout;
+use crate::native::{self, Context, View};
 use crate::reach::Key;
 use minilisp_syntax::types::Shape;
+use minilisp_syntax::types::usage::name_key;
 
 /// A `Result` as data: `(:Ok value)` or `(:Err reason)`.
 ///
@@ -54,7 +56,36 @@ pub(super) fn convert<'a, T: ToValue, E: ToValue>(
     }
 }
 
+const OK: u64 = name_key("Ok");
+const ERR: u64 = name_key("Err");
+
+#[inline]
+pub(super) fn view<'a, T: ToValue, E: ToValue>(
+    result: &'a Result<T, E>,
+    _: &'a Context,
+) -> View<'a> {
+    View::Variant { parts: result, count: 1, key: if result.is_ok() { OK } else { ERR } }
+}
+
+impl<T: ToValue, E: ToValue> native::Parts for Result<T, E> {
+    #[inline]
+    fn part<'a>(&'a self, _: u64, context: &'a Context) -> View<'a> {
+        match self {
+            Ok(value) => value.__view(context),
+            Err(reason) => reason.__view(context),
+        }
+    }
+
+    fn tag(&self) -> &str {
+        if self.is_ok() { "Ok" } else { "Err" }
+    }
+}
+
 impl<T: ToValue, E: ToValue> ToValue for Outcome<T, E> {
+    #[inline]
+    fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+        view(&self.0, context)
+    }
     fn to_value(&self) -> Value {
         Conversion::infallible(self)
     }
@@ -75,6 +106,15 @@ impl<T: FromValue, E: FromValue> FromValue for Result<T, E> {
         if index == 0 { parts.get(0).map(Ok) } else { parts.get(0).map(Err) }
     }
 
+    #[inline(always)]
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        match view.tag_key()? {
+            OK => T::__build(view.part(0, context)?, context).map(Ok),
+            ERR => E::__build(view.part(0, context)?, context).map(Err),
+            _ => None,
+        }
+    }
+
     fn shape() -> Shape {
         shape(T::shape(), E::shape())
     }
@@ -83,6 +123,11 @@ impl<T: FromValue, E: FromValue> FromValue for Result<T, E> {
 impl<T: FromValue, E: FromValue> FromValue for Outcome<T, E> {
     fn from_value(value: &Value) -> Result<Self, Error> {
         value.to().map(Self)
+    }
+
+    #[inline(always)]
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        Result::__build(view, context).map(Self)
     }
 
     fn shape() -> Shape {

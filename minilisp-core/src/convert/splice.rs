@@ -1,9 +1,11 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
+use super::constant::Constant;
 use super::host::{AsData, AsFunction, Function, NoLeadingContext};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
-use crate::heap::functions::HostFunction;
+use crate::heap::functions::{HostFunction, NoContext};
+use crate::native::View;
 use crate::runtime::frozen::FrozenData;
 use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::with_state;
@@ -14,12 +16,20 @@ use std::sync::{Arc, OnceLock};
 
 pub struct Splice(Content);
 
-/// Makes this thread's handle on a function that all threads share.
-type SharedFunction = Box<dyn Fn() -> HostFunction + Send + Sync>;
+/// A function that all threads share.
+pub(crate) struct SharedFunction {
+    pub parameters: usize,
+    /// Makes this thread's handle on it.
+    localize: Box<dyn Fn() -> HostFunction + Send + Sync>,
+    /// Calls it without a handle or a context.
+    pub call: Box<DirectCall>,
+}
+
+type DirectCall = dyn Fn(&[Value]) -> Result<Value, Error> + Send + Sync;
 
 enum Content {
     Data(Result<FrozenData, Error>),
-    Function(usize, SharedFunction),
+    Function(SharedFunction),
 }
 
 #[diagnostic::on_unimplemented(
@@ -57,11 +67,21 @@ impl<P, F: Function<NoLeadingContext, P> + Send + Sync> Spliceable<AsFunction<P>
 impl Splice {
     pub(super) fn of_function<Lead, P, F: Function<Lead, P> + Send + Sync>(function: F) -> Self {
         let shared = Arc::new(function);
+        let direct = shared.clone();
         let localize = move || -> HostFunction {
             let function = shared.clone();
             Rc::new(move |arguments, context| function.invoke(arguments, context))
         };
-        Self(Content::Function(F::PARAMETERS, Box::new(localize)))
+        Self(Content::Function(SharedFunction {
+            parameters: F::PARAMETERS,
+            localize: Box::new(localize),
+            call: Box::new(move |arguments| direct.invoke(arguments, &mut NoContext)),
+        }))
+    }
+
+    #[inline]
+    pub(crate) fn as_function(&self) -> Option<&SharedFunction> {
+        if let Content::Function(function) = &self.0 { Some(function) } else { None }
     }
     /// The imports of a core, from those of its numbered splices that will be needed.
     pub(crate) fn imports<'a>(
@@ -94,7 +114,7 @@ impl Splice {
                 let frozen = frozen.as_ref().map_err(Error::clone)?;
                 Value::make_in(|state| frozen.thaw(state))
             }
-            Content::Function(parameters, localize) => {
+            Content::Function(SharedFunction { parameters, localize, .. }) => {
                 Value::make(|heap| heap.new_host(*parameters, localize()))
             }
         })
@@ -106,13 +126,25 @@ impl Splice {
 pub struct LazySplice {
     value: OnceLock<Splice>,
     evaluate: fn() -> Splice,
+    /// Its data, for native code.
+    constant: OnceLock<Option<Constant>>,
 }
 
 impl LazySplice {
     pub const fn new(evaluate: fn() -> Splice) -> Self {
-        Self { value: OnceLock::new(), evaluate }
+        Self { value: OnceLock::new(), evaluate, constant: OnceLock::new() }
     }
 
+    /// `None` if the data has no value.
+    #[inline]
+    pub fn view(&self) -> Option<View<'_>> {
+        const MAX_BYTES: usize = 1 << 26;
+        let splice = self.get();
+        let copy = || Some(Constant::of(&splice.to_value().ok()?, &mut { MAX_BYTES }));
+        self.constant.get_or_init(copy).as_ref().map(Constant::view)
+    }
+
+    #[inline]
     pub fn get(&self) -> &Splice {
         self.value.get_or_init(self.evaluate)
     }

@@ -1,11 +1,12 @@
 //! The conversions of the standard types.
 
 use super::derived::{LEAST_PART_BYTES, Parts};
-use super::from_value::Level;
+use super::from_value::{Level, build_apart};
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
 use crate::heap::word::Word;
+use crate::native::{self, Context, View};
 use crate::primitives::numbers::Number;
 use crate::reach::{Key, Masks};
 use crate::runtime::with_state;
@@ -39,7 +40,7 @@ impl FromValue for Value {
 }
 
 macro_rules! scalar {
-    ($type:ty, $shape:ident, |$this:ident| $to:expr, |$value:ident| $from:expr) => {
+    ($type:ty, $shape:ident, |$this:ident| $to:expr, |$value:ident| $from:expr, $view:expr, $build:expr) => {
         impl ToValue for $type {
             #[inline]
             fn to_value(&self) -> Value {
@@ -50,6 +51,11 @@ macro_rules! scalar {
             #[inline]
             fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
                 self.to_value()
+            }
+
+            #[inline(always)]
+            fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+                View::or_unreadable($view(self, context))
             }
 
             #[inline]
@@ -68,6 +74,11 @@ macro_rules! scalar {
                 $from
             }
 
+            #[inline(always)]
+            fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+                $build(view, context)
+            }
+
             fn shape() -> Shape {
                 Shape::$shape
             }
@@ -75,10 +86,14 @@ macro_rules! scalar {
     };
 }
 
-scalar!(bool, Bool, |this| Value::hold(Word::boolean(*this)), |value| value
-    .word()
-    .as_bool()
-    .ok_or_else(|| Error::mismatch("a boolean", value)));
+scalar!(
+    bool,
+    Bool,
+    |this| Value::hold(Word::boolean(*this)),
+    |value| value.word().as_bool().ok_or_else(|| Error::mismatch("a boolean", value)),
+    |this: &Self, _| Some(View::Bool(*this)),
+    |view: View<'_>, _| view.boolean()
+);
 
 scalar!(
     f64,
@@ -97,33 +112,59 @@ scalar!(
             }
         };
         value.word().as_float().map_or_else(other, Ok)
+    },
+    |this: &Self, _| Some(View::Float(*this)),
+    |view: View<'_>, _| view.float()
+);
+
+scalar!(
+    f32,
+    Float,
+    |this| f64::from(*this).to_value(),
+    |value| {
+        let narrow = value.inspect(|heap, word| match Number::of(heap, word)? {
+            // By way of `f64` it would be rounded twice.
+            Number::Integer(integer) => Some((integer.to_f32().value(), true)),
+            Number::Float(wide) => Some((wide as f32, wide.is_finite())),
+        });
+        match narrow {
+            None => Err(Error::mismatch("a number", value)),
+            Some((float, was_finite)) if was_finite && float.is_infinite() => {
+                Err(Error::mismatch("a number that fits `f32`", value))
+            }
+            Some((float, _)) => Ok(float),
+        }
+    },
+    |this: &Self, _| Some(View::Float((*this).into())),
+    |view: View<'_>, _| view.float().map(|wide| wide as f32).filter(|narrow| !narrow.is_infinite())
+);
+
+scalar!(
+    String,
+    Str,
+    |this| this.as_str().to_value(),
+    |value| with_state(|state| {
+        let text = state.heap.as_str(value.word())?;
+        Some(Level::charge(&mut state.budget, text.len()).map(|()| text.to_owned()))
+    })
+    .unwrap_or_else(|| Err(Error::mismatch("a string", value))),
+    |this, _| Some(View::Str(Self::as_str(this))),
+    |view: View<'_>, context: &Context| {
+        let text = view.string()?;
+        context.charge(text.len()).map(|()| text.to_owned())
     }
 );
 
-scalar!(f32, Float, |this| f64::from(*this).to_value(), |value| {
-    let narrow = value.inspect(|heap, word| match Number::of(heap, word)? {
-        // By way of `f64` it would be rounded twice.
-        Number::Integer(integer) => Some((integer.to_f32().value(), true)),
-        Number::Float(wide) => Some((wide as f32, wide.is_finite())),
-    });
-    match narrow {
-        None => Err(Error::mismatch("a number", value)),
-        Some((float, was_finite)) if was_finite && float.is_infinite() => {
-            Err(Error::mismatch("a number that fits `f32`", value))
-        }
-        Some((float, _)) => Ok(float),
-    }
-});
-
-scalar!(String, Str, |this| this.as_str().to_value(), |value| with_state(|state| {
-    let text = state.heap.as_str(value.word())?;
-    Some(Level::charge(&mut state.budget, text.len()).map(|()| text.to_owned()))
-})
-.unwrap_or_else(|| Err(Error::mismatch("a string", value))));
-
-scalar!(char, Str, |this| this.encode_utf8(&mut [0; 4]).to_value(), |value| value
-    .inspect(|heap, word| heap.as_str(word)?.parse().ok())
-    .ok_or_else(|| Error::mismatch("a string of one character", value)));
+scalar!(
+    char,
+    Str,
+    |this| this.encode_utf8(&mut [0; 4]).to_value(),
+    |value| value
+        .inspect(|heap, word| heap.as_str(word)?.parse().ok())
+        .ok_or_else(|| Error::mismatch("a string of one character", value)),
+    |this: &Self, context| Context::keep_str(context, this.encode_utf8(&mut [0; 4])).map(View::Str),
+    |view: View<'_>, _| view.string()?.parse().ok()
+);
 
 impl ToValue for str {
     #[inline]
@@ -136,6 +177,11 @@ impl ToValue for str {
         self.to_value()
     }
 
+    #[inline(always)]
+    fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+        View::Str(self)
+    }
+
     fn shape() -> Shape {
         Shape::Str
     }
@@ -144,6 +190,11 @@ impl ToValue for str {
 impl<T: ToOwned<Owned: FromValue> + ?Sized> FromValue for Cow<'_, T> {
     fn from_value(value: &Value) -> Result<Self, Error> {
         value.to().map(Self::Owned)
+    }
+
+    #[inline]
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        build_apart(view, context).map(Self::Owned)
     }
 
     fn shape() -> Shape {
@@ -163,7 +214,9 @@ macro_rules! integers {
                     None => value.inspect(|heap, word| Self::try_from(heap.as_big(word)?).ok()),
                 };
                 fitting.ok_or_else(|| Error::mismatch(concat!("an integer that fits `", stringify!($type), "`"), value))
-            }
+            },
+            |this: &Self, _| i64::try_from(*this).ok().map(View::Int),
+            |view: View<'_>, _| Self::try_from(view.int()?).ok()
         );
     )*};
 }
@@ -181,7 +234,9 @@ macro_rules! num_bigint {
                 let bytes = value.inspect(|heap, word| Some(heap.as_integer(word)?.to_le_bytes()));
                 let bytes = bytes.ok_or_else(|| Error::mismatch("an integer", value))?;
                 Level::enter(bytes.len()).map(|_| Self::from_signed_bytes_le(&bytes))
-            }
+            },
+            |this: &Self, _| i64::try_from(this).ok().map(View::Int),
+            |view: View<'_>, _| view.int().map(Self::from)
         );
     )*};
 }
@@ -189,7 +244,7 @@ macro_rules! num_bigint {
 num_bigint!("num-bigint-0_4" num_bigint_0_4 "num-bigint-0_5" num_bigint_0_5);
 
 macro_rules! pointers {
-    ($($pointer:ty $(where $bound:path)?),*) => {$(
+    ($($pointer:ty $(where $bound:path)? => $view:path),*) => {$(
         impl<T: ToValue $(+ $bound)? + ?Sized> ToValue for $pointer {
             #[inline]
             fn to_value(&self) -> Value {
@@ -199,6 +254,11 @@ macro_rules! pointers {
             #[inline]
             fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
                 (**self).__convert(conversion)
+            }
+
+            #[inline(always)]
+            fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+                $view(self, context)
             }
 
             #[inline]
@@ -213,7 +273,14 @@ macro_rules! pointers {
     )*};
 }
 
-pointers!(&T, &mut T, Box<T>, Rc<T>, Arc<T>, Cow<'_, T> where ToOwned);
+pointers!(
+    &T => T::__view_of_reference,
+    &mut T => T::__view,
+    Box<T> => T::__view,
+    Rc<T> => T::__view,
+    Arc<T> => T::__view,
+    Cow<'_, T> where ToOwned => T::__view
+);
 
 /// Types that are made `From` another.
 macro_rules! made_from {
@@ -221,6 +288,11 @@ macro_rules! made_from {
         impl<$($item: FromValue)?> FromValue for $type {
             fn from_value(value: &Value) -> Result<Self, Error> {
                 value.to::<$source>().map(Self::from)
+            }
+
+            #[inline]
+            fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+                build_apart::<$source>(view, context).map(Self::from)
             }
 
             fn shape() -> Shape {
@@ -245,7 +317,16 @@ made_from! {
 }
 
 macro_rules! sequences {
-    ($($sequence:ty $(where const $length:ident)?),*) => {$(
+    ($($sequence:ty $(where const $length:ident)?, viewed as $viewed:ty { $($view:item)* })*) => {$(
+        impl<T: ToValue $(, const $length: usize)?> native::Parts for $viewed {
+            #[inline]
+            fn part<'a>(&'a self, position: u64, context: &'a Context) -> View<'a> {
+                match self.get(position as usize) {
+                    Some(item) => item.__view(context),
+                    None => View::Absent,
+                }
+            }
+        }
         impl<T: ToValue $(, const $length: usize)?> ToValue for $sequence {
             fn to_value(&self) -> Value {
                 Conversion::infallible(self)
@@ -255,6 +336,8 @@ macro_rules! sequences {
                 conversion.list(self.iter(), T::__convert)
             }
 
+            $(#[inline(always)] $view)*
+
             fn shape() -> Shape {
                 Shape::List(Box::new(T::shape()))
             }
@@ -262,7 +345,32 @@ macro_rules! sequences {
     )*};
 }
 
-sequences!([T], Vec<T>, VecDeque<T>, [T; N] where const N);
+sequences! {
+    [T], viewed as &[T] {
+        fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+            context.keep(self).map_or(View::Unreadable, |kept| View::list(kept, self.len()))
+        }
+
+        fn __view_of_reference<'a>(slice: &'a &Self, _: &'a Context) -> View<'a> {
+            View::list(slice, slice.len())
+        }
+    }
+    Vec<T>, viewed as Vec<T> {
+        fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+            View::list(self, self.len())
+        }
+    }
+    VecDeque<T>, viewed as VecDeque<T> {
+        fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+            View::list(self, self.len())
+        }
+    }
+    [T; N] where const N, viewed as [T; N] {
+        fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+            View::list(self, N)
+        }
+    }
+}
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: &Value) -> Result<Self, Error> {
@@ -279,6 +387,18 @@ impl<T: FromValue> FromValue for Vec<T> {
         Ok(converted)
     }
 
+    #[inline]
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        let (length, mut items) = (view.length()? as usize, view.items()?);
+        context.check_stack()?;
+        context.charge(length.checked_mul(size_of::<T>().max(1))?)?;
+        let mut built = Self::with_capacity(length);
+        while let Some(item) = items.next(context) {
+            built.push(T::__build(item, context)?);
+        }
+        Some(built)
+    }
+
     fn shape() -> Shape {
         Shape::List(Box::new(T::shape()))
     }
@@ -290,6 +410,10 @@ impl<T: FromValue, const N: usize> FromValue for [T; N] {
             .to::<Vec<T>>()?
             .try_into()
             .map_err(|_| Error::mismatch(&format!("a list of {}", count(N, "item")), value))
+    }
+
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        Vec::__build(view, context)?.try_into().ok()
     }
 
     fn shape() -> Shape {
@@ -310,12 +434,31 @@ macro_rules! tuples {
                 conversion.tuple(move |_conversion| [$(_conversion.part(Key::part($index), |conversion| self.$index.__convert(conversion))),*])
             }
 
+            #[inline(always)]
+            fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+                View::Tuple { parts: self, count: $length }
+            }
+
             fn shape() -> Shape {
                 Shape::Tuple(vec![$($part::shape()),*])
             }
         }
 
+        impl<$($part: ToValue),*> native::Parts for ($($part,)*) {
+            #[inline]
+            fn part<'a>(&'a self, position: u64, _context: &'a Context) -> View<'a> {
+                match position {
+                    $($index => self.$index.__view(_context),)*
+                    _ => View::Absent,
+                }
+            }
+        }
+
         impl<$($part: FromValue),*> FromValue for ($($part,)*) {
+            #[inline(always)]
+            fn __build<'a>(_view: View<'a>, _context: &'a Context) -> Option<Self> {
+                Some(($($part::__build(_view.part($index, _context)?, _context)?,)*))
+            }
             fn from_value(value: &Value) -> Result<Self, Error> {
                 let _parts = Parts::<$length>::of_tuple(value)?;
                 Ok(($(_parts.get::<$part>($index)?,)*))

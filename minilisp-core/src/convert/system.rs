@@ -2,6 +2,7 @@
 
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
+use crate::native::{Context, View, copy_of};
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::types::Shape;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
@@ -20,6 +21,12 @@ macro_rules! by_way_of {
                 to(self).to_value()
             }
 
+            #[inline]
+            fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+                let to: fn(&Self) -> $plain = $to;
+                copy_of(to(self).__view(context), context)
+            }
+
             fn shape() -> Shape {
                 <$plain as ToValue>::shape()
             }
@@ -33,6 +40,12 @@ macro_rules! by_way_of {
                     Err(error) if error.rule() == Some(Rule::Limit) => Err(error),
                     _ => Err(Error::mismatch($expected, value)),
                 }
+            }
+
+            #[inline]
+            fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+                let from: fn($plain) -> Option<Self> = $from;
+                from(FromValue::__build(view, context)?)
             }
 
             fn shape() -> Shape {
@@ -111,7 +124,7 @@ impl ToValue for Path {
     }
 
     fn shape() -> Shape {
-        Shape::Str
+        Shape::Fallible(Shape::Str.into())
     }
 }
 
@@ -125,13 +138,17 @@ impl ToValue for PathBuf {
     }
 
     fn shape() -> Shape {
-        Shape::Str
+        Path::shape()
     }
 }
 
 impl FromValue for PathBuf {
     fn from_value(value: &Value) -> Result<Self, Error> {
         value.to::<String>().map(Self::from)
+    }
+
+    fn __build<'a>(view: View<'a>, context: &'a Context) -> Option<Self> {
+        String::__build(view, context).map(Self::from)
     }
 
     fn shape() -> Shape {

@@ -4,6 +4,7 @@ use super::{Error, Value};
 use crate::heap::Heap;
 use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
+use crate::native::{Context, View};
 use crate::reach::{Key, Mask};
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
@@ -46,6 +47,20 @@ pub trait ToValue {
     #[inline]
     fn __convert<'a>(&'a self, conversion: &mut Conversion<'a>) -> Value {
         conversion.adopt(self.to_value())
+    }
+
+    /// Lets native code read it in place.
+    #[doc(hidden)]
+    #[inline]
+    fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+        View::Unreadable
+    }
+
+    /// As `__view`. A view cannot point at a slice, which has no size, but it can point at a reference to one.
+    #[doc(hidden)]
+    #[inline]
+    fn __view_of_reference<'a>(reference: &'a &Self, context: &'a Context) -> View<'a> {
+        (**reference).__view(context)
     }
 
     /// Whether it has no parts and cannot fail, so that `to_value` is all there is to do.

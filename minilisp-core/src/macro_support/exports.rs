@@ -3,10 +3,10 @@
 //! A thread evaluates a block on its first call, and again only when a call needs a splice that no
 //! earlier one did. The functions are kept frozen, so each call has references of its own.
 
+use super::rust_calls::{RustCalls, replaying};
 use super::{Image, Splice};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
-use crate::heap::functions::NoContext;
 use crate::heap::value::UniqueId;
 use crate::reach::Masks;
 use crate::runtime::frozen::{Frozen, Thunks};
@@ -17,6 +17,7 @@ use minilisp_syntax::collections::IndexedMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 struct EvaluatedBlock {
     /// The value of each splice that has been needed so far.
@@ -30,22 +31,29 @@ thread_local! {
 }
 
 /// Calls the function that a block exports at `index`, with the numbered splices that it can reach.
+/// Native code that gave up may have made some of its calls of Rust functions already.
 ///
 /// # Errors
 /// As [`Value::call`].
-#[inline]
+#[inline(never)]
 pub fn call_export<T: FromValue, const N: usize>(
     image: &Image,
     index: usize,
     splices: &[(usize, &Splice)],
-    convert_arguments: impl FnOnce(&Masks) -> Result<[Value; N], Error>,
+    calls_made: Option<&RustCalls>,
+    // Not generic, so that functions with one result type share the code of this one.
+    convert_arguments: &dyn Fn(&Masks) -> Result<[Value; N], Error>,
 ) -> Result<T, Error> {
     let (unit, _handles) = (image.unit(), HandleScope::open());
     let arguments = &convert_arguments(unit.masks(index, N.max(1)))?[..];
     let function = exported_function(unit, index, splices)?;
+    if !image.has_loaded.load(Ordering::Relaxed) {
+        image.has_loaded.store(true, Ordering::Relaxed);
+    }
     let no_arguments = [Value::UNIT];
-    let outcome = function
-        .apply(if arguments.is_empty() { &no_arguments } else { arguments }, &mut NoContext);
+    let mut replay = calls_made.map(RustCalls::replay).unwrap_or_default();
+    let outcome =
+        function.apply(if arguments.is_empty() { &no_arguments } else { arguments }, &mut replay);
     // Lazy data may have grown to the memory limit, which must not fail the next call too.
     if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {
         _ = BLOCKS.try_with(|blocks| blocks.borrow_mut().remove(&unit.id));
@@ -82,7 +90,12 @@ fn evaluate_block(
     };
     for &(number, splice) in needed {
         if splices[number].is_none() {
-            splices[number] = Some(splice.import(&unit.core, number)?);
+            splices[number] = Some(match splice.as_function() {
+                Some(function) => {
+                    replaying(splice.import(&unit.core, number)?, function.parameters)
+                }
+                None => splice.import(&unit.core, number)?,
+            });
         }
     }
     let imports: Vec<_> =

@@ -3,13 +3,18 @@
 pub mod coverage;
 pub mod demands;
 mod exports;
+mod gate;
+pub mod native_prelude;
+mod rust_calls;
 pub mod shapes;
 mod suite;
 
 pub use crate::api::image::{Image, Tables};
 pub use crate::api::testing::Expected;
 pub use crate::convert::derived::{PackedField, Parts, newtype, skipped_variant, variant_index};
-pub use crate::convert::fields::{Field, PlainField, Refused, by_way_of, made};
+pub use crate::convert::fields::{
+    Argument, Field, PlainArgument, PlainField, Refused, argument, by_way_of, made,
+};
 pub use crate::convert::splice::{LazySplice, Splice, claims};
 pub use crate::convert::to_value::Conversion;
 pub use crate::heap::layouts::StaticLayout;
@@ -20,6 +25,7 @@ pub use minilisp_syntax::ast::{
     Binary, Binder, Labels, Node, NodeId, NodeList, Order, Part, Raise, Text, Unary,
 };
 pub use minilisp_syntax::types::Shape;
+pub use native_prelude as native;
 #[cfg(feature = "serde")]
 pub use serde::{Serialize, de::DeserializeOwned};
 pub use suite::{Suite, Test};
@@ -39,6 +45,11 @@ pub fn text_of<T: std::fmt::Display + ?Sized>(field: &T) -> String {
 /// The type of a field that a record may lack.
 pub fn defaulted(field: Shape) -> Shape {
     Shape::Defaulted(Box::new(field))
+}
+
+/// The type of an enum that has a skipped variant.
+pub fn fallible(shape: Shape) -> Shape {
+    Shape::Fallible(Box::new(shape))
 }
 
 pub const fn program(image: &'static Image) -> Program {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Beyond these, a part counts as read whole.
 const MAX_STATES: usize = 1024;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Extent {
     Unread,
     Whole,
@@ -38,6 +38,11 @@ impl Mask<'_> {
     #[inline]
     pub fn is_unread(self) -> bool {
         self.0 == Extent::Unread
+    }
+
+    /// Equal for masks of one call that read the same.
+    pub fn identity(self) -> impl std::hash::Hash + Eq + use<> {
+        self.0
     }
 
     #[inline]

@@ -1,0 +1,112 @@
+//! How native code looks up a key in a Rust map.
+//!
+//! A map's own look-up needs bounds that its `ToValue` does not have. So it is used where the type is
+//! written out, for a parameter or a field whose keys are strings or integers. Any other map is scanned.
+
+use super::ToValue;
+use crate::native::{Context, Map, View, compare};
+use std::borrow::{Borrow, Cow};
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, Hash};
+use std::marker::PhantomData;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// A key that Rust orders and tells apart as MiniLisp does.
+pub trait PlainKey: ToValue + Borrow<Self::Probe> + Hash + Ord {
+    type Probe: Hash + Ord + ?Sized;
+
+    fn look_up<'a>(key: View<'_>, find: impl FnOnce(&Self::Probe) -> View<'a>) -> View<'a>;
+}
+
+macro_rules! plain_keys {
+    (strings: $($string:ty),*; integers: $($integer:ty),*) => {
+        $(impl PlainKey for $string {
+            type Probe = str;
+
+            #[inline]
+            fn look_up<'a>(key: View<'_>, find: impl FnOnce(&str) -> View<'a>) -> View<'a> {
+                key.string().map_or(View::Unreadable, find)
+            }
+        })*
+
+        $(impl PlainKey for $integer {
+            type Probe = Self;
+
+            #[inline]
+            fn look_up<'a>(key: View<'_>, find: impl FnOnce(&Self) -> View<'a>) -> View<'a> {
+                let Some(key) = key.int() else { return View::Unreadable };
+                Self::try_from(key).map_or(View::Absent, |key| find(&key))
+            }
+        })*
+    };
+}
+
+plain_keys! {
+    strings: String, &str, Box<str>, Rc<str>, Arc<str>, Cow<'_, str>;
+    integers: i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
+}
+
+macro_rules! maps {
+    ($($map:ty $(where $hasher:ident)?),*) => {$(
+        impl<K: PlainKey, V: ToValue $(, $hasher: BuildHasher)?> Map for $map {
+            #[inline]
+            fn get<'a>(&'a self, key: View<'_>, context: &'a Context) -> View<'a> {
+                K::look_up(key, |probe| self.get(probe).map_or(View::Absent, |value| value.__view(context)))
+            }
+
+            fn for_each<'a>(&'a self, context: &'a Context, visit: &mut dyn FnMut(View<'a>, View<'a>)) {
+                self.iter().for_each(|(key, value)| visit(key.__view(context), value.__view(context)));
+            }
+
+            fn size(&self) -> Option<usize> {
+                Some(self.len())
+            }
+        }
+    )*};
+}
+
+maps!(HashMap<K, V, H> where H, BTreeMap<K, V>);
+
+/// The entries of a map, which can be gone through any number of times.
+struct Scanned<'m, Entries>(Entries, PhantomData<&'m ()>);
+
+#[inline]
+pub fn scanned<'a, K: ToValue + 'a, V: ToValue + 'a>(
+    map: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: Clone + 'a>,
+    context: &'a Context,
+) -> View<'a> {
+    context
+        .keep(Scanned(map.into_iter(), PhantomData))
+        .map_or(View::Unreadable, |map| View::Dict(map))
+}
+
+impl<'m, K: ToValue + 'm, V: ToValue + 'm, Entries: Iterator<Item = (&'m K, &'m V)> + Clone> Map
+    for Scanned<'m, Entries>
+{
+    fn get<'a>(&'a self, wanted: View<'_>, context: &'a Context) -> View<'a> {
+        const SHORT: usize = 32;
+        let length = self.0.size_hint().0;
+        // The engine sorts the keys once, which is better for many look-ups in a large map.
+        if length > SHORT && context.charge(length.saturating_mul(SHORT)).is_none() {
+            return View::Unreadable;
+        }
+        let mut found = View::Absent;
+        for (key, value) in self.0.clone() {
+            match compare(wanted, key.__view(context), context) {
+                None => return View::Unreadable,
+                Some(ordering) if ordering.is_eq() => found = value.__view(context),
+                Some(_) => {}
+            }
+        }
+        found
+    }
+
+    fn for_each<'a>(&'a self, context: &'a Context, visit: &mut dyn FnMut(View<'a>, View<'a>)) {
+        self.0.clone().for_each(|(key, value)| visit(key.__view(context), value.__view(context)));
+    }
+
+    fn size(&self) -> Option<usize> {
+        None
+    }
+}

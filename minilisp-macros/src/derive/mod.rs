@@ -6,6 +6,7 @@ mod bounds;
 mod case;
 mod from_value;
 mod input;
+mod native;
 mod to_value;
 mod witnesses;
 
@@ -26,10 +27,15 @@ pub fn expand(input: TokenStream, way: Way) -> TokenStream {
         Way::FromLisp => (quote!(FromValue), from_value::methods(&input)),
     };
     let allowance = &input.allowance;
+    let (native_method, native_parts) = match way {
+        Way::ToLisp => native::reading(&input),
+        Way::FromLisp => (native::building(&input), None),
+    };
     let generics = bounds::bounded(&input, &conversion, way);
     let (parameters, _, bounds) = generics.split_for_impl();
     let (layouts, shape) = (layouts(&input), shape(&input, way));
     let witnesses = witnesses::items(&input, way);
+    let native_parts = native_parts.into_iter();
     quote! {
         #allowance
         const _: () = {
@@ -41,10 +47,14 @@ pub fn expand(input: TokenStream, way: Way) -> TokenStream {
             impl #parameters __minilisp::#conversion for #this #bounds {
                 #methods
 
+                #native_method
+
                 fn shape() -> __minilisp::__private::Shape {
                     __minilisp::__private::Shape::Derived(|| #shape)
                 }
             }
+
+            #(#[doc(hidden)] #[automatically_derived] impl #parameters __minilisp::__private::native::Parts for #this #bounds { #native_parts })*
 
             #witnesses
         };
@@ -104,12 +114,17 @@ match way {
             [inside] => inside.clone(),
             parts => quote!(#shape::Tuple(#vector([#(#parts),*]))),
         },
-        Body::Enum { variants, .. } => {
+        Body::Enum { variants, skipped } => {
             let tags = variants.iter().map(|variant| {
                 let (tag, parts) = (&variant.tag, parts(&variant.fields));
                 quote!((#tag, #vector([#(#parts),*])))
             });
-            quote!(#shape::Variant(#vector([#(#tags),*])))
+            let variant = quote!(#shape::Variant(#vector([#(#tags),*])));
+            if way == Way::ToLisp && !skipped.is_empty() {
+                quote!(__minilisp::__private::fallible(#variant))
+            } else {
+                variant
+            }
         }
     }
 }

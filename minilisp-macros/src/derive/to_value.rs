@@ -43,11 +43,11 @@ pub fn methods(input: &Input) -> TokenStream {
     }
 }
 
-fn variable(index: usize) -> Ident {
+pub fn variable(index: usize) -> Ident {
     format_ident!("__part{index}")
 }
 
-fn pattern(fields: &Fields) -> TokenStream {
+pub fn pattern(fields: &Fields) -> TokenStream {
     let (members, variables) =
         (fields.kept.iter().map(|field| &field.member), (0..fields.kept.len()).map(variable));
     quote!({ #(#members: ref #variables,)* .. })

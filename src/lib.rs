@@ -137,4 +137,6 @@ mod manual {
     struct Host;
     #[doc = include_str!("../docs/types.md")]
     struct Types;
+    #[doc = include_str!("../docs/native.md")]
+    struct Native;
 }

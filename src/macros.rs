@@ -68,6 +68,9 @@ macro_rules! include_minilisp {
 /// start with `#![normal_order]` or `#![include("lib.lisp")]`. It cannot stand inside an `impl`.
 /// A splice is evaluated once, when a function first needs it, and cannot see the parameters.
 ///
+/// Where it can, the macro compiles a function to Rust, with the same meaning. `#[minilisp(native)]`
+/// on a function makes it a compile error if it cannot.
+///
 /// ```
 /// minilisp::minilisp_fn! {
 ///     /// The sum of the prices.

@@ -32,6 +32,8 @@ pub struct Outcome {
     pub items: TokenStream,
     /// A statement in which rustc checks the program's use of derived types and aliases.
     pub replay: Option<TokenStream>,
+    /// To report what is found after the check.
+    pub tokens: Tokens,
 }
 
 impl Expansion {
@@ -68,7 +70,14 @@ impl Expansion {
         let replay = usage.and_then(|usage| {
             replay(&self.krate, usage, &self.foreign, &Places::new(&self.tokens), setting)
         });
-        Outcome { krate: self.krate, checked: checked.ok(), splices, items, replay }
+        Outcome {
+            krate: self.krate,
+            checked: checked.ok(),
+            splices,
+            items,
+            replay,
+            tokens: self.tokens,
+        }
     }
 
     /// rustc evaluates the constant and rust-analyzer does not, so this can never be built.
@@ -76,7 +85,14 @@ impl Expansion {
         let items = quote! {
             const _: () = ::core::panic!("these tokens have no positions, so MiniLisp cannot read them; pass the program as one string literal");
         };
-        Outcome { krate: self.krate, checked: None, splices, items, replay: None }
+        Outcome {
+            krate: self.krate,
+            checked: None,
+            splices,
+            items,
+            replay: None,
+            tokens: self.tokens,
+        }
     }
 }
 

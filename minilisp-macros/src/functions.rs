@@ -1,15 +1,19 @@
 //! `minilisp_fn!`: Rust functions whose bodies are MiniLisp.
 //!
-//! The block becomes one typed program that defines all its functions and exports them.
+//! The block becomes one typed program that defines all its functions and exports them. Beside that, each function
+//! that can be is compiled to Rust.
 
 use crate::expansion::{Expansion, Outcome, hidden_name};
+use crate::native::{self, Export, Import, Module};
+use crate::native_call::{NativeCall, argument};
 use crate::replay::Setting;
 use crate::rust_types::{Role, confirm_shape, shape};
 use crate::token_tree::{allowance_for_deprecated, generated_at, ungrouped};
-use crate::{emit, splice};
+use crate::{emit, report, splice};
 use minilisp_syntax::ast::{Binder, Core, Node};
 use minilisp_syntax::desugar::{Ending, Item};
 use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::diagnostic::Diagnostics;
 use minilisp_syntax::front::Checked;
 use minilisp_syntax::language::pragma::Pragma;
 use minilisp_syntax::reader::Bracket;
@@ -30,6 +34,8 @@ struct Block {
 
 struct Function {
     attributes: Vec<Attribute>,
+    /// It has `#[minilisp(native)]`.
+    must_be_native: bool,
     visibility: Visibility,
     name: Ident,
     parameters: Vec<(Ident, Type)>,
@@ -54,7 +60,20 @@ impl Parse for Block {
 
 impl Parse for Function {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let (ours, attributes): (Vec<_>, _) = input
+            .call(Attribute::parse_outer)?
+            .into_iter()
+            .partition(|attribute| attribute.path().is_ident("minilisp"));
+        if let Some(unknown) = ours
+            .iter()
+            .find(|attribute| !attribute.parse_args::<Ident>().is_ok_and(|word| word == "native"))
+        {
+            return Err(syn::Error::new_spanned(
+                unknown,
+                "a function's only attribute of MiniLisp's is `#[minilisp(native)]`",
+            ));
+        }
+        let (must_be_native, visibility) = (!ours.is_empty(), input.parse()?);
         let (_, name) = (input.parse::<Token![fn]>()?, input.parse()?);
         if input.peek(Token![<]) {
             return Err(input.error("a function in `minilisp_fn!` cannot be generic"));
@@ -73,7 +92,7 @@ impl Parse for Function {
         let missing_body = input.error("expected the function's body, in braces");
         match input.parse().ok().and_then(|token: TokenTree| ungrouped(token.into()).next()) {
             Some(TokenTree::Group(body)) if body.delimiter() == Delimiter::Brace => {
-                Ok(Self { attributes, visibility, name, parameters, result, body })
+                Ok(Self { attributes, must_be_native, visibility, name, parameters, result, body })
             }
             _ => Err(missing_body),
         }
@@ -93,6 +112,7 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     };
     let Some(first) = block.functions.first() else { return TokenStream::new() };
     let origin = expansion.place(first.name.span());
+    let mut signatures = Vec::new();
     let outcome = if expansion.is_in_editor {
         expansion.placeholder(
             block
@@ -102,11 +122,20 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
                 .collect(),
         )
     } else {
-        check(expansion, &block)
+        check(expansion, &block, &mut signatures)
     };
     let (krate, items, name) =
         (&outcome.krate, &outcome.items, hidden_name(&first.name, origin.start));
-    let functions = block.functions.iter().map(|function| function.emit(&outcome, &name));
+    let native = outcome
+        .checked
+        .as_ref()
+        .map(|checked| Native::compile(checked, &outcome, &signatures, &name));
+    let module = native.as_ref().map(|native| native.items(&block, &outcome));
+    let functions = block
+        .functions
+        .iter()
+        .enumerate()
+        .map(|(position, function)| function.emit(&outcome, &name, native.as_ref(), position));
     let tables = outcome
         .checked
         .as_ref()
@@ -122,21 +151,91 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
             #krate::__private::Image::new(#tables),
             [#(#krate::__private::LazySplice::new(|| #splices)),*],
         );
+        #module
         #(#functions)*
     }
 }
 
-fn check(mut expansion: Expansion, block: &Block) -> Outcome {
+/// The name, the type and the place of a function.
+type Signature = (String, Claim, Span);
+
+/// The block's native code.
+struct Native {
+    name: Ident,
+    module: Module,
+    imports: Vec<Import>,
+}
+
+impl Native {
+    fn compile(
+        checked: &Checked,
+        outcome: &Outcome,
+        signatures: &[Signature],
+        block: &Ident,
+    ) -> Self {
+        let places = outcome.tokens.splices.iter().map(|&(_, place)| place);
+        let imports: Vec<_> = outcome
+            .splices
+            .iter()
+            .zip(places)
+            .map(|(splice, place)| splice.import(place))
+            .collect();
+        let export = |(name, claim, place): &Signature| Export {
+            binder: checked.exports[export_index(checked, name)],
+            parameters: claim.parameters.iter().map(|(shape, _)| shape.clone()).collect(),
+            result: claim.result.0.clone(),
+            place: *place,
+        };
+        let module = native::compile(
+            &checked.core,
+            &imports,
+            &signatures.iter().map(export).collect::<Vec<_>>(),
+        );
+        Self { name: Ident::new(&block.to_string().to_lowercase(), block.span()), module, imports }
+    }
+
+    /// The module, and an error for each function that should be in it and is not.
+    fn items(&self, block: &Block, outcome: &Outcome) -> TokenStream {
+        let mut mistakes = Diagnostics::default();
+        for (function, entry) in block.functions.iter().zip(&self.module.entries) {
+            if let (true, Err(obstacle)) = (function.must_be_native, entry) {
+                let message = format!("`{}` cannot be native: {}", function.name, obstacle.reason);
+                let help = "change this, or remove `#[minilisp(native)]` and the function runs on the engine";
+                mistakes.push(Diagnostic::new(obstacle.place, message).help(help));
+            }
+        }
+        let sources =
+            outcome.checked.iter().flat_map(|checked| checked.core.sources.clone()).collect();
+        let errors = report::errors(&mistakes.into_refusal(sources), &outcome.tokens);
+        let (krate, name) = (&outcome.krate, &self.name);
+        let items: TokenStream = self.module.items.parse().expect("the back end writes Rust");
+        quote! {
+            #errors
+            mod #name {
+                use #krate::__private::native::*;
+                #items
+            }
+        }
+    }
+}
+
+fn export_index(Checked { core, exports, .. }: &Checked, name: &str) -> usize {
+    exports.iter().position(|&binder| core.name(binder) == name).unwrap_or_default()
+}
+
+fn check(mut expansion: Expansion, block: &Block, signatures: &mut Vec<Signature>) -> Outcome {
     expansion.front.assume(Pragma::Typed);
     let pragmas = expansion.read_forms(block.pragmas.clone());
     expansion.front.read_pragmas(&pragmas.items);
-    block.functions.iter().for_each(|function| function.read(&mut expansion));
+    signatures.extend(block.functions.iter().map(|function| function.read(&mut expansion)));
+    expansion.front.signatures =
+        signatures.iter().map(|(name, claim, _)| (name.clone(), claim.clone())).collect();
     expansion.check(Setting::Items, |front| front.check(Ending::Exports(None, pragmas.origin)))
 }
 
 impl Function {
     /// Reads the function as `(define (name parameter ...) body)`.
-    fn read(&self, expansion: &mut Expansion) {
+    fn read(&self, expansion: &mut Expansion) -> Signature {
         let (name, end) =
             (expansion.place(self.name.span()), expansion.place(self.body.span_close()));
         let names = self.parameters.iter().map(|(name, _)| name);
@@ -160,13 +259,17 @@ impl Function {
         parameters.extend(parameters.is_empty().then(unit));
         let result =
             self.result.as_ref().map_or_else(unit, |ty| stated(expansion, ty, Role::Result));
-        expansion
-            .front
-            .signatures
-            .push((self.name.unraw().to_string(), Claim { parameters, result }));
+        (self.name.unraw().to_string(), Claim { parameters, result }, name)
     }
 
-    fn emit(&self, outcome: &Outcome, block: &Ident) -> TokenStream {
+    /// `position` is the function's own in its block.
+    fn emit(
+        &self,
+        outcome: &Outcome,
+        block: &Ident,
+        native: Option<&Native>,
+        position: usize,
+    ) -> TokenStream {
         let Self { attributes, visibility, name, parameters, result, .. } = self;
         let (krate, lisp_name) = (&outcome.krate, name.unraw().to_string());
         let (names, types): (Vec<_>, Vec<_>) =
@@ -179,21 +282,42 @@ impl Function {
         let result = result.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
         // A type that MiniLisp does not know is reported already, and would draw more errors here.
         let call = match &outcome.checked {
-            Some(Checked { core, exports, .. }) => {
-                let export = exports
-                    .iter()
-                    .position(|&binder| core.name(binder) == lisp_name)
-                    .unwrap_or_default();
-                let splices = splices_reached(core, exports[export]);
-                let arguments = parameters.iter().enumerate().map(|(index, (name, ty))| {
-                    quote_spanned!(generated_at(ty.span())=> #krate::__private::Conversion::masked::<#ty>(&#name, __masks.of_argument(#index))?)
+            Some(checked) => {
+                let export = export_index(checked, &lisp_name);
+                let splices = splices_reached(&checked.core, checked.exports[export]);
+                let native = native.and_then(|Native { name, module, imports }| {
+                    let (entry, needs_load) =
+                        (module.entries[position].as_ref().ok()?, module.needs_load);
+                    Some(NativeCall {
+                        krate,
+                        block,
+                        module: name,
+                        entry,
+                        export,
+                        parameters,
+                        imports,
+                        splices: &splices,
+                        needs_load,
+                    })
                 });
+                let attempt = native.as_ref().map(NativeCall::statements);
+                let calls_made = if native.is_some_and(|native| native.calls_rust()) {
+                    quote!(Some(&__calls))
+                } else {
+                    quote!(None)
+                };
+                let (arguments, positions): (Vec<_>, Vec<_>) =
+                    (0..parameters.len()).map(|position| (argument(position), position)).unzip();
+                let given = parameters.iter().map(|(name, ty)| quote_spanned!(generated_at(ty.span())=> #krate::__private::argument::<#ty>(&#name)));
                 quote! {
+                    #(let #arguments = #given;)*
+                    #attempt
                     #krate::__private::call_export(
                         &#block.0,
                         #export,
                         &[#((#splices, #block.1[#splices].get())),*],
-                        |__masks| ::core::result::Result::Ok([#(#arguments),*]),
+                        ::core::option::Option::#calls_made,
+                        &|__masks| ::core::result::Result::Ok([#(#arguments.convert(__masks.of_argument(#positions))?),*]),
                     )
                 }
             }
@@ -229,6 +353,7 @@ fn splices_reached(core: &Core, function: Binder) -> Vec<usize> {
         }
     }
     splices.sort_unstable();
+    splices.dedup();
     splices
 }
 

@@ -9,6 +9,8 @@ mod expansion;
 mod files;
 mod functions;
 mod names;
+mod native;
+mod native_call;
 mod precedence;
 mod program;
 mod replay;
@@ -72,6 +74,59 @@ mod tests {
         code.split_whitespace().collect()
     }
 
+    fn expanded(block: &str) -> String {
+        let body: TokenStream = block.parse().unwrap();
+        without_spaces(
+            &functions::expand(Expansion::new(quote::quote!(minilisp), &body), body).to_string(),
+        )
+    }
+
+    /// The lines of a sample, without their comments.
+    fn assert_has_lines(expanded: &str, sample: &str) {
+        let code: Vec<_> = sample.lines().filter_map(|line| line.split("//").next()).collect();
+        assert!(code.len() > 3);
+        for line in code {
+            assert!(expanded.contains(&without_spaces(line)), "{line}\nis not in\n{expanded}");
+        }
+    }
+
+    #[test]
+    fn the_sample_of_native_code_in_the_manual_is_what_the_macro_writes() {
+        let manual = include_str!("../../docs/native.md");
+        let between = |start, end| manual.split(start).nth(1).unwrap().split(end).next().unwrap();
+        assert_has_lines(
+            &expanded(between("minilisp_fn! {\n", "\n}\n")),
+            between("```rust,ignore\n", "```"),
+        );
+    }
+
+    #[test]
+    fn a_pipeline_whose_result_is_no_list_makes_none() {
+        for pipeline in [
+            "(sum (map add1 (filter even? l)))",
+            "(pipe (range 0 n) (map (max 3)) (take-while (lambda (k) (< k 9))) (drop 1) length)",
+            "(foldr - 0 (drop 1 l))",
+            "(head (map snd (zip l (reverse l))))",
+            "(head (flat-map (range 0) (take 5 l)))",
+            "(last (filter-map (lambda (k) (find odd? [k, n])) (append (range 0 n) l)))",
+            "(nth 2 (map (lambda ((i, (a, b))) (+ i a b)) (enumerate (zip (range 0 n) l))))",
+            "(unwrap-or 0 (max-by abs (drop-while even? (map (lambda (k) (/ n k)) l))))",
+            "(if (member? n (map sub1 l)) (count odd? l) (foldl gcd 0 (repeat n 6)))",
+        ] {
+            let rust = expanded(&format!(
+                "#[minilisp(native)] fn f(l: &[i64], n: i64) -> i64 {{ {pipeline} }}"
+            ));
+            let module = rust.split("mod__minilisp").nth(1).unwrap().split("fnf(").next().unwrap();
+            assert!(
+                !["compile_error", "Collector", "keep", "asLoad"]
+                    .iter()
+                    .any(|word| module.contains(word)),
+                "{pipeline}\n{module}"
+            );
+        }
+        assert!(expanded("fn f(l: &[i64]) -> Vec<i64> { (map add1 l) }").contains("Collector"));
+    }
+
     #[test]
     fn the_sample_expansions_in_the_manual_are_what_the_macros_write() {
         let manual = include_str!("../../docs/checking-rust-types.md");
@@ -85,11 +140,6 @@ mod tests {
         let expanded = without_spaces(&expanded.to_string())
             .replace("__minilisp::__private::", "")
             .replace("__", "");
-        let lines = samples.iter().flat_map(|sample| sample.lines());
-        let code: Vec<_> = lines.filter_map(|line| line.split("//").next()).collect();
-        assert!(code.len() > 10);
-        for line in code {
-            assert!(expanded.contains(&without_spaces(line)), "{line}\nis not in\n{expanded}");
-        }
+        assert_has_lines(&expanded, &samples.concat());
     }
 }

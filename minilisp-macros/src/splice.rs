@@ -1,5 +1,6 @@
 //! `{rust_expression}` and `{rust_expression: Type}`.
 
+use crate::native::Import;
 use crate::precedence::protect;
 use crate::rust_types::{self, Foreign, Role, confirm_shape, shape};
 use crate::token_tree::{generated_at, is_punct};
@@ -56,6 +57,16 @@ impl Splice {
         };
         let result = result.map_or(unit, |ty| shape(ty, Role::Given, foreign));
         (!result.is_vague()).then_some(Claim { parameters, result: (result, place) })
+    }
+
+    /// What native code takes it for.
+    pub fn import(&self, place: Span) -> Import {
+        match self.claim(place, &mut Vec::new()) {
+            Some(Claim { parameters, result }) if !parameters.is_empty() => {
+                Import::Function(parameters.into_iter().map(|(shape, _)| shape).collect(), result.0)
+            }
+            claim => Import::Data(claim.map_or(Shape::Any, |claim| claim.result.0)),
+        }
     }
 
     /// An expression of type `Splice`.

@@ -5,6 +5,7 @@
 mod build;
 mod calls;
 mod host;
+mod native;
 mod scripts;
 mod sorting;
 mod workloads;
@@ -23,6 +24,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("lua", || workloads::run("workloads", &[Language::Lua])),
     ("awfy", || workloads::run("awfy", &[Language::Lua, Language::LuaJit])),
     ("sorting", sorting::run),
+    ("native", native::run),
     ("calls", calls::run),
     ("host", host::run),
     ("scripts", scripts::run),

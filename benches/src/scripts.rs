@@ -26,6 +26,13 @@ struct Order {
 /// A thread's way to price an order.
 type Pricer = Box<dyn Fn(&Order) -> Option<f64>>;
 
+minilisp::minilisp_fn! {
+    #[minilisp(native)]
+    fn total(order: &Order) -> f64 {
+        (foldl (lambda (sum line) (+ sum (* (float line.quantity) line.price))) 0.0 order.lines)
+    }
+}
+
 pub fn run() -> Outcome<()> {
     let text = "(define (total order)
                   (foldl (lambda (sum line) (+ sum (* (float line.quantity) line.price))) 0.0 order.lines))";
@@ -34,8 +41,14 @@ pub fn run() -> Outcome<()> {
         let script = script.clone();
         Some(Box::new(move |order| script.call("total", (order,)).ok()))
     };
-    let languages: [(_, &(dyn Fn() -> Option<Pricer> + Sync)); 4] =
-        [("MiniLisp", &ours), ("mlua", &lua), ("Rhai", &rhai), ("Roto", &roto)];
+    let native = || -> Option<Pricer> { Some(Box::new(|order| total(order).ok())) };
+    let languages: [(_, &(dyn Fn() -> Option<Pricer> + Sync)); 5] = [
+        ("MiniLisp", &ours),
+        ("native", &native),
+        ("mlua", &lua),
+        ("Rhai", &rhai),
+        ("Roto", &roto),
+    ];
 
     let mut samples = vec![[Vec::new(), Vec::new()]; languages.len()];
     for _ in 0..9 {

@@ -44,9 +44,9 @@ impl Language {
         let text = std::fs::read_to_string(path)?;
         match self {
             Self::MiniLisp => timed(|| Ok(minilisp::Program::parse(&text)?.eval()?.to_string())),
-            Self::Lua => timed(|| command("lua5.4", path)),
-            Self::LuaJit => timed(|| command("luajit", path)),
-            Self::Python => timed(|| command("python3", path)),
+            Self::Lua => timed(|| command("lua5.4", path, &[])),
+            Self::LuaJit => timed(|| command("luajit", path, &[])),
+            Self::Python => timed(|| command("python3", path, &[])),
             Self::Steel => {
                 let mut engine = steel::steel_vm::engine::Engine::new();
                 timed(|| {
@@ -68,9 +68,10 @@ impl Language {
     }
 }
 
-fn command(program: &str, path: &Path) -> Outcome<String> {
+pub fn command(program: &str, path: &Path, arguments: &[&str]) -> Outcome<String> {
     let output = Command::new(program)
         .arg(path)
+        .args(arguments)
         .output()
         .map_err(|error| format!("cannot run `{program}`; is it installed? {error}"))?;
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())

@@ -4,6 +4,7 @@
 pub mod effect;
 pub mod inlining;
 pub mod instruction;
+mod shareable;
 pub mod space;
 pub mod unit;
 

@@ -2,6 +2,7 @@
 //! is the same jump whichever unit it leads to. The collector frees units too.
 
 use super::CompiledFunction;
+use super::shareable::Shareable;
 use super::unit::Unit;
 use crate::code::instruction::{Link, MAX_ARGUMENTS, NARROW, Op, Register, Site, Target};
 use crate::heap::Heap;
@@ -32,6 +33,7 @@ pub fn apply_entry(arity: Arity) -> usize {
 /// The owner of the driver's code, and of a gap.
 const NO_UNIT: u32 = u32::MAX;
 
+#[derive(Clone)]
 struct Loaded {
     unit: Arc<Unit>,
     /// Empty until the engine runs the unit.
@@ -50,11 +52,12 @@ impl Loaded {
     }
 }
 
+#[derive(Clone)]
 pub struct CodeSpace {
     /// Padded to a power of two, so that a mask can stand in for the check of an index.
-    pub ops: Vec<Op>,
+    pub ops: Shareable<Op>,
     /// The slot of the unit that each instruction belongs to.
-    owners: Vec<u32>,
+    owners: Shareable<u32>,
     /// The instructions that have become constants in the heap, oldest first.
     literals: Vec<usize>,
     old_literals: usize,
@@ -71,8 +74,8 @@ pub struct CodeSpace {
 impl CodeSpace {
     pub const fn new() -> Self {
         Self {
-            ops: Vec::new(),
-            owners: Vec::new(),
+            ops: Shareable::Own(Vec::new()),
+            owners: Shareable::Own(Vec::new()),
             literals: Vec::new(),
             old_literals: 0,
             units: Vec::new(),
@@ -142,17 +145,24 @@ impl CodeSpace {
     }
 
     pub fn keep_literal(&mut self, pc: usize, to: Register, value: Word) {
-        self.ops[pc] = Op::Constant { to, value };
+        self.ops.to_mut()[pc] = Op::Constant { to, value };
         self.literals.push(pc);
     }
 
     /// Passes on each constant in the heap, or only those since the last collection.
     pub fn for_each_literal(&mut self, only_young: bool, mut visit: impl FnMut(&mut Word)) {
         for &pc in &self.literals[if only_young { self.old_literals } else { 0 }..] {
-            if let Op::Constant { value, .. } = &mut self.ops[pc] {
+            if let Op::Constant { value, .. } = &mut self.ops.to_mut()[pc] {
                 visit(value);
             }
         }
+    }
+
+    /// Lets clones share the code. Its constants must never move or die, so they are no longer visited.
+    pub fn share(&mut self) {
+        (self.literals, self.old_literals) = (Vec::new(), 0);
+        self.ops.share();
+        self.owners.share();
     }
 
     pub fn age_literals(&mut self) {
@@ -163,7 +173,7 @@ impl CodeSpace {
     pub fn forget_literals(&mut self) {
         for pc in self.literals.drain(..) {
             if let Op::Constant { to, .. } = self.ops[pc] {
-                self.ops[pc] = Op::Literal { to };
+                self.ops.to_mut()[pc] = Op::Literal { to };
             }
         }
     }
@@ -210,21 +220,21 @@ impl CodeSpace {
         let Some(bytecode) = unit.bytecode().filter(|_| code.start == code.end) else {
             return code.start;
         };
-        let length = bytecode.ops.len();
+        let (length, ops, owners) = (bytecode.ops.len(), self.ops.to_mut(), self.owners.to_mut());
         let start = if let Some(&(size, start)) = self.gaps.range((length, 0)..).next() {
             self.gaps.remove(&(size, start));
             self.gaps.extend((size > length).then_some((size - length, start + length)));
             start
         } else {
-            self.owners.resize(self.owners.len() + length, NO_UNIT);
-            self.ops.resize(self.owners.len().next_power_of_two(), Op::Halt);
-            self.owners.len() - length
+            owners.resize(owners.len() + length, NO_UNIT);
+            ops.resize(owners.len().next_power_of_two(), Op::Halt);
+            owners.len() - length
         };
         *code = start..start + length;
-        self.ops[code.clone()].copy_from_slice(&bytecode.ops);
-        self.owners[code.clone()].fill(slot);
+        ops[code.clone()].copy_from_slice(&bytecode.ops);
+        owners[code.clone()].fill(slot);
         *layouts = bytecode.layouts.iter().map(|layout| heap.intern(layout)).collect();
-        relocate(&mut self.ops[code.clone()], start as Target, layouts);
+        relocate(&mut ops[code.clone()], start as Target, layouts);
         self.frame_size = self.frame_size.max(bytecode.frame_size);
         self.longest_function = self.longest_function.max(bytecode.longest_function);
         start
@@ -233,8 +243,9 @@ impl CodeSpace {
     #[inline]
     pub fn add_driver_code(&mut self) {
         if self.ops.is_empty() {
-            (self.ops, self.owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
-            self.ops.resize(self.owners.len().next_power_of_two(), Op::Halt);
+            let (ops, owners) = (self.ops.to_mut(), self.owners.to_mut());
+            (*ops, *owners) = driver_code().map(|(op, _)| (op, NO_UNIT)).unzip();
+            ops.resize(owners.len().next_power_of_two(), Op::Halt);
         }
     }
 
@@ -253,7 +264,7 @@ impl CodeSpace {
         let (mut has_freed, mut settings) = (false, Vec::new());
         for (slot, (entry, is_live)) in (0..).zip(self.units.iter_mut().zip(live)) {
             if let Some(dead) = entry.take_if(|loaded| !loaded.may_run_again() && !is_live) {
-                self.owners[dead.code].fill(NO_UNIT);
+                self.owners.to_mut()[dead.code].fill(NO_UNIT);
                 self.slots.remove(&dead.unit.id);
                 self.free_slots.push(slot);
                 self.weight -= dead.unit.weight();
@@ -282,10 +293,11 @@ impl CodeSpace {
         self.frame_size = compiled().map(|bytecode| bytecode.frame_size).max().unwrap_or(0);
         self.longest_function =
             compiled().map(|bytecode| bytecode.longest_function).max().unwrap_or(0);
-        self.ops.truncate(end.next_power_of_two());
-        self.owners.truncate(end);
-        self.ops.shrink_to(2 * end + 8192);
-        self.owners.shrink_to(2 * end + 8192);
+        let (ops, owners) = (self.ops.to_mut(), self.owners.to_mut());
+        ops.truncate(end.next_power_of_two());
+        owners.truncate(end);
+        ops.shrink_to(2 * end + 8192);
+        owners.shrink_to(2 * end + 8192);
     }
 }
 

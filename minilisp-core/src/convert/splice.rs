@@ -1,15 +1,16 @@
 //! The value of a `{rust_expression}`, in a form that can cross threads with its program.
 
 use super::constant::Constant;
-use super::host::{AsData, AsFunction, Function, NoLeadingContext};
+use super::host::{AsData, AsFunction, AsyncFunction, Function, NoLeadingContext};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
-use crate::heap::functions::{HostFunction, NoContext};
+use crate::heap::functions::{HostContext, HostFunction, HostFuture, SharedHost};
 use crate::native::View;
 use crate::runtime::frozen::FrozenData;
 use crate::runtime::handle_scope::HandleScope;
 use crate::runtime::with_state;
 use minilisp_syntax::ast::{Binder, Core, Node, NodeId};
+use minilisp_syntax::diagnostic::excerpt;
 use minilisp_syntax::language::rule::Rule;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
@@ -21,11 +22,42 @@ pub(crate) struct SharedFunction {
     pub parameters: usize,
     /// Makes this thread's handle on it.
     localize: Box<dyn Fn() -> HostFunction + Send + Sync>,
-    /// Calls it without a handle or a context.
-    pub call: Box<DirectCall>,
+    /// Calls it without such a handle.
+    pub direct: Arc<dyn SharedHost>,
 }
 
-type DirectCall = dyn Fn(&[Value]) -> Result<Value, Error> + Send + Sync;
+struct Plain<F>(F);
+
+impl<F: Fn(&[Value], &mut dyn HostContext) -> Result<Value, Error> + Send + Sync + 'static>
+    SharedHost for Plain<F>
+{
+    #[inline]
+    fn call(&self, arguments: &[Value], context: &mut dyn HostContext) -> Result<Value, Error> {
+        (self.0)(arguments, context)
+    }
+}
+
+struct Async<F> {
+    name: String,
+    start: F,
+}
+
+impl<F: Fn(&[Value]) -> Result<HostFuture, Error> + Send + Sync + 'static> SharedHost for Async<F> {
+    fn call(&self, _: &[Value], _: &mut dyn HostContext) -> Result<Value, Error> {
+        Err(cannot_wait(&self.name))
+    }
+
+    fn start(&self, arguments: &[Value]) -> Option<Result<HostFuture, Error>> {
+        Some((self.start)(arguments))
+    }
+}
+
+#[cold]
+fn cannot_wait(name: &str) -> Error {
+    let message = format!("`{}` is async, and this call cannot wait for it", excerpt(name));
+    let help = "call the script with `call_async`. Nothing can wait while the script loads, nor in a function that Rust calls back";
+    Error::of_rule(Rule::HostErr, message).with_help(Some(help))
+}
 
 enum Content {
     Data(Result<FrozenData, Error>),
@@ -66,17 +98,28 @@ impl<P, F: Function<NoLeadingContext, P> + Send + Sync> Spliceable<AsFunction<P>
 
 impl Splice {
     pub(super) fn of_function<Lead, P, F: Function<Lead, P> + Send + Sync>(function: F) -> Self {
+        let call = move |arguments: &[Value], context: &mut dyn HostContext| {
+            function.invoke(arguments, context)
+        };
+        Self::of_shared(F::PARAMETERS, Plain(call))
+    }
+
+    pub(super) fn of_async_function<Marker, F: AsyncFunction<Marker>>(
+        function: F,
+        name: &str,
+    ) -> Self {
+        let start = move |arguments: &[Value]| function.start(arguments);
+        Self::of_shared(F::PARAMETERS, Async { name: name.to_owned(), start })
+    }
+
+    fn of_shared(parameters: usize, function: impl SharedHost) -> Self {
         let shared = Arc::new(function);
         let direct = shared.clone();
         let localize = move || -> HostFunction {
             let function = shared.clone();
-            Rc::new(move |arguments, context| function.invoke(arguments, context))
+            Rc::new(move |arguments, context| function.call(arguments, context))
         };
-        Self(Content::Function(SharedFunction {
-            parameters: F::PARAMETERS,
-            localize: Box::new(localize),
-            call: Box::new(move |arguments| direct.invoke(arguments, &mut NoContext)),
-        }))
+        Self(Content::Function(SharedFunction { parameters, localize: Box::new(localize), direct }))
     }
 
     #[inline]
@@ -115,7 +158,7 @@ impl Splice {
                 Value::make_in(|state| frozen.thaw(state))
             }
             Content::Function(SharedFunction { parameters, localize, .. }) => {
-                Value::make(|heap| heap.new_host(*parameters, localize()))
+                Value::of_host(*parameters, localize())
             }
         })
     }

@@ -14,6 +14,7 @@ pub(super) const EPOCH: usize = 2;
 /// A log of overwritten cells, linked forwards. The heap holds only its blank end, so an entry
 /// lives only as long as an earlier [`Moment`]. A cell is logged once an epoch, and only taking
 /// a moment starts one, so a run that nobody watches logs nothing.
+#[derive(Clone)]
 pub struct History {
     pub end: Word,
     pub(super) epoch: Word,

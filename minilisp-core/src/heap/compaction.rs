@@ -2,7 +2,7 @@
 //! own, and objects stay in the order of their age.
 
 use super::word::Word;
-use super::{External, Generation, Header, Heap, Holds, Kind};
+use super::{External, Generation, Header, Heap, Holds};
 
 const BLOCK: usize = u64::BITS as usize;
 
@@ -152,9 +152,9 @@ impl<'a> Compaction<'a> {
                         }
                         Holds::External => {
                             external_fields.push(last);
-                            self.marked_handles += usize::from(header.is(Kind::Handle));
-                            self.marked_bytes +=
-                                self.heap.externals[words[last].bits() as usize].bytes();
+                            let external = &self.heap.externals[words[last].bits() as usize];
+                            self.marked_handles += usize::from(external.is_dropped_on_time());
+                            self.marked_bytes += external.bytes();
                         }
                     }
                 }
@@ -334,8 +334,12 @@ mod tests {
     fn a_cycle_dies_and_its_rust_function_is_handed_back_undropped() {
         let (mut heap, capture) = (Heap::new(), Rc::new(()));
         let held = capture.clone();
-        let function =
-            heap.new_host(1, Rc::new(move |arguments, _| Ok((&held, arguments[0].clone()).1)));
+        let function = heap.new_host(
+            1,
+            crate::heap::functions::Host::local(Rc::new(move |arguments, _| {
+                Ok((&held, arguments[0].clone()).1)
+            })),
+        );
         let cell = heap.new_ref(Word::NIL);
         let pair = heap.pair(function, cell);
         heap.store(cell, pair);

@@ -4,13 +4,70 @@ use super::word::Word;
 use super::{External, Header, Heap, Kind};
 use crate::error::Error;
 use crate::heap::value::Value;
+use crate::local::{Local, resident};
 use minilisp_syntax::ast::Order;
 use minilisp_syntax::ast::library::{Function, LIBRARY};
+use minilisp_syntax::language::rule::Rule;
 use std::any::{Any, TypeId};
 use std::cell::Cell;
+use std::pin::Pin;
 use std::rc::Rc;
+use std::sync::Arc;
 
 pub type HostFunction = Rc<dyn Fn(&[Value], &mut dyn HostContext) -> Result<Value, Error>>;
+
+resident!(HostFunction);
+
+/// The result of an async Rust function, to be polled with the thread's own heap in place.
+pub type HostFuture = Pin<Box<dyn Future<Output = Result<Value, Error>> + Send>>;
+
+/// A Rust function that any thread can call.
+pub trait SharedHost: Any + Send + Sync {
+    fn call(&self, arguments: &[Value], context: &mut dyn HostContext) -> Result<Value, Error>;
+
+    /// For a caller that can wait. `None` if the function is not async.
+    fn start(&self, _arguments: &[Value]) -> Option<Result<HostFuture, Error>> {
+        None
+    }
+}
+
+/// A Rust function, as a heap owns it.
+pub enum Host {
+    Local(Local<HostFunction>),
+    Shared(Arc<dyn SharedHost>),
+}
+
+impl Host {
+    /// May run the user's code, so the thread's state must be free.
+    pub fn local(function: HostFunction) -> Self {
+        Self::Local(Local::new(function))
+    }
+
+    pub fn function(&self) -> HostFunction {
+        match self {
+            Self::Shared(shared) => {
+                let shared = shared.clone();
+                Rc::new(move |arguments, context| shared.call(arguments, context))
+            }
+            Self::Local(local) => {
+                local.inspect(Rc::clone).unwrap_or_else(|| Rc::new(|_, _| Err(on_other_thread())))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is(&self, function: &HostFunction) -> bool {
+        matches!(self, Self::Local(local) if local.inspect(|own| Rc::ptr_eq(own, function)) == Some(true))
+    }
+}
+
+#[cold]
+fn on_other_thread() -> Error {
+    let message =
+        "this function came from Rust as a `Value` on another thread, and cannot leave that";
+    Error::of_rule(Rule::HostErr, message)
+        .with_help(Some("give the function to `ScriptBuilder::define`"))
+}
 
 /// What the host lends to its own functions for one call. Each evaluator passes it down.
 pub trait HostContext: Any {
@@ -93,7 +150,7 @@ impl Signature {
 }
 
 impl Heap {
-    pub fn new_host(&mut self, parameters: usize, function: HostFunction) -> Word {
+    pub fn new_host(&mut self, parameters: usize, function: Host) -> Word {
         let signature = Signature { arity: Arity::new(parameters, Convention::Host), entry: 0 };
         let index = self.own(External::Host(function));
         self.object(Kind::Host, 0, &[signature.encode(), index])
@@ -174,7 +231,7 @@ impl Heap {
     }
 
     #[inline]
-    pub fn host_function(&self, host: Word) -> &HostFunction {
+    pub fn host(&self, host: Word) -> &Host {
         let External::Host(function) = &self.externals[self.field(host, 1).bits() as usize] else {
             unreachable!("a host object owns a host function")
         };

@@ -110,6 +110,7 @@ const NONE: LayoutId = LayoutId(0);
 const SOME: LayoutId = LayoutId(1);
 const CACHE: usize = 256;
 
+#[derive(Clone)]
 struct KnownLayout {
     layout: Option<Layout>,
     header: Header,
@@ -117,6 +118,7 @@ struct KnownLayout {
     is_pinned: bool,
 }
 
+#[derive(Clone)]
 pub struct Layouts {
     entries: Vec<KnownLayout>,
     ids: BTreeMap<Layout, LayoutId>,

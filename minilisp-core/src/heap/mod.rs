@@ -21,7 +21,7 @@ pub use kinds::{Header, Holds, Kind};
 
 use cells::History;
 use dashu_int::IBig;
-use functions::HostFunction;
+use functions::Host;
 use handles::AnyHandle;
 use layouts::Layouts;
 use std::borrow::Cow;
@@ -35,13 +35,17 @@ pub const NURSERY: usize = 1 << 16;
 /// Rust data that an object owns.
 pub enum External {
     BigInt(IBig),
-    Host(HostFunction),
+    Host(Host),
     Handle(AnyHandle),
     /// The collector has taken it to its new place.
     Moved,
 }
 
 impl External {
+    /// Whether it is a handle, or the stand-in for a function of an isolate, which may hold one.
+    fn is_dropped_on_time(&self) -> bool {
+        matches!(self, Self::Handle(_) | Self::Host(Host::Shared(_)))
+    }
     pub fn bytes(&self) -> usize {
         size_of::<Self>()
             + match self {
@@ -106,6 +110,30 @@ impl Heap {
             remembered: Vec::new(),
             history: History::new(),
         }
+    }
+
+    /// A heap with the same objects at the same places. `None` if it has a Rust function of one thread.
+    pub fn try_clone(&self) -> Option<Self> {
+        let clone = |external: &External| {
+            Some(match external {
+                External::BigInt(integer) => External::BigInt(integer.clone()),
+                External::Host(Host::Shared(function)) => {
+                    External::Host(Host::Shared(function.clone()))
+                }
+                External::Handle(handle) => External::Handle(handle.clone()),
+                External::Host(Host::Local(_)) | External::Moved => return None,
+            })
+        };
+        Some(Self {
+            words: self.words.clone(),
+            externals: self.externals.iter().map(clone).collect::<Option<_>>()?,
+            text: self.text.clone(),
+            indices: positions::Indices::new(),
+            layouts: self.layouts.clone(),
+            remembered: self.remembered.clone(),
+            history: self.history.clone(),
+            ..*self
+        })
     }
 
     #[inline]

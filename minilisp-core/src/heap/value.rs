@@ -48,7 +48,7 @@ impl Roots {
         self.slots.is_empty()
     }
 
-    fn add(&mut self, root: Root) -> usize {
+    pub fn add(&mut self, root: Root) -> usize {
         let slot = self.free.pop().unwrap_or_else(|| {
             self.slots.push(root);
             self.slots.len() - 1
@@ -58,7 +58,7 @@ impl Roots {
     }
 
     /// Gives [`Self::after_drop`], which the caller must call once the roots are no longer borrowed.
-    fn remove(&mut self, slot: usize) -> fn() {
+    pub fn remove(&mut self, slot: usize) -> fn() {
         let vacant = Root { word: Word::NIL, owner: None, on_drop: None };
         let removed = std::mem::replace(&mut self.slots[slot], vacant);
         self.free.push(slot);

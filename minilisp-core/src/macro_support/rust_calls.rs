@@ -5,7 +5,7 @@
 
 use crate::convert::constant::{Constant, value_of};
 use crate::convert::splice::{LazySplice, SharedFunction};
-use crate::heap::functions::HostFunction;
+use crate::heap::functions::{HostFunction, NoContext};
 use crate::native::{Context, View, copy_of};
 use crate::runtime::callout::{Arguments, as_callout};
 use crate::runtime::handle_scope::HandleScope;
@@ -59,7 +59,8 @@ impl RustFunction<'_> {
         for (value, &argument) in values.iter_mut().zip(arguments) {
             *value = value_of(argument, context)?;
         }
-        let result = as_callout(|| (function.call)(&values[..arguments.len()]));
+        let result =
+            as_callout(|| function.direct.call(&values[..arguments.len()], &mut NoContext));
         let mut room = calls.room.get();
         let copy = result.as_ref().ok().map(|value| Constant::of(value, &mut room));
         calls.results.borrow_mut().0.push_back(result);
@@ -70,10 +71,10 @@ impl RustFunction<'_> {
 
 /// A spliced function that first gives the results in its run's [`Replay`].
 pub(super) fn replaying(function: Value, parameters: usize) -> Value {
-    let real = function.inspect(|heap, word| heap.host_function(word).clone());
+    let real = function.inspect(|heap, word| heap.host(word).function());
     let function: HostFunction = Rc::new(move |arguments, context| {
         let replay = (context as &mut dyn Any).downcast_mut::<Replay>();
         replay.and_then(|replay| replay.0.pop_front()).unwrap_or_else(|| real(arguments, context))
     });
-    Value::make(|heap| heap.new_host(parameters, function))
+    Value::of_host(parameters, function)
 }

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::error::limit::Limit;
 use crate::heap::value::UniqueId;
 use crate::settings::Settings;
-use crate::settings::ports::{Input, Output};
+use crate::settings::ports::{Input, Output, Port};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -53,8 +53,8 @@ pub struct Budget {
     pub max_integer_bits: u64,
     deadline: Option<Deadline>,
     stop_flags: Vec<Arc<AtomicBool>>,
-    pub input: Option<Input>,
-    pub output: Option<Output>,
+    pub input: Option<Port<Input>>,
+    pub output: Option<Port<Output>>,
     /// The interpreter whose definitions count as this run's memory.
     pub owner: Option<UniqueId>,
     pub floor: Floor,
@@ -121,8 +121,8 @@ impl Budget {
         budget.deadline = budget.deadline.into_iter().chain(deadline).min();
         budget.stop_flags.extend(options.stop_flag);
         Self {
-            input: options.input.or(budget.input),
-            output: options.output.or(budget.output),
+            input: options.input.map(Port::new).or(budget.input),
+            output: options.output.map(Port::new).or(budget.output),
             owner: owner.or(budget.owner),
             is_inherited: is_nested,
             is_detached: options.is_detached,
@@ -144,6 +144,11 @@ impl Budget {
         self.fuel = left.min(SLICE).min(at_most);
         self.reserve = left - self.fuel;
         Ok(())
+    }
+
+    /// Makes the next step ask for fuel.
+    pub fn end_slice(&mut self) {
+        (self.fuel, self.reserve) = (0, self.steps_left());
     }
 
     pub fn take_step(&mut self) -> Result<(), Error> {

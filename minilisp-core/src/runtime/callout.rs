@@ -1,7 +1,7 @@
 //! Calls that leave an evaluator, for the user's Rust code or for another evaluator. Either may
 //! start a run, so the evaluator lets go of the thread's state first, and goes on with the result.
 
-use super::io::{print_line, store_input};
+use super::io::{read_input, store_input, write_output};
 use super::{Runtime, with_runtime, with_state};
 use crate::error::Error;
 use crate::heap::Heap;
@@ -22,12 +22,15 @@ pub type StartRun = fn(
 /// How deep Rust and MiniLisp may call each other. Each round takes Rust's stack.
 const MAX_NESTING: u32 = 200;
 
+/// How many rounds one through an isolate counts as, since it takes more of Rust's stack.
+const ISOLATE_ROUNDS: u32 = 4;
+
 pub enum Callout {
     Output(String),
     /// Stores the next input in this reference.
     Input(Value),
     /// Its arguments travel beside the callout, because moving them would be most of a call's cost.
-    Host(HostFunction),
+    Host(Value),
     /// A strict call gives a result with no thunk in it.
     Foreign {
         function: Value,
@@ -56,6 +59,10 @@ impl Arguments {
     pub fn push(&mut self, value: Value) {
         self.values[self.count] = value;
         self.count += 1;
+    }
+
+    pub fn as_slice(&self) -> &[Value] {
+        &self.values[..self.count]
     }
 
     #[inline]
@@ -89,7 +96,7 @@ impl Callout {
         context: &mut dyn HostContext,
     ) -> Result<Value, Error> {
         with_runtime(|runtime| {
-            let _nested = Nested::enter(runtime)?;
+            let _nested = Nested::enter(runtime, 1)?;
             self.run_nested(arguments, start_run, context)
         })
     }
@@ -101,21 +108,14 @@ impl Callout {
         context: &mut dyn HostContext,
     ) -> Result<Value, Error> {
         match self {
-            Self::Host(function) => arguments.pass_to(function, context),
+            Self::Host(function) => arguments
+                .pass_to(&function.inspect(|heap, word| heap.host(word).function()), context),
             Self::Foreign { function, argument, is_strict } => {
                 start_run(function, argument, *is_strict, context)
             }
-            Self::Output(text) => {
-                match with_state(|state| state.budget.output.clone()) {
-                    Some(output) => output.write(text)?,
-                    None => print_line(text)?,
-                }
-                Ok(Value::UNIT)
-            }
+            Self::Output(text) => write_output(text).map(|()| Value::UNIT),
             Self::Input(reference) => {
-                let (input, max_bits) =
-                    with_state(|state| (state.budget.input.clone(), state.budget.max_integer_bits));
-                let next = input.map_or(Ok(None), |input| input.read(max_bits))?;
+                let next = read_input()?;
                 with_state(|state| {
                     store_input(state, reference.word(), next.as_ref().map(Value::word))
                 })?;
@@ -133,40 +133,52 @@ pub fn call_host(
     arguments: &mut Arguments,
     context: &mut dyn HostContext,
 ) -> Result<Value, Error> {
-    let _nested = Nested::enter(runtime)?;
+    let _nested = Nested::enter(runtime, 1)?;
     arguments.pass_to(function, context)
 }
 
 /// Calls a Rust function for a program that runs on no evaluator.
 #[inline]
-pub fn as_callout(call: impl FnOnce() -> Result<Value, Error>) -> Result<Value, Error> {
+pub fn as_callout<T>(call: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     with_runtime(|runtime| {
-        let _nested = Nested::enter(runtime)?;
+        let _nested = Nested::enter(runtime, 1)?;
         call()
     })
 }
 
-struct Nested<'a>(&'a Runtime);
+/// Calls Rust for a program that does not run on the thread's own heap.
+#[inline]
+pub fn as_callout_of_isolate<T>(call: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    with_runtime(|runtime| {
+        let _nested = Nested::enter(runtime, ISOLATE_ROUNDS)?;
+        call()
+    })
+}
+
+struct Nested<'a> {
+    runtime: &'a Runtime,
+    rounds: u32,
+}
 
 impl<'a> Nested<'a> {
     #[inline]
-    fn enter(runtime: &'a Runtime) -> Result<Self, Error> {
-        let (depth, nested) = (runtime.nesting.replace(runtime.nesting.get() + 1), Self(runtime));
-        if depth < MAX_NESTING { Ok(nested) } else { Err(too_deep()) }
+    fn enter(runtime: &'a Runtime, rounds: u32) -> Result<Self, Error> {
+        let depth = runtime.nesting.replace(runtime.nesting.get() + rounds);
+        let nested = Self { runtime, rounds };
+        if depth < MAX_NESTING { Ok(nested) } else { Err(too_deep(MAX_NESTING / rounds)) }
     }
 }
 
 impl Drop for Nested<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.0.nesting.set(self.0.nesting.get() - 1);
+        self.runtime.nesting.set(self.runtime.nesting.get() - self.rounds);
     }
 }
 
 #[cold]
-fn too_deep() -> Error {
-    let message =
-        format!("calls between Rust and MiniLisp are nested more than {MAX_NESTING} deep");
+fn too_deep(limit: u32) -> Error {
+    let message = format!("calls between Rust and MiniLisp are nested more than {limit} deep");
     Error::limit(
         message,
         "this limit guards Rust's stack and is fixed; keep the recursion in MiniLisp",
@@ -230,6 +242,6 @@ impl Heap {
         all[..held + arguments.len()]
             .iter()
             .for_each(|&argument| values.push(Value::hold(argument)));
-        Outgoing::Callout(Callout::Host(self.host_function(bare).clone()))
+        Outgoing::Callout(Callout::Host(Value::hold(bare)))
     }
 }

@@ -31,7 +31,7 @@ pub struct Collector {
     resting_bytes: usize,
     /// For tests: collect after every few words.
     pub collects_often: bool,
-    pub(super) collections: u64,
+    pub collections: u64,
     /// To drop these runs the user's code, which must wait until the thread's state is free.
     pub(super) dead: Vec<Dead>,
 }
@@ -239,6 +239,33 @@ impl State {
         shrink(&mut self.handlers, handlers);
     }
 
+    /// Gives back the room that a state does not use, since thousands of them may be at rest.
+    pub fn trim(&mut self, spare_words: usize) {
+        fn shrink<T>(vector: &mut Vec<T>) {
+            if vector.capacity() - vector.len() > vector.len().max(2048 / size_of::<T>()) {
+                vector.shrink_to_fit();
+            }
+        }
+        self.collector.scratch = Scratch::new();
+        if self.heap.text.capacity() > 2 * self.heap.text.len() + 1024 {
+            self.heap.text.shrink_to_fit();
+        }
+        let words = &mut self.heap.words;
+        // A large heap keeps the room that it has grown by, or it would be copied again and again.
+        let spare_words = if words.len() > 8 * spare_words { words.len() } else { spare_words };
+        words.shrink_to(words.len() + spare_words);
+        shrink(&mut self.heap.externals);
+        shrink(&mut self.heap.remembered);
+        shrink(&mut self.stack);
+        shrink(&mut self.frames);
+        shrink(&mut self.handlers);
+    }
+
+    /// The Rust functions and handles that have died, for a state that is not the thread's.
+    pub fn take_dead(&mut self) -> Option<impl Sized + use<>> {
+        (!self.collector.dead.is_empty()).then(|| std::mem::take(&mut self.collector.dead))
+    }
+
     /// About all the memory that the thread holds for MiniLisp.
     #[inline]
     fn footprint(&self) -> usize {
@@ -274,6 +301,16 @@ impl State {
         }
         self.collect(self.top, if extent == Extent::Young { Extent::Full } else { extent });
         self.collector.resting_bytes = self.footprint();
+    }
+
+    /// For a state that lasts from run to run, and has `live_bytes`. If that is past the limit, a run must
+    /// still be able to let go of something, so it is measured only once it has taken a little more.
+    pub fn expect_lasting_memory(&mut self, live_bytes: usize) {
+        const LEAST_ROOM: usize = 32;
+        let room = self.budget.max_memory.saturating_sub(live_bytes / 2) / 4 / WORD;
+        self.heap.threshold = self.heap.words.len() + room.clamp(LEAST_ROOM, NURSERY);
+        self.expect_memory_limit();
+        self.collector.run_bytes = 0;
     }
 
     /// Makes sure that a run is measured before it can be far past its memory limit.

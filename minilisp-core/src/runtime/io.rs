@@ -14,6 +14,21 @@ use std::cell::Cell;
 use std::fmt;
 use std::io::{BufRead, ErrorKind};
 
+/// To the output of the run in progress.
+pub fn write_output(text: &str) -> Result<(), Error> {
+    match with_state(|state| state.budget.output.clone()) {
+        Some(output) => output.open("output")?.write(text),
+        None => print_line(text),
+    }
+}
+
+/// From the input of the run in progress.
+pub fn read_input() -> Result<Option<Value>, Error> {
+    let (input, max_bits) =
+        with_state(|state| (state.budget.input.clone(), state.budget.max_integer_bits));
+    input.map_or(Ok(None), |input| input.open("input")?.read(max_bits))
+}
+
 /// The default output. Only the `print!` macros are captured by `cargo test`, but they panic if
 /// they cannot write. So the writing is done by a `Display` that keeps the failure to itself.
 pub fn print_line(text: &str) -> Result<(), Error> {

@@ -17,11 +17,13 @@ pub mod stack;
 use crate::code::space::CodeSpace;
 use crate::heap::cells::RunId;
 use crate::heap::compaction::Extent;
-use crate::heap::functions::Signature;
+use crate::heap::functions::{Host, HostFunction, Signature};
 use crate::heap::value::{Roots, UniqueId, Value, with_roots};
 use crate::heap::word::Word;
 use crate::heap::{Heap, Holds, Kind};
+use crate::local::vacate;
 use crate::settings::SettingsFactory;
+use crate::settings::ports::{Input, Output};
 use budget::Budget;
 use collector::Collector;
 use minilisp_syntax::ast::{Core, NodeId};
@@ -84,7 +86,7 @@ pub struct State {
 }
 
 impl State {
-    const fn new() -> Self {
+    pub const fn new() -> Self {
         Self {
             heap: Heap::new(),
             code: CodeSpace::new(),
@@ -96,6 +98,11 @@ impl State {
             collector: Collector::new(),
             runs_started: 0,
         }
+    }
+
+    /// The same heap and code, for a state in which nothing runs.
+    pub fn try_clone(&self) -> Option<Self> {
+        Some(Self { heap: self.heap.try_clone()?, code: self.code.clone(), ..Self::new() })
     }
 
     #[inline]
@@ -212,6 +219,11 @@ fn free_everything(runtime: &Runtime) {
     let budget = runtime.state.borrow().budget.clone();
     with_roots(|roots| *roots = Roots { after_drop: release, ..Roots::new() });
     runtime.state.replace(State { budget, ..State::new() });
+    vacate::<HostFunction>();
+    if !is_governed() {
+        vacate::<Input>();
+        vacate::<Output>();
+    }
 }
 
 /// Collects from outside an evaluator.
@@ -256,6 +268,11 @@ impl Value {
     #[inline]
     pub(crate) fn make(build: impl FnOnce(&mut Heap) -> Word) -> Self {
         Self::make_in(|state| build(&mut state.heap))
+    }
+
+    pub(crate) fn of_host(parameters: usize, function: HostFunction) -> Self {
+        let host = Host::local(function);
+        Self::make(|heap| heap.new_host(parameters, host))
     }
 
     /// As [`Self::make`], with all of the thread's state.

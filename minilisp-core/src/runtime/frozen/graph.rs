@@ -147,15 +147,22 @@ impl Form {
 }
 
 impl Graph {
-    /// All that `values` reach, except for the words in `outer`. `None` if that has a Rust function.
-    pub fn copy(state: &State, values: &[Word], outer: &[Word]) -> Option<Self> {
-        let mut known: IndexedMap<_, _> =
-            outer.iter().copied().zip((0..).map(Field::Outer)).collect();
+    /// All that `values` reach, except for the words that `outer` gives a number. It is asked once for each.
+    /// `None` if that has a Rust function.
+    pub fn copy(
+        state: &State,
+        values: &[Word],
+        mut outer: impl FnMut(Word) -> Option<usize>,
+    ) -> Option<Self> {
+        let mut known = IndexedMap::default();
         let mut field = |words: &mut Vec<Word>, word: Word| {
             if !word.is_in_heap() {
                 return Field::Immediate(word);
             }
             *known.entry(word).or_insert_with(|| {
+                if let Some(number) = outer(word) {
+                    return Field::Outer(number);
+                }
                 words.push(word);
                 Field::Inner(words.len() - 1)
             })

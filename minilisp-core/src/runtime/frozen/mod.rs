@@ -16,11 +16,44 @@ pub struct FrozenData(Graph);
 impl FrozenData {
     /// `None` if the value has a function or a reference in it.
     pub fn new(state: &State, value: Word) -> Option<Self> {
-        Graph::copy(state, &[value], &[]).filter(Graph::is_data).map(Self)
+        Graph::copy(state, &[value], |_| None).filter(Graph::is_data).map(Self)
     }
 
     pub fn thaw(&self, state: &mut State) -> Word {
         self.0.thaw(state, Word::UNIT)[0]
+    }
+}
+
+/// Values on their way from one heap to another. Their functions and references stay behind, and the
+/// other heap has a stand-in for each.
+pub struct Parcel(Graph);
+
+impl Parcel {
+    /// Also gives what stays behind: the functions, the references and whatever `also_stays` picks.
+    pub fn pack(
+        state: &State,
+        values: &[Word],
+        also_stays: impl Fn(Word) -> bool,
+    ) -> (Self, Vec<Word>) {
+        let (heap, mut behind) = (&state.heap, Vec::new());
+        let graph = Graph::copy(state, values, |word| {
+            let stays =
+                heap.signature(word).is_some() || heap.is(word, Kind::Ref) || also_stays(word);
+            stays.then(|| {
+                behind.push(word);
+                behind.len() - 1
+            })
+        });
+        (Self(graph.expect("only a function can keep a value on its thread")), behind)
+    }
+
+    pub fn unpack(&self, state: &mut State, stand_ins: &[Word]) -> Vec<Word> {
+        let outer = if stand_ins.is_empty() {
+            Word::UNIT
+        } else {
+            state.heap.object(Kind::Internal, 0, stand_ins)
+        };
+        self.0.thaw(state, outer)
     }
 }
 
@@ -49,7 +82,8 @@ pub enum Thunks {
 impl Frozen {
     /// `None` if the values reach a Rust function that is not among `hosts`.
     pub fn new(state: &State, values: &[Word], hosts: &[Word], thunks: Thunks) -> Option<Self> {
-        let whole = Graph::copy(state, values, hosts)?;
+        let numbers: IndexedMap<_, _> = hosts.iter().copied().zip(0..).collect();
+        let whole = Graph::copy(state, values, |word| numbers.get(&word).copied())?;
         let is_private = whole.reaches_mutable(thunks == Thunks::Private);
         let (mut outlets, mut numbers) = (Vec::new(), IndexedMap::default());
         let mut outlet = |field: Field, key| {
@@ -72,6 +106,12 @@ impl Frozen {
         let hosts = state.heap.object(Kind::Internal, 0, hosts);
         let outlets = self.shared.thaw(state, hosts);
         state.heap.object(Kind::Internal, 0, &outlets)
+    }
+
+    /// All the values, with one set of references, as the fields of an object.
+    pub fn thaw_all(&self, state: &mut State, shared: Word) -> Word {
+        let values = self.private.thaw(state, shared);
+        state.heap.object(Kind::Internal, 0, &values)
     }
 
     /// One of the values, with references of its own.

@@ -6,7 +6,8 @@ mod driver;
 mod execute;
 mod optimize;
 
-pub use driver::{Start, run};
+pub use driver::resumable::{Pause, Resumable};
+pub use driver::{Start, make_literal, run};
 
 use crate::code::Bytecode;
 use crate::code::inlining::Inlining;

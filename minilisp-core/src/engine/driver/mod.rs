@@ -1,7 +1,10 @@
 //! One run of the engine: starts the loop, and does what the loop stops for.
 
+pub mod resumable;
 mod scene;
 mod slow;
+
+pub use slow::make_literal;
 
 use super::execute::{Progress, Stop, execute};
 use crate::code::space::{DEEP_FORCE, HALT, apply_entry};
@@ -14,7 +17,6 @@ use crate::heap::word::Word;
 use crate::runtime::callout::{Arguments, Callout, StartRun, call_host};
 use crate::runtime::stack::{Cursor, Frame};
 use crate::runtime::{Runtime, State, with_runtime, with_state};
-use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -73,20 +75,45 @@ pub fn run(
     start_run: StartRun,
     context: &mut dyn HostContext,
 ) -> Result<Value, Error> {
-    let mut run = Run {
-        id: RunId(0),
-        at: Progress { cursor: Cursor { pc: HALT, base: 0 }, stop: Stop::Halt },
-        floor: Floor { top: 0, frames: 0, handlers: 0 },
-        host: None,
-        next_host: None,
-        callout: None,
-        outgoing: Arguments::default(),
-        resumption: (0, 0),
-    };
-    with_runtime(|runtime| run.finish_on(runtime, start, start_run, context))
+    with_runtime(|runtime| Run::new().finish_on(runtime, start, start_run, context))
+}
+
+/// Who drives a run.
+trait Pacing {
+    /// Whether a Rust function is called by way of [`Run::host`], and not as a [`Callout`].
+    const CACHES_HOST: bool;
+
+    /// Whether to let go of the state between two instructions.
+    fn should_yield(&mut self) -> bool;
+}
+
+/// The run goes on to its end, on the thread's own heap.
+struct Unpaced;
+
+impl Pacing for Unpaced {
+    const CACHES_HOST: bool = true;
+
+    #[inline(always)]
+    fn should_yield(&mut self) -> bool {
+        false
+    }
 }
 
 impl Run {
+    #[inline(always)]
+    fn new() -> Self {
+        Self {
+            id: RunId(0),
+            at: Progress { cursor: Cursor { pc: HALT, base: 0 }, stop: Stop::Halt },
+            floor: Floor { top: 0, frames: 0, handlers: 0 },
+            host: None,
+            next_host: None,
+            callout: None,
+            outgoing: Arguments::default(),
+            resumption: (0, 0),
+        }
+    }
+
     #[inline(always)]
     fn finish_on(
         &mut self,
@@ -100,7 +127,7 @@ impl Run {
             let finished = runtime.lend(|state| {
                 let last =
                     if is_new { self.begin(state, start) } else { self.resume(state, returned) };
-                self.advance(state, last)
+                self.advance(state, last, &mut Unpaced)
             });
             if let Some(value) = finished? {
                 return Ok(value);
@@ -204,12 +231,13 @@ impl Run {
         (self.callout, self.resumption) = (Some(callout), (result, next));
     }
 
-    /// `None` if the run has to let go of the thread's state, for a callout.
+    /// `None` if the run has to let go of the state, for a callout or to yield.
     #[inline(always)]
-    fn advance(
+    fn advance<P: Pacing>(
         &mut self,
         state: &mut State,
         mut last: Result<(), Error>,
+        pacing: &mut P,
     ) -> Result<Option<Value>, Error> {
         loop {
             if let Err(error) = last
@@ -234,9 +262,11 @@ impl Run {
                         .for_each(|&argument| self.outgoing.push(Value::hold(argument)));
                     self.resumption = (base + result as usize, pc + 1);
                     self.pause(state, top);
-                    let function = state.heap.host_function(state.stack[window]);
-                    if !self.host.as_ref().is_some_and(|last| Rc::ptr_eq(last, function)) {
-                        self.next_host = Some(function.clone());
+                    let function = state.heap.host(state.stack[window]);
+                    if !P::CACHES_HOST {
+                        self.callout = Some(Callout::Host(Value::hold(state.stack[window])));
+                    } else if !self.host.as_ref().is_some_and(|last| function.is(last)) {
+                        self.next_host = Some(function.function());
                     }
                     return Ok(None);
                 }
@@ -245,6 +275,9 @@ impl Run {
             };
             if self.callout.is_some() {
                 self.pause(state, self.top(state));
+                return Ok(None);
+            }
+            if last.is_ok() && pacing.should_yield() {
                 return Ok(None);
             }
         }
@@ -302,6 +335,6 @@ impl Run {
 fn grow_stack(state: &mut State, base: usize) {
     let needed = base + state.code.margin();
     if state.stack.len() < needed {
-        state.stack.resize(needed + (needed / 8).max(256), Word::ZERO);
+        state.stack.resize(needed + needed / 8, Word::ZERO);
     }
 }

@@ -28,15 +28,7 @@ impl Run {
         match state.code.ops[pc] {
             Op::DeepForce => self.force_deeply(state),
             Op::Literal { to } => {
-                let (unit, site) = state.code.site(pc).expect("only a unit's code has literals");
-                let value = match unit.compiled_core().node(site.node) {
-                    Node::BigInt(index) => {
-                        primitives::big_literal(&mut state.heap, &mut state.budget, unit, index)?
-                    }
-                    _ => primitives::literal(&mut state.heap, unit.compiled_core(), site.node),
-                };
-                state.code.keep_literal(pc, to, value);
-                Ok(())
+                make_literal(state, pc).map(|value| state.code.keep_literal(pc, to, value))
             }
             Op::Library { function, to, a, b } => {
                 self.library(state, function, Some(to), [a, b, b + 1])
@@ -259,6 +251,17 @@ impl Run {
             }
         }
         Ok(())
+    }
+}
+
+/// The value of the `Literal` at `pc`.
+pub fn make_literal(state: &mut State, pc: usize) -> Result<Word, Error> {
+    let (unit, site) = state.code.site(pc).expect("only a unit's code has literals");
+    match unit.compiled_core().node(site.node) {
+        Node::BigInt(index) => {
+            primitives::big_literal(&mut state.heap, &mut state.budget, unit, index)
+        }
+        _ => Ok(primitives::literal(&mut state.heap, unit.compiled_core(), site.node)),
     }
 }
 

@@ -1,0 +1,255 @@
+//! An isolate's memory: how it is made, entered and kept small.
+
+use crate::code::instruction::Op;
+use crate::code::unit::Unit;
+use crate::engine::make_literal;
+use crate::error::Error;
+use crate::heap::Kind;
+use crate::heap::compaction::Extent;
+use crate::heap::value::{Root, Roots, UniqueId, with_roots};
+use crate::heap::word::Word;
+use crate::runtime::budget::Budget;
+use crate::runtime::{State, with_state};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The garbage that an isolate may keep while it is at rest.
+const IDLE_GARBAGE: usize = 4 << 10;
+const IDLE_WORDS: usize = IDLE_GARBAGE / size_of::<Word>();
+
+pub struct Isolate {
+    pub id: UniqueId,
+    pub state: State,
+    roots: Roots,
+    /// The pins of the stand-ins that have been dropped, on any thread.
+    released: Option<Arc<Released>>,
+    /// What the last full collection found.
+    live_bytes: usize,
+    /// The heap's count of handles when it was last made sure that none of them is garbage, and the count of
+    /// collections when that was last true.
+    handles_made: u64,
+    collections: u64,
+}
+
+pub type Released = Mutex<Vec<Pin>>;
+
+/// A root of an isolate.
+#[derive(Clone, Copy)]
+pub struct Pin(usize);
+
+/// Swaps an isolate's roots with the thread's until it is dropped.
+struct Mounted<'a>(&'a mut Roots);
+
+impl Drop for Mounted<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        with_roots(|roots| std::mem::swap(roots, self.0));
+    }
+}
+
+impl Isolate {
+    fn of(state: State, roots: Roots) -> Box<Self> {
+        let (id, live_bytes, handles_made) =
+            (UniqueId::fresh(), state.heap.old.bytes, state.heap.handles_made);
+        let mut isolate = Box::new(Self {
+            id,
+            state,
+            roots,
+            released: None,
+            live_bytes,
+            handles_made,
+            collections: 0,
+        });
+        isolate.state.budget.owner = Some(id);
+        isolate.roots.slots.iter_mut().for_each(|root| root.owner = root.owner.and(Some(id)));
+        isolate
+    }
+
+    /// One to make [copies](Self::copy) of, which has a unit's code and what `fill` makes.
+    pub fn model(unit: &Arc<Unit>, fill: impl FnOnce(&mut State) -> Word) -> (Box<Self>, Pin) {
+        let mut model = Self::of(State::new(), Roots::new());
+        let State { heap, code, .. } = &mut model.state;
+        let slot = code.load(unit, heap);
+        let start = code.link(slot, heap);
+        let literals = make_literals(&mut model.state, start);
+        // They come first and never die, so no later collection moves them, and all copies can share the code.
+        let keeper = model.state.heap.object(Kind::InternalCode, slot, &literals);
+        model.roots.add(Root { word: keeper, owner: None, on_drop: None });
+        model.collect(Extent::Full);
+        model.state.code.share();
+        let content = fill(&mut model.state);
+        let content = model.pin(content);
+        model.collect(Extent::Full);
+        (model, content)
+    }
+
+    /// It has the model's pins.
+    pub fn copy(&self) -> Box<Self> {
+        let mut state = self.state.try_clone().expect("a model has only a script's Rust functions");
+        state.heap.words.reserve_exact(IDLE_WORDS);
+        Self::of(state, Roots { slots: self.roots.slots.clone(), ..Roots::new() })
+    }
+
+    /// What it holds counts against the memory limit.
+    pub fn pin(&mut self, word: Word) -> Pin {
+        Pin(self.roots.add(Root { word, owner: Some(self.id), on_drop: None }))
+    }
+
+    pub fn pinned(&self, pin: Pin) -> Word {
+        self.roots.slots[pin.0].word
+    }
+
+    pub fn unpin(&mut self, pin: Pin) -> Word {
+        let word = self.pinned(pin);
+        self.roots.remove(pin.0);
+        word
+    }
+
+    /// Where a stand-in leaves its pin when it is dropped.
+    pub fn released(&mut self) -> Arc<Released> {
+        self.released.get_or_insert_default().clone()
+    }
+
+    pub fn has_had_stand_ins(&self) -> bool {
+        self.released.is_some()
+    }
+
+    /// Does `work` with every `Value` in this heap, so it must not run the user's code or let one out.
+    #[inline]
+    fn mount<T>(&mut self, work: impl FnOnce(&mut State) -> T) -> T {
+        let result = {
+            with_roots(|roots| std::mem::swap(roots, &mut self.roots));
+            let _mounted = Mounted(&mut self.roots);
+            work(&mut self.state)
+        };
+        drop(self.state.take_dead());
+        result
+    }
+
+    /// As [`Self::mount`], under the budget of the thread's run in progress.
+    #[inline]
+    pub fn enter<T>(&mut self, work: impl FnOnce(&mut State) -> T) -> T {
+        let swap = |own: &mut Budget| {
+            with_state(|thread| {
+                std::mem::swap(own, &mut thread.budget);
+                // These two speak of a heap and its stack.
+                std::mem::swap(&mut own.floor, &mut thread.budget.floor);
+                std::mem::swap(&mut own.owner, &mut thread.budget.owner);
+            });
+        };
+        self.mount(|state| {
+            swap(&mut state.budget);
+            let result = work(state);
+            swap(&mut state.budget);
+            result
+        })
+    }
+
+    fn collect(&mut self, extent: Extent) {
+        self.mount(|state| state.collect(state.top, extent));
+        self.state.trim(IDLE_WORDS);
+        if extent == Extent::Full {
+            self.live_bytes = self.state.heap.old.bytes;
+        }
+    }
+
+    fn young_bytes(&self) -> usize {
+        let heap = &self.state.heap;
+        let externals: usize =
+            heap.externals[heap.old.externals..].iter().map(|external| external.bytes()).sum();
+        size_of_val(&heap.words[heap.old.words..]) + heap.text.len() - heap.old.text + externals
+    }
+
+    /// Frees garbage before a wait or after a call, once there is enough of it to pay for that.
+    pub fn tidy(&mut self) {
+        let roots = self.state.top * size_of::<Word>();
+        if self.state.heap.old.bytes > 2 * self.live_bytes + IDLE_GARBAGE + roots {
+            self.collect(Extent::Full);
+        } else if self.young_bytes() > IDLE_GARBAGE + roots
+            || self.state.heap.words.capacity() > 4 * (self.state.heap.words.len() + IDLE_GARBAGE)
+        {
+            self.collect(if self.live_bytes < 8 * IDLE_GARBAGE {
+                Extent::Full
+            } else {
+                Extent::Young
+            });
+        }
+    }
+
+    /// Comes before a call. Gives what [`Self::check_growth`] needs.
+    pub fn prepare(&mut self, budget: &Budget) -> usize {
+        self.clear_stacks();
+        self.state.budget.max_memory = budget.max_memory;
+        self.state.expect_lasting_memory(self.live_bytes);
+        self.live_bytes
+    }
+
+    /// After a call that went well. Many small calls could pass the limit with no collection in any of them.
+    pub fn check_growth(&mut self, live_before: usize) -> Result<(), Error> {
+        let max_memory = with_state(|thread| thread.budget.max_memory);
+        if self.state.heap.old.bytes + self.young_bytes() <= max_memory {
+            return Ok(());
+        }
+        self.collect(Extent::Full);
+        if self.live_bytes > max_memory.max(live_before) {
+            Err(with_state(|thread| thread.budget.out_of_memory()))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn clear_stacks(&mut self) {
+        self.state.top = 0;
+        self.state.frames.clear();
+        self.state.handlers.clear();
+    }
+
+    /// Comes after a call, however it ended. It drops the handles that only the call held.
+    pub fn rest(&mut self, ended_well: bool) {
+        self.clear_stacks();
+        let released = self
+            .released
+            .as_ref()
+            .map(|pins| std::mem::take(&mut *pins.lock().unwrap_or_else(PoisonError::into_inner)));
+        released.into_iter().flatten().for_each(|pin| _ = self.unpin(pin));
+        let has_collected = self.state.collector.collections != self.collections;
+        if self.state.heap.handles_made != self.handles_made || (has_collected && !ended_well) {
+            // A collection on the way may have made them old.
+            self.collect(if has_collected { Extent::Full } else { Extent::Young });
+        }
+        if self.state.stack.len() > IDLE_GARBAGE {
+            self.collect(Extent::Young);
+        }
+        self.tidy();
+        (self.handles_made, self.collections) =
+            (self.state.heap.handles_made, self.state.collector.collections);
+    }
+
+    /// What it can reach, in bytes.
+    pub fn measure(&mut self) -> usize {
+        self.rest(true);
+        self.collect(Extent::Full);
+        self.collections = self.state.collector.collections;
+        self.live_bytes
+    }
+}
+
+/// Turns each `Literal` from `start` on into a `Constant`, and gives their values.
+fn make_literals(state: &mut State, start: usize) -> Vec<Word> {
+    // Inlining repeats strings.
+    let (mut literals, mut strings) = (Vec::new(), BTreeMap::new());
+    for pc in start..state.code.ops.len() {
+        // One that is past the default limit is made when a call has allowed it.
+        if let Op::Literal { to } = state.code.ops[pc]
+            && let Ok(made) = make_literal(state, pc)
+        {
+            let value = match state.heap.as_str(made) {
+                Some(text) => *strings.entry(text.to_owned()).or_insert(made),
+                None => made,
+            };
+            state.code.keep_literal(pc, to, value);
+            literals.extend((value == made).then_some(made));
+        }
+    }
+    literals
+}

@@ -24,6 +24,7 @@
 //! | test MiniLisp under `cargo test` | [`minilisp_tests!`] |
 //! | use your own structs and enums | [`macro@ToValue`], [`macro@FromValue`] |
 //! | load scripts at run time | [`Script`], [`Interpreter`], [`Program::parse`], [`Options`] |
+//! | await inside a script, or keep its state | [`Script::call_async`], [`Instance`] |
 //! | pass data and functions | [`Value`], [`trait@ToValue`], [`trait@FromValue`], [`Embed`] |
 //! | give a script your services and state | [`Handle`], [`Script::with_context`], [`Outcome`] |
 //! | watch the semantics | [`Program::trace`], [`Step`], [`Rule`] |
@@ -38,9 +39,10 @@ mod macros;
 
 #[doc(inline)]
 pub use minilisp_core::{
-    Arguments, Embed, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Interpreter, Location,
-    Options, Outcome, Pragma, Program, Reductions, Rule, Script, ScriptBuilder, ScriptWithContext,
-    Step, Term, ToValue, Trace, Value, ValueKind, Warning,
+    Arguments, Embed, EmbedAsync, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Instance,
+    InstanceWithContext, Interpreter, Location, Options, Outcome, Pragma, Program, Reductions,
+    Rule, Script, ScriptBuilder, ScriptWithContext, Step, Term, ToValue, Trace, Value, ValueKind,
+    Warning,
 };
 
 #[cfg(feature = "serde")]

@@ -6,6 +6,7 @@
 //! The modules are listed from the bottom floor up, and each imports only from those before it.
 
 mod error;
+mod local;
 mod reach;
 
 mod heap;
@@ -28,6 +29,7 @@ mod lambda;
 mod machine;
 
 mod display;
+mod isolate;
 
 mod api;
 
@@ -36,13 +38,13 @@ pub mod macro_support;
 pub mod test_support;
 
 pub use api::{
-    Interpreter, Options, Program, Reductions, Script, ScriptBuilder, ScriptWithContext, Step,
-    Term, Trace, Warning,
+    Instance, InstanceWithContext, Interpreter, Options, Program, Reductions, Script,
+    ScriptBuilder, ScriptWithContext, Step, Term, Trace, Warning,
 };
 #[cfg(feature = "serde")]
 pub use convert::Serde;
 pub use convert::{
-    Arguments, Embed, EmbedWithContext, FromValue, Handle, Outcome, ToValue, ValueKind,
+    Arguments, Embed, EmbedAsync, EmbedWithContext, FromValue, Handle, Outcome, ToValue, ValueKind,
 };
 pub use error::{Error, ErrorKind, Location};
 pub use heap::value::Value;

@@ -71,9 +71,15 @@ impl Value {
         let result = evaluate::apply(self, arguments, context)
             .and_then(|result| evaluate::force_deeply(result, context));
         release();
-        let convert =
-            |value: Self| value.to().map_err(|error| value.or_too_few(error, arguments.len()));
-        result.and_then(convert).map_err(|error| evaluate::blame_function(error, self))
+        result
+            .and_then(|value| value.to_result(arguments.len()))
+            .map_err(|error| evaluate::blame_function(error, self))
+    }
+
+    /// Converts the result of a call with so many arguments.
+    #[inline]
+    pub(super) fn to_result<T: FromValue>(&self, arguments: usize) -> Result<T, Error> {
+        self.to().map_err(|error| self.or_too_few(error, arguments))
     }
 
     /// Explains a result that could not be converted because it is still a function.

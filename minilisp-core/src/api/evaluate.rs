@@ -6,6 +6,7 @@ use crate::code::unit::Unit;
 use crate::engine::{self, Start};
 use crate::heap::Kind;
 use crate::heap::functions::{HostContext, NoContext};
+use crate::heap::word::Word;
 use crate::machine::Machine;
 use crate::runtime::{State, is_nested, with_state};
 use minilisp_syntax::ast::Order;
@@ -91,14 +92,16 @@ pub fn blame_function(error: Error, function: &Value) -> Error {
     if is_nested() && function.kind() != ValueKind::Function {
         return Error::mismatch("a function", function);
     }
-    with_state(|state| match state.definition_of(function.word()) {
-        Some((core, node)) => {
-            let mut places = [node, core.root].into_iter().map(|node| core.span(node));
-            places
-                .find(|span| !span.is_prelude())
-                .into_iter()
-                .fold(error, |error, span| error.or_within(core, span))
-        }
+    with_state(|state| place_at(state, function.word(), error))
+}
+
+/// Gives an error that has no place yet that of a function.
+#[cold]
+pub fn place_at(state: &State, function: Word, error: Error) -> Error {
+    let Some((core, node)) = state.definition_of(function) else { return error };
+    match [node, core.root].into_iter().map(|node| core.span(node)).find(|span| !span.is_prelude())
+    {
+        Some(span) => error.or_within(core, span),
         None => error,
-    })
+    }
 }

@@ -18,12 +18,14 @@ mod warning;
 pub use interpreter::Interpreter;
 pub use options::Options;
 pub use program::Program;
-pub use script::{Script, ScriptBuilder, ScriptWithContext};
+pub use script::{Instance, InstanceWithContext, Script, ScriptBuilder, ScriptWithContext};
 pub use term::{Reductions, Term};
 pub use trace::{Step, Trace};
 pub use warning::Warning;
 
-use crate::convert::{Arguments, Embed, EmbedWithContext, FromValue, ToValue, ValueKind};
+use crate::convert::{
+    Arguments, Embed, EmbedAsync, EmbedWithContext, FromValue, ToValue, ValueKind,
+};
 use crate::error::{Error, Location};
 use crate::heap::value::Value;
 

@@ -1,6 +1,6 @@
 //! What Rust can hand to MiniLisp, as a definition or as the arguments of a call.
 
-use super::host::{AfterContext, AsData, AsFunction, Function, NoLeadingContext};
+use super::host::{AfterContext, AsData, AsFunction, AsyncFunction, Function, NoLeadingContext};
 use super::splice::{Splice, Spliceable};
 use super::to_value::Conversion;
 use super::{Error, ToValue, Value};
@@ -41,6 +41,14 @@ pub trait Embed<Marker>: sealed::Embed<Marker> {}
 )]
 pub trait EmbedWithContext<Marker>: sealed::EmbedWithContext<Marker> {}
 
+/// A function for [`ScriptBuilder::define_async`](crate::ScriptBuilder::define_async): as for [`Embed`], but it
+/// returns a future that is `Send + 'static`. This trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a function that returns a future",
+    note = "write `|key: String| async move {{ ... }}`, with up to six owned parameters whose types are written out"
+)]
+pub trait EmbedAsync<Marker>: sealed::EmbedAsync<Marker> {}
+
 /// The arguments of [`Value::call`]: a tuple of up to twelve [`ToValue`]s. This trait is sealed.
 ///
 /// ```
@@ -70,6 +78,11 @@ pub(crate) mod sealed {
         where
             Self: Send + Sync;
         fn __shape() -> Shape;
+    }
+
+    pub trait EmbedAsync<Marker> {
+        fn __share_async(self, name: &str) -> Splice;
+        fn __async_shape() -> Shape;
     }
 
     pub trait Arguments {
@@ -115,7 +128,7 @@ impl<P, F: Function<NoLeadingContext, P>> sealed::Embed<AsFunction<P>> for F {
     fn embed(self) -> Result<Value, Error> {
         let function: HostFunction =
             Rc::new(move |arguments, context| self.invoke(arguments, context));
-        let value = Value::make(|heap| heap.new_host(F::PARAMETERS, function));
+        let value = Value::of_host(F::PARAMETERS, function);
         if std::mem::needs_drop::<F>() {
             value.collect_on_drop();
         }
@@ -150,6 +163,18 @@ impl<C, const IS_MUTABLE: bool, P, F: Function<AfterContext<C, IS_MUTABLE>, P>>
     }
 
     fn __shape() -> Shape {
+        F::function_shape()
+    }
+}
+
+impl<Marker, F: AsyncFunction<Marker>> EmbedAsync<Marker> for F {}
+
+impl<Marker, F: AsyncFunction<Marker>> sealed::EmbedAsync<Marker> for F {
+    fn __share_async(self, name: &str) -> Splice {
+        Splice::of_async_function(self, name)
+    }
+
+    fn __async_shape() -> Shape {
         F::function_shape()
     }
 }

@@ -19,7 +19,7 @@ mod system;
 pub mod to_value;
 mod value;
 
-pub use embed::{Arguments, Embed, EmbedWithContext};
+pub use embed::{Arguments, Embed, EmbedAsync, EmbedWithContext};
 pub use from_value::FromValue;
 pub use handle::Handle;
 pub use outcome::Outcome;

@@ -1,7 +1,8 @@
 use super::{Loaded, Script};
 use crate::api::interpreter::Purpose;
 use crate::api::{
-    Embed, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, Warning, files,
+    Embed, EmbedAsync, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, Warning,
+    files,
 };
 use crate::convert::embed::sealed;
 use crate::convert::splice::Splice;
@@ -89,6 +90,17 @@ impl ScriptBuilder {
         Self { thunks: Thunks::Private, ..self }
     }
 
+    /// Gives the script a Rust function that returns a future. The script calls it as any other, and waits.
+    /// [`Script::call_async`] has an example.
+    ///
+    /// Reaching it where nothing can wait is Host-Err: under [`Script::call`], while the script loads, and in a
+    /// function that Rust calls with [`Value::call`].
+    pub fn define_async<Marker, F: EmbedAsync<Marker>>(mut self, name: &str, function: F) -> Self {
+        let value = Arc::new(sealed::EmbedAsync::__share_async(function, name));
+        self.definitions.push(Definition { name: name.to_owned(), value, shape: F::__async_shape });
+        Self { thunks: Thunks::Private, ..self }
+    }
+
     /// Makes the limits, input and output of the load and of each call, on the calling thread.
     /// They also hold when Rust calls a function that the script has returned or passed to it.
     pub fn options(self, options: impl Fn() -> Options + Send + Sync + 'static) -> Self {
@@ -170,6 +182,7 @@ impl ScriptBuilder {
             hosts,
             types,
             settings,
+            isolates: Default::default(),
         })))
     }
 }

@@ -40,6 +40,18 @@ impl<C: 'static> ScriptWithContext<'_, C> {
     ) -> Result<T, Error> {
         self.script.call_in(self.context, name, arguments)
     }
+
+    /// As [`Script::call_async`]. The context is lent until the future ends, which is `Send` only if that is.
+    ///
+    /// # Errors
+    /// As [`ScriptWithContext::call`].
+    pub async fn call_async<T: FromValue>(
+        self,
+        name: &str,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
+        self.script.call_async_in(self.context, name, arguments).await
+    }
 }
 
 impl<C> fmt::Debug for ScriptWithContext<'_, C> {

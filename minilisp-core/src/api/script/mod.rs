@@ -1,9 +1,12 @@
 mod builder;
 mod context;
-mod instances;
+mod instance;
+mod isolated;
+mod thread_copies;
 
 pub use builder::ScriptBuilder;
 pub use context::ScriptWithContext;
+pub use instance::{Instance, InstanceWithContext};
 
 use super::{Arguments, Error, FromValue, Options, ValueKind, Warning, evaluate};
 use crate::code::unit::Unit;
@@ -63,6 +66,7 @@ struct Loaded {
     /// With the core that they were inferred for.
     types: Option<Mutex<(Environment, Core)>>,
     settings: SettingsFactory,
+    isolates: isolated::Isolates,
 }
 
 impl Script {
@@ -79,6 +83,38 @@ impl Script {
         self.call_in(&mut NoContext, name, arguments)
     }
 
+    /// As [`Script::call`], but the script may wait for the functions of [`ScriptBuilder::define_async`], and a call
+    /// that only computes yields about every millisecond. Dropping the future cancels the call.
+    ///
+    /// The future needs no particular executor, and is `Send` if the arguments are. Its limits count
+    /// across waits, from its first poll.
+    ///
+    /// ```
+    /// use minilisp::Script;
+    ///
+    /// let rules = Script::builder()
+    ///     .define_async("rate", |currency: String| async move { if currency == "USD" { 0.5 } else { 1.0 } })
+    ///     .parse("rules.lisp", r#"(define (in-euros amount currency) (* amount (rate currency)))"#)?;
+    ///
+    /// let call = rules.call_async::<f64>("in-euros", (30.0, "USD"));
+    /// # let mut task = std::task::Context::from_waker(std::task::Waker::noop());
+    /// # let std::task::Poll::Ready(result) = std::pin::pin!(async {
+    /// assert_eq!(call.await?, 15.0);
+    /// # Ok::<(), minilisp::Error>(()) }).poll(&mut task) else { panic!() };
+    /// # result?;
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Script::call`].
+    pub async fn call_async<T: FromValue>(
+        &self,
+        name: &str,
+        arguments: impl Arguments,
+    ) -> Result<T, Error> {
+        self.call_async_in(&mut NoContext, name, arguments).await
+    }
+
     #[inline]
     fn call_in<T: FromValue, A: Arguments>(
         &self,
@@ -89,7 +125,8 @@ impl Script {
         let index = self.find(name)?;
         let masks = self.0.unit.masks(self.0.exports[index], A::__COUNT);
         self.govern(|| {
-            let function = evaluate::force_deeply(instances::definition(&self.0, index)?, context)?;
+            let function =
+                evaluate::force_deeply(thread_copies::definition(&self.0, index)?, context)?;
             arguments.with_values(masks, |arguments| function.apply(arguments, context))
         })
     }
@@ -109,7 +146,7 @@ impl Script {
         let index = self.find(name)?;
         self.govern(|| {
             let value =
-                evaluate::force_deeply(instances::definition(&self.0, index)?, &mut NoContext)?;
+                evaluate::force_deeply(thread_copies::definition(&self.0, index)?, &mut NoContext)?;
             value.to().map_err(|error| {
                 error.inside(Step::Described(format!("the definition of `{}`", excerpt(name))))
             })
@@ -138,7 +175,7 @@ impl Script {
         let outcome = Budget::new(settings, Some(self.0.id)).govern(work);
         // Lazy data may have grown to the memory limit, which must not fail the next call too.
         if outcome.as_ref().is_err_and(|error| error.rule() == Some(Rule::Limit)) {
-            instances::forget(self.0.id);
+            thread_copies::forget(self.0.id);
         }
         outcome
     }
@@ -152,7 +189,7 @@ impl Script {
     /// or if a conversion in `A` or `R` is written by hand, so that its type is not known. A derived
     /// type may have such a field, which the function may pass on but not use.
     pub fn check<A: Arguments, R: FromValue>(&self, name: &str) -> Result<(), Error> {
-        let (value, shown) = (instances::definition(&self.0, self.find(name)?)?, excerpt(name));
+        let (value, shown) = (thread_copies::definition(&self.0, self.find(name)?)?, excerpt(name));
         let place = with_state(|state| {
             state.definition_of(value.word()).map(|(core, node)| core.span(node))
         });

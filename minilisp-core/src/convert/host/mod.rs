@@ -8,11 +8,11 @@ pub mod parameters;
 pub mod results;
 
 use super::{Error, ToValue, Value};
-use crate::heap::functions::HostContext;
+use crate::heap::functions::{HostContext, HostFuture, NoContext};
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::types::{Shape, without_paths};
 use parameters::{Parameter, argument};
-use results::Returned;
+use results::{Awaitable, Returned};
 use std::any::{Any, type_name};
 use std::marker::PhantomData;
 
@@ -59,6 +59,31 @@ where
 
     fn function_shape() -> Shape {
         Shape::curried(P::shapes(), <R::Data as ToValue>::shape())
+    }
+}
+
+/// As [`Function`], for one that returns a future.
+pub trait AsyncFunction<Marker>: Send + Sync + 'static {
+    const PARAMETERS: usize;
+
+    fn start(&self, arguments: &[Value]) -> Result<HostFuture, Error>;
+    fn function_shape() -> Shape;
+}
+
+impl<Ways, How, P: Parameters<NoLeadingContext, Ways, Fun, R>, Output: Returned<How>, R, Fun>
+    AsyncFunction<(P, Ways, R, Output, How)> for Fun
+where
+    R: Awaitable<Output>,
+    Fun: Signature<NoLeadingContext, P, R> + Send + Sync + 'static,
+{
+    const PARAMETERS: usize = P::COUNT;
+
+    fn start(&self, arguments: &[Value]) -> Result<HostFuture, Error> {
+        Ok(P::pass(self, arguments, &mut NoContext)?.then(Output::into_result))
+    }
+
+    fn function_shape() -> Shape {
+        Shape::curried(P::shapes(), <Output::Data as ToValue>::shape())
     }
 }
 

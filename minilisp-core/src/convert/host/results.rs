@@ -4,6 +4,7 @@
 use crate::convert::ToValue;
 use crate::convert::to_value::Conversion;
 use crate::error::Error;
+use crate::heap::functions::HostFuture;
 use crate::heap::value::Value;
 use std::marker::PhantomData;
 
@@ -60,6 +61,20 @@ pub trait IsFuture<Output> {}
 
 impl<F: Future> IsFuture<F::Output> for F {}
 
+#[diagnostic::on_unimplemented(
+    message = "`define_async` needs a function that returns a future, and this returns `{Self}`",
+    note = "write `|key: String| async move {{ ... }}`; a function that does not wait goes to `define`"
+)]
+pub trait Awaitable<Output> {
+    fn then(self, convert: fn(Output) -> Result<Value, Error>) -> HostFuture;
+}
+
+impl<F: Future<Output: 'static> + Send + 'static> Awaitable<F::Output> for F {
+    fn then(self, convert: fn(F::Output) -> Result<Value, Error>) -> HostFuture {
+        Box::pin(async move { convert(self.await) })
+    }
+}
+
 pub trait IsResult<T, E> {
     fn result(self) -> Result<T, E>;
 }
@@ -92,6 +107,6 @@ impl<E: Into<BoxedError>> HostError for E {
 #[diagnostic::on_unimplemented(
     message = "an async function cannot be given to MiniLisp here",
     label = "this returns a future, which a call does not await",
-    note = "await what the script needs first, and pass it as an argument or in a context"
+    note = "give it to `ScriptBuilder::define_async`, and call the script with `call_async`"
 )]
 pub trait NeverAwaited {}

@@ -13,13 +13,13 @@ use std::sync::{Arc, Weak};
 static DROPPED: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Default)]
-struct Instances {
+struct Copies {
     copies: IndexedMap<UniqueId, (Weak<Loaded>, Value)>,
     dropped: u64,
 }
 
 thread_local! {
-    static INSTANCES: RefCell<Instances> = RefCell::default();
+    static COPIES: RefCell<Copies> = RefCell::default();
 }
 
 /// A script's definition, with references of its own.
@@ -31,8 +31,8 @@ pub fn definition(script: &Arc<Loaded>, index: usize) -> Result<Value, Error> {
 
 fn shared_part(script: &Arc<Loaded>) -> Result<Value, Error> {
     let dropped = DROPPED.load(Ordering::Acquire);
-    let found = INSTANCES.try_with(|instances| {
-        let Instances { copies, dropped: seen } = &mut *instances.borrow_mut();
+    let found = COPIES.try_with(|thread| {
+        let Copies { copies, dropped: seen } = &mut *thread.borrow_mut();
         let mut stale = Vec::new();
         if std::mem::replace(seen, dropped) != dropped {
             stale.extend(copies.extract_if(|_, (script, _)| script.strong_count() == 0));
@@ -51,13 +51,13 @@ fn shared_part(script: &Arc<Loaded>) -> Result<Value, Error> {
     shared.set_owner(script.id);
     shared.collect_on_drop();
     let copy = (Arc::downgrade(script), shared.clone());
-    _ = INSTANCES.try_with(|instances| instances.borrow_mut().copies.insert(script.id, copy));
+    _ = COPIES.try_with(|thread| thread.borrow_mut().copies.insert(script.id, copy));
     Ok(shared)
 }
 
 /// Frees this thread's copy.
 pub fn forget(script: UniqueId) {
-    _ = INSTANCES.try_with(|instances| instances.borrow_mut().copies.remove(&script));
+    _ = COPIES.try_with(|thread| thread.borrow_mut().copies.remove(&script));
 }
 
 impl Drop for Loaded {

@@ -4,27 +4,10 @@ use minilisp::{
     ErrorKind, FromValue, Handle, Interpreter, Options, Pragma, Rule, Script, ToValue, Value,
     ValueKind, minilisp, minilisp_fn,
 };
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use minilisp_test_support::guards::{Guard, Guards};
 
 struct Db(i64);
 struct Cache;
-
-/// Counts those that are alive, and uses MiniLisp as it dies.
-struct Guard(Arc<AtomicUsize>);
-
-impl Guard {
-    fn handle(alive: &Arc<AtomicUsize>) -> Handle<Self> {
-        alive.fetch_add(1, SeqCst);
-        Handle::new(Self(alive.clone()))
-    }
-}
-
-impl Drop for Guard {
-    fn drop(&mut self) {
-        self.0.fetch_sub(minilisp! { (length [1]) }.eval_as().unwrap(), SeqCst);
-    }
-}
 
 #[test]
 fn a_handle_prints_its_type_and_has_no_order() {
@@ -84,16 +67,16 @@ minilisp_fn! {
 #[test]
 fn typed_functions_carry_handles() {
     assert_eq!(answer(&request_of(Handle::new(Db(21))).unwrap()).unwrap(), 42);
-    let alive = Arc::default();
-    ignore(Guard::handle(&alive)).unwrap();
-    drop(pass(Guard::handle(&alive)).unwrap());
-    assert_eq!(alive.load(SeqCst), 0);
+    let guards = Guards::default();
+    ignore(guards.make()).unwrap();
+    drop(pass(guards.make()).unwrap());
+    assert_eq!(guards.alive(), 0);
 }
 
 #[test]
 fn a_call_drops_its_handles_however_it_ends() {
-    let alive = Arc::<AtomicUsize>::default();
-    let counter = alive.clone();
+    let guards = Guards::default();
+    let maker = guards.clone();
     let text = "(define kept (ref []))
         (define (given guard) (begin (:= kept [guard]) (string-length (str guard))))
         (define (made guard) (length (map (lambda (_) (open ())) (range 0 5000))))
@@ -103,7 +86,7 @@ fn a_call_drops_its_handles_however_it_ends() {
         (define (panics guard) (let (own (open ())) (begin (panic ()) (str own guard))))
         (define (returns guard) guard)";
     let rules = Script::builder()
-        .define("open", move || Guard::handle(&counter))
+        .define("open", move || maker.make())
         .define("panic", || -> i64 { std::panic::resume_unwind(Box::new(())) })
         .options(|| Options::new().max_steps(2_000_000))
         .parse("rules", text)
@@ -117,36 +100,35 @@ fn a_call_drops_its_handles_however_it_ends() {
         ("spins", false),
         ("panics", false),
     ] {
-        let outcome =
-            std::panic::catch_unwind(|| rules.call::<i64>(name, (Guard::handle(&alive),)));
-        assert_eq!((name, matches!(outcome, Ok(Ok(_))), alive.load(SeqCst)), (name, succeeds, 0));
+        let outcome = std::panic::catch_unwind(|| rules.call::<i64>(name, (guards.make(),)));
+        assert_eq!((name, matches!(outcome, Ok(Ok(_))), guards.alive()), (name, succeeds, 0));
     }
-    let held: Value = rules.call("returns", (Guard::handle(&alive),)).unwrap();
-    assert_eq!(alive.load(SeqCst), 1);
+    let held: Value = rules.call("returns", (guards.make(),)).unwrap();
+    assert_eq!(guards.alive(), 1);
     drop(held);
-    assert_eq!(alive.load(SeqCst), 0);
+    assert_eq!(guards.alive(), 0);
 }
 
 #[test]
 fn a_handle_goes_with_whatever_held_it() {
-    let (alive, _unrelated) = (Arc::<AtomicUsize>::default(), Value::new([1, 2]));
-    let program = minilisp! { (length [{Guard::handle(&alive)}]) };
+    let (guards, _unrelated) = (Guards::default(), Value::new([1, 2]));
+    let program = minilisp! { (length [{guards.make()}]) };
     program.eval().unwrap();
     drop(program);
-    assert_eq!(alive.load(SeqCst), 0);
+    assert_eq!(guards.alive(), 0);
 
     let mut lisp = Interpreter::new();
     for _ in 0..3 {
-        lisp.define("guard", Guard::handle(&alive)).unwrap();
+        lisp.define("guard", guards.make()).unwrap();
         assert_eq!(lisp.eval("(str guard)").unwrap().to_string(), "\"#<Guard>\"");
     }
     assert_eq!(lisp.eval("(+ guard 1)").unwrap_err().kind(), ErrorKind::TypeError);
-    assert_eq!(alive.load(SeqCst), 1);
+    assert_eq!(guards.alive(), 1);
     drop(lisp);
-    assert_eq!(alive.load(SeqCst), 0);
+    assert_eq!(guards.alive(), 0);
 
-    let in_options = Guard::handle(&alive);
-    let builder = Script::builder().define("guard", Guard::handle(&alive)).options(move || {
+    let in_options = guards.make();
+    let builder = Script::builder().define("guard", guards.make()).options(move || {
         let _held = &in_options;
         Options::new()
     });
@@ -156,5 +138,5 @@ fn a_handle_goes_with_whatever_held_it() {
     for _ in 0..2 {
         Interpreter::new().collect_garbage();
     }
-    assert_eq!(alive.load(SeqCst), 0);
+    assert_eq!(guards.alive(), 0);
 }

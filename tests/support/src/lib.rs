@@ -2,8 +2,10 @@
 
 pub mod denotation;
 pub mod generate;
+pub mod guards;
 pub mod higher_order;
 pub mod observe;
+pub mod polling;
 pub mod readers;
 
 use proptest::prelude::*;

@@ -8,6 +8,7 @@ mod host;
 mod native;
 mod scripts;
 mod sorting;
+mod waiting;
 mod workloads;
 
 use std::error::Error;
@@ -28,6 +29,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("calls", calls::run),
     ("host", host::run),
     ("scripts", scripts::run),
+    ("async", waiting::run),
     ("build", build::run),
 ];
 

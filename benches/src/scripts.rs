@@ -1,5 +1,6 @@
 //! Passes an order of ten lines to a script's function and gets its total, on one thread and two.
 
+use crate::waiting::block_on;
 use crate::{Outcome, median, timed};
 use minilisp::{Script, ToValue};
 use mlua::LuaSerdeExt;
@@ -42,8 +43,13 @@ pub fn run() -> Outcome<()> {
         Some(Box::new(move |order| script.call("total", (order,)).ok()))
     };
     let native = || -> Option<Pricer> { Some(Box::new(|order| total(order).ok())) };
-    let languages: [(_, &(dyn Fn() -> Option<Pricer> + Sync)); 5] = [
+    let waiting = || -> Option<Pricer> {
+        let script = script.clone();
+        Some(Box::new(move |order| block_on(script.call_async("total", (order,))).ok()))
+    };
+    let languages: [(_, &(dyn Fn() -> Option<Pricer> + Sync)); 6] = [
         ("MiniLisp", &ours),
+        ("async", &waiting),
         ("native", &native),
         ("mlua", &lua),
         ("Rhai", &rhai),

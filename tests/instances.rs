@@ -98,7 +98,7 @@ fn its_memory_is_measured_and_limited_over_all_its_calls() {
 #[test]
 fn a_handle_lives_as_long_as_it_is_stored() {
     let text = "(define slot (ref ())) (define (store x) (begin (:= slot x) (range 0 100000) ()))
-                (define (look x) ()) (define (give _) (val slot))";
+                (define (put x) (begin (:= slot x) ())) (define (look x) ()) (define (give _) (val slot))";
     let (mut instance, guards) =
         (Script::builder().parse("slot.lisp", text).unwrap().instance(), Guards::default());
     instance.call::<()>("look", (guards.make(),)).unwrap();
@@ -108,6 +108,12 @@ fn a_handle_lives_as_long_as_it_is_stored() {
     assert_eq!(guards.alive(), 1);
     instance.call::<()>("store", (guards.make(),)).unwrap();
     assert_eq!(guards.alive(), 1);
+    instance.call::<()>("store", ((),)).unwrap();
+    assert_eq!(guards.alive(), 0);
+    instance.call::<()>("put", (guards.make(),)).unwrap();
+    instance.call::<()>("put", ((),)).unwrap();
+    assert_eq!(guards.alive(), 0);
+    instance.call::<()>("put", (guards.make(),)).unwrap();
     drop(instance);
     assert_eq!(guards.alive(), 0);
 }

@@ -55,7 +55,7 @@ impl<F: Fn(&[Value]) -> Result<HostFuture, Error> + Send + Sync + 'static> Share
 #[cold]
 fn cannot_wait(name: &str) -> Error {
     let message = format!("`{}` is async, and this call cannot wait for it", excerpt(name));
-    let help = "call the script with `call_async`. Nothing can wait while the script loads, nor in a function that Rust calls back";
+    let help = "only `call_async` can wait, and even under it not a function that Rust calls back with `Value::call`; nor can the load";
     Error::of_rule(Rule::HostErr, message).with_help(Some(help))
 }
 
@@ -126,6 +126,7 @@ impl Splice {
     pub(crate) fn as_function(&self) -> Option<&SharedFunction> {
         if let Content::Function(function) = &self.0 { Some(function) } else { None }
     }
+
     /// The imports of a core, from those of its numbered splices that will be needed.
     pub(crate) fn imports<'a>(
         core: &Core,

@@ -105,7 +105,9 @@ impl Crossing {
             let (pin, released) = (isolate.pin(word), isolate.released());
             let stand_in = Arc::new(StandIn { isolate: isolate.id, pin, released, crossing: self });
             let Some(parameters) = parameters(&isolate.state.heap, word) else {
-                return thread.heap.new_handle(AnyHandle { target: stand_in, type_name: "ref" });
+                return thread
+                    .heap
+                    .new_handle(AnyHandle { target: stand_in, type_name: "ReferenceOfInstance" });
             };
             // It may keep a handle alive, so it is freed as soon as one would be.
             thread.heap.handles_made += 1;

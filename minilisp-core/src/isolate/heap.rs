@@ -4,10 +4,10 @@ use crate::code::instruction::Op;
 use crate::code::unit::Unit;
 use crate::engine::make_literal;
 use crate::error::Error;
-use crate::heap::Kind;
 use crate::heap::compaction::Extent;
 use crate::heap::value::{Root, Roots, UniqueId, with_roots};
 use crate::heap::word::Word;
+use crate::heap::{External, Kind};
 use crate::runtime::budget::Budget;
 use crate::runtime::{State, with_state};
 use std::collections::BTreeMap;
@@ -16,6 +16,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// The garbage that an isolate may keep while it is at rest.
 const IDLE_GARBAGE: usize = 4 << 10;
 const IDLE_WORDS: usize = IDLE_GARBAGE / size_of::<Word>();
+
+/// While it holds handles of its own, each call pays for so much of a search for those that it has let go of.
+const SEARCH_PER_CALL: usize = 64 << 10;
 
 pub struct Isolate {
     pub id: UniqueId,
@@ -29,6 +32,11 @@ pub struct Isolate {
     /// collections when that was last true.
     handles_made: u64,
     collections: u64,
+    /// The handles and Rust functions of its script, and those that the last collection left.
+    script_handles: usize,
+    handles: usize,
+    /// The bytes that calls have paid for since the last full collection.
+    search_credit: usize,
 }
 
 pub type Released = Mutex<Vec<Pin>>;
@@ -51,7 +59,11 @@ impl Isolate {
     fn of(state: State, roots: Roots) -> Box<Self> {
         let (id, live_bytes, handles_made) =
             (UniqueId::fresh(), state.heap.old.bytes, state.heap.handles_made);
+        let handles = count_handles(&state);
         let mut isolate = Box::new(Self {
+            script_handles: handles,
+            handles,
+            search_credit: 0,
             id,
             state,
             roots,
@@ -148,8 +160,9 @@ impl Isolate {
     fn collect(&mut self, extent: Extent) {
         self.mount(|state| state.collect(state.top, extent));
         self.state.trim(IDLE_WORDS);
+        self.handles = count_handles(&self.state);
         if extent == Extent::Full {
-            self.live_bytes = self.state.heap.old.bytes;
+            (self.live_bytes, self.search_credit) = (self.state.heap.old.bytes, 0);
         }
     }
 
@@ -213,7 +226,12 @@ impl Isolate {
             .map(|pins| std::mem::take(&mut *pins.lock().unwrap_or_else(PoisonError::into_inner)));
         released.into_iter().flatten().for_each(|pin| _ = self.unpin(pin));
         let has_collected = self.state.collector.collections != self.collections;
-        if self.state.heap.handles_made != self.handles_made || (has_collected && !ended_well) {
+        self.search_credit = self.search_credit.saturating_add(SEARCH_PER_CALL);
+        if self.handles > self.script_handles && self.search_credit >= self.live_bytes {
+            self.collect(Extent::Full);
+        } else if self.state.heap.handles_made != self.handles_made
+            || (has_collected && !ended_well)
+        {
             // A collection on the way may have made them old.
             self.collect(if has_collected { Extent::Full } else { Extent::Young });
         }
@@ -232,6 +250,15 @@ impl Isolate {
         self.collections = self.state.collector.collections;
         self.live_bytes
     }
+}
+
+fn count_handles(state: &State) -> usize {
+    state
+        .heap
+        .externals
+        .iter()
+        .filter(|external| matches!(external, External::Handle(_) | External::Host(_)))
+        .count()
 }
 
 /// Turns each `Literal` from `start` on into a `Constant`, and gives their values.

@@ -211,6 +211,7 @@ impl<'a> Files<'a> {
         let rule = message.rule.map(|rule| format!("[{rule}]")).unwrap_or_default();
         let text = match message.place {
             Some(span) => Snippets::new(self.sources).diagnostic(&Diagnostic {
+                fix: None,
                 message: message.text.clone(),
                 span,
                 related: message.related.cloned(),

@@ -86,6 +86,27 @@ pub(super) fn habit(name: &str) -> Option<&'static str> {
     })
 }
 
+/// The name here of another Lisp's function, where its operands can stay as they are.
+fn synonym(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "car" | "first" => "head",
+        "cdr" | "rest" => "tail",
+        "progn" => "begin",
+        "fn" | "fun" => "lambda",
+        "vector-length" => "array-length",
+        "display" | "print" | "println" | "write" => "output",
+        "string-append" | "number->string" | "to-string" => "str",
+        "None" => ":None",
+        "Some" => ":Some",
+        "empty?" | "nil?" => "null?",
+        "modulo" => "mod",
+        "quotient" | "div" => "/",
+        "pow" => "expt",
+        "mapcar" => "map",
+        _ => return None,
+    })
+}
+
 pub(super) fn resembles_define(name: &str) -> bool {
     habit(name).is_some_and(|advice| advice.contains("(define"))
         || closest(name, ["define"]).is_some()
@@ -136,14 +157,16 @@ impl Desugarer<'_> {
         let may_be_rust = self.is_inline(span) && name.chars().all(unicode_ident::is_xid_continue);
         let splice = format!("for a Rust value or function, write `{{{shown}}}`");
         let bind = "bind it with `let`, `lambda` or `define` before it is used";
-        mistake.help(explanation.unwrap_or_else(|| {
-            match (closest(name, candidates), may_be_rust) {
-                (Some(near), true) => format!("did you mean `{near}`? Or, {splice}"),
-                (Some(near), false) => format!("did you mean `{near}`?"),
-                (None, true) => format!("{bind}; or, {splice}"),
-                (None, false) => bind.to_owned(),
-            }
-        }))
+        if let Some(explanation) = explanation {
+            return mistake.help(explanation).or_write(synonym(name));
+        }
+        let near = closest(name, candidates);
+        mistake.or_write(near).help(match (near, may_be_rust) {
+            (Some(near), true) => format!("did you mean `{near}`? Or, {splice}"),
+            (Some(near), false) => format!("did you mean `{near}`?"),
+            (None, true) => format!("{bind}; or, {splice}"),
+            (None, false) => bind.to_owned(),
+        })
     }
 
     fn out_of_reach(

@@ -160,10 +160,11 @@ impl Desugarer<'_> {
                     "a tag is written `:{}`; a name to bind starts with a small letter",
                     written()
                 );
-                return refuse(
-                    &format!("`{}` would fit anything, because it is a name", written()),
-                    &help,
+                let mistake = Diagnostic::new(
+                    tree.span(id),
+                    format!("`{}` would fit anything, because it is a name", written()),
                 );
+                return Err(Box::new(mistake.help(help).or_write(Some(format!(":{name}")))));
             }
             (Syntax::Name(_), _) if is_in_choice => {
                 return refuse(

@@ -17,6 +17,14 @@ pub struct Diagnostic {
     /// The second place, such as the first binding of a duplicate.
     pub related: Option<Label>,
     pub help: Option<String>,
+    pub fix: Option<Box<Fix>>,
+}
+
+/// An edit that does what a diagnostic's help says.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub span: Span,
+    pub replacement: String,
 }
 
 #[derive(Clone, Debug)]
@@ -27,11 +35,25 @@ pub struct Label {
 
 impl Diagnostic {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { message: message.into(), span, related: None, help: None }
+        Self { message: message.into(), span, related: None, help: None, fix: None }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    /// Offers a fix, if there is a replacement for `span`.
+    pub fn or_replace(self, span: Span, replacement: Option<impl Into<String>>) -> Self {
+        Self {
+            fix: replacement.map(|text| Box::new(Fix { span, replacement: text.into() })),
+            ..self
+        }
+    }
+
+    /// As [`Self::or_replace`], for its own span.
+    pub fn or_write(self, replacement: Option<impl Into<String>>) -> Self {
+        let span = self.span;
+        self.or_replace(span, replacement)
     }
 
     pub fn related(self, span: Span, message: impl Into<String>) -> Self {

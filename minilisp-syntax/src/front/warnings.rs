@@ -41,6 +41,7 @@ pub fn warnings(
             .help(format!(
                 "every call has an argument; give it one, or `()` if it takes none: write `({name} ())`"
             ))
+            .or_replace(span.last(1), Some(" ())"))
     });
     let bare_functions: std::collections::HashSet<_> =
         bare_calls.iter().map(|call| call.0).collect();

@@ -97,6 +97,12 @@ pub fn describe(c: char) -> String {
 }
 
 pub fn unexpected(c: char, span: Span) -> Diagnostic {
+    let is_invisible = invisible(c).or(invisible_in_name(c)).is_some() || c.is_control();
+    let replacement = if is_invisible {
+        Some(String::new())
+    } else {
+        lookalike(c).map(|(_, meant)| meant.to_string())
+    };
     let help = match c {
         '%' => "the remainder is `(mod a b)`".to_owned(),
         '^' => "the power is `(expt a b)`".to_owned(),
@@ -104,7 +110,7 @@ pub fn unexpected(c: char, span: Span) -> Diagnostic {
         '|' => "write `(or a b)`, or `(orelse a b)` to stop at the first `#t`; for `|>`, write `(pipe value f g)`".to_owned(),
         '.' => "a pair is written `(a, b)`, and a field `p.x`, with no space".to_owned(),
         '\\' => "a function is written `(lambda (x) body)`".to_owned(),
-        _ if invisible(c).or(invisible_in_name(c)).is_some() || c.is_control() => {
+        _ if is_invisible => {
             "delete this invisible character".to_owned()
         }
         _ => match lookalike(c) {
@@ -112,5 +118,7 @@ pub fn unexpected(c: char, span: Span) -> Diagnostic {
             None => "a name is made of letters, digits and `_ - ? ! * + / < > =`".to_owned(),
         },
     };
-    Diagnostic::new(span, format!("unexpected character {}", describe(c))).help(help)
+    Diagnostic::new(span, format!("unexpected character {}", describe(c)))
+        .help(help)
+        .or_write(replacement)
 }

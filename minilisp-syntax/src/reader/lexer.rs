@@ -216,7 +216,12 @@ impl<'a> Lexer<'a> {
         let path = self.take_while(|c| continues_name(c) || c == ':');
         let last = path.rsplit(':').next().filter(|name| !name.is_empty()).unwrap_or("Dot");
         let help = format!("a variant is written by its tag alone: `:{}`", excerpt(last));
-        invalid(Diagnostic::new(self.span(), "MiniLisp has no paths with `::`").help(help))
+        let tag = path.ends_with(last).then(|| format!(":{last}"));
+        invalid(
+            Diagnostic::new(self.span(), "MiniLisp has no paths with `::`")
+                .help(help)
+                .or_write(tag),
+        )
     }
 
     fn number(&mut self) -> Lexed<'a> {
@@ -239,7 +244,7 @@ impl<'a> Lexer<'a> {
             ),
             None => literals::malformed_number(text),
         };
-        invalid(Diagnostic::new(self.span(), format!("{problem} `{}`", excerpt(text))).help(help))
+        invalid(self.respelt(format!("{problem} `{}`", excerpt(text)), &help))
     }
 
     fn operator(&mut self) -> Lexed<'a> {
@@ -267,8 +272,9 @@ impl<'a> Lexer<'a> {
                     _ if unknown.ends_with('-') => "put a space between an operator and a sign",
                     _ => "the operators are `+ - * / = != < <= > >= :=`",
                 };
-                let message = format!("unknown operator `{}`", excerpt(unknown));
-                return invalid(Diagnostic::new(self.span(), message).help(help));
+                return invalid(
+                    self.respelt(format!("unknown operator `{}`", excerpt(unknown)), help),
+                );
             }
         };
         let touches = self.rest.starts_with(|c: char| starts_name(c) || c.is_ascii_digit());
@@ -306,7 +312,16 @@ impl<'a> Lexer<'a> {
             _ => "`#` starts only a boolean, or a pragma such as `#![typed]`",
         };
         let message = format!("the booleans are `#t` and `#f`, not `#{}`", excerpt(word));
-        invalid(Diagnostic::new(self.span(), message).help(help))
+        invalid(self.respelt(message, help))
+    }
+
+    /// A mistake in this token. A `help` that names one token, and nothing else, is also its fix.
+    fn respelt(&self, message: String, help: &str) -> Diagnostic {
+        let token = match help.split('`').collect::<Vec<_>>()[..] {
+            [_, token, ""] if !token.contains(' ') => Some(token),
+            _ => None,
+        };
+        Diagnostic::new(self.span(), message).help(help).or_write(token)
     }
 
     fn string(&mut self) -> Lexed<'a> {
@@ -397,7 +412,10 @@ impl<'a> Lexer<'a> {
                 self.span(),
                 "MiniLisp has no characters, and a string takes double quotes",
             );
-            return invalid(mistake.help(format!("write `\"{}\"`", excerpt(text))));
+            let string = (!text.contains(['"', '\\'])).then(|| format!("\"{text}\""));
+            return invalid(
+                mistake.help(format!("write `\"{}\"`", excerpt(text))).or_write(string),
+            );
         }
         self.advance(quote.len_utf8());
         let message =

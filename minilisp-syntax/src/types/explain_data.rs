@@ -6,7 +6,7 @@ use super::store::{Kind, Row, Type};
 use super::unify::{Conflict, Lone, Step};
 use crate::ast::{Node, NodeId};
 use crate::diagnostic::{Diagnostic, closest_of_few, count, excerpt, listing};
-use crate::source::Span;
+use crate::source::{Position, Span};
 
 impl Checker<'_> {
     /// `None` if the conflict is not about which fields, tags or parts of a tag there are.
@@ -74,6 +74,7 @@ impl Checker<'_> {
                     format!("this record has no field `{shown}`"),
                 )
                 .help(help)
+                .or_replace(written.unwrap_or(here), near.filter(|_| spells(written, name)))
             }
             _ if lone.is_expected => {
                 let mistake = Diagnostic::new(here, format!("this record has no field `{shown}`"));
@@ -94,6 +95,10 @@ impl Checker<'_> {
                     "its fields come from here".to_owned(),
                 )
                 .help(help)
+                .or_replace(
+                    place,
+                    near.filter(|_| written == Some(place)).map(|near| format!("{near}:")),
+                )
             }
         }
     }
@@ -108,7 +113,12 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let (name, here) = (self.store.name(lone.name), self.core.span(id));
         let (shown, written) = (excerpt(name), self.place_of_name(lone.ty));
-        let near = self.near_name(name, row).map(|near| format!("did you mean `:{near}`?"));
+        let meant = self.near_name(name, row).map(|near| format!(":{near}"));
+        let near = meant.as_ref().map(|meant| format!("did you mean `{meant}`?"));
+        let fixed = |mistake: Diagnostic| match written {
+            Some(variant) => mistake.or_replace(tag_in(variant, name), meant.clone()),
+            None => mistake,
+        };
         let others = || format!("the tags are {}", self.names(row, ":"));
         let is_from_case = self.is_case(self.store.entry(lacking).origin);
         if lone.is_expected {
@@ -116,7 +126,7 @@ impl Checker<'_> {
                 written.filter(|_| matches!(expectation.reason, Reason::Matched)).unwrap_or(here);
             let mistake = Diagnostic::new(place, format!("the value has no tag `:{shown}`"));
             return self
-                .with_note(mistake, written, format!("`:{shown}` comes from here"))
+                .with_note(fixed(mistake), written, format!("`:{shown}` comes from here"))
                 .help(near.unwrap_or_else(others));
         }
         if !is_from_case {
@@ -124,7 +134,7 @@ impl Checker<'_> {
                 here,
                 format!("the tag `:{shown}` is not one of those expected here"),
             );
-            return mistake.help(near.unwrap_or_else(others));
+            return fixed(mistake).help(near.unwrap_or_else(others));
         }
         let parts = " _".repeat(self.store.parts_of(lone.ty).len().min(20));
         let case =
@@ -169,4 +179,19 @@ impl Checker<'_> {
             .keys()
             .all(|&tag| matches!(self.store.name(tag), "None" | "Some"))
     }
+}
+
+/// Whether a place is as long as a name, and so has no `:` of a label in it.
+fn spells(place: Option<Span>, name: &str) -> bool {
+    place.is_some_and(|place| place == place.last(name.chars().count()))
+}
+
+/// Where the tag is in `:Tag` or `(:Tag part ...)`.
+fn tag_in(variant: Span, tag: &str) -> Span {
+    let length = 1 + tag.chars().count();
+    if variant == variant.last(length) {
+        return variant;
+    }
+    let start = variant.start.after('(');
+    Span { start, end: Position { column: start.column + length as u32, ..start }, ..variant }
 }

@@ -1,7 +1,7 @@
 //! Atoms, data, calls and primitives.
 
 use super::names::{EXCUSED, MISSING, Meaning};
-use super::{Build, Desugarer, Dialect, Sugar, Task, advice};
+use super::{Build, Depth, Desugarer, Dialect, Sugar, Task, advice};
 use crate::ast::library::Function;
 use crate::ast::loops::FOR_EACH;
 use crate::ast::{Binary, Binder, Node, Raise, Unary};
@@ -94,6 +94,10 @@ impl Desugarer<'_> {
 
     fn name(&mut self, symbol: Symbol, span: Span) {
         let name = self.tree.spelling(symbol);
+        if self.is_cursor(name) {
+            return self.stand_in(span);
+        }
+        self.note_mention(symbol, span);
         match self.meaning(symbol) {
             Meaning::Variable(EXCUSED) => self.stand_in(span),
             Meaning::Variable(MISSING) => {
@@ -102,7 +106,11 @@ impl Desugarer<'_> {
             }
             Meaning::Variable(binder) => {
                 self.leaf(Node::Var(binder), span);
-                if self.damaged_definitions.contains(&symbol) && !self.tree.is_damaged(span) {
+                // What is being completed is mostly in such a definition, and needs the types of its callers.
+                if self.damaged_definitions.contains(&symbol)
+                    && !self.tree.is_damaged(span)
+                    && self.out.depth != Depth::Completion
+                {
                     self.tasks.push(Task::Mark(Sugar::Mistake));
                 }
                 if self.parameterless.contains(&binder) {

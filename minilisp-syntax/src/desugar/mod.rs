@@ -74,9 +74,22 @@ pub struct Desugared {
     pub bare_calls: Vec<(NodeId, Span)>,
     pub missing: Vec<Arc<str>>,
     pub warnings: Vec<Diagnostic>,
-    /// Where each name or pattern of the program's own is bound, under [`Depth::Everything`].
-    pub binder_places: Option<HashMap<Binder, Span>>,
+    pub depth: Depth,
+    pub details: Details,
 }
+
+/// What is kept for tools. It is empty under [`Depth::Verdict`].
+#[derive(Default)]
+pub struct Details {
+    /// Where each name or pattern of the program's own is bound.
+    pub binder_places: HashMap<Binder, Span>,
+    /// Each name that has a binder, where it is bound and where it is used.
+    pub mentions: Vec<(Span, Binder)>,
+    pub scope_at_cursor: Option<Vec<Binder>>,
+}
+
+/// The name, field or tag that is being completed.
+pub const CURSOR: &str = "cursor-of-editor";
 
 /// How much the front end keeps of what it finds.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -86,6 +99,9 @@ pub enum Depth {
     Verdict,
     /// Also comments, the places of binders and the type of each node, for tools.
     Everything,
+    /// As `Everything`, and [`CURSOR`] fits anywhere. No definition is polymorphic, so that the type of an
+    /// argument reaches the parameter that takes it.
+    Completion,
 }
 
 /// What is to be desugared.
@@ -159,7 +175,8 @@ pub fn desugar(
             bare_calls: Vec::new(),
             missing: Vec::new(),
             warnings: Vec::new(),
-            binder_places: (depth == Depth::Everything).then(HashMap::new),
+            depth,
+            details: Details::default(),
         },
         tasks: Vec::new(),
         built: Vec::new(),
@@ -189,6 +206,8 @@ enum Task {
     Body(usize),
     Bind(Symbol, Binder),
     Unbind(Symbol),
+    /// Notes a use of a name that is no expression.
+    Mention(Symbol, Span),
     /// Takes a name's built-in meaning away, and gives it back.
     Withhold(Symbol),
     Restore(Symbol),
@@ -270,6 +289,7 @@ impl Desugarer<'_> {
                 }
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
+                Task::Mention(symbol, span) => self.note_mention(symbol, span),
                 Task::Withhold(symbol) => *self.withheld.entry(symbol).or_default() += 1,
                 Task::Restore(symbol) => *self.withheld.entry(symbol).or_default() -= 1,
                 Task::Build(build, span) => self.build(build, span),

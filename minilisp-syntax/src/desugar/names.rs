@@ -1,11 +1,12 @@
 //! What a name means where it stands.
 
 use super::prelude::PRELUDE;
-use super::{Desugarer, Dialect};
+use super::{CURSOR, Depth, Desugarer, Dialect};
 use crate::ast::Binder;
 use crate::ast::library::Function;
 use crate::language::builtins::{Builtin, is_reserved};
 use crate::reader::Symbol;
+use crate::source::Span;
 
 /// The binder of a name whose binding is malformed. Its uses draw no more errors.
 pub(super) const EXCUSED: Binder = Binder(u32::MAX);
@@ -22,6 +23,28 @@ pub(super) enum Meaning {
 }
 
 impl Desugarer<'_> {
+    /// What a name is bound to, unless that is a stand-in.
+    fn binder_of(&self, symbol: Symbol) -> Option<Binder> {
+        self.scope[symbol.0 as usize].last().copied().filter(|&binder| binder < HIDDEN)
+    }
+
+    pub(super) fn note_mention(&mut self, symbol: Symbol, span: Span) {
+        if self.out.depth != Depth::Verdict && !span.is_prelude() {
+            self.out.details.mentions.extend(self.binder_of(symbol).map(|binder| (span, binder)));
+        }
+    }
+
+    /// If this is the name that is being completed, notes what is in scope there.
+    pub(super) fn is_cursor(&mut self, name: &str) -> bool {
+        let is_cursor = self.out.depth == Depth::Completion && name == CURSOR;
+        if is_cursor {
+            self.out.details.scope_at_cursor = Some(
+                self.tree.symbols().filter_map(|(symbol, _)| self.binder_of(symbol)).collect(),
+            );
+        }
+        is_cursor
+    }
+
     pub(super) fn meaning(&self, symbol: Symbol) -> Meaning {
         if let Some(&binder) = self.scope[symbol.0 as usize].last()
             && binder != HIDDEN

@@ -1,7 +1,7 @@
 //! Patterns, and the scope that a form opens with them.
 
 use super::names::EXCUSED;
-use super::{Build, Desugarer, Dialect, Task};
+use super::{Build, Depth, Desugarer, Dialect, Task};
 use crate::ast::{Binder, Node, Part};
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::builtins::{Special, is_reserved};
@@ -74,10 +74,11 @@ impl<'a> Desugarer<'a> {
     /// The binder that receives the whole value of a pattern.
     pub(super) fn binder_for(&mut self, pattern: SyntaxId) -> Binder {
         let (binder, place) = (self.next_binder(), self.tree.span(pattern));
-        if let Some(places) = &mut self.out.binder_places
-            && !place.is_prelude()
-        {
-            places.insert(binder, place);
+        if self.out.depth != Depth::Verdict && !place.is_prelude() {
+            let is_name = matches!(self.tree.get(pattern), Syntax::Name(_))
+                && self.tree.word(pattern) != Some("_");
+            self.out.details.binder_places.insert(binder, place);
+            self.out.details.mentions.extend(is_name.then_some((place, binder)));
         }
         match self.tree.symbol(pattern) {
             Some(symbol) => self.new_binder(self.tree.spelling(symbol).clone()),

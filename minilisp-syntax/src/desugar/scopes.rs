@@ -95,6 +95,7 @@ impl Desugarer<'_> {
             closing.forget(symbol);
         }
         for &(symbol, span) in &selection.names {
+            self.tasks.extend(own.contains(&symbol).then_some(Task::Mention(symbol, span)));
             let name = self.tree.spelling(symbol);
             match selection.origin {
                 _ if own.contains(&symbol) => self.refuse_hiding(scopes, &[symbol], span),

@@ -2,12 +2,14 @@
 //! less kept, and then a refusal if there are mistakes.
 
 use super::Front;
+use super::host::{Host, Signature, only_records};
 use crate::ast::{Binder, Core, NodeId};
-use crate::desugar::Depth;
-use crate::diagnostic::Diagnostic;
+use crate::desugar::{Depth, Details, Ending, Globals};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::language::pragma::Pragma;
 use crate::reader::{SyntaxId, Tree};
 use crate::source::{Source, Span};
-use crate::types::{Environment, Inference};
+use crate::types::{Claim, Environment, Inference, Members, Misfit, Shape};
 use std::collections::HashMap;
 
 /// For tools. It is there for any text: a bracket that is open ends where the next form starts, and a
@@ -21,7 +23,18 @@ pub struct Analysis {
     pub core: Core,
     /// Why the program would be refused, in source order.
     pub mistakes: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    pub is_typed: bool,
+    /// It was analysed for a host.
+    pub is_script: bool,
+    /// The definitions, unless it is a program.
+    pub exports: Vec<Binder>,
+    /// In source order.
+    pub mentions: Vec<(Span, Binder)>,
+    pub scope_at_cursor: Option<Vec<Binder>>,
     binder_places: HashMap<Binder, Span>,
+    /// Where an untyped source is ill typed.
+    conflicts: Vec<Span>,
     types: Environment,
     inference: Inference,
 }
@@ -29,29 +42,116 @@ pub struct Analysis {
 impl Front {
     /// Analyses a program, or a file that has only definitions. It infers types in an untyped one
     /// too, where an ill-typed part is no mistake.
-    pub fn analyze(mut self, source: Source) -> Analysis {
+    pub fn analyze(self, source: Source) -> Analysis {
+        self.analyze_for(None, source, Depth::Everything)
+    }
+
+    /// With a host, the source is a script.
+    pub fn analyze_for(mut self, host: Option<&Host>, source: Source, depth: Depth) -> Analysis {
         self.reader.comments = Some(Vec::new());
         let forms = self.reader.read_text(source);
-        let (ending, mut types) = (self.ending_of_file(&forms), Environment::default());
-        let (program, inference) = self.examine(ending, &(), &mut types, Depth::Everything);
+        let Some(host) = host else {
+            let ending = self.ending_of_file(&forms);
+            return self.analysis(forms.items, ending, &(), Environment::default(), depth);
+        };
+        host.pragmas.iter().for_each(|&pragma| self.assume(pragma));
+        let body = self.read_pragmas(&forms.items);
+        let ending = Ending::Exports(self.read_definitions(body), forms.origin);
+        let mut types = Environment::default();
+        types.listed = host.types.clone();
+        host.names.iter().for_each(|given| types.define(given.name.clone(), &given.shape));
+        if depth == Depth::Completion {
+            let claim = |Signature { name, parameters, result }: &Signature| {
+                let parameters =
+                    parameters.iter().map(|shape| (shape.clone(), forms.origin)).collect();
+                (name.to_string(), Claim { parameters, result: (result.clone(), forms.origin) })
+            };
+            self.signatures = host.signatures.iter().map(claim).collect();
+        }
+        Analysis { is_script: true, ..self.analysis(forms.items, ending, host, types, depth) }
+    }
+
+    /// Analyses a file of tests, with a submission that defines nothing.
+    pub fn analyze_tests(mut self, source: Source, depth: Depth) -> Analysis {
+        (self.reader.comments, self.submission) = (Some(Vec::new()), super::Submission::Empty);
+        let suite = self.read_suite(source);
+        let ending = Ending::Exports(None, suite.forms.origin);
+        let mut analysis =
+            self.analysis(suite.forms.items, ending, &(), Environment::default(), depth);
+        analysis.warnings.extend(suite.warnings);
+        analysis
+    }
+
+    fn analysis(
+        mut self,
+        forms: Vec<SyntaxId>,
+        ending: Ending,
+        globals: &dyn Globals,
+        mut types: Environment,
+        depth: Depth,
+    ) -> Analysis {
+        let (mut program, inference) = self.examine(ending, globals, &mut types, depth);
+        let (is_typed, mut conflicts) = (inference.is_some(), Diagnostics::default());
+        let inference = inference.unwrap_or_else(|| {
+            types.check(&program, &self.signature_claims(&program), &mut conflicts)
+        });
+
+        let Details { binder_places, mut mentions, scope_at_cursor } =
+            std::mem::take(&mut program.details);
+        mentions.sort_unstable();
+        mentions.dedup_by_key(|&mut (span, _)| span);
+
+        let mut checked = self.checked(program, is_typed.then_some(&inference));
+        let mut warnings = super::warnings(&checked, |name| globals.parameters(name));
+        warnings.retain(|warning| !self.reader.tree.is_damaged(warning.span));
+        if self.has(Pragma::DenyWarnings) {
+            warnings.drain(..).for_each(|warning| self.reader.mistakes.push(warning));
+        }
         let refusal = self.take_refusal();
+        checked.core.sources = refusal.sources;
         Analysis {
             tree: self.reader.tree,
-            forms: forms.items,
+            forms,
             comments: self.reader.comments.unwrap_or_default(),
-            core: Core { sources: refusal.sources, ..program.core },
+            core: checked.core,
             mistakes: refusal.diagnostics,
-            binder_places: program.binder_places.unwrap_or_default(),
+            warnings,
+            is_typed,
+            is_script: false,
+            exports: checked.exports,
+            mentions,
+            scope_at_cursor,
+            binder_places,
+            conflicts: conflicts.listed_mut().iter().map(|conflict| conflict.span).collect(),
             types,
-            inference: inference.expect("a full analysis always infers types"),
+            inference,
         }
     }
 }
 
 impl Analysis {
-    /// Where a name is bound. Sugar's own binders, and the prelude's, have no place.
+    /// Where a name is bound. Sugar's own binders, the prelude's and the host's have no place.
     pub fn place_of(&self, binder: Binder) -> Option<Span> {
         self.binder_places.get(&binder).copied()
+    }
+
+    /// What the name at `span` means, unless it is built in or unbound.
+    pub fn binder_at(&self, span: Span) -> Option<Binder> {
+        let index = self.mentions.binary_search_by_key(&span, |&(span, _)| span).ok()?;
+        Some(self.mentions[index].1)
+    }
+
+    pub fn definition(&self, name: &str) -> Option<Binder> {
+        self.exports.iter().copied().find(|&binder| self.core.name(binder) == name)
+    }
+
+    /// False in a top-level form of an untyped source that is ill typed, where any type would be a guess.
+    pub fn has_types_at(&self, span: Span) -> bool {
+        let mut forms = self.forms.iter().map(|&form| self.tree.span(form));
+        let has_conflict =
+            |region: Span| self.conflicts.iter().any(|&conflict| region.contains(conflict));
+        self.conflicts.is_empty()
+            || !forms.find(|form| form.contains(span)).is_some_and(has_conflict)
     }
 
     /// The type of an expression or a case. The `lambda` of a `let` and the clauses of a `match` have none.
@@ -61,5 +161,28 @@ impl Analysis {
 
     pub fn type_of_binder(&self, binder: Binder) -> Option<String> {
         Some(self.types.print_type(&self.inference, self.inference.type_of_binder(binder)?))
+    }
+
+    pub fn type_of_global(&self, name: &str) -> Option<String> {
+        Some(self.types.print_type(&self.inference, self.types.type_of_global(name)?))
+    }
+
+    pub fn members_of(&self, node: NodeId) -> Option<Members> {
+        self.types.members(&self.inference, self.inference.type_of_node(node)?)
+    }
+
+    pub fn members_of_binder(&self, binder: Binder) -> Option<Members> {
+        self.types.members(&self.inference, self.inference.type_of_binder(binder)?)
+    }
+
+    /// Why a definition does not fit a Rust signature. In an untyped script only the records of the parameters count.
+    pub fn misfit(&mut self, name: &str, parameters: &[Shape], result: &Shape) -> Option<Misfit> {
+        let defined = self.inference.type_of_binder(self.definition(name)?)?;
+        if self.is_typed {
+            return self.types.misfit_of_type(&self.core, defined, parameters, result);
+        }
+        self.types.listed = self.types.listed.iter().map(only_records).collect();
+        let parameters: Vec<_> = parameters.iter().map(only_records).collect();
+        self.types.misfit_of_type(&self.core, defined, &parameters, &Shape::Any)
     }
 }

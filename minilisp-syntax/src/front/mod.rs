@@ -3,6 +3,7 @@
 mod analysis;
 mod entries;
 mod files;
+mod host;
 mod pragmas;
 pub mod suite;
 mod warnings;
@@ -10,12 +11,13 @@ mod warnings;
 pub use analysis::Analysis;
 pub use entries::entries;
 pub use files::{Included, Loader, beside, read_included, relative_loader};
+pub use host::{Host, HostName, Signature};
 pub use pragmas::Submission;
 pub use warnings::warnings;
 
 use crate::ast::{Binder, Core, NodeId, Order};
 use crate::desugar::{self, Depth, Desugared, Dialect, Ending, Globals, Item, is_definition};
-use crate::diagnostic::{Diagnostic, Diagnostics, Refusal};
+use crate::diagnostic::{Diagnostic, Refusal};
 use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
@@ -241,7 +243,7 @@ impl Front {
         Ok(self.finish(program, None)?.core)
     }
 
-    /// Desugars and infers types, whatever mistakes there are.
+    /// Desugars, and infers the types of a typed program, whatever mistakes there are.
     fn examine(
         &mut self,
         ending: Ending,
@@ -254,11 +256,7 @@ impl Front {
         // With a part of the text unread, any further mistake may only follow from that.
         let certain_mistakes = self.reader.is_broken().then(|| self.reader.mistakes.clone());
         let program = self.desugar(dialect, globals, ending, depth);
-        let inference = match depth {
-            _ if self.has(Pragma::Typed) => Some(self.infer(&program, types)),
-            Depth::Everything => Some(types.check(&program, &[], &mut Diagnostics::default())),
-            Depth::Verdict => None,
-        };
+        let inference = self.has(Pragma::Typed).then(|| self.infer(&program, types));
         if let Some(mistakes) = certain_mistakes {
             self.reader.mistakes = mistakes;
         }
@@ -306,14 +304,17 @@ impl Front {
                 );
             }
         }
+        claims.extend(self.signature_claims(program));
+        types.check(program, &claims, &mut self.reader.mistakes)
+    }
+
+    fn signature_claims(&self, program: &Desugared) -> Vec<(Binder, Claim)> {
         let exports: std::collections::HashMap<_, _> =
-            program.exports.iter().map(|&binder| (core.name(binder), binder)).collect();
-        claims.extend(
-            self.signatures
-                .iter()
-                .filter_map(|(name, claim)| Some((*exports.get(&**name)?, claim.clone()))),
-        );
-        types.check(program, &claims, mistakes)
+            program.exports.iter().map(|&binder| (program.core.name(binder), binder)).collect();
+        self.signatures
+            .iter()
+            .filter_map(|(name, claim)| Some((*exports.get(&**name)?, claim.clone())))
+            .collect()
     }
 
     fn finish(
@@ -324,12 +325,18 @@ impl Front {
         if !self.reader.mistakes.is_empty() {
             return Err(self.take_refusal());
         }
+        let mut checked = self.checked(program, inference);
+        checked.core.sources = self.reader.sources;
+        Ok(checked)
+    }
+
+    /// Its core has no sources yet.
+    fn checked(&self, program: Desugared, inference: Option<&Inference>) -> Checked {
         let mut doubts = self.reader.indexing_warnings();
         doubts.extend(program.warnings);
         doubts.extend(inference.iter().flat_map(|inference| inference.incomplete_matches.clone()));
-        let core = Core { sources: self.reader.sources, ..program.core };
-        let Desugared { exports, forks, bare_calls, missing, .. } = program;
-        Ok(Checked {
+        let Desugared { core, exports, forks, bare_calls, missing, .. } = program;
+        Checked {
             core,
             inferred_type: None,
             exports,
@@ -341,7 +348,7 @@ impl Front {
                 .unwrap_or_default(),
             doubts,
             missing,
-        })
+        }
     }
 
     fn take_refusal(&mut self) -> Refusal {

@@ -33,6 +33,13 @@ pub struct TestFile {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A file of tests that has been read, and is still to be checked.
+pub(super) struct Suite {
+    pub forms: Forms,
+    tests: Vec<(Test, Attributes)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
 /// The place of each test so far, by its [`plain_name`].
 pub type Names = HashMap<String, Span>;
 
@@ -44,10 +51,18 @@ pub fn plain_name(name: &str) -> String {
 impl Front {
     /// Checks a file of tests, with [`Self::submission`] if it asks for one.
     pub fn test_file(mut self, source: Source) -> Result<TestFile, Refusal> {
+        let Suite { forms, tests, mut warnings } = self.read_suite(source);
+        let takes_submission = matches!(self.submission, Submission::Refused);
+        let provided_files = std::mem::take(&mut self.provided_files);
+        let checked = self.check(Ending::Exports(None, forms.origin))?;
+        warnings.extend(super::warnings(&checked, |_| None));
+        Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })
+    }
+
+    pub(super) fn read_suite(&mut self, source: Source) -> Suite {
         let forms = self.read_with_attributes(source);
         let mut written = self.reader.attributes.take().unwrap_or_default().into_iter().peekable();
         let body = self.read_pragmas(&forms.items);
-        let takes_submission = matches!(self.submission, Submission::Refused);
         let (mut tests, mut names) = (Vec::new(), Names::new());
         for &form in body {
             let (tree, mut attributes) = (&self.reader.tree, None);
@@ -63,7 +78,6 @@ impl Front {
             let place = self.reader.tree.span(last);
             self.reader.mistakes.push(Diagnostic::new(place, "an attribute goes before a test"));
         }
-        let provided_files = std::mem::take(&mut self.provided_files);
         let exposed = |&span: &Span| {
             Diagnostic::new(span, "submissions may see what this file defines").help(
                 "move it after `#![submission]` to keep it to the tests, or offer it with `#![provide(\"file.lisp\")]`",
@@ -73,9 +87,7 @@ impl Front {
         if self.has(crate::language::pragma::Pragma::DenyWarnings) {
             warnings.drain(..).for_each(|warning| self.reader.mistakes.push(warning));
         }
-        let checked = self.check(Ending::Exports(None, forms.origin))?;
-        warnings.extend(super::warnings(&checked, |_| None));
-        Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })
+        Suite { forms, tests, warnings }
     }
 
     fn read_with_attributes(&mut self, source: Source) -> Forms {
@@ -158,7 +170,10 @@ fn parse(
                     "write one such as `Div-Zero`, `Arith-Err` or `Limit`".to_owned(),
                     |near| format!("did you mean `{near}`?"),
                 );
-                refuse(rule, &format!("`{}` is not an error rule", tree.quote(&[rule])), &help)
+                Box::new(
+                    refuse(rule, &format!("`{}` is not an error rule", tree.quote(&[rule])), &help)
+                        .or_write(near.map(|near| near.to_string())),
+                )
             })?;
             (name, vec![actual], Some(known))
         }

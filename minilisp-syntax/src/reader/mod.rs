@@ -3,7 +3,7 @@
 pub mod characters;
 mod indentation;
 mod indexing;
-mod lexer;
+pub mod lexer;
 pub mod literals;
 pub mod other_languages;
 pub mod outline;

@@ -111,6 +111,11 @@ impl Tree {
         self.damaged.extend(forms);
     }
 
+    /// Every item that was read, in no order.
+    pub fn all(&self) -> impl Iterator<Item = (Syntax, Span)> {
+        self.nodes.iter().copied()
+    }
+
     pub fn get(&self, id: SyntaxId) -> Syntax {
         self.nodes[id.0 as usize].0
     }

@@ -140,6 +140,11 @@ impl<'a> Lines<'a> {
         Self { text, starts: std::iter::once(0).chain(after_breaks).collect() }
     }
 
+    /// With the one after a last line end.
+    pub fn count(&self) -> usize {
+        self.starts.len()
+    }
+
     fn start(&self, line: u32) -> usize {
         let index = line.saturating_sub(1) as usize;
         self.starts.get(index).copied().unwrap_or(self.text.len())

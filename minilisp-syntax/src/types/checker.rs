@@ -3,9 +3,9 @@
 use super::expectation::{Expectation, Reason};
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
 use super::{Builder, Claim, Shape};
-use crate::ast::{Binary, Binder, Core, Node, NodeId};
+use crate::ast::{Binary, Binder, Core, Node, NodeId, Text};
 use crate::collections::{IndexedMap, IndexedSet};
-use crate::desugar::{Desugared, Sugar};
+use crate::desugar::{CURSOR, Depth, Desugared, Sugar};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::Span;
 use std::collections::HashMap;
@@ -58,6 +58,8 @@ pub struct Checker<'a> {
     pub(super) matches: Vec<(NodeId, Type)>,
     /// The type of each node, if a tool has asked for that.
     pub(super) node_types: Option<IndexedMap<NodeId, Type>>,
+    /// See [`Depth::Completion`].
+    is_completing: bool,
     pub(super) prelude: Vec<Type>,
     /// The nodes that may be generalised: literals, names, `lambda`s and data made of these.
     pub(super) is_value: Vec<bool>,
@@ -118,7 +120,8 @@ impl<'a> Checker<'a> {
             foreign: Vec::new(),
             shown: Vec::new(),
             matches: Vec::new(),
-            node_types: program.binder_places.is_some().then(IndexedMap::default),
+            node_types: (program.depth != Depth::Verdict).then(IndexedMap::default),
+            is_completing: program.depth == Depth::Completion,
             prelude: Vec::new(),
             is_value,
             claim_spans: Vec::new(),
@@ -128,11 +131,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Gives a binder the type that Rust claims for it.
-    pub fn assume(&mut self, binder: Binder, claim: &Claim) {
+    pub fn assume(&mut self, binder: Binder, claim: &Claim, listed: &[Shape]) {
         let mut build = |(shape, span): &(Shape, Span)| {
             self.claim_spans.push(*span);
             let origin = (self.core.nodes.len() + self.claim_spans.len() - 1) as u32;
-            let mut builder = Builder::new(self.store, 0, origin);
+            let mut builder = Builder::new(self.store, 0, origin).among(listed);
             let (built, place) = (builder.of(shape), *span);
             let foreign = builder.foreign.into_iter();
             self.foreign.extend(foreign.map(|(number, name, ty)| Foreign {
@@ -232,7 +235,15 @@ impl<'a> Checker<'a> {
         self.tasks.push(Goal::SetLevel(self.level + 1));
         values.iter().for_each(|&(value, ty)| self.check(value, ty, Reason::Inferred));
         self.tasks.push(Goal::SetLevel(self.level));
-        self.tasks.extend(values.iter().map(|&(_, ty)| Goal::Generalize(ty)));
+        let is_polymorphic = |&&(value, _): &&(NodeId, Type)| {
+            !self.is_completing || self.core.span(value).is_prelude()
+        };
+        self.tasks
+            .extend(values.iter().filter(is_polymorphic).map(|&(_, ty)| Goal::Generalize(ty)));
+    }
+
+    pub(super) fn is_cursor(&self, name: Text) -> bool {
+        self.is_completing && &**self.core.text(name) == CURSOR
     }
 
     pub(super) fn instantiate(&mut self, id: NodeId, scheme: Type, expectation: Expectation) {

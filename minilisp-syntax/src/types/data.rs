@@ -144,6 +144,11 @@ impl Checker<'_> {
                         positions[at].takes_anything |= guard.is_none();
                         continue;
                     }
+                    Node::Variant(tag, _) if self.is_cursor(tag) => {
+                        self.note_type(id, positions[at].ty);
+                        positions[at].takes_anything = true;
+                        continue;
+                    }
                     Node::Variant(tag, _) => self.tagged(id, tag, &parts),
                     Node::Tuple(_) => self.store.tuple(&parts),
                     Node::Nil => {

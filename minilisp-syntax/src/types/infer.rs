@@ -27,6 +27,11 @@ impl Checker<'_> {
             Node::Update(_, values) => {
                 self.record(id, core.list(values).last().copied(), expectation)
             }
+            Node::Field(label, record) if self.is_cursor(label) => {
+                let ty = self.variable(record);
+                self.check(record, ty, Reason::Inferred);
+            }
+            Node::Variant(tag, _) if self.is_cursor(tag) => {}
             Node::Field(label, record) => self.field(id, label, record, expectation),
             Node::Variant(tag, _) => self.variant(id, tag, expectation),
             Node::Match(parts) => {

@@ -27,10 +27,11 @@ use checker::Checker;
 use print::Printer;
 pub use print::without_paths;
 pub use shape::{Builder, Shape};
+pub use signature::Misfit;
 use std::collections::HashMap;
 use std::sync::Arc;
-use store::Store;
 pub use store::Type;
+use store::{Kind, Store};
 use usage::Usage;
 
 /// The origin of a type that no node of a program made.
@@ -43,12 +44,22 @@ pub struct Claim {
     pub result: (Shape, Span),
 }
 
+/// The fields or the tags that a type is known to have, each with its own type as text.
+pub struct Members {
+    pub are_tags: bool,
+    /// It has no others.
+    pub is_closed: bool,
+    pub all: Vec<(String, String)>,
+}
+
 /// The types of the names that are bound outside a program.
 #[derive(Default)]
 pub struct Environment {
     store: Store,
     globals: HashMap<Arc<str>, Type>,
     size_when_compacted: usize,
+    /// What each [`Shape::Listed`] stands for.
+    pub listed: Arc<[Shape]>,
 }
 
 /// What a check found out. Its constraints hold in the environment until it is undone.
@@ -89,7 +100,7 @@ impl Environment {
         for (ty, name) in checker.binders.iter_mut().zip(&core.names).take(core.imports as usize) {
             *ty = self.globals.get(name).copied();
         }
-        claims.iter().for_each(|(binder, claim)| checker.assume(*binder, claim));
+        claims.iter().for_each(|(binder, claim)| checker.assume(*binder, claim, &self.listed));
         let ty = checker.run();
         let (usage, foreign_names) = checker.usage();
         let typed = |binder: &Binder| {
@@ -122,6 +133,25 @@ impl Environment {
         Printer::new(&self.store, MAX_LENGTH).with_names(&inference.foreign_names).print(ty)
     }
 
+    pub fn type_of_global(&self, name: &str) -> Option<Type> {
+        self.globals.get(name).copied()
+    }
+
+    pub fn members(&self, inference: &Inference, ty: Type) -> Option<Members> {
+        let kind = self.store.kind(ty);
+        let (Kind::Record(row) | Kind::Variant(row)) = kind else { return None };
+        let all = self
+            .store
+            .entries(row)
+            .into_iter()
+            .map(|(name, ty)| (name.to_owned(), self.print_type(inference, ty)));
+        Some(Members {
+            are_tags: matches!(kind, Kind::Variant(_)),
+            is_closed: row.is_closed,
+            all: all.collect(),
+        })
+    }
+
     pub fn undo(&mut self, inference: &Inference) {
         self.store.roll_back(inference.before);
     }
@@ -132,7 +162,7 @@ impl Environment {
     }
 
     pub fn define(&mut self, name: Arc<str>, shape: &Shape) {
-        let ty = Builder::new(&mut self.store, 1, OUTSIDE).of(shape);
+        let ty = Builder::new(&mut self.store, 1, OUTSIDE).among(&self.listed).of(shape);
         self.define_generalized(name, ty);
     }
 

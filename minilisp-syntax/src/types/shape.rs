@@ -24,6 +24,8 @@ pub enum Shape {
     Variant(Vec<(&'static str, Vec<Shape>)>),
     /// A derived type. It is unfolded when needed, because it may contain itself.
     Derived(fn() -> Shape),
+    /// A derived type from a file, by its place in that file's list.
+    Listed(usize),
     /// A Rust type of which a macro sees only the name, numbered by that macro. The checker finds
     /// out how the program uses it, and the macro has rustc check that.
     Foreign(usize, Arc<str>),
@@ -160,10 +162,12 @@ pub(super) struct PartialRecord {
 /// Makes types from shapes, and the type of a value from the types of its parts.
 pub struct Builder<'a> {
     store: &'a mut Store,
+    /// What each [`Shape::Listed`] stands for.
+    listed: &'a [Shape],
     level: Level,
     origin: u32,
     variables: BTreeMap<char, Type>,
-    /// By the address of the function that unfolds each.
+    /// By the address of the function that unfolds each, or by its place in the list.
     derived: BTreeMap<(usize, Flow), Type>,
     flow: Flow,
     /// The variable that stands for each [`Shape::Foreign`].
@@ -176,6 +180,7 @@ impl<'a> Builder<'a> {
     pub(super) fn new(store: &'a mut Store, level: Level, origin: u32) -> Self {
         Self {
             store,
+            listed: &[],
             level,
             origin,
             variables: BTreeMap::new(),
@@ -184,6 +189,10 @@ impl<'a> Builder<'a> {
             foreign: Vec::new(),
             partial_records: Vec::new(),
         }
+    }
+
+    pub(super) fn among(self, listed: &'a [Shape]) -> Self {
+        Self { listed, ..self }
     }
 
     fn add(&mut self, kind: Kind) -> Type {
@@ -223,19 +232,10 @@ impl<'a> Builder<'a> {
                 self.foreign.push((*number, name.clone(), ty));
                 Kind::Variable
             }
-            Shape::Derived(unfold) => {
-                let (key, partial_before) =
-                    ((*unfold as usize, self.flow), self.partial_records.len());
-                let known = *self.derived.entry(key).or_insert(ty);
-                if known != ty {
-                    return known;
-                }
-                let unfolded = self.of(&unfold());
-                // Another use of the type may leave out other fields.
-                if self.partial_records.len() > partial_before {
-                    self.derived.remove(&key);
-                }
-                Kind::Link(unfolded)
+            Shape::Derived(unfold) => self.unfold(ty, *unfold as usize, unfold),
+            Shape::Listed(index) => {
+                let listed = self.listed;
+                self.unfold(ty, *index, || listed[*index].clone())
             }
             Shape::Defaulted(inner) | Shape::Fallible(inner) => Kind::Link(self.of(inner)),
             Shape::Record(fields) => {
@@ -289,6 +289,21 @@ impl<'a> Builder<'a> {
             self.store.update(ty, |entry| entry.kind = kind);
         }
         ty
+    }
+
+    /// What `ty` is to be, for a type that may contain itself.
+    fn unfold(&mut self, ty: Type, identity: usize, unfold: impl FnOnce() -> Shape) -> Kind {
+        let (key, partial_before) = ((identity, self.flow), self.partial_records.len());
+        let known = *self.derived.entry(key).or_insert(ty);
+        if known != ty {
+            return Kind::Link(known);
+        }
+        let unfolded = self.of(&unfold());
+        // Another use of the type may leave out other fields.
+        if self.partial_records.len() > partial_before {
+            self.derived.remove(&key);
+        }
+        Kind::Link(unfolded)
     }
 
     pub fn tuple(&mut self, parts: &[Type]) -> Type {

@@ -18,6 +18,9 @@ pub struct Misfit {
     pub reason: String,
     pub help: String,
     pub place: Option<Span>,
+    /// What to write at `place`.
+    pub replacement: Option<String>,
+    pub is_missing_field: bool,
 }
 
 impl Environment {
@@ -29,8 +32,18 @@ impl Environment {
         parameters: &[Shape],
         result: &Shape,
     ) -> Option<Misfit> {
-        let (&defined, before) = (self.globals.get(name)?, self.store.mark());
-        let mut builder = Builder::new(&mut self.store, 0, OUTSIDE);
+        self.misfit_of_type(core, *self.globals.get(name)?, parameters, result)
+    }
+
+    pub fn misfit_of_type(
+        &mut self,
+        core: &Core,
+        defined: Type,
+        parameters: &[Shape],
+        result: &Shape,
+    ) -> Option<Misfit> {
+        let before = self.store.mark();
+        let mut builder = Builder::new(&mut self.store, 0, OUTSIDE).among(&self.listed);
         let stated = builder.called_from_rust(parameters, result);
         let mut records = builder.partial_records.into_iter().rev();
         let conflict = (self.store.unify(stated, defined))
@@ -125,7 +138,13 @@ fn explain(core: &Core, store: &Store, defined: Type, conflict: Conflict) -> Mis
         Some(Step::Field(name)) => mention(core, store.name(name), origin),
         _ => None,
     };
-    Misfit { reason, help, place: field.or(place(core, origin)) }
+    Misfit {
+        reason,
+        help,
+        place: field.or(place(core, origin)),
+        replacement: None,
+        is_missing_field: false,
+    }
 }
 
 fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> Misfit {
@@ -144,11 +163,23 @@ fn explain_lone(core: &Core, store: &Store, conflict: Conflict, lone: Lone) -> M
     if lone.is_expected {
         let help = near.map_or_else(listed, |near| format!("is `{mark}{near}` misspelt?"));
         let reason = format!("it leaves out the {noun} `{mark}{name}`");
-        return Misfit { reason, help, place: place(core, store.entry(lacking).origin) };
+        return Misfit {
+            reason,
+            help,
+            place: place(core, store.entry(lacking).origin),
+            replacement: None,
+            is_missing_field: false,
+        };
     }
+    let place = mention(core, store.name(lone.name), store.own_origin(lone.ty));
+    let is_name_alone = |place: Span| place == place.last(mark.len() + name.chars().count());
     Misfit {
         reason: format!("the Rust type has no {noun} `{mark}{name}`"),
         help: near.map_or_else(listed, |near| format!("did you mean `{mark}{near}`?")),
-        place: mention(core, store.name(lone.name), store.own_origin(lone.ty)),
+        place,
+        replacement: near
+            .filter(|_| place.is_some_and(is_name_alone))
+            .map(|near| format!("{mark}{near}")),
+        is_missing_field: matches!(store.kind(lacking), Kind::Record(_)),
     }
 }

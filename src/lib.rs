@@ -40,9 +40,9 @@ mod macros;
 #[doc(inline)]
 pub use minilisp_core::{
     Arguments, Embed, EmbedAsync, EmbedWithContext, Error, ErrorKind, FromValue, Handle, Instance,
-    InstanceWithContext, Interpreter, Location, Options, Outcome, Pragma, Program, Reductions,
-    Rule, Script, ScriptBuilder, ScriptWithContext, Step, Term, ToValue, Trace, Value, ValueKind,
-    Warning,
+    InstanceWithContext, Interface, Interpreter, Location, Options, Outcome, Pragma, Program,
+    Reductions, Rule, Script, ScriptBuilder, ScriptWithContext, Step, Term, ToValue, Trace, Value,
+    ValueKind, Warning,
 };
 
 #[cfg(feature = "serde")]
@@ -137,6 +137,8 @@ mod manual {
     struct YourTypes;
     #[doc = include_str!("../docs/host.md")]
     struct Host;
+    #[doc = include_str!("../docs/editors.md")]
+    struct Editors;
     #[doc = include_str!("../docs/types.md")]
     struct Types;
     #[doc = include_str!("../docs/native.md")]

@@ -38,7 +38,7 @@ pub mod macro_support;
 pub mod test_support;
 
 pub use api::{
-    Instance, InstanceWithContext, Interpreter, Options, Program, Reductions, Script,
+    Instance, InstanceWithContext, Interface, Interpreter, Options, Program, Reductions, Script,
     ScriptBuilder, ScriptWithContext, Step, Term, Trace, Warning,
 };
 #[cfg(feature = "serde")]

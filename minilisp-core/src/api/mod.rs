@@ -18,7 +18,9 @@ mod warning;
 pub use interpreter::Interpreter;
 pub use options::Options;
 pub use program::Program;
-pub use script::{Instance, InstanceWithContext, Script, ScriptBuilder, ScriptWithContext};
+pub use script::{
+    Instance, InstanceWithContext, Interface, Script, ScriptBuilder, ScriptWithContext,
+};
 pub use term::{Reductions, Term};
 pub use trace::{Step, Trace};
 pub use warning::Warning;

@@ -1,4 +1,4 @@
-use super::{Loaded, Script};
+use super::{Interface, Loaded, Script};
 use crate::api::interpreter::Purpose;
 use crate::api::{
     Embed, EmbedAsync, EmbedWithContext, Error, Interpreter, Options, Value, ValueKind, Warning,
@@ -114,6 +114,15 @@ impl ScriptBuilder {
     /// [`ScriptBuilder::parse`] it starts from `folder`, unless the text's name is a path inside that.
     pub fn includes(self, folder: impl AsRef<Path>) -> Self {
         Self { include_folder: Some(folder.as_ref().to_owned()), ..self }
+    }
+
+    /// Describes the pragmas and the definitions so far, for `minilisp check` and editors.
+    pub fn interface(&self) -> Interface {
+        let mut interface = Interface::new(self.pragmas.clone());
+        for Definition { name, value, shape } in &self.definitions {
+            interface.give(name, value.as_function().map(|function| function.parameters), shape());
+        }
+        interface
     }
 
     /// Reads a file, which may be UTF-8, UTF-16 or Windows-1252, and evaluates its definitions.

@@ -1,12 +1,14 @@
 mod builder;
 mod context;
 mod instance;
+mod interface;
 mod isolated;
 mod thread_copies;
 
 pub use builder::ScriptBuilder;
 pub use context::ScriptWithContext;
 pub use instance::{Instance, InstanceWithContext};
+pub use interface::Interface;
 
 use super::{Arguments, Error, FromValue, Options, ValueKind, Warning, evaluate};
 use crate::code::unit::Unit;

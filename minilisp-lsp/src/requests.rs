@@ -1,0 +1,199 @@
+//! The answer to each request about a document. An error is a message for the user.
+
+use crate::diagnostics::Findings;
+use crate::documents::Documents;
+use crate::uris::path_of;
+use lsp_types::{
+    CodeActionParams, CompletionItem, CompletionItemKind, CompletionParams, CompletionTextEdit,
+    DocumentFormattingParams, DocumentSymbolParams, Documentation, GotoDefinitionParams,
+    HoverParams, Location, Range, ReferenceParams, RenameParams, SymbolKind,
+    TextDocumentPositionParams, TextEdit,
+};
+use minilisp_editor::completion::{self, Completion};
+use minilisp_editor::names::{self, Name, Place};
+use minilisp_editor::{format, hover, outline};
+use minilisp_syntax::front::Analysis;
+use minilisp_syntax::source::{Position, Span};
+use serde_json::{Map, Value, json};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub type Answer = Result<Value, String>;
+
+struct Cursor {
+    path: PathBuf,
+    analysis: Rc<Analysis>,
+    at: Position,
+}
+
+impl Cursor {
+    fn new(documents: &mut Documents, params: &TextDocumentPositionParams) -> Result<Self, String> {
+        let path = path_of(&params.text_document.uri);
+        let analysis = documents.analysis(&path)?;
+        let at = documents.positions(&analysis.core.sources[0]).read(params.position);
+        Ok(Self { path, analysis, at })
+    }
+
+    fn name(&self) -> Option<Name> {
+        names::name_at(&self.analysis, self.at)
+    }
+
+    fn range(&self, documents: &Documents, span: Span) -> Range {
+        documents.positions(&self.analysis.core.sources[0]).range(span.start, span.end)
+    }
+}
+
+fn locations(
+    documents: &Documents,
+    places: impl IntoIterator<Item = Place>,
+) -> Result<Vec<Location>, String> {
+    let mut all = Vec::new();
+    for places in Vec::from_iter(places).chunk_by(|a, b| a.file == b.file) {
+        let (source, uri) =
+            (documents.project.source(&places[0].file)?, documents.uri(&places[0].file));
+        let positions = documents.positions(&source);
+        all.extend(
+            places
+                .iter()
+                .map(|place| Location::new(uri.clone(), positions.range(place.start, place.end))),
+        );
+    }
+    Ok(all)
+}
+
+pub fn hover(documents: &mut Documents, params: HoverParams) -> Answer {
+    let cursor = Cursor::new(documents, &params.text_document_position_params)?;
+    let Some(hover) = hover::hover(&cursor.analysis, cursor.at) else { return Ok(Value::Null) };
+    let help = hover.help.map_or(String::new(), |help| format!("\n{}", as_markdown(&help)));
+    let value = format!("```minilisp\n{}\n```{help}", hover.code);
+    Ok(
+        json!({ "contents": { "kind": "markdown", "value": value }, "range": cursor.range(documents, hover.span) }),
+    )
+}
+
+/// A comment stays text: what is outside backticks cannot become a link, an image or HTML.
+fn as_markdown(text: &str) -> String {
+    let is_balanced =
+        |line: &str| line.matches('`').count().is_multiple_of(2) && !line.contains("``");
+    let escaped = |line: &str| {
+        let (mut result, mut is_code, has_code) = (String::new(), false, is_balanced(line));
+        for character in line.chars() {
+            if character == '`' && has_code {
+                is_code = !is_code;
+            } else if !is_code && "\\`[]<>*_#&~".contains(character) {
+                result.push('\\');
+            }
+            result.push(character);
+        }
+        result
+    };
+    text.lines().map(escaped).collect::<Vec<_>>().join("\n")
+}
+
+pub fn completion(documents: &mut Documents, params: CompletionParams) -> Answer {
+    let path = path_of(&params.text_document_position.text_document.uri);
+    let source = documents.project.source(&path)?;
+    let positions = documents.positions(&source);
+    let at = positions.read(params.text_document_position.position);
+    let completions = completion::complete(&documents.project.setting_of(&path), &source, at);
+    let range = positions.range(completions.start, at);
+    let item = |(index, Completion { name, kind, ty, help })| CompletionItem {
+        kind: Some(match kind {
+            completion::Kind::Name => CompletionItemKind::VARIABLE,
+            completion::Kind::Function => CompletionItemKind::FUNCTION,
+            completion::Kind::Form => CompletionItemKind::KEYWORD,
+            completion::Kind::Field => CompletionItemKind::FIELD,
+            completion::Kind::Tag => CompletionItemKind::ENUM_MEMBER,
+        }),
+        detail: ty,
+        documentation: help.map(|help| Documentation::String(help.to_owned())),
+        sort_text: Some(format!("{index:06}")),
+        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, name.clone()))),
+        label: name,
+        ..Default::default()
+    };
+    Ok(json!(completions.all.into_iter().enumerate().map(item).collect::<Vec<_>>()))
+}
+
+pub fn definition(documents: &mut Documents, params: GotoDefinitionParams) -> Answer {
+    let cursor = Cursor::new(documents, &params.text_document_position_params)?;
+    Ok(json!(locations(documents, cursor.name().and_then(|name| name.definition))?.first()))
+}
+
+pub fn references(documents: &mut Documents, params: ReferenceParams) -> Answer {
+    let cursor = Cursor::new(documents, &params.text_document_position)?;
+    let Some(name) = cursor.name() else { return Ok(Value::Null) };
+    let mut places = names::references(&documents.project, &cursor.path, &name);
+    places.retain(|place| {
+        params.context.include_declaration || Some(place) != name.definition.as_ref()
+    });
+    Ok(json!(locations(documents, places)?))
+}
+
+pub fn prepare_rename(documents: &mut Documents, params: TextDocumentPositionParams) -> Answer {
+    let cursor = Cursor::new(documents, &params)?;
+    Ok(json!(
+        cursor
+            .name()
+            .filter(|name| name.definition.is_some())
+            .map(|name| cursor.range(documents, name.span))
+    ))
+}
+
+pub fn rename(documents: &mut Documents, params: RenameParams) -> Answer {
+    let cursor = Cursor::new(documents, &params.text_document_position)?;
+    let name = cursor.name().ok_or("only a name that the program binds can be renamed")?;
+    let places = names::rename(&documents.project, &cursor.path, &name, &params.new_name)?;
+    let edits = |in_file: &[Location]| {
+        let edits: Vec<_> = in_file
+            .iter()
+            .map(|location| TextEdit::new(location.range, params.new_name.clone()))
+            .collect();
+        (in_file[0].uri.to_string(), json!(edits))
+    };
+    let changes: Map<_, _> =
+        locations(documents, places)?.chunk_by(|a, b| a.uri == b.uri).map(edits).collect();
+    Ok(json!({ "changes": changes }))
+}
+
+pub fn symbols(documents: &mut Documents, params: DocumentSymbolParams) -> Answer {
+    let analysis = documents.analysis(&path_of(&params.text_document.uri))?;
+    let positions = documents.positions(&analysis.core.sources[0]);
+    let symbol = |outline::Entry { name, kind, name_span, span }| {
+        let kind = match kind {
+            outline::Kind::Function => SymbolKind::FUNCTION,
+            outline::Kind::Value => SymbolKind::CONSTANT,
+            outline::Kind::Test => SymbolKind::METHOD,
+        };
+        let [range, selection] =
+            [span, name_span].map(|span: Span| positions.range(span.start, span.end));
+        json!({ "name": name, "kind": kind, "range": range, "selectionRange": selection })
+    };
+    Ok(outline::outline(&analysis).into_iter().map(symbol).collect())
+}
+
+/// A text that cannot be read gets no edits. Its diagnostics say why.
+pub fn formatting(documents: &mut Documents, params: DocumentFormattingParams) -> Answer {
+    let path = path_of(&params.text_document.uri);
+    let (document, source) = (
+        documents.open.get(&path).ok_or("this document is not open")?,
+        documents.project.source(&path)?,
+    );
+    let text = document.text.trim_start_matches('\u{feff}');
+    let Ok(formatted) = format::format(&source.name, text) else { return Ok(Value::Null) };
+    let edit =
+        (formatted != text).then(|| TextEdit::new(documents.positions(&source).whole(), formatted));
+    Ok(json!(Vec::from_iter(edit)))
+}
+
+pub fn code_actions(findings: &Findings, params: CodeActionParams) -> Answer {
+    let (uri, asked) = (params.text_document.uri, params.range);
+    let touches = |range: Range| range.start <= asked.end && asked.start <= range.end;
+    let actions = findings.get(&path_of(&uri)).into_iter().flatten().filter_map(|finding| {
+        let fix = finding.fix.as_ref().filter(|fix| touches(fix.range) || touches(finding.diagnostic.range))?;
+        let title = if fix.new_text.is_empty() { "Delete it".to_owned() } else { format!("Write `{}`", fix.new_text.trim()) };
+        let edit = json!({ "changes": { uri.as_str(): [fix] } });
+        Some(json!({ "title": title, "kind": "quickfix", "isPreferred": true, "diagnostics": [finding.diagnostic], "edit": edit }))
+    });
+    Ok(actions.collect())
+}

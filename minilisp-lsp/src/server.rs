@@ -1,0 +1,225 @@
+//! The protocol's life cycle, and which message goes where.
+
+use crate::diagnostics::{self, Findings};
+use crate::documents::{Document, Documents};
+use crate::positions::Encoding;
+use crate::uris::path_of;
+use crate::{requests, transport};
+use lsp_server::{ErrorCode, Message, Notification, Request};
+use lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+    PublishDiagnosticsParams, Uri,
+};
+use minilisp_editor::project::Project;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    New,
+    Running,
+    ShutDown,
+}
+
+/// It reads and writes nothing but the files that documents include.
+pub struct Server {
+    stage: Stage,
+    has_exited: bool,
+    documents: Documents,
+    /// `None` since a change.
+    findings: Option<Findings>,
+    /// What the client has for each file, and the version that this was for.
+    published: BTreeMap<PathBuf, PublishDiagnosticsParams>,
+}
+
+type Failure = (ErrorCode, String);
+
+fn parse<P: DeserializeOwned>(params: Value) -> Result<P, Failure> {
+    serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
+}
+
+impl Server {
+    pub fn new(project: Project) -> Self {
+        Self {
+            stage: Stage::New,
+            has_exited: false,
+            documents: Documents::new(project),
+            findings: None,
+            published: BTreeMap::new(),
+        }
+    }
+
+    pub fn has_exited(&self) -> bool {
+        self.has_exited
+    }
+
+    pub fn is_shut_down(&self) -> bool {
+        self.stage == Stage::ShutDown
+    }
+
+    /// Gives the messages to send back.
+    pub fn receive(&mut self, message: Value) -> Vec<Value> {
+        let id = message
+            .get("id")
+            .filter(|id| id.is_i64() || id.is_string())
+            .cloned()
+            .unwrap_or_default();
+        let (has_id, is_response) =
+            (message.get("id").is_some(), message.get("result").or(message.get("error")).is_some());
+        match message.is_object().then(|| serde_json::from_value(message)) {
+            Some(Ok(Message::Request(request))) => vec![match self.request(request) {
+                Ok(result) => transport::response(id, result),
+                Err((code, problem)) => transport::error(id, code, &problem),
+            }],
+            Some(Ok(Message::Notification(notification))) if !has_id => {
+                let Err((_, problem)) = self.notification(notification) else { return Vec::new() };
+                vec![transport::notification(
+                    "window/logMessage",
+                    json!({ "type": 1, "message": problem }),
+                )]
+            }
+            _ if is_response => Vec::new(),
+            _ => vec![transport::error(
+                id,
+                ErrorCode::InvalidRequest,
+                "this is no request, notification or response",
+            )],
+        }
+    }
+
+    fn request(&mut self, Request { method, params, .. }: Request) -> Result<Value, Failure> {
+        let documents = &mut self.documents;
+        let answer = match (self.stage, &*method) {
+            (Stage::New, "initialize") => return Ok(self.initialize(&params)),
+            (Stage::New, _) => {
+                return Err((
+                    ErrorCode::ServerNotInitialized,
+                    "`initialize` comes first".to_owned(),
+                ));
+            }
+            (Stage::ShutDown, _) => {
+                return Err((ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
+            }
+            (_, "initialize") => {
+                return Err((
+                    ErrorCode::InvalidRequest,
+                    "the server is initialized already".to_owned(),
+                ));
+            }
+            (_, "shutdown") => {
+                self.stage = Stage::ShutDown;
+                Ok(Value::Null)
+            }
+            (_, "textDocument/hover") => requests::hover(documents, parse(params)?),
+            (_, "textDocument/completion") => requests::completion(documents, parse(params)?),
+            (_, "textDocument/definition") => requests::definition(documents, parse(params)?),
+            (_, "textDocument/references") => requests::references(documents, parse(params)?),
+            (_, "textDocument/prepareRename") => {
+                requests::prepare_rename(documents, parse(params)?)
+            }
+            (_, "textDocument/rename") => requests::rename(documents, parse(params)?),
+            (_, "textDocument/documentSymbol") => requests::symbols(documents, parse(params)?),
+            (_, "textDocument/formatting") => requests::formatting(documents, parse(params)?),
+            (_, "textDocument/codeAction") => requests::code_actions(
+                self.findings.get_or_insert_with(|| diagnostics::find(documents)),
+                parse(params)?,
+            ),
+            _ => return Err((ErrorCode::MethodNotFound, format!("no method `{method}`"))),
+        };
+        answer.map_err(|problem| (ErrorCode::RequestFailed, problem))
+    }
+
+    /// It takes just what it needs, so that an odd capability does not stop it.
+    fn initialize(&mut self, params: &Value) -> Value {
+        let offered =
+            parse::<Vec<_>>(params["capabilities"]["general"]["positionEncodings"].clone());
+        self.documents.encoding = Encoding::choose(&offered.unwrap_or_default());
+        let folders = params["workspaceFolders"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|folder| &folder["uri"]);
+        let uris =
+            folders.chain([&params["rootUri"]]).filter_map(|uri| uri.as_str()?.parse::<Uri>().ok());
+        self.documents.project.folders.extend(uris.map(|uri| path_of(&uri)));
+        self.documents.project.folders.dedup();
+        self.stage = Stage::Running;
+        json!({
+            "serverInfo": { "name": "minilisp", "version": env!("CARGO_PKG_VERSION") },
+            "capabilities": {
+                "positionEncoding": self.documents.encoding.kind(),
+                "textDocumentSync": { "openClose": true, "change": 1, "save": true },
+                "hoverProvider": true,
+                "completionProvider": { "triggerCharacters": [".", ":"] },
+                "definitionProvider": true,
+                "referencesProvider": true,
+                "renameProvider": { "prepareProvider": true },
+                "documentSymbolProvider": true,
+                "documentFormattingProvider": true,
+                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+            },
+        })
+    }
+
+    fn notification(
+        &mut self,
+        Notification { method, params }: Notification,
+    ) -> Result<(), Failure> {
+        self.has_exited |= method == "exit";
+        match &*method {
+            _ if self.stage != Stage::Running => return Ok(()),
+            "textDocument/didOpen" => {
+                let DidOpenTextDocumentParams { text_document: opened } = parse(params)?;
+                self.published.remove(&path_of(&opened.uri));
+                self.documents.open(Document {
+                    uri: opened.uri,
+                    version: opened.version,
+                    text: opened.text,
+                });
+            }
+            "textDocument/didChange" => {
+                let DidChangeTextDocumentParams { text_document, content_changes } = parse(params)?;
+                self.documents.change(&text_document.uri, text_document.version, content_changes);
+            }
+            "textDocument/didClose" => self
+                .documents
+                .close(&parse::<DidCloseTextDocumentParams>(params)?.text_document.uri),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+                self.documents.forget_analyses()
+            }
+            _ => return Ok(()),
+        }
+        self.findings = None;
+        Ok(())
+    }
+
+    /// The notifications that bring the client's diagnostics up to date.
+    pub fn diagnostics(&mut self) -> Vec<Value> {
+        let findings = self.findings.get_or_insert_with(|| diagnostics::find(&mut self.documents));
+        let current = findings.iter().map(|(path, findings)| {
+            let version = self.documents.open.get(path).map(|document| document.version);
+            let diagnostics = findings.iter().map(|finding| finding.diagnostic.clone()).collect();
+            (
+                path.clone(),
+                PublishDiagnosticsParams::new(self.documents.uri(path), diagnostics, version),
+            )
+        });
+        let current = current.collect();
+        let mut earlier = std::mem::replace(&mut self.published, current);
+        let mut changed = Vec::new();
+        for (path, params) in &self.published {
+            changed.extend((earlier.remove(path).as_ref() != Some(params)).then(|| params.clone()));
+        }
+        changed.extend(
+            earlier
+                .into_values()
+                .map(|stale| PublishDiagnosticsParams::new(stale.uri, Vec::new(), None)),
+        );
+        changed
+            .into_iter()
+            .map(|params| transport::notification("textDocument/publishDiagnostics", params))
+            .collect()
+    }
+}

@@ -5,8 +5,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const CRATES: [&str; 5] =
-    ["minilisp-syntax", "minilisp-core", "minilisp-macros", "minilisp-viewer", "minilisp-cli"];
+const CRATES: [&str; 7] = [
+    "minilisp-editor",
+    "minilisp-lsp",
+    "minilisp-syntax",
+    "minilisp-core",
+    "minilisp-macros",
+    "minilisp-viewer",
+    "minilisp-cli",
+];
 
 /// The floor of each top-level module, from the table under the crate's heading.
 fn floors(krate: &str) -> HashMap<&'static str, usize> {

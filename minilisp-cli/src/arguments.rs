@@ -16,7 +16,8 @@ Examples:
   minilisp trace -e '(let (n 6) (* n 7))'
   minilisp trace --format html fib.lisp > fib.html
   minilisp test tests.lisp submissions/*.lisp
-  minilisp doc foldl
+  minilisp fmt --check rules
+minilisp doc foldl
   minilisp type -e '(lambda (f x) (f (f x)))'
   minilisp normalize --steps -e '((lambda (x) (x x)) y)'
 
@@ -108,6 +109,27 @@ pub enum Command {
         /// The programs, files of definitions or files of tests, or `-` for standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
+        /// The host's names and types [default: the nearest minilisp.interface]
+        #[arg(long, value_name = "FILE")]
+        interface: Option<PathBuf>,
+    },
+    /// Rewrite files in the one style
+    Fmt {
+        /// Files, folders of .lisp and .mlisp files, or `-` for standard input to standard output
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
+        /// Change nothing: list the files that would change, with status 1
+        #[arg(long)]
+        check: bool,
+    },
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// The host's names and types [default: the nearest minilisp.interface]
+        #[arg(long, value_name = "FILE")]
+        interface: Option<PathBuf>,
+        /// Some clients say so. There is no other way
+        #[arg(long, hide = true)]
+        stdio: bool,
     },
     /// Run a file of tests, once for each submission if it starts with #![submission(name, ...)]
     ///

@@ -11,6 +11,10 @@ pub enum Failure {
         name: String,
         cause: DecodeError,
     },
+    Unwritable {
+        name: String,
+        cause: io::Error,
+    },
     /// A command that makes no sense.
     Usage(String),
     Io(io::Error),
@@ -33,7 +37,9 @@ impl Failure {
             Self::Program(_) | Self::Unreadable { cause: DecodeError::TooLarge, .. } => {
                 Status::Refused
             }
-            Self::Unreadable { .. } | Self::Usage(_) | Self::Io(_) => Status::BadUsage,
+            Self::Unreadable { .. } | Self::Unwritable { .. } | Self::Usage(_) | Self::Io(_) => {
+                Status::BadUsage
+            }
         }
     }
 
@@ -44,7 +50,7 @@ impl Failure {
             Self::Program(error) => {
                 std::error::Error::source(error).and_then(|cause| cause.downcast_ref())
             }
-            Self::Unreadable { .. } | Self::Usage(_) => None,
+            Self::Unreadable { .. } | Self::Unwritable { .. } | Self::Usage(_) => None,
         };
         cause.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     }
@@ -55,6 +61,7 @@ impl fmt::Display for Failure {
         match self {
             Self::Program(error) => f.write_str(&cli_support::describe(error)),
             Self::Unreadable { name, cause } => write!(f, "cannot read `{name}`: {cause}"),
+            Self::Unwritable { name, cause } => write!(f, "cannot write `{name}`: {cause}"),
             Self::Usage(text) => f.write_str(text),
             Self::Io(error) => write!(f, "cannot write the output: {error}"),
         }

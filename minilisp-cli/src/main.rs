@@ -1,8 +1,10 @@
 //! The `minilisp` command.
 
 mod arguments;
+mod checking;
 mod console;
 mod failure;
+mod formatting;
 mod input;
 mod marking;
 mod reference;
@@ -17,11 +19,13 @@ use failure::{Failure, Status};
 use input::Input;
 use marking::Csv;
 use minilisp_core::{Options, Pragma, Program, Term, cli_support};
+use minilisp_editor::interface::STACK_SIZE;
+use minilisp_editor::project::{Project, resolved};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
 use minilisp_syntax::front::{Checked, Front, warnings};
 use minilisp_syntax::source::Source;
 use minilisp_viewer::rows::SHOWN_STEPS;
-use std::io::Write;
+use std::io::{BufReader, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -52,13 +56,30 @@ fn conclude(failure: &Failure, settings: &Settings) -> Status {
 
 fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
     match command {
-        Command::Check { files } => {
-            let failures = files.iter().filter_map(|file| check(file, settings).err());
-            // A file that could not be read matters more than one that was refused.
-            return Ok(failures
-                .map(|failure| conclude(&failure, settings))
-                .min()
-                .unwrap_or(Status::Success));
+        Command::Check { files, interface } => {
+            return with_project(interface.as_deref(), settings, |project| {
+                let failures =
+                    files.iter().filter_map(|file| checking::check(file, &project, settings).err());
+                // A file that could not be read matters more than one that was refused.
+                Ok(failures
+                    .map(|failure| conclude(&failure, settings))
+                    .min()
+                    .unwrap_or(Status::Success))
+            });
+        }
+        Command::Fmt { paths, check } => {
+            let mode = if check { formatting::Mode::Check } else { formatting::Mode::Replace };
+            return Ok(formatting::run(&paths, mode, settings));
+        }
+        Command::Lsp { interface, stdio: _ } => {
+            return with_project(interface.as_deref(), settings, |project| {
+                let was_shut_down = minilisp_lsp::serve(
+                    project,
+                    BufReader::new(std::io::stdin()),
+                    std::io::stdout(),
+                )?;
+                Ok(if was_shut_down { Status::Success } else { Status::Failed })
+            });
         }
         Command::Run { file } => run(read_file(&file)?, settings)?,
         Command::Eval { program } => run(console::read_argument(&program), settings)?,
@@ -103,16 +124,24 @@ fn warned(checked: Checked, settings: &Settings) -> Checked {
     checked
 }
 
-fn check(file: &Path, settings: &Settings) -> Result<(), Failure> {
-    let source = read_file(file)?;
-    match front(settings).file(source.clone()) {
-        Ok(checked) => _ = warned(checked, settings),
-        Err(_) if front(settings).sign_of_tests(source.clone()).is_some() => {
-            _ = marking::check_alone(source, settings)?
-        }
-        Err(refusal) => return Err(refusal.into()),
-    }
-    Ok(())
+/// Works on a thread with the stack that the types of an interface may need.
+fn with_project(
+    interface: Option<&Path>,
+    settings: &Settings,
+    work: impl FnOnce(Project) -> Result<Status, Failure> + Send,
+) -> Result<Status, Failure> {
+    interface.map(read_file).transpose()?;
+    let project = || Project {
+        pragmas: settings.pragmas(),
+        interface: interface.map(resolved),
+        ..Project::default()
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, || work(project()))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// Checks a whole program. A file of tests gets one mistake, which says how to run it.

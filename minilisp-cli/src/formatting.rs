@@ -1,0 +1,92 @@
+//! `minilisp fmt`.
+
+use crate::arguments::Settings;
+use crate::console::print;
+use crate::failure::{Failure, Status};
+use crate::report::report;
+use minilisp_editor::format::format;
+use minilisp_editor::project::{is_source_file, walk};
+use minilisp_syntax::diagnostic::printable;
+use minilisp_syntax::source::encoding::{DecodeError, read_as_saved};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Replace,
+    Check,
+}
+
+/// It goes on after a file that fails, and gives the status that matters most.
+pub fn run(paths: &[PathBuf], mode: Mode, settings: &Settings) -> Status {
+    let status = |file: Result<PathBuf, Failure>| {
+        file.and_then(|file| format_file(&file, mode, settings)).unwrap_or_else(|failure| {
+            report(&failure, settings.json);
+            failure.status()
+        })
+    };
+    let statuses: Vec<_> = paths.iter().flat_map(|path| files_in(path)).map(status).collect();
+    let by_weight = [Status::BadUsage, Status::Refused, Status::Failed];
+    by_weight.into_iter().find(|status| statuses.contains(status)).unwrap_or(Status::Success)
+}
+
+fn files_in(path: &Path) -> Vec<Result<PathBuf, Failure>> {
+    if !path.is_dir() {
+        return vec![Ok(path.to_owned())];
+    }
+    let file = |entry: walkdir::Result<walkdir::DirEntry>| match entry {
+        Ok(entry) => (entry.file_type().is_file() && is_source_file(entry.path()))
+            .then(|| Ok(entry.into_path())),
+        Err(error) => {
+            let name = error.path().unwrap_or(path).display().to_string();
+            Some(Err(Failure::Unreadable { name, cause: DecodeError::Io(error.into()) }))
+        }
+    };
+    walk(path).filter_map(file).collect()
+}
+
+fn format_file(path: &Path, mode: Mode, settings: &Settings) -> Result<Status, Failure> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+    let saved = if is_stdin {
+        read_as_saved(io::stdin())
+    } else {
+        File::open(path).map_err(DecodeError::Io).and_then(read_as_saved)
+    };
+    let (text, encoding) =
+        saved.map_err(|cause| Failure::Unreadable { name: name.clone(), cause })?;
+    let formatted = format(&name, &text)?;
+    match mode {
+        Mode::Replace if is_stdin => io::stdout().write_all(&encoding.encode(&formatted))?,
+        _ if formatted == text => {}
+        Mode::Check => {
+            print(settings, "file", &name.chars().map(printable).collect::<String>())?;
+            return Ok(Status::Failed);
+        }
+        Mode::Replace => replace(path, &encoding.encode(&formatted))
+            .map_err(|cause| Failure::Unwritable { name, cause })?,
+    }
+    Ok(Status::Success)
+}
+
+/// Whoever reads the file sees the old content or the new, even after a crash. A link stays a link.
+fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    let path = path.canonicalize()?;
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a file"));
+    }
+    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    new.write_all(content)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only some users may give a file away. For the others it becomes their own, as in an editor.
+        _ = fchown(new.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    }
+    new.as_file().set_permissions(metadata.permissions())?;
+    new.as_file().sync_all()?;
+    new.persist(&path)?;
+    Ok(())
+}

@@ -1,0 +1,109 @@
+//! `minilisp fmt`, and `minilisp check` with a host's interface.
+
+mod common;
+
+use common::{file, minilisp};
+use std::fs;
+use std::path::Path;
+
+fn name(path: &Path) -> &str {
+    path.to_str().unwrap()
+}
+
+#[test]
+fn a_folder_is_checked_and_then_formatted() {
+    let texts = [
+        ("a.lisp", "(f  1)"),
+        ("deep/b.mlisp", "(g  2)"),
+        ("good.lisp", "1\n"),
+        ("c.txt", "(f  1)"),
+        (".git/d.lisp", "(f  1)"),
+    ];
+    let files = texts.map(|(path, text)| file(&format!("fmt/{path}"), text));
+    let folder = name(files[0].parent().unwrap());
+    let listed = format!("{}\n{}\n", name(&files[0]), name(&files[1]));
+    assert_eq!(minilisp(&["fmt", "--check", folder], ""), (1, listed, String::new()));
+    assert_eq!(minilisp(&["fmt", folder], ""), (0, String::new(), String::new()));
+    assert_eq!(
+        files.each_ref().map(|file| fs::read_to_string(file).unwrap()),
+        ["(f 1)\n", "(g 2)\n", "1\n", "(f  1)", "(f  1)"]
+    );
+    assert_eq!(minilisp(&["fmt", "--check", folder], "").0, 0);
+    assert_eq!(minilisp(&["fmt", "-"], "(f\n1)"), (0, "(f 1)\n".to_owned(), String::new()));
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_left_and_the_others_are_done() {
+    let (broken, other) = (file("fmt-broken/a.lisp", "(f  1"), file("fmt-broken/b.lisp", "(f  1)"));
+    let (status, _, errors) = minilisp(&["fmt", name(&broken), name(&other)], "");
+    assert!(status == 3 && errors.contains("unclosed `(`"), "{errors}");
+    assert_eq!([broken, other].map(|file| fs::read_to_string(file).unwrap()), ["(f  1", "(f 1)\n"]);
+    assert_eq!(minilisp(&["fmt", "missing.lisp"], "").0, 2);
+}
+
+#[test]
+fn a_file_keeps_its_encoding() {
+    let encodings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 }).collect(),
+    ];
+    for encode in encodings {
+        let path = file("fmt-encoded.lisp", encode("(str  \"año €\")\r\n"));
+        assert_eq!(minilisp(&["fmt", name(&path)], "").0, 0);
+        assert_eq!(fs::read(path).unwrap(), encode("(str \"año €\")\r\n"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_permissions_and_its_links() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let path = file("fmt-linked/a.lisp", "(f  1)");
+    let link = path.with_file_name("link.lisp");
+    _ = symlink(&path, &link);
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o751)).unwrap();
+    assert_eq!(minilisp(&["fmt", name(&link)], "").0, 0);
+    assert!(link.is_symlink());
+    assert_eq!(
+        (fs::read_to_string(&path).unwrap(), path.metadata().unwrap().permissions().mode() & 0o777),
+        ("(f 1)\n".into(), 0o751)
+    );
+    assert_eq!(path.parent().unwrap().read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn check_knows_the_hosts_names() {
+    let interface =
+        file("host/minilisp.interface", include_str!("../../editors/neovim/minilisp.interface"));
+    let helper = file("host/rules/cost.lisp", "(define (net line) (* line.prize (vat \"ES\")))");
+    let main =
+        file("host/rules/main.lisp", "#![include(\"cost.lisp\")] (define (cost line) (net line))");
+    let (status, _, errors) = minilisp(&["check", name(&main)], "");
+    assert!(
+        status == 3
+            && errors.contains("cost.lisp:1:28")
+            && errors.contains("did you mean `price`?"),
+        "{errors}"
+    );
+    assert_eq!(minilisp(&["check", name(&helper)], ""), (0, String::new(), String::new()));
+
+    let check = |text| minilisp(&["check", "--interface", name(&interface), "-"], text);
+    assert_eq!(check("(define (cost line) (* line.price (vat \"ES\")))").0, 0);
+    assert!(check("(define (other line) 1.0)").2.contains("the host calls `cost`"));
+    assert_eq!(minilisp(&["check", "--interface", "missing", name(&main)], "").0, 2);
+}
+
+#[test]
+fn the_deepest_interface_is_checked_without_overflowing_the_stack() {
+    let nested = |number| {
+        format!("(type T{number} {}T{}{})", "(list ".repeat(31), number % 2048 + 1, ")".repeat(31))
+    };
+    let text = format!(
+        "(minilisp-interface 1) (pragma \"#![typed]\") (data \"deep\" T1) {}",
+        (1..=2048).map(nested).collect::<String>()
+    );
+    let interface = file("deep.interface", text);
+    assert_eq!(minilisp(&["check", "--interface", name(&interface), "-"], "(length deep)").0, 0);
+}

@@ -4,6 +4,7 @@
 
 mod build;
 mod calls;
+mod editing;
 mod host;
 mod native;
 mod scripts;
@@ -30,6 +31,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("host", host::run),
     ("scripts", scripts::run),
     ("async", waiting::run),
+    ("editing", editing::run),
     ("build", build::run),
 ];
 

@@ -3,13 +3,19 @@
 use std::process::Command;
 
 /// Dependencies of ours that state no version, at the release that was found to build with it.
-const UNSTATED: [&str; 6] = [
+const UNSTATED: [&str; 12] = [
+    "bitflags v1",
     "cfg_aliases v0.2",
     "fd-lock v4",
+    "fluent-uri v0.1",
+    "lsp-server v0.7",
+    "lsp-types v0.97",
     "rustyline v17",
+    "same-file v1",
     "static_assertions v1",
     "tinyvec v1",
     "utf8parse v0.2",
+    "walkdir v2",
 ];
 
 #[cfg(unix)]

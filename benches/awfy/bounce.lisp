@@ -2,13 +2,23 @@
   (define seed (ref 74755))
   (define (random _) (:= seed (bit-and (+ (* (val seed) 1309) 13849) 65535)))
   (define (ball _)
-    (let* ((x (mod (random ()) 500)) (y (mod (random ()) 500))
-           (dx (- (mod (random ()) 300) 150)) (dy (- (mod (random ()) 300) 150)))
+    (let* ((x (mod (random ()) 500))
+           (y (mod (random ()) 500))
+           (dx (- (mod (random ()) 300) 150))
+           (dy (- (mod (random ()) 300) 150)))
       (x: (ref x), y: (ref y), dx: (ref dx), dy: (ref dy))))
   (define (advance position speed)
     (let (to (:= position (+ (val position) (val speed))))
-      (cond [(> to 500) (begin (:= position 500) (:= speed (- (abs (val speed)))) #t)]
-            [(< to 0) (begin (:= position 0) (:= speed (abs (val speed))) #t)]
+      (cond [(> to 500)
+             (begin
+               (:= position 500)
+               (:= speed (- (abs (val speed))))
+               #t)]
+            [(< to 0)
+             (begin
+               (:= position 0)
+               (:= speed (abs (val speed)))
+               #t)]
             [else #f])))
   (define balls (map ball (range 0 100)))
   (define bounces (ref 0))

@@ -9,12 +9,19 @@
     (match (array-get pile piles)
       [[] (error "an empty pile")]
       [(top, below) (begin (array-set pile below piles) top)]))
-  (define (move-top from to) (begin (push (pop from) to) (:= moves (+ (val moves) 1)) ()))
+  (define (move-top from to)
+    (begin
+      (push (pop from) to)
+      (:= moves (+ (val moves) 1))
+      ()))
   (define (move n from to)
     (if (= n 1)
         (move-top from to)
         (let (other (- (- 3 from) to))
-          (begin (move (- n 1) from other) (move-top from to) (move (- n 1) other to)))))
+          (begin
+            (move (- n 1) from other)
+            (move-top from to)
+            (move (- n 1) other to)))))
   (begin
     (for (i (range 0 disks)) (push (- disks i) 0))
     (move disks 0 1)

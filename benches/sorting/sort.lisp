@@ -1,5 +1,6 @@
 (define digits (array (split "" "0123456789abcdef")))
-(define (random-text size) (join "" (map (lambda (_) (array-get (random 16) digits)) (range 0 size))))
+(define (random-text size)
+  (join "" (map (lambda (_) (array-get (random 16) digits)) (range 0 size))))
 
 (define (swap i j items)
   (let (held (array-get i items))
@@ -12,7 +13,8 @@
       (swap middle high items)
       (let scan ((i low) (free low))
         (cond [(= i high) (begin (swap free high items) free)]
-              [(before? (array-get i items) pivot) (begin (swap i free items) (scan (+ i 1) (+ free 1)))]
+              [(before? (array-get i items) pivot)
+               (begin (swap i free items) (scan (+ i 1) (+ free 1)))]
               [else (scan (+ i 1) free)])))))
 
 (define (quicksort items low high)

@@ -1,9 +1,12 @@
 ; Breadth-first search of a grid, with a dictionary of the places that have been seen.
 (define side 120)
-(define (open? (x, y)) (and (<= 0 x (- side 1)) (<= 0 y (- side 1)) (!= (mod (+ (* x x) (* 3 y) (* x y)) 7) 0)))
+(define (open? (x, y))
+  (and (<= 0 x (- side 1)) (<= 0 y (- side 1)) (!= (mod (+ (* x x) (* 3 y) (* x y)) 7) 0)))
 (define (neighbours (x, y)) (filter open? [((+ x 1), y), ((- x 1), y), (x, (+ y 1)), (x, (- y 1))]))
 (define (visit distance (next, seen) place)
-  (match (get place seen) [:None ((place, next), (put place distance seen))] [_ (next, seen)]))
+  (match (get place seen)
+    [:None ((place, next), (put place distance seen))]
+    [_ (next, seen)]))
 (define (search frontier seen distance)
   (if (null? frontier)
       (sum (map snd (entries seen)))

@@ -1,7 +1,4 @@
 ; Functions
-(define (fact n)
-  (if (= n 0)
-      1
-      (* n (fact (- n 1)))))
+(define (fact n) (if (= n 0) 1 (* n (fact (- n 1)))))
 
 (fact 3)

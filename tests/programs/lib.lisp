@@ -1,5 +1,4 @@
 ; Shared by the tests of #![include].
 (define (square n) (* n n))
-(define (inverse n)
-  (/ 100 n))
+(define (inverse n) (/ 100 n))
 (square 3)

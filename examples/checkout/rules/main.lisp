@@ -14,4 +14,7 @@
      (let (net (discounted order gross))
        (if (> net order.credit-limit)
            (:Err (:OverLimit (by: (- net order.credit-limit))))
-           (:Ok (order-id: order.id, total: net, due: (+ order.placed-at (* 30 day)), extra: order.extra))))]))
+           (:Ok (order-id: order.id,
+                 total: net,
+                 due: (+ order.placed-at (* 30 day)),
+                 extra: order.extra))))]))

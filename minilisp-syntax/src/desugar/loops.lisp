@@ -21,5 +21,4 @@
 ; Together these are `(for-each f (range a b))`. The first fails wherever `range` would.
 (define (range-check a b) (if (< a b) (+ a 1) a))
 (define (for-range f a b)
-  (letrec (go (lambda (a) (if (< a b) (begin (f a) (go (+ a 1))) ())))
-    (go a)))
+  (letrec (go (lambda (a) (if (< a b) (begin (f a) (go (+ a 1))) ()))) (go a)))

@@ -42,6 +42,10 @@ pub fn find(documents: &mut Documents) -> Findings {
             let Ok(analysis) = documents.analysis(root) else { continue };
             let mut mistakes = analysis.mistakes.clone();
             mistakes.extend(pointer_to_included(&analysis));
+            // Tests lack the host's names, which is no fault of a script that they include.
+            if !analysis.is_script && documents.project.interface_of(root).is_some() {
+                mistakes.retain(|mistake| mistake.span.source == SourceId(0));
+            }
             let missing = documents.project.setting_of(root).missing_functions(&analysis);
             if !missing.is_empty() && documents.project.scripts_around(root).is_empty() {
                 mistakes.extend(missing);

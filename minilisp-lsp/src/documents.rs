@@ -52,7 +52,7 @@ impl Documents {
                 document.text = text;
                 continue;
             };
-            document.text = Source::new("", &document.text).code().to_owned();
+            document.text = Source::new("", &with_mark_as_space(&document.text)).code().to_owned();
             let positions = Positions::new(&document.text, self.encoding);
             let (start, end) = (positions.offset(range.start), positions.offset(range.end));
             document.text.replace_range(start..end.max(start), &text);
@@ -78,7 +78,7 @@ impl Documents {
     }
 
     fn store(&mut self, path: PathBuf, document: Document) {
-        let source = Source::new(&path.to_string_lossy(), &document.text);
+        let source = Source::new(&path.to_string_lossy(), &with_mark_as_space(&document.text));
         Rc::make_mut(&mut self.project.unsaved).insert(path.clone(), source);
         self.open.insert(path, document);
     }
@@ -103,4 +103,9 @@ impl Documents {
     pub fn positions<'a>(&self, source: &'a Source) -> Positions<'a> {
         Positions::new(source.code(), self.encoding)
     }
+}
+
+/// A source drops a byte-order mark, but a client that sends one counts it. This space is as long in every encoding.
+fn with_mark_as_space(text: &str) -> String {
+    text.strip_prefix('\u{feff}').map_or_else(|| text.to_owned(), |rest| format!("\u{2028}{rest}"))
 }

@@ -179,7 +179,7 @@ pub fn formatting(documents: &mut Documents, params: DocumentFormattingParams) -
         documents.open.get(&path).ok_or("this document is not open")?,
         documents.project.source(&path)?,
     );
-    let text = document.text.trim_start_matches('\u{feff}');
+    let text = document.text.as_str();
     let Ok(formatted) = format::format(&source.name, text) else { return Ok(Value::Null) };
     let edit =
         (formatted != text).then(|| TextEdit::new(documents.positions(&source).whole(), formatted));

@@ -104,6 +104,8 @@ fn a_quick_fix_does_what_the_help_says() {
     for (text, fixed) in [
         ("(len‸ght [1])", "(length [1])"),
         ("(c‸ar [1])", "(head [1])"),
+        ("\u{feff}(l‸en [1])", "\u{feff}(length [1])"),
+        ("(no‸t= 1 2)", "(!= 1 2)"),
         ("(=‸= 1 2)", "(= 1 2)"),
         ("(not #tr‸ue)", "(not #t)"),
         ("(+ 1.0 ‸.5)", "(+ 1.0 0.5)"),
@@ -224,6 +226,10 @@ fn an_included_file_has_its_scripts_types() {
         .open("main.lisp", &main)
         .change("cost.lisp", json!({ "text": "(define (cost line) line.price)" }));
     assert_eq!([client.mistakes("cost.lisp"), client.mistakes("main.lisp")], [NONE; 2]);
+    client
+        .open("cost.lisp", "(define (cost line) (vat \"ES\"))")
+        .open("tests.lisp", "#![include(\"cost.lisp\")] (test t 1 1)");
+    assert_eq!((client.mistakes("cost.lisp").len(), client.mistakes("tests.lisp").len()), (0, 1));
 }
 
 #[test]

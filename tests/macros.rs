@@ -248,3 +248,28 @@ fn a_splice_that_panicked_is_tried_again() {
     assert!(std::panic::catch_unwind(rate).is_err());
     assert_eq!(rate().unwrap(), 7);
 }
+
+minilisp::minilisp_tests! {
+    (define (double n) (+ n n))
+
+    #[points(2)] #[hidden] #[cases(20)]
+    (test-random doubles ((n (integers -50 {50})) (l (lists 0 3 (one-of 1 2)))) (map double (n, l)) (map (lambda (k) (* 2 k)) (n, l)))
+
+    #[within(1e-9)]
+    (test floats-are-close [(+ 0.1 0.2)] [0.3])
+
+    #[should_panic(expected = "n = 3\nl = []\nexpected: 6\n  actual: 5")]
+    (test-random shrinks ((n (integers 0 99)) (l (lists 0 3 booleans))) (min 5 (double n)) (double n))
+}
+
+#[test]
+fn forwarded_tokens_touch_as_they_did_where_they_were_written() {
+    macro_rules! forward {
+        ($a:tt $b:tt $c:tt) => {
+            minilisp! { (let (my-name 7) [$a $b $c]) }
+        };
+    }
+    #[rustfmt::skip]
+    let program = forward! { my-name };
+    assert_eq!(program.eval().unwrap().to_string(), "[7]");
+}

@@ -151,11 +151,13 @@ pub const TOPICS: &[(&str, &[Row])] = &[
         ["normal_order", "#![normal_order]", "a pragma", "evaluates an argument when it is first needed"],
         ["allow", "#![allow(unbound)]", "a pragma", "keeps a name that nothing binds, and fails if it is reached"],
         ["deny", "#![deny(warnings)]", "a pragma", "refuses a program that has a warning"],
-        ["include", "#![include(\"file.lisp\", only(a, b))]", "a pragma", "takes in a file's definitions: all of them, or with `only` just those"],
+        ["forbid", "#![forbid(a, b)]", "a pragma", "in a file of tests, takes those library names from submissions"],
+["include", "#![include(\"file.lisp\", only(a, b))]", "a pragma", "takes in a file's definitions: all of them, or with `only` just those"],
         ["submission", "#![submission(a, b)]", "a pragma", "in a file of tests, takes these names from each file that is marked"],
     ]),
     ("Tests", &[
         ["test", "(test name expression expected)", "a test", "passes if both have values, and the values are equal"],
-        ["test-error", "(test-error name expression Rule)", "a test", "passes if the run ends in that error rule, such as `Div-Zero`"],
+        ["test-random", "(test-random name ((x generator) ...) expression expected)", "a test", "passes if both agree on 100 inputs; the generators are `(integers a b)`, `(floats a b)`, `booleans`, `(strings a b)`, `(lists a b generator)`, `(one-of x ...)` and tuples of them"],
+["test-error", "(test-error name expression Rule)", "a test", "passes if the run ends in that error rule, such as `Div-Zero`"],
     ]),
 ];

@@ -78,10 +78,12 @@ pub(super) fn habit(name: &str) -> Option<&'static str> {
         "apply" => {
             "there is no `apply`; combine the items of a list with `foldl`, as in `(foldl + 0 l)`"
         }
-        "test" | "test-error" => {
+        "test" | "test-error" | "test-random" => {
             "a test stands at the top of a file of tests, which `minilisp test FILE` runs, or in `minilisp_tests!`"
         }
         "mapcar" => "write `(map function list)`",
+        "len" => "the length of a list is `(length l)`, and that of a string `(string-length s)`",
+        "not=" => "inequality is `!=`",
         _ => return None,
     })
 }
@@ -103,6 +105,8 @@ fn synonym(name: &str) -> Option<&'static str> {
         "quotient" | "div" => "/",
         "pow" => "expt",
         "mapcar" => "map",
+        "len" => "length",
+        "not=" => "!=",
         _ => return None,
     })
 }
@@ -114,6 +118,17 @@ pub(super) fn resembles_define(name: &str) -> bool {
 
 impl Desugarer<'_> {
     pub(super) fn unbound(&mut self, symbol: Symbol, span: Span) {
+        if self.tolerates_slips {
+            // Advice takes a search, and nobody reads so much of it.
+            let mistake = match self.out.slips.len() {
+                ..100 => self.explain_unbound(symbol, span),
+                _ => Diagnostic::new(
+                    span,
+                    format!("unbound name `{}`", excerpt(self.tree.spelling(symbol))),
+                ),
+            };
+            return self.slip(symbol, mistake);
+        }
         if !self.tree.may_be_bound_in_damaged(symbol, span) {
             let mut mistakes = std::mem::take(self.mistakes);
             mistakes.push_certain(|| self.explain_unbound(symbol, span));
@@ -131,7 +146,7 @@ impl Desugarer<'_> {
         let specials = Special::ALL.iter().map(|special| special.spelling());
         matches!(name, "fn" | "fun" | "quote" | "do" | "case" | "switch" | "set!" | "setq" | "setf")
             || resembles_define(name)
-            || closest(name, specials).is_some()
+            || (habit(name).is_none() && closest(name, specials).is_some())
     }
 
     fn explain_unbound(&self, symbol: Symbol, span: Span) -> Diagnostic {

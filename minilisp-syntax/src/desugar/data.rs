@@ -12,7 +12,11 @@ use std::collections::HashMap;
 
 impl Desugarer<'_> {
     pub(super) fn text(&mut self, symbol: Symbol) -> Text {
-        let (spelling, texts) = (self.tree.spelling(symbol), &mut self.out.core.texts);
+        self.text_of(self.tree.spelling(symbol))
+    }
+
+    pub(super) fn text_of(&mut self, spelling: &std::sync::Arc<str>) -> Text {
+        let texts = &mut self.out.core.texts;
         *self.texts.entry(spelling.clone()).or_insert_with(|| {
             texts.push(spelling.clone());
             Text(texts.len() as u32 - 1)

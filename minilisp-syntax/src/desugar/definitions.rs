@@ -2,7 +2,8 @@
 
 use super::advice::{Reach, resembles_define};
 use super::bindings::{Binding, Bound, no_parameters};
-use super::names::{EXCUSED, HIDDEN, MISSING};
+use super::generators::RandomTest;
+use super::names::is_stand_in;
 use super::patterns::Closing;
 use super::scopes::{FileScopes, Selection};
 use super::{Build, Desugarer, Task};
@@ -23,6 +24,8 @@ pub enum Item {
     /// Expressions that see the definitions above. They become a tuple whose last part is the
     /// rest of the program, from which one path is chosen before it runs.
     Fork(Vec<SyntaxId>),
+    /// A fork of the test's two sides and its generators.
+    RandomFork(RandomTest),
     /// A fork without expressions, where a run can stop after the definitions above.
     Checkpoint(Span),
     /// The definitions above are those that the tests provide to every submission.
@@ -140,6 +143,10 @@ impl<'a> Desugarer<'a> {
                     closing
                         .then(Build::Fork(expressions.len() + 1), self.tree.span(expressions[0]));
                 }
+                Item::RandomFork(test) => {
+                    self.random_test(test);
+                    closing.then(Build::Fork(4), self.tree.span(test.sides[0]));
+                }
                 Item::Checkpoint(span) => closing.then(Build::Fork(1), *span),
                 Item::EndOfProvided => scopes.end_provided(&closing),
                 Item::OpenScope(selection) => self.open_scope(selection, &mut scopes, &mut closing),
@@ -207,7 +214,7 @@ impl<'a> Desugarer<'a> {
         }
         let mut exports: Vec<_> =
             visible.into_values().filter_map(|mut binders| binders.pop()).collect();
-        exports.retain(|&binder| ![EXCUSED, MISSING, HIDDEN].contains(&binder));
+        exports.retain(|&binder| !is_stand_in(binder));
         exports.sort_unstable();
         match expression {
             Some(id) => self.each(&[id]),

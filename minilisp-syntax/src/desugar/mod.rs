@@ -10,6 +10,7 @@ mod control;
 mod data;
 mod definitions;
 mod expressions;
+mod generators;
 mod loops;
 mod matching;
 mod names;
@@ -18,7 +19,8 @@ mod prelude;
 mod scopes;
 
 pub use definitions::{Ending, Item, is_definition};
-pub use scopes::{Origin, Selection};
+pub use generators::RandomTest;
+pub use scopes::{Origin, Selection, Slip};
 
 use crate::ast::{
     Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,
@@ -73,6 +75,7 @@ pub struct Desugared {
     pub label_spans: Vec<Span>,
     pub bare_calls: Vec<(NodeId, Span)>,
     pub missing: Vec<Arc<str>>,
+    pub slips: Vec<Slip>,
     pub warnings: Vec<Diagnostic>,
     pub depth: Depth,
     pub details: Details,
@@ -174,6 +177,7 @@ pub fn desugar(
             label_spans: Vec::new(),
             bare_calls: Vec::new(),
             missing: Vec::new(),
+            slips: Vec::new(),
             warnings: Vec::new(),
             depth,
             details: Details::default(),
@@ -188,6 +192,7 @@ pub fn desugar(
         damaged_definitions: HashSet::new(),
         prelude_used: Vec::new(),
         bodies: Vec::new(),
+        tolerates_slips: false,
     };
     for (symbol, name) in imported {
         let binder = desugarer.new_binder(name.clone());
@@ -204,6 +209,8 @@ enum Task {
     Expression(SyntaxId),
     /// An index into [`Desugarer::bodies`].
     Body(usize),
+    Generator(SyntaxId),
+    TolerateSlips(bool),
     Bind(Symbol, Binder),
     Unbind(Symbol),
     /// Notes a use of a name that is no expression.
@@ -276,6 +283,8 @@ struct Desugarer<'a> {
     prelude_used: Vec<usize>,
     /// The forms of each body that starts with definitions.
     bodies: Vec<Vec<SyntaxId>>,
+    /// In an untyped submission, where a name that means nothing is a [`Slip`].
+    tolerates_slips: bool,
 }
 
 impl Desugarer<'_> {
@@ -287,6 +296,8 @@ impl Desugarer<'_> {
                 Task::Body(index) => {
                     self.planning(|desugarer| desugarer.body_with_definitions(index))
                 }
+                Task::Generator(id) => self.planning(|desugarer| desugarer.generator(id)),
+                Task::TolerateSlips(tolerates) => self.tolerates_slips = tolerates,
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
                 Task::Mention(symbol, span) => self.note_mention(symbol, span),

@@ -15,6 +15,13 @@ pub(super) const MISSING: Binder = Binder(u32::MAX - 1);
 /// The binder that puts the earlier bindings of a name out of sight.
 pub(super) const HIDDEN: Binder = Binder(u32::MAX - 2);
 
+/// The binder of a library name that the tests take from a submission.
+pub(super) const FORBIDDEN: Binder = Binder(u32::MAX - 3);
+
+pub(super) fn is_stand_in(binder: Binder) -> bool {
+    binder >= FORBIDDEN
+}
+
 pub(super) enum Meaning {
     Variable(Binder),
     Builtin(Builtin),
@@ -25,7 +32,7 @@ pub(super) enum Meaning {
 impl Desugarer<'_> {
     /// What a name is bound to, unless that is a stand-in.
     fn binder_of(&self, symbol: Symbol) -> Option<Binder> {
-        self.scope[symbol.0 as usize].last().copied().filter(|&binder| binder < HIDDEN)
+        self.scope[symbol.0 as usize].last().copied().filter(|&binder| !is_stand_in(binder))
     }
 
     pub(super) fn note_mention(&mut self, symbol: Symbol, span: Span) {

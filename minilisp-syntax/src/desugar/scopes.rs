@@ -1,9 +1,10 @@
 //! A scope around a file, from which only some names get out: `#![include("file", only(a, b))]`,
 //! and a submission.
 
-use super::names::{EXCUSED, HIDDEN, MISSING};
+use super::names::{EXCUSED, FORBIDDEN, HIDDEN, MISSING};
 use super::patterns::Closing;
 use super::{Desugarer, Task};
+use crate::ast::Node;
 use crate::diagnostic::{Diagnostic, closest_of_few, excerpt};
 use crate::reader::Symbol;
 use crate::source::Span;
@@ -14,6 +15,17 @@ pub struct Selection {
     pub names: Vec<(Symbol, Span)>,
     pub file: Arc<str>,
     pub origin: Origin,
+    /// The library names that the file may not use.
+    pub forbidden: Vec<Symbol>,
+    pub tolerates_slips: bool,
+}
+
+/// A name in a submission that is unbound or forbidden. It is `Unbound` in the core, and so fails only the tests
+/// that reach it.
+#[derive(Clone)]
+pub struct Slip {
+    pub name: Arc<str>,
+    pub mistake: Diagnostic,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +80,17 @@ impl Desugarer<'_> {
             }
             hidden.extend(closing.bound().filter(|&symbol| selection.has(symbol)));
             hidden.into_iter().for_each(|symbol| self.bind(symbol, HIDDEN, closing));
+            // What the tests provide under such a name is theirs to give.
+            let provided: Vec<_> = closing
+                .bound()
+                .take(closing.bound().count() - closing.bound_since(scopes.end_of_provided).count())
+                .collect();
+            let forbidden = selection
+                .forbidden
+                .iter()
+                .filter(|&&symbol| selection.has(symbol) || !provided.contains(&symbol));
+            forbidden.for_each(|&symbol| self.bind(symbol, FORBIDDEN, closing));
+            self.tasks.push(Task::TolerateSlips(selection.tolerates_slips));
         }
         scopes.open.push(OpenScope {
             selection: selection.clone(),
@@ -86,6 +109,7 @@ impl Desugarer<'_> {
         let Some(OpenScope { selection, start, first_own }) = scopes.open.pop() else { return };
         if selection.origin == Origin::Submission {
             own = closing.bound_since(first_own).collect();
+            self.tasks.push(Task::TolerateSlips(false));
         }
         let is_taken = |symbol| own.contains(&symbol) && selection.has(symbol);
         let inner: Vec<_> =
@@ -114,6 +138,20 @@ impl Desugarer<'_> {
         if selection.origin == Origin::Submission {
             scopes.submitted = selection.names;
         }
+    }
+
+    pub(super) fn slip(&mut self, symbol: Symbol, mistake: Diagnostic) {
+        let name = self.tree.spelling(symbol).clone();
+        let binder = self.new_binder(name.clone());
+        self.leaf(Node::Unbound(binder), mistake.span);
+        self.out.slips.push(Slip { name, mistake });
+    }
+
+    pub(super) fn forbidden(&mut self, symbol: Symbol, span: Span) {
+        let message =
+            format!("the tests forbid the library's `{}`", excerpt(self.tree.spelling(symbol)));
+        let mistake = Diagnostic::new(span, message).help("do without it, or define your own");
+        if self.tolerates_slips { self.slip(symbol, mistake) } else { self.refuse(mistake) }
     }
 
     fn not_in_file(&mut self, name: &str, span: Span, file: &str, own: &[Symbol]) {

@@ -1,6 +1,7 @@
 //! The front end from end to end: forms in, a checked core or a refusal out.
 
 mod analysis;
+mod attributes;
 mod entries;
 mod files;
 mod host;
@@ -16,7 +17,7 @@ pub use pragmas::Submission;
 pub use warnings::warnings;
 
 use crate::ast::{Binder, Core, NodeId, Order};
-use crate::desugar::{self, Depth, Desugared, Dialect, Ending, Globals, Item, is_definition};
+use crate::desugar::{self, Depth, Desugared, Dialect, Ending, Globals, Item, Slip, is_definition};
 use crate::diagnostic::{Diagnostic, Refusal};
 use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
@@ -46,6 +47,7 @@ pub struct Checked {
     pub functions_as_data: Vec<NodeId>,
     /// The names that a submission should have defined. Their uses are `Unbound`.
     pub missing: Vec<Arc<str>>,
+    pub slips: Vec<Slip>,
 }
 
 /// One program on its way through the front end.
@@ -335,7 +337,7 @@ impl Front {
         let mut doubts = self.reader.indexing_warnings();
         doubts.extend(program.warnings);
         doubts.extend(inference.iter().flat_map(|inference| inference.incomplete_matches.clone()));
-        let Desugared { core, exports, forks, bare_calls, missing, .. } = program;
+        let Desugared { core, exports, forks, bare_calls, missing, slips, .. } = program;
         Checked {
             core,
             inferred_type: None,
@@ -348,6 +350,7 @@ impl Front {
                 .unwrap_or_default(),
             doubts,
             missing,
+            slips,
         }
     }
 

@@ -1,8 +1,9 @@
 //! The pragmas at the start of a program, and the files that they include.
 
 use super::{Front, Included, Loader};
-use crate::desugar::{Item, Origin, Selection};
-use crate::diagnostic::{Diagnostic, excerpt};
+use crate::desugar::{Item, Origin, Selection, predefined_names};
+use crate::diagnostic::{Diagnostic, closest, excerpt};
+use crate::language::builtins::Builtin;
 use crate::language::pragma::Pragma;
 use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
 use crate::source::{Source, Span};
@@ -15,6 +16,7 @@ enum Written {
     Include(String, Option<Names>),
     Submission(Names),
     Provide(String),
+    Forbid(Names),
 }
 
 /// The file that `#![submission(...)]` stands for.
@@ -76,6 +78,7 @@ fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
             [file] => Written::Provide(path(file)?),
             _ => return None,
         },
+        ("forbid", &[list]) => Written::Forbid(names(tree, list)?),
         ("submission", &[list]) => Written::Submission(names(tree, list)?),
         _ => return None,
     })
@@ -93,9 +96,10 @@ impl Front {
         self.provide(&written);
         let submission_at =
             written.iter().position(|(pragma, _)| matches!(pragma, Written::Submission(_)));
+        let forbidden = self.forbidden(&written, submission_at.is_some());
         for (index, (pragma, span)) in written.into_iter().enumerate() {
             match pragma {
-                Written::Pragma(_) | Written::Provide(_) => {}
+                Written::Pragma(_) | Written::Provide(_) | Written::Forbid(_) => {}
                 Written::Include(path, only) => {
                     let items_before = self.items.len();
                     self.include(&path, only, span, Nesting::default());
@@ -103,10 +107,42 @@ impl Front {
                         self.includes_before_submission.push(span);
                     }
                 }
-                Written::Submission(names) => self.submit(names, span),
+                Written::Submission(names) => self.submit(names, forbidden.clone(), span),
             }
         }
         body
+    }
+
+    fn forbidden(&mut self, written: &[(Written, Span)], takes_submission: bool) -> Vec<Symbol> {
+        let is_function = |name: &&str| !matches!(Builtin::named(name), Some(Builtin::Special(_)));
+        let mut forbidden = Vec::new();
+        for (pragma, span) in written {
+            let Written::Forbid(names) = pragma else { continue };
+            if !takes_submission {
+                let mistake = Diagnostic::new(
+                    *span,
+                    "`#![forbid]` takes names from submissions, and there are none",
+                );
+                self.reader.mistakes.push(mistake.help("add `#![submission(name, ...)]`"));
+            }
+            for &(symbol, place) in names {
+                let name = &**self.reader.tree.spelling(symbol);
+                if predefined_names().filter(is_function).any(|known| known == name) {
+                    forbidden.push(symbol);
+                    continue;
+                }
+                let near = closest(name, predefined_names().filter(is_function));
+                let help = near.map_or("`minilisp doc` lists them".to_owned(), |near| {
+                    format!("did you mean `{near}`?")
+                });
+                let mistake = Diagnostic::new(
+                    place,
+                    format!("`{}` is no function of the library", excerpt(name)),
+                );
+                self.reader.mistakes.push(mistake.help(help).or_write(near));
+            }
+        }
+        forbidden
     }
 
     /// Whether the pragmas at the start of `forms` ask for a submission.
@@ -140,7 +176,10 @@ impl Front {
                         "add `#![submission(name, ...)]`, or write `#![include(\"file.lisp\")]`",
                     ));
                 }
-                Written::Pragma(_) | Written::Include(..) | Written::Submission(_) => {}
+                Written::Pragma(_)
+                | Written::Include(..)
+                | Written::Submission(_)
+                | Written::Forbid(_) => {}
             }
         }
         if takes_submission {
@@ -165,7 +204,7 @@ impl Front {
                 written.push((pragma, tree.span(*form)));
             } else {
                 let place = tree.span(items.first().copied().unwrap_or(group));
-                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![deny(warnings)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`; a file of tests also has `#![submission(a, b)]` and `#![provide(\"file.lisp\")]`";
+                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![deny(warnings)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`; a file of tests also has `#![submission(a, b)]`, `#![provide(\"file.lisp\")]` and `#![forbid(a, b)]`";
                 self.reader.mistakes.push(
                     Diagnostic::new(place, format!("unknown pragma `#![{}]`", tree.quote(items)))
                         .help(help),
@@ -202,11 +241,13 @@ impl Front {
             names,
             file: source.name.clone(),
             origin: Origin::Include,
+            forbidden: Vec::new(),
+            tolerates_slips: false,
         });
         self.add_file(source, selection, span, nesting);
     }
 
-    fn submit(&mut self, names: Names, span: Span) {
+    fn submit(&mut self, names: Names, forbidden: Vec<Symbol>, span: Span) {
         let (source, loader) = match std::mem::take(&mut self.submission) {
             Submission::Given(source, loader) => (source, Some(loader)),
             Submission::Empty => (Source::new("", ""), None),
@@ -220,7 +261,13 @@ impl Front {
                 );
             }
         };
-        let selection = Selection { names, file: source.name.clone(), origin: Origin::Submission };
+        let selection = Selection {
+            names,
+            file: source.name.clone(),
+            origin: Origin::Submission,
+            forbidden,
+            tolerates_slips: !self.has(Pragma::Typed),
+        };
         let tests_loader = std::mem::replace(&mut self.loader, loader);
         self.add_file(source, Some(selection), span, Nesting { depth: 0, is_in_submission: true });
         self.loader = tests_loader;
@@ -266,7 +313,10 @@ impl Front {
                     );
                     self.reader.mistakes.push(mistake.help("add `#![normal_order]` here too"));
                 }
-                Written::Pragma(_) | Written::Submission(_) | Written::Provide(_) => {}
+                Written::Pragma(_)
+                | Written::Submission(_)
+                | Written::Provide(_)
+                | Written::Forbid(_) => {}
             }
         }
         let first_own = self.items.len();

@@ -1,7 +1,8 @@
 //! The forms of a block or a file of tests.
 
+pub use super::attributes::Attributes;
 use super::{Checked, Front, Submission};
-use crate::desugar::{Ending, Item};
+use crate::desugar::{Ending, Item, RandomTest};
 use crate::diagnostic::{Diagnostic, Refusal, excerpt};
 use crate::language::rule::{Rule, error_rule};
 use crate::reader::{Forms, Syntax, SyntaxId, Tree};
@@ -12,15 +13,18 @@ use std::sync::Arc;
 pub struct Test {
     pub name: String,
     pub place: Span,
-    /// The error rule that it expects, or else it expects a value.
-    pub error: Option<Rule>,
+    /// The whole form.
+    pub span: Span,
+    pub expected: Expected,
 }
 
-/// What the attributes before a test in a file ask for.
-#[derive(Clone, Copy, Default)]
-pub struct Attributes {
-    pub max_steps: Option<u64>,
-    pub is_ignored: bool,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Expected {
+    /// That of the fork's second expression.
+    Value,
+    Error(Rule),
+    /// That the fork's two functions agree on the inputs that its third part describes.
+    Agreement,
 }
 
 pub struct TestFile {
@@ -67,12 +71,23 @@ impl Front {
         for &form in body {
             let (tree, mut attributes) = (&self.reader.tree, None);
             while let Some(it) = written.next_if(|&it| tree.span(it) < tree.span(form)) {
-                if let Err(mistake) = read_attribute(tree, it, attributes.get_or_insert_default()) {
+                if let Err(mistake) =
+                    attributes.get_or_insert_with(Attributes::default).read(tree, it)
+                {
                     self.reader.mistakes.push(*mistake);
                 }
             }
             let test = self.read_suite_form(form, attributes.is_some(), &mut names);
-            tests.extend(test.map(|test| (test, attributes.unwrap_or_default())));
+            let attributes = attributes.unwrap_or_default();
+            if let Some(test) = test
+                .as_ref()
+                .filter(|test| attributes.cases.is_some() && test.expected != Expected::Agreement)
+            {
+                self.reader
+                    .mistakes
+                    .push(Diagnostic::new(test.place, "only `test-random` takes `#[cases]`"));
+            }
+            tests.extend(test.map(|test| (test, attributes)));
         }
         if let Some(last) = written.next() {
             let place = self.reader.tree.span(last);
@@ -136,8 +151,8 @@ impl Front {
             return None;
         }
         match parse(tree, form, names) {
-            Ok((test, expressions)) => {
-                self.items.push(Item::Fork(expressions));
+            Ok((test, fork)) => {
+                self.items.push(fork);
                 return Some(test);
             }
             Err(_) if tree.is_invalid(form) => {}
@@ -147,23 +162,39 @@ impl Front {
     }
 }
 
-/// `test` or `test-error`, if the form starts with one.
+/// The word that a test starts with, if the form does.
 fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
     let (head, _) = tree.form(form)?;
-    matches!(head, "test" | "test-error").then_some(head)
+    matches!(head, "test" | "test-error" | "test-random").then_some(head)
 }
 
-fn parse(
-    tree: &Tree,
-    form: SyntaxId,
-    names: &mut Names,
-) -> Result<(Test, Vec<SyntaxId>), Box<Diagnostic>> {
+fn parse(tree: &Tree, form: SyntaxId, names: &mut Names) -> Result<(Test, Item), Box<Diagnostic>> {
     let refuse = |id, message: &str, help: &str| {
         Box::new(Diagnostic::new(tree.span(id), message).help(help))
     };
     let usage = "write `(test name expression expected)` or `(test-error name expression Rule)`";
-    let (name, expressions, error) = match tree.form(form) {
-        Some(("test", &[name, actual, expected])) => (name, vec![actual, expected], None),
+    let random_usage = "write `(test-random name ((n (integers 0 9)) ...) expression expected)`";
+    let (name, fork, expected) = match tree.form(form) {
+        Some(("test", &[name, actual, expected])) => {
+            (name, Item::Fork(vec![actual, expected]), Expected::Value)
+        }
+        Some(("test-random", &[name, written, actual, expected])) => {
+            let inputs = inputs(tree, written).ok_or_else(|| {
+                refuse(written, "expected names, each with its generator", random_usage)
+            })?;
+            (
+                name,
+                Item::RandomFork(RandomTest { inputs, sides: [actual, expected] }),
+                Expected::Agreement,
+            )
+        }
+        Some(("test-random", _)) => {
+            return Err(refuse(
+                form,
+                "a random test is a name, its inputs and two expressions",
+                random_usage,
+            ));
+        }
         Some(("test-error", &[name, actual, rule])) => {
             let known = error_rule(tree.word(rule).unwrap_or_default()).map_err(|near| {
                 let help = near.map_or(
@@ -175,7 +206,7 @@ fn parse(
                         .or_write(near.map(|near| near.to_string())),
                 )
             })?;
-            (name, vec![actual], Some(known))
+            (name, Item::Fork(vec![actual]), Expected::Error(known))
         }
         Some(("test" | "test-error", _)) => {
             return Err(refuse(
@@ -202,33 +233,22 @@ fn parse(
             refuse(name, &message, "give one another name; `-` and `_` count as the same");
         return Err(Box::new(mistake.related(first, "the first is here")));
     }
-    Ok((Test { name: written.to_owned(), place: tree.span(name), error }, expressions))
+    Ok((
+        Test { name: written.to_owned(), place: tree.span(name), span: tree.span(form), expected },
+        fork,
+    ))
 }
 
-fn read_attribute(
-    tree: &Tree,
-    id: SyntaxId,
-    attributes: &mut Attributes,
-) -> Result<(), Box<Diagnostic>> {
-    let steps = |argument| match *tree.spaced_items(argument)? {
-        [number] => tree.quote(&[number]).replace('_', "").parse().ok(),
+/// As in `let`, one binding needs no brackets around it.
+fn inputs(tree: &Tree, written: SyntaxId) -> Option<Vec<(SyntaxId, SyntaxId)>> {
+    let binding = |&id: &SyntaxId| match *tree.spaced_items(id)? {
+        [name, generator] if matches!(tree.get(name), Syntax::Name(_)) => Some((name, generator)),
         _ => None,
     };
-    let items = tree.spaced_items(id).unwrap_or_default();
-    match (items.first().and_then(|&name| tree.word(name)), items) {
-        (Some("ignore"), _) => attributes.is_ignored = true,
-        (Some("max_steps"), &[_, argument]) if steps(argument).is_some() => {
-            attributes.max_steps = steps(argument)
-        }
-        _ => {
-            let mistake = Diagnostic::new(
-                tree.span(id),
-                format!("unknown attribute `#[{}]`", tree.quote(items)),
-            );
-            return Err(Box::new(
-                mistake.help("a test in a file takes `#[max_steps(1_000)]` and `#[ignore]`"),
-            ));
+    match binding(&written) {
+        Some(only) => Some(vec![only]),
+        None => {
+            tree.spaced_items(written).filter(|all| !all.is_empty())?.iter().map(binding).collect()
         }
     }
-    Ok(())
 }

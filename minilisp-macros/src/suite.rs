@@ -1,12 +1,11 @@
-//! `minilisp_tests!`: each `test` and `test-error` becomes a `#[test]` function.
+//! `minilisp_tests!`: each test becomes a `#[test]` function.
 
 use crate::emit::{self, option, variant};
 use crate::expansion::{Expansion, Outcome, hidden_name};
 use crate::replay::Setting;
 use crate::token_tree::{is_punct, starts_with_name, ungrouped};
 use minilisp_syntax::desugar::Ending;
-use minilisp_syntax::front::suite;
-use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::front::suite::{self, Expected};
 use minilisp_syntax::reader::SyntaxId;
 use minilisp_syntax::source::Position;
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
@@ -24,7 +23,7 @@ struct Test {
     name: String,
     function: Ident,
     at: Position,
-    error: Option<Rule>,
+    expected: Expected,
     attributes: Vec<Group>,
     splices: Vec<usize>,
 }
@@ -39,13 +38,13 @@ pub fn expand(mut expansion: Expansion, body: TokenStream) -> TokenStream {
     let (mut tests, mut shared_splices, mut names) = (Vec::new(), Vec::new(), HashMap::new());
     for Form { id, attributes, splices } in forms.into_iter().skip(pragmas) {
         match expansion.front.read_suite_form(id, !attributes.is_empty(), &mut names) {
-            Some(suite::Test { name, place, error }) => {
+            Some(suite::Test { name, place, expected, .. }) => {
                 let splices = shared_splices.iter().copied().chain(splices).collect();
                 tests.push(Test {
                     function: function_name(&name),
                     name,
                     at: place.start,
-                    error,
+                    expected,
                     attributes,
                     splices,
                 });
@@ -105,6 +104,22 @@ fn function_name(name: &str) -> Ident {
     }
 }
 
+/// They are not passed on to Rust. The last two matter only in marking, and are taken so that a test can be pasted.
+const OWN_ATTRIBUTES: [&str; 5] = ["max_steps", "cases", "within", "points", "hidden"];
+
+/// The Rust expression in the last `#[name(...)]`.
+fn argument(attributes: &[Group], name: &str, example: &str) -> Option<TokenStream> {
+    let attribute = attributes.iter().rfind(|attribute| starts_with_name(attribute, name))?;
+    Some(match ungrouped(attribute.stream()).nth(1) {
+        Some(TokenTree::Group(argument)) => crate::precedence::protect(argument.stream()),
+        _ => crate::token_tree::compile_error(
+            attribute.span(),
+            attribute.span(),
+            &format!("write `#[{name}({example})]`"),
+        ),
+    })
+}
+
 fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     let (krate, items) = (&outcome.krate, &outcome.items);
     let (Some(checked), Some(first)) = (&outcome.checked, tests.first()) else {
@@ -114,26 +129,28 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
     let (all_splices, replay): (Vec<_>, _) = (outcome.splices().collect(), outcome.replay.iter());
     let forks = checked.forks.iter().map(|fork| fork.0);
     let functions = tests.iter().enumerate().map(
-        |(fork, Test { name, function, error, attributes, splices, .. })| {
-            let (limits, attributes): (Vec<_>, Vec<_>) =
-                attributes.iter().partition(|attribute| starts_with_name(attribute, "max_steps"));
-            let max_steps =
-                option(limits.last().map(|limit| match ungrouped(limit.stream()).nth(1) {
-                    Some(TokenTree::Group(argument)) => {
-                        crate::precedence::protect(argument.stream())
-                    }
-                    _ => crate::token_tree::compile_error(
-                        limit.span(),
-                        limit.span(),
-                        "write `#[max_steps(1_000)]`",
-                    ),
-                }));
+        |(fork, Test { name, function, expected, attributes, splices, .. })| {
+            let max_steps = option(argument(attributes, "max_steps", "1_000"));
+            let cases = option(argument(attributes, "cases", "100"));
+            let within = option(
+                argument(attributes, "within", "1e-9")
+                    .map(|amount| quote!(::core::convert::From::from(#amount))),
+            );
             let attributes = attributes
                 .iter()
+                .filter(|attribute| {
+                    !OWN_ATTRIBUTES.iter().any(|own| starts_with_name(attribute, own))
+                })
                 .map(|attribute| attribute.stream())
                 .map(|inside| quote!(#[#inside]));
-            let expected =
-                error.map(variant).map_or(quote!(Value), |rule| quote!(Error(#krate::Rule::#rule)));
+            let expected = match expected {
+                Expected::Value => quote!(Value),
+                Expected::Agreement => quote!(Agreement),
+                Expected::Error(rule) => {
+                    let rule = variant(*rule);
+                    quote!(Error(#krate::Rule::#rule))
+                }
+            };
             let values = splices.iter().map(|&index| &all_splices[index]);
             quote! {
                 #[test]
@@ -145,6 +162,8 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                             fork: #fork,
                             expected: #krate::__private::Expected::#expected,
                             max_steps: #max_steps,
+                            cases: #cases,
+                            within: #within,
                         },
                         [#((#splices, #values)),*],
                     );

@@ -72,7 +72,7 @@ pub fn order(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Order
 #[inline(never)]
 fn order_of_data(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Ordering, Error> {
     order_of_small(heap, a, b, &mut 16)
-        .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable), Ok)
+        .map_or_else(|| walk(heap, budget, a, b, Opaque::AreIncomparable, 0.0), Ok)
 }
 
 #[inline(always)]
@@ -116,7 +116,13 @@ fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Opti
 
 /// As `equal?`, but functions, references, arrays and handles are equal to themselves.
 pub fn are_equal(heap: &Heap, a: Word, b: Word) -> bool {
-    walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity).is_ok_and(Ordering::is_eq)
+    are_close(heap, a, b, 0.0)
+}
+
+/// As [`are_equal`], but two floats may differ by `tolerance`.
+pub fn are_close(heap: &Heap, a: Word, b: Word, tolerance: f64) -> bool {
+    walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity, tolerance)
+        .is_ok_and(Ordering::is_eq)
 }
 
 fn walk(
@@ -125,6 +131,7 @@ fn walk(
     a: Word,
     b: Word,
     opaque: Opaque,
+    tolerance: f64,
 ) -> Result<Ordering, Error> {
     let (mut next, mut pending) = (Some(Pending::Both(a, b)), Vec::new());
     let (mut visits, mut seen) = (0, IndexedSet::default());
@@ -142,6 +149,15 @@ fn walk(
             // Had they differed when they were first met, the walk would have ended.
             Pending::Both(a, b)
                 if visits > UNSHARED_VISITS && a.is_in_heap() && !seen.insert((a, b)) =>
+            {
+                continue;
+            }
+            Pending::Both(a, b)
+                if tolerance > 0.0
+                    && heap
+                        .as_float(a)
+                        .zip(heap.as_float(b))
+                        .is_some_and(|(x, y)| (x - y).abs() <= tolerance) =>
             {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! Runs the tests of a `minilisp_tests!` block, and reports a failure.
 
 use super::{Splice, Tables};
-use crate::api::testing::{Audience, Block, DEFAULT_MAX_STEPS, Expected, Verdict};
+use crate::api::testing::{Audience, Block, Case, DEFAULT_MAX_STEPS, Expected, Verdict};
 use crate::{Location, Options, Rule};
 use minilisp_syntax::ast::NodeId;
 
@@ -15,6 +15,8 @@ pub struct Test {
     pub fork: usize,
     pub expected: Expected,
     pub max_steps: Option<u64>,
+    pub cases: Option<u64>,
+    pub within: Option<f64>,
 }
 
 impl Suite {
@@ -39,11 +41,21 @@ impl Suite {
             &Splice::imports(core, numbered).map_err(|error| format!("{heading}\n{error}"))?;
         let block = Block::new(core, forks, imports, &[]);
         let options = Options::new().max_steps(test.max_steps.unwrap_or(DEFAULT_MAX_STEPS));
-        let mismatch = match block.judge(test.fork, test.expected, &options) {
+        let case = Case {
+            fork: test.fork,
+            expected: test.expected,
+            options,
+            cases: test.cases,
+            within: test.within,
+        };
+        let mismatch = match block.judge(&case) {
             Verdict::Passed => return Ok(()),
             Verdict::Lacks(name) => return Err(format!("{heading}\n`{name}` is not defined")),
             Verdict::Unreached(error) => {
                 return Err(format!("{heading}\na definition before it fails: {error}"));
+            }
+            Verdict::NoInputs(error) => {
+                return Err(format!("{heading}\nits inputs cannot be made: {error}"));
             }
             Verdict::Failed(mismatch) => mismatch,
         };
@@ -51,6 +63,7 @@ impl Suite {
         if mismatch.actual.is_err_and(|error| error.rule() == Some(Rule::Limit)) {
             report += "\nhelp: `#[max_steps(N)]` before a test sets its limit on steps";
         }
-        Err(format!("{report}\n{}", block.last_steps(test.fork, &options)))
+        report.extend(block.last_steps(&case).map(|steps| format!("\n{steps}")));
+        Err(report)
     }
 }

@@ -4,7 +4,7 @@ use crate::error::path::{Path, Step};
 use crate::heap::Heap;
 use crate::heap::layouts::Layout;
 use crate::heap::word::Word;
-use crate::library::order::are_equal;
+use crate::library::order::{are_close, are_equal};
 use crate::runtime::print::abbreviate_to;
 use minilisp_syntax::collections::IndexedSet;
 use minilisp_syntax::diagnostic::{count, excerpt, printable};
@@ -29,12 +29,19 @@ struct Search<'a> {
     /// Each with the step before it.
     steps: Vec<(Step, Option<usize>)>,
     seen: IndexedSet<(Word, Word)>,
+    tolerance: f64,
 }
 
 /// Such as "item 87: expected 87, got 88". `None` if the values differ as wholes, or not at all.
-pub fn first_difference(heap: &Heap, expected: Word, actual: Word) -> Option<String> {
+pub fn first_difference(
+    heap: &Heap,
+    expected: Word,
+    actual: Word,
+    tolerance: f64,
+) -> Option<String> {
     let pending = vec![(Comparison::Values(expected, actual), None)];
-    let mut search = Search { heap, pending, steps: Vec::new(), seen: IndexedSet::default() };
+    let mut search =
+        Search { heap, pending, steps: Vec::new(), seen: IndexedSet::default(), tolerance };
     while let Some((comparison, way)) = search.pending.pop() {
         let Some((inner, what)) = search.compare(comparison, way) else { continue };
         let outer = std::iter::successors(way, |&step| search.steps[step].1);
@@ -118,7 +125,8 @@ impl Search<'_> {
         let (parts, other_parts, layout) =
             (heap.children(expected), heap.children(actual), heap.layout(expected));
         if parts.is_empty() || parts.len() != other_parts.len() || layout != heap.layout(actual) {
-            return (!are_equal(heap, expected, actual)).then(|| self.leaves(expected, actual));
+            return (!are_close(heap, expected, actual, self.tolerance))
+                .then(|| self.leaves(expected, actual));
         }
         for (index, (&part, &other_part)) in parts.iter().zip(other_parts).enumerate().rev() {
             let (comparison, step) = match layout {

@@ -1,15 +1,20 @@
 //! Judges one test of a block or a file.
 
 mod difference;
+mod generators;
 mod paths;
+mod random;
 
 use super::{Error, Options, Step, Trace, Value, evaluate};
 use crate::display::{Configuration, Notation};
 pub use crate::error::limit::Audience;
+use crate::library::order::are_close;
 use crate::runtime::budget::Budget;
 use minilisp_syntax::ast::{Core, NodeId};
+pub use minilisp_syntax::front::suite::Expected;
 use minilisp_syntax::language::rule::Rule;
 use paths::{Branch, Paths};
+use random::RandomTest;
 use std::collections::VecDeque;
 use std::fmt::Write;
 use std::sync::Arc;
@@ -20,11 +25,15 @@ const STEPS_SHOWN: usize = 8;
 /// Values that print in so many characters are compared by eye.
 const SHORT_VALUE: usize = 40;
 
-#[derive(Clone, Copy)]
-pub enum Expected {
-    /// That of the fork's second expression.
-    Value,
-    Error(Rule),
+/// One test of a block, and how it is to be run.
+pub struct Case {
+    pub fork: usize,
+    pub expected: Expected,
+    pub options: Options,
+    /// How many inputs a random test gets.
+    pub cases: Option<u64>,
+    /// How much two floats may differ by.
+    pub within: Option<f64>,
 }
 
 pub struct Block<'a> {
@@ -38,12 +47,17 @@ pub enum Verdict {
     Lacks(Arc<str>),
     /// A definition before the test fails, so the test was never reached.
     Unreached(Error),
+    /// The generators of a random test fail.
+    NoInputs(Error),
     Failed(Mismatch),
 }
 
 pub struct Mismatch {
     pub wanted: Wanted,
     pub actual: Result<Value, Error>,
+    /// Those of a random test, by name.
+    pub inputs: Vec<(String, Value)>,
+    tolerance: f64,
 }
 
 pub enum Wanted {
@@ -55,7 +69,23 @@ pub enum Wanted {
 /// A fault in the tests that no submission can be blamed for.
 pub enum Blunder {
     InDefinitions(Error),
-    InExpectedValue(NodeId, Error),
+    InGenerators(NodeId, Error),
+    /// With the inputs of a random test.
+    InExpectedValue(NodeId, Vec<(String, Value)>, Error),
+}
+
+impl Case {
+    fn mismatch(&self, wanted: Wanted, actual: Result<Value, Error>) -> Option<Mismatch> {
+        let tolerance = self.within.unwrap_or(0.0);
+        let agree = match (&wanted, &actual) {
+            (Wanted::Error(rule), Err(error)) => error.rule() == Some(*rule),
+            (Wanted::Outcome(Ok(wanted)), Ok(value)) => {
+                wanted.inspect(|heap, word| are_close(heap, word, value.word(), tolerance))
+            }
+            _ => false,
+        };
+        (!agree).then_some(Mismatch { wanted, actual, inputs: Vec::new(), tolerance })
+    }
 }
 
 impl<'a> Block<'a> {
@@ -84,10 +114,20 @@ impl<'a> Block<'a> {
         self.run(fork, Branch::Definitions, options).map(drop)
     }
 
-    pub fn judge(&self, fork: usize, expected: Expected, options: &Options) -> Verdict {
-        let missing = |branch| self.paths.missing_name(fork, branch);
-        if let Some(name) = missing(Branch::Expected).or(missing(Branch::Actual)) {
+    pub fn judge(&self, case: &Case) -> Verdict {
+        let (fork, options) = (case.fork, &case.options);
+        let branches = [Branch::Expected, Branch::Actual, Branch::Generators];
+        if let Some(name) =
+            branches.into_iter().find_map(|branch| self.paths.missing_name(fork, branch))
+        {
             return Verdict::Lacks(name.clone());
+        }
+        if case.expected == Expected::Agreement {
+            return match RandomTest::new(self, case) {
+                Ok(test) => test.simplest_mismatch().map_or(Verdict::Passed, Verdict::Failed),
+                Err(error) if self.reach(fork, options).is_err() => Verdict::Unreached(error),
+                Err(error) => Verdict::NoInputs(error),
+            };
         }
         let actual = self.run(fork, Branch::Actual, options);
         if actual.is_err()
@@ -95,35 +135,54 @@ impl<'a> Block<'a> {
         {
             return Verdict::Unreached(error);
         }
-        let wanted = match expected {
+        let wanted = match case.expected {
             Expected::Error(rule) => Wanted::Error(rule),
-            Expected::Value => Wanted::Outcome(self.run(fork, Branch::Expected, options)),
+            Expected::Value | Expected::Agreement => {
+                Wanted::Outcome(self.run(fork, Branch::Expected, options))
+            }
         };
-        match (&wanted, &actual) {
-            (Wanted::Error(rule), Err(error)) if error.rule() == Some(*rule) => Verdict::Passed,
-            (Wanted::Outcome(Ok(wanted)), Ok(value)) if wanted == value => Verdict::Passed,
-            _ => Verdict::Failed(Mismatch { wanted, actual }),
-        }
+        case.mismatch(wanted, actual).map_or(Verdict::Passed, Verdict::Failed)
     }
 
     /// Runs as much of a test as reaches no missing name.
-    pub fn blunder(&self, fork: usize, options: &Options) -> Option<Blunder> {
+    pub fn blunder(&self, case: &Case) -> Option<Blunder> {
+        let (fork, options) = (case.fork, &case.options);
         if self.paths.may_lack_effects() {
             return None;
         }
         if let Err(error) = self.reach(fork, options) {
             return Some(Blunder::InDefinitions(error));
         }
-        let expected = self.paths.expression(fork, Branch::Expected)?;
-        if self.paths.missing_name(fork, Branch::Expected).is_some() {
-            return None;
+        let runnable = |branch| {
+            self.paths
+                .expression(fork, branch)
+                .filter(|_| self.paths.missing_name(fork, branch).is_none())
+        };
+        if case.expected != Expected::Agreement {
+            let expected = runnable(Branch::Expected)?;
+            return Some(Blunder::InExpectedValue(
+                expected,
+                Vec::new(),
+                self.run(fork, Branch::Expected, options).err()?,
+            ));
         }
-        let error = self.run(fork, Branch::Expected, options).err()?;
-        Some(Blunder::InExpectedValue(expected, error))
+        let generators = runnable(Branch::Generators)?;
+        match RandomTest::new(self, case) {
+            Ok(test) => {
+                let expected = runnable(Branch::Expected)?;
+                test.blunder()
+                    .map(|(inputs, error)| Blunder::InExpectedValue(expected, inputs, error))
+            }
+            Err(error) => Some(Blunder::InGenerators(generators, error)),
+        }
     }
 
     /// Replays a test on the machine, and gives its last steps outside the prelude.
-    pub fn last_steps(&self, fork: usize, options: &Options) -> String {
+    /// There are none for a random test.
+    pub fn last_steps(&self, &Case { fork, expected, ref options, .. }: &Case) -> Option<String> {
+        if expected == Expected::Agreement {
+            return None;
+        }
         let quietly = options.clone().output(|_| {}).max_steps(u64::MAX);
         let mut replay = Trace::new(Budget::new(quietly.0, None), || {
             evaluate::machine(&self.paths.program(fork, Branch::Actual), self.imports)
@@ -149,11 +208,21 @@ impl<'a> Block<'a> {
             let shown = Configuration::of(&step.snapshot, Notation::AsWritten.into());
             _ = write!(text, "\n{number:>8}  {:<11}  {shown}", step.rule());
         }
-        text
+        Some(text)
     }
 }
 
 impl Mismatch {
+    fn has_expected_value(&self) -> bool {
+        matches!(self.wanted, Wanted::Outcome(Ok(_)))
+    }
+
+    /// Those that the two sides have ended in.
+    pub fn errors(&self) -> impl Iterator<Item = &Error> {
+        let wanted =
+            if let Wanted::Outcome(outcome) = &self.wanted { outcome.as_ref().err() } else { None };
+        self.actual.as_ref().err().into_iter().chain(wanted)
+    }
     /// Where the two values first differ, if both are there and one is long.
     pub fn difference(&self) -> Option<String> {
         let (Wanted::Outcome(Ok(wanted)), Ok(actual)) = (&self.wanted, &self.actual) else {
@@ -167,7 +236,9 @@ impl Mismatch {
         if !is_long(wanted) && !is_long(actual) {
             return None;
         }
-        wanted.inspect(|heap, word| difference::first_difference(heap, word, actual.word()))
+        wanted.inspect(|heap, word| {
+            difference::first_difference(heap, word, actual.word(), self.tolerance)
+        })
     }
 
     /// Both outcomes, each on a line of its own.
@@ -183,7 +254,12 @@ impl Mismatch {
             Wanted::Outcome(outcome) => describe(outcome),
             Wanted::Error(rule) => format!("error {rule}"),
         };
-        let mut text = format!("expected: {expected}\n  actual: {}", describe(&self.actual));
+        let mut text: String = self
+            .inputs
+            .iter()
+            .map(|(name, value)| format!("{name} = {}\n", value.abbreviated(2000)))
+            .collect();
+        _ = write!(text, "expected: {expected}\n  actual: {}", describe(&self.actual));
         text.extend(self.difference().map(|place| format!("\nthey first differ at {place}")));
         if expected == describe(&self.actual) && expected.contains("(array [") {
             text += "\nan array is equal only to itself: compare `(array-items a)` with a list";

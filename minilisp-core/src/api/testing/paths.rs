@@ -11,6 +11,8 @@ use std::sync::Arc;
 pub enum Branch {
     Actual,
     Expected,
+    /// Those of a random test.
+    Generators,
     /// None of the test's expressions: only the definitions before it.
     Definitions,
 }
@@ -55,7 +57,8 @@ impl<'a> Paths<'a> {
         let children: Vec<_> = self.core.children(self.forks[fork]).collect();
         match (branch, &children[..]) {
             (Branch::Actual, [actual, _, ..]) => Some(*actual),
-            (Branch::Expected, [_, expected, _rest]) => Some(*expected),
+            (Branch::Expected, [_, expected, _, ..]) => Some(*expected),
+            (Branch::Generators, [_, _, generators, _rest]) => Some(*generators),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! How the `minilisp` command and the playground show errors and derivations. It is not part of
 //! MiniLisp's API.
 
+pub mod marking;
 pub mod page;
 pub mod report;
 pub mod rows;

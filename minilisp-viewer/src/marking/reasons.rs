@@ -1,0 +1,97 @@
+//! Why a test failed, for each kind of reader.
+
+use minilisp_core::cli_support::testing::{Audience, Mismatch, Wanted};
+use minilisp_core::cli_support::{self, Report};
+use minilisp_core::{Error, Value};
+use minilisp_syntax::diagnostic::{Refusal, excerpt, printable};
+
+pub struct Reason {
+    /// For the report on a class.
+    pub line: String,
+    /// With places, help, callers and any last steps.
+    pub whole: String,
+    /// As `whole`, without what is hidden and without the steps, which may show the tests' own definitions.
+    pub for_student: String,
+}
+
+impl Reason {
+    fn new(line: String, whole: String) -> Self {
+        Self { line, for_student: whole.clone(), whole }
+    }
+
+    pub fn plain(text: &str) -> Self {
+        let text: String = text.chars().map(printable).collect();
+        Self::new(text.clone(), text)
+    }
+
+    pub fn of_error(error: &Error) -> Self {
+        Self::new(
+            summary(error),
+            if error.rule().is_some() {
+                cli_support::describe(error)
+            } else {
+                format!("refused: {error}")
+            },
+        )
+    }
+
+    pub(super) fn of_slip(slip: Refusal) -> Self {
+        let (message, error) = (slip.diagnostics[0].message.clone(), cli_support::refused(slip));
+        let place = error.location().map(|location| format!(" at {location}")).unwrap_or_default();
+        Self::new(format!("{message}{place}").chars().map(printable).collect(), error.to_string())
+    }
+
+    pub(super) fn of_mismatch(mismatch: &Mismatch, last_steps: Option<String>) -> Self {
+        let mut reason = Self::new(
+            with_inputs(&mismatch.inputs) + &one_line(mismatch),
+            mismatch.describe(Audience::CommandUser),
+        );
+        reason.whole.extend(last_steps.map(|steps| format!("\n{steps}")));
+        reason
+    }
+
+    pub(super) fn after(self, heading: &str) -> Self {
+        Self::new(format!("{heading}: {}", self.line), format!("{heading}: {}", self.whole))
+    }
+}
+
+fn show(value: &Value) -> String {
+    excerpt(&format!("{value:?}"))
+}
+
+/// Such as "with n = 1, l = []: ", or nothing.
+pub fn with_inputs(inputs: &[(String, Value)]) -> String {
+    let shown: Vec<_> =
+        inputs.iter().map(|(name, value)| format!("{} = {}", excerpt(name), show(value))).collect();
+    if shown.is_empty() { String::new() } else { format!("with {}: ", shown.join(", ")) }
+}
+
+fn one_line(mismatch: &Mismatch) -> String {
+    let expected = match &mismatch.wanted {
+        Wanted::Outcome(Ok(value)) => show(value),
+        Wanted::Outcome(Err(error)) => {
+            return format!("the expected value ends in {}", summary(error));
+        }
+        Wanted::Error(rule) => format!("error {rule}"),
+    };
+    let actual = mismatch.actual.as_ref().map_or_else(summary, show);
+    let difference = mismatch.difference().map(|place| format!("; they first differ at {place}"));
+    format!("expected {expected}, got {actual}{}", difference.unwrap_or_default())
+}
+
+pub fn summary(error: &Error) -> String {
+    const MAX_CHARS: usize = 240;
+    let place = error.location().map(|location| format!(" at {location}")).unwrap_or_default();
+    let (heading, message) = match cli_support::report(error) {
+        Report::Run { rule, message, limit: Some(limit), .. } if limit.ends_endless_loops() => {
+            (rule.to_string(), message + ", so the program may not end")
+        }
+        Report::Run { rule, message, .. } => (rule.to_string(), message),
+        Report::Refused(refusal) => ("refused".to_owned(), refusal.diagnostics[0].message.clone()),
+    };
+    format!("{heading}{place}: ")
+        .chars()
+        .chain(message.chars().take(MAX_CHARS))
+        .map(printable)
+        .collect()
+}

@@ -4,6 +4,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use minilisp_core::{Options, Pragma};
 use std::ffi::OsString;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -15,7 +16,7 @@ Examples:
   echo 7 2 0 | minilisp run sum.lisp
   minilisp trace -e '(let (n 6) (* n 7))'
   minilisp trace --format html fib.lisp > fib.html
-  minilisp test tests.lisp submissions/*.lisp
+  minilisp test tests.lisp --class moodle.zip --csv
   minilisp fmt --check rules
 minilisp doc foldl
   minilisp type -e '(lambda (f x) (f (f x)))'
@@ -51,7 +52,7 @@ impl Arguments {
         let Settings { typed, allow_unbound, json, .. } = self.settings;
         if typed && allow_unbound {
             Some(("--typed", "--allow-unbound"))
-        } else if json && matches!(self.command, Some(Command::Test { csv: true, .. })) {
+        } else if json && matches!(self.command, Some(Command::Test(Marking { csv: true, .. }))) {
             Some(("--csv", "--json"))
         } else {
             None
@@ -134,18 +135,7 @@ pub enum Command {
     /// Run a file of tests, once for each submission if it starts with #![submission(name, ...)]
     ///
     /// Unless other limits are given, each test may take 50000000 steps, 256M and 10s.
-    Test {
-        /// The definitions and tests
-        tests: PathBuf,
-        /// The files to mark
-        submissions: Vec<PathBuf>,
-        /// Print the marks as CSV, for a gradebook
-        #[arg(long)]
-        csv: bool,
-        /// Start the CSV with a byte-order mark, which tells Excel that it is UTF-8
-        #[arg(long, requires = "csv")]
-        bom: bool,
-    },
+    Test(Marking),
     /// Explain a built-in name or form, or list them all
     Doc {
         /// Such as `foldl`, `let` or `+`
@@ -185,6 +175,35 @@ pub struct Program {
     /// The text of the program, instead of a file
     #[arg(short = 'e', value_name = "PROGRAM")]
     pub text: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Marking {
+    /// The definitions and tests
+    pub tests: PathBuf,
+    /// Each a file, or a folder or zip file of one student's files
+    pub submissions: Vec<PathBuf>,
+    /// Mark each student in a folder or zip file, such as an export of Moodle or Canvas
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["submissions", "gradescope"])]
+    pub class: Option<PathBuf>,
+    /// Print the marks as CSV, for a gradebook
+    #[arg(long)]
+    pub csv: bool,
+    /// Start the CSV with a byte-order mark, which tells Excel that it is UTF-8
+    #[arg(long, requires = "csv")]
+    pub bom: bool,
+    /// Also write a file for each student into this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub feedback: Option<PathBuf>,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Also write Gradescope's results.json, for one submission
+    #[arg(long, value_name = "FILE")]
+    pub gradescope: Option<PathBuf>,
+    /// Mark so many students at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
 }
 
 /// Which steps of a trace are shown, and how.

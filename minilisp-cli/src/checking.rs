@@ -32,7 +32,7 @@ pub fn check(file: &Path, project: &Project, settings: &Settings) -> Result<(), 
         Ok(checked) => {
             report::warn(&warnings(&checked, |_| None), &checked.core.sources, settings.json)
         }
-        Err(_) if is_tests() => _ = marking::check_alone(source, settings)?,
+        Err(_) if is_tests() => marking::with_suite(source, settings, |_| Ok(()))?,
         Err(refusal) => return Err(refusal.into()),
     }
     Ok(())

@@ -20,7 +20,7 @@ impl Input {
         Self { unread: Rc::default(), supply: Rc::new(RefCell::new(supply)) }
     }
 
-    /// Standard input. UTF-16, as PowerShell pipes it, is read to its end and converted.
+    /// Standard input. UTF-16, as in a file that Windows PowerShell's `>` wrote, is read to its end and converted.
     pub fn standard() -> Self {
         let mut is_start = true;
         Self::new(move || {

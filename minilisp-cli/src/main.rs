@@ -17,7 +17,7 @@ use clap::CommandFactory;
 use console::{front, print, read_file, read_program};
 use failure::{Failure, Status};
 use input::Input;
-use marking::Csv;
+
 use minilisp_core::{Options, Pragma, Program, Term, cli_support};
 use minilisp_editor::interface::STACK_SIZE;
 use minilisp_editor::project::{Project, resolved};
@@ -83,10 +83,7 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
         }
         Command::Run { file } => run(read_file(&file)?, settings)?,
         Command::Eval { program } => run(console::read_argument(&program), settings)?,
-        Command::Test { tests, submissions, csv, bom } => {
-            let csv = csv.then_some(if bom { Csv::WithByteOrderMark } else { Csv::Plain });
-            return marking::run(&tests, &submissions, csv, settings);
-        }
+        Command::Test(marking) => return marking::run(&marking, settings),
         Command::Doc { name } => reference::show(name.as_deref(), settings)?,
         Command::Trace { program, layout } => {
             let source = read_program(&program)?;

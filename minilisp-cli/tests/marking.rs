@@ -121,7 +121,8 @@ fn a_file_of_tests_runs_by_itself() {
     );
     assert!(text.contains("(+ 1 1)") && !text.contains("Lt-Num"), "{text}");
     let first = &json_lines(&minilisp(&["test", "--json", &tests], "").1)[0];
-    assert_eq!(*first, json!({ "submission": null, "test": "a?", "passed": true, "reason": null }));
+    let keys = ["submission", "test", "passed", "reason", "student", "points"];
+    assert_eq!(json!(keys.map(|key| &first[key])), json!([null, "a?", true, null, null, 1]));
     assert_eq!(minilisp(&["test", "-"], "(test a 1 1)").0, 0);
 }
 

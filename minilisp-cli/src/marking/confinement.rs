@@ -5,7 +5,7 @@ use minilisp_syntax::front::suite::TestFile;
 use minilisp_syntax::front::{Included, Loader, beside, read_included};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Every path in it has its links resolved.
 pub struct Confinement {
@@ -27,12 +27,12 @@ fn folder_of(file: &Path) -> Option<PathBuf> {
 }
 
 impl Confinement {
-    pub fn new(tests: &TestFile, submissions: &[PathBuf]) -> Rc<Self> {
+    pub fn new(tests: &TestFile, submissions: &[PathBuf]) -> Arc<Self> {
         let resolve = |name: &str| Path::new(name).canonicalize().ok();
         let provided = tests.provided_files.iter().filter_map(|name| {
             Some(Provided { named: PathBuf::from(&**name), resolved: resolve(name)? })
         });
-        Rc::new(Self {
+        Arc::new(Self {
             teachers_files: tests
                 .checked
                 .core
@@ -46,6 +46,15 @@ impl Confinement {
         })
     }
 
+    pub fn is_teachers(&self, file: &Path) -> bool {
+        file.canonicalize().is_ok_and(|file| self.teachers_files.contains(&file))
+    }
+
+    /// By its name alone: on the student's machine a provided file may have been elsewhere.
+    pub fn provides(&self, path: &Path) -> bool {
+        self.provided.iter().any(|file| file.named.file_name() == path.file_name())
+    }
+
     /// Whether a submission is a link that leads out of its folder, or to the teacher's files. That
     /// is an include by other means.
     pub fn links_to_others_work(&self, submission: &Path) -> bool {
@@ -57,19 +66,14 @@ impl Confinement {
         submission.is_symlink() && (self.teachers_files.contains(&target) || is_in_others_folder)
     }
 
-    pub fn loader(self: &Rc<Self>, submission: &Path) -> Loader {
+    pub fn loader(self: &Arc<Self>, submission: &Path) -> Loader {
         let (confinement, folder, main) =
             (self.clone(), folder_of(submission), submission.canonicalize().ok());
         let mut read = HashSet::from_iter(main.clone());
         Box::new(move |written, includer| {
             let path = beside(includer, written);
             let Ok(file) = path.canonicalize() else {
-                // On the student's machine the provided file may have been elsewhere.
-                let is_provided = confinement
-                    .provided
-                    .iter()
-                    .any(|file| file.named.file_name() == path.file_name());
-                return if is_provided {
+                return if confinement.provides(&path) {
                     Ok(Included::Provided)
                 } else {
                     read_included(&path, &mut read)

@@ -1,6 +1,7 @@
 //! Marks as CSV, for a gradebook or a spreadsheet.
 
-use super::output::{Marks, file_name};
+use super::class::{Student, Work};
+use super::marks::{Marks, for_terminal};
 use std::io::{self, Write};
 
 #[derive(Clone, Copy)]
@@ -13,24 +14,45 @@ pub enum Csv {
 const FIRST_COLUMN: &str = "submission";
 const LAST_COLUMNS: [&str; 2] = ["passed", "total"];
 
-pub fn write(names: &[&str], all: &[Marks], encoding: Csv, out: &mut impl Write) -> io::Result<()> {
+/// These follow for a class, and for tests that have points.
+const GRADEBOOK_COLUMNS: [&str; 4] = ["student", "id", "points", "max_points"];
+
+pub fn write(all: &[Marks<'_>], encoding: Csv, out: &mut impl Write) -> io::Result<()> {
     if let Csv::WithByteOrderMark = encoding {
         write!(out, "\u{feff}")?;
     }
+    let is_gradebook = all[0].are_weighted()
+        || matches!(all[0].student, Some(Student { work: Work::Entries(_), .. }));
+    let last_columns =
+        [&LAST_COLUMNS[..], if is_gradebook { &GRADEBOOK_COLUMNS } else { &[] }].concat();
     write!(out, "{FIRST_COLUMN}")?;
-    for &name in names {
+    for name in all[0].tests.iter().map(|planned| &*planned.test.name) {
         // No test has a space in its name, so this heading is new.
         let prefix =
-            if name == FIRST_COLUMN || LAST_COLUMNS.contains(&name) { "test " } else { "" };
+            if name == FIRST_COLUMN || last_columns.contains(&name) { "test " } else { "" };
         write!(out, ",{}", text_cell(&format!("{prefix}{name}")))?;
     }
-    writeln!(out, ",{}", LAST_COLUMNS.join(","))?;
+    writeln!(out, ",{}", last_columns.join(","))?;
     for marks in all {
-        write!(out, "{}", text_cell(&file_name(marks)))?;
-        for failure in &marks.failures {
+        let cell =
+            |text: fn(&Student) -> &str| text_cell(&for_terminal(marks.student.map_or("", text)));
+        write!(out, "{}", cell(|student| &student.submission))?;
+        for (_, failure) in marks.results() {
             write!(out, ",{}", u8::from(failure.is_none()))?;
         }
-        writeln!(out, ",{},{}", marks.passed(), names.len())?;
+        write!(out, ",{},{}", marks.passed(), marks.tests.len())?;
+        if is_gradebook {
+            // An id has only digits, and a gradebook must find it as it is.
+            let id = marks.student.and_then(|student| student.id.as_deref()).unwrap_or_default();
+            write!(
+                out,
+                ",{},{id},{},{}",
+                cell(|student| &student.name),
+                marks.points(),
+                marks.most_points()
+            )?;
+        }
+        writeln!(out)?;
     }
     Ok(())
 }

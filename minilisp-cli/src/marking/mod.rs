@@ -1,68 +1,247 @@
-//! `minilisp test`: runs a file of tests, by itself or once for each submission.
+//! `minilisp test`: runs a file of tests, by itself or once for each student.
 
+mod archive;
+mod class;
 mod confinement;
 mod csv;
+mod handouts;
+mod marks;
 mod output;
-mod reasons;
-mod suite;
+mod progress;
+mod upload;
 
-use crate::arguments::Settings;
-use crate::console::read_file;
+use crate::arguments::{Marking, Settings};
+use crate::console::{front, read_file};
 use crate::failure::{Failure, Status};
-pub use csv::Csv;
-use minilisp_syntax::diagnostic::excerpt;
-use output::Marks;
-use reasons::Detail;
-use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use suite::Suite;
-pub use suite::check_alone;
+use crate::report;
+use class::{Student, Work};
+use confinement::Confinement;
+use csv::Csv;
+use marks::{Marks, for_terminal};
+use minilisp_core::Options;
+use minilisp_core::cli_support::testing::DEFAULT_MAX_STEPS;
+use minilisp_syntax::front::Submission;
+use minilisp_syntax::source::Source;
+use minilisp_viewer::marking::{Bench, Outcome, Reason, Replay, Suite};
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::num::NonZero;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+use upload::{Upload, without_language_line};
 
-pub fn run(
-    tests: &Path,
-    submissions: &[PathBuf],
-    csv: Option<Csv>,
+const DEFAULT_MAX_MEMORY: usize = 256 << 20;
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// Checks a file of tests by itself, and reports its warnings.
+pub fn with_suite<T>(
+    source: Source,
     settings: &Settings,
-) -> Result<Status, Failure> {
-    let suite = Suite::check(read_file(tests)?, submissions, settings)?;
-    let is_for_one_reader = submissions.len() <= 1 && csv.is_none() && !settings.json;
-    let detail = if is_for_one_reader { Detail::Whole } else { Detail::OneLine };
-    let (names, mut all, out) = (suite.names(), Vec::new(), &mut io::stdout().lock());
-    let paths =
-        submissions.iter().map(|it| Some(&**it)).chain(submissions.is_empty().then_some(None));
-    for (done, path) in paths.enumerate() {
-        let submission = path.map(|it| it.display().to_string());
-        let failures = suite.mark(path, detail, |test| {
-            let whose = submission
-                .as_deref()
-                .map(|it| format!("{}/{} {it}: ", done + 1, submissions.len()));
-            show_progress(&excerpt(&(whose.unwrap_or_default() + test)));
-        });
-        show_progress("");
-        let marks = Marks { submission, failures };
-        if settings.json {
-            output::json(&names, &marks, out)?;
-        } else if csv.is_none() && !is_for_one_reader {
-            output::reasons(&names, &marks, out)?;
+    work: impl FnOnce(&Suite<'_>) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let bench = Bench {
+        new_front: &|| front(settings),
+        limits: &|| {
+            settings
+                .limits_over(Options::new().max_memory(DEFAULT_MAX_MEMORY).timeout(DEFAULT_TIMEOUT))
+        },
+        max_steps: settings.max_steps.unwrap_or(DEFAULT_MAX_STEPS),
+    };
+    let suite = Suite::read(source, bench)?;
+    report::warn(&suite.alone.warnings, &suite.alone.checked.core.sources, settings.json);
+    work(&suite)
+}
+
+pub fn run(marking: &Marking, settings: &Settings) -> Result<Status, Failure> {
+    let source = read_file(&marking.tests)?;
+    let tests_file = source.name.clone();
+    with_suite(source, settings, |suite| {
+        check_usage(suite, marking, &tests_file)?;
+        // A mistake in the tests is found here, so that no submission is blamed for it.
+        suite.blunder().map_or(Ok(()), Err)?;
+        let confinement = Confinement::new(&suite.alone, &marking.submissions);
+        let students = students(marking, &confinement, settings)?;
+        let (tests, out) = (suite.planned(), &mut io::stdout().lock());
+        let is_text = !marking.csv && !settings.json;
+        let is_for_one_reader = is_text && marking.class.is_none() && students.len() <= 1;
+        let replay = if is_for_one_reader { Replay::Wanted } else { Replay::Skipped };
+
+        let mut all = Vec::new();
+        let mut record = |student, outcome| {
+            let marks = Marks { student, tests: &tests, outcome };
+            progress::show("");
+            if settings.json {
+                output::json(&marks, out)?;
+            } else if is_text && !is_for_one_reader {
+                output::reasons(&marks, out)?;
+            }
+            all.push(marks);
+            io::Result::Ok(())
+        };
+        let mark = |student: &Student, announce: &dyn Fn(&str)| match submission(
+            student,
+            suite,
+            &confinement,
+        ) {
+            Ok(submission) => suite.mark(submission, replay, announce),
+            Err(problem) => Outcome::Unloaded(Reason::plain(&problem)),
+        };
+        match &students[..] {
+            [] => record(None, suite.run_alone(replay, &progress::show))?,
+            [only] => record(Some(only), mark(only, &progress::show))?,
+            _ => in_parallel(
+                &students,
+                marking.jobs,
+                |student| mark(student, &|_| {}),
+                |student, outcome| record(Some(student), outcome),
+            )?,
         }
-        all.push(marks);
-    }
-    match (csv, &all[..]) {
-        _ if settings.json => {}
-        (Some(encoding), _) => csv::write(&names, &all, encoding, out)?,
-        (None, [only]) => output::in_full(&names, only, suite.ignored(), out)?,
-        (None, _) => output::table(&names, &all, out)?,
-    }
-    Ok(if all.iter().all(|it| it.passed() == names.len()) {
-        Status::Success
-    } else {
-        Status::Failed
+
+        write_handouts(&all, marking, &tests_file)?;
+        if marking.csv {
+            csv::write(&all, if marking.bom { Csv::WithByteOrderMark } else { Csv::Plain }, out)?;
+        } else if is_for_one_reader {
+            write!(
+                out,
+                "{}",
+                all[0].in_full(|reason| &reason.whole, suite.alone.tests.len() - tests.len())
+            )?;
+        } else if is_text {
+            output::table(&all, out)?;
+        }
+        Ok(if all.iter().all(Marks::is_perfect) { Status::Success } else { Status::Failed })
     })
 }
 
-/// Replaces the last line of a terminal.
-fn show_progress(line: &str) {
-    if io::stderr().is_terminal() {
-        _ = write!(io::stderr(), "\r\x1b[K{line}");
+fn check_usage(suite: &Suite<'_>, marking: &Marking, tests_file: &str) -> Result<(), Failure> {
+    let has_submissions = marking.class.is_some() || !marking.submissions.is_empty();
+    let problem = match (suite.alone.takes_submission, has_submissions) {
+        _ if marking.gradescope.is_some() && marking.submissions.len() > 1 => {
+            return Err(Failure::Usage(
+                "`--gradescope` is for one submission; give the folder of a student's files"
+                    .to_owned(),
+            ));
+        }
+        _ if suite.alone.tests.is_empty() => {
+            "has no tests; write one as `(test name expression expected)`"
+        }
+        (true, false) => {
+            "starts with `#![submission]`, so the files to mark must follow it, or `--class` and a folder"
+        }
+        (false, true) => "takes no submissions; start it with `#![submission(name, ...)]`",
+        _ => return Ok(()),
+    };
+    Err(Failure::Usage(format!("`{tests_file}` {problem}")))
+}
+
+fn students(
+    marking: &Marking,
+    confinement: &Confinement,
+    settings: &Settings,
+) -> Result<Vec<Student>, Failure> {
+    let Some(export) = &marking.class else {
+        return Ok(marking.submissions.iter().map(|path| Student::of_path(path)).collect());
+    };
+    let refuse = |problem: &str| {
+        Failure::Usage(for_terminal(&format!("cannot mark `{}`: {problem}", export.display())))
+    };
+    let class = class::read(export, |file| confinement.is_teachers(file))
+        .map_err(|problem| refuse(&problem))?;
+    for stray in class.strays.iter().filter(|_| !settings.json) {
+        _ = writeln!(
+            io::stderr(),
+            "note: `{}` is named after no student, and is not marked",
+            for_terminal(stray)
+        );
     }
+    if class.students.is_empty() {
+        Err(refuse("it has no submissions"))
+    } else {
+        Ok(class.students)
+    }
+}
+
+fn submission(
+    student: &Student,
+    suite: &Suite<'_>,
+    confinement: &Arc<Confinement>,
+) -> Result<Submission, String> {
+    let entries = match &student.work {
+        Work::Entries(entries) => entries,
+        Work::Path(path) if confinement.links_to_others_work(path) => {
+            return Err("the submission is a link to a file that is not its own".to_owned());
+        }
+        Work::Path(path) if archive::is_folder_or_zip(path) => {
+            &archive::open(path, archive::STUDENT)
+                .map_err(|problem| format!("the submission is refused: {problem}"))?
+        }
+        Work::Path(path) => {
+            let source = read_file(path).map_err(|failure| failure.to_string())?;
+            return Ok(Submission::Given(without_language_line(source), confinement.loader(path)));
+        }
+    };
+    Upload::read(entries, confinement)?.submission(&suite.alone.checked.missing)
+}
+
+/// `record` gets the outcomes in the students' order, each as soon as it can.
+fn in_parallel<'a>(
+    students: &'a [Student],
+    jobs: Option<NonZero<usize>>,
+    mark: impl Fn(&Student) -> Outcome + Sync,
+    mut record: impl FnMut(&'a Student, Outcome) -> io::Result<()>,
+) -> io::Result<()> {
+    let jobs = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let (next, mark) = (&AtomicUsize::new(0), &mark);
+    std::thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        for sender in vec![sender; jobs.min(students.len())] {
+            std::thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, move || {
+                loop {
+                    let index = next.fetch_add(1, Ordering::Relaxed);
+                    if students
+                        .get(index)
+                        .is_none_or(|student| sender.send((index, mark(student))).is_err())
+                    {
+                        break;
+                    }
+                }
+            })?;
+        }
+        let (mut waiting, mut recorded) = (BTreeMap::new(), 0);
+        progress::show_bar(0, students.len());
+        for (index, outcome) in receiver {
+            waiting.insert(index, outcome);
+            while let Some(outcome) = waiting.remove(&recorded) {
+                record(&students[recorded], outcome)?;
+                recorded += 1;
+            }
+            progress::show_bar(recorded + waiting.len(), students.len());
+        }
+        progress::show("");
+        Ok(())
+    })
+}
+
+fn write_handouts(all: &[Marks<'_>], marking: &Marking, tests_file: &str) -> Result<(), Failure> {
+    let write = |path: &Path, text: &str| {
+        let written = path
+            .parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .and_then(|()| std::fs::write(path, text));
+        written.map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
+    };
+    if let Some(folder) = &marking.feedback {
+        handouts::feedback(all)
+            .iter()
+            .try_for_each(|(name, text)| write(&folder.join(name), text))?;
+    }
+    if let Some(file) = &marking.junit {
+        write(file, &handouts::junit(all, tests_file))?;
+    }
+    if let Some(file) = &marking.gradescope {
+        write(file, &handouts::gradescope(&all[0]))?;
+    }
+    Ok(())
 }

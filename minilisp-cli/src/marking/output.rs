@@ -1,98 +1,84 @@
-//! Marks as text and as JSON lines.
+//! The teacher's report, as text and as JSON lines.
 
-use minilisp_syntax::diagnostic::{count, printable};
+use super::class::{Student, Work};
+use super::marks::{Marks, as_json, for_terminal};
 use serde_json::json;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
-/// How one submission did, or the file of tests itself.
-pub struct Marks {
-    /// The path as it was given.
-    pub submission: Option<String>,
-    /// For each test, why it failed.
-    pub failures: Vec<Option<String>>,
+pub fn heading(marks: &Marks<'_>) -> String {
+    for_terminal(&match marks.student {
+        None => String::new(),
+        Some(Student { work: Work::Path(_), submission, .. }) => submission.clone(),
+        Some(Student { name, id: Some(id), .. }) => format!("{name} ({id})"),
+        Some(Student { name, .. }) => name.clone(),
+    })
 }
 
-impl Marks {
-    pub fn passed(&self) -> usize {
-        self.failures.iter().filter(|failure| failure.is_none()).count()
-    }
-}
-
-pub fn file_name(marks: &Marks) -> String {
-    marks.submission.iter().flat_map(|it| it.chars()).map(printable).collect()
-}
-
-/// Each reason, under the name of its test. One that fails every test is given once.
-fn folded<'a>(names: &[&'a str], marks: &'a Marks) -> Vec<(&'a str, &'a str)> {
-    match &marks.failures[..] {
-        [first @ Some(reason), rest @ ..]
-            if !rest.is_empty() && rest.iter().all(|it| it == first) =>
-        {
-            vec![("every test", reason)]
-        }
-        all => {
-            names.iter().zip(all).filter_map(|(name, it)| Some((*name, it.as_deref()?))).collect()
-        }
-    }
-}
-
-pub fn in_full(
-    names: &[&str],
-    marks: &Marks,
-    ignored: usize,
-    out: &mut impl Write,
-) -> io::Result<()> {
-    for (name, failure) in names.iter().zip(&marks.failures) {
-        writeln!(out, "{:<8}{name}", if failure.is_some() { "FAILED" } else { "ok" })?;
-    }
-    for (name, reason) in folded(names, marks) {
-        writeln!(out, "\n---- {name}\n{reason}")?;
-    }
-    let ignored = if ignored > 0 { format!(", {ignored} ignored") } else { String::new() };
-    writeln!(out, "\n{} of {} passed{ignored}", marks.passed(), count(names.len(), "test"))
-}
-
-pub fn reasons(names: &[&str], marks: &Marks, out: &mut impl Write) -> io::Result<()> {
-    let reasons = folded(names, marks);
+pub fn reasons(marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {
+    let reasons = marks.reasons(|reason| &reason.line);
     if reasons.is_empty() {
         return Ok(());
     }
-    writeln!(out, "{}", file_name(marks))?;
+    writeln!(out, "{}", heading(marks))?;
     reasons.iter().try_for_each(|(name, reason)| writeln!(out, "    {name}: {reason}"))?;
     writeln!(out)
 }
 
 /// A row for each submission and a numbered column for each test, then the tests' totals.
-pub fn table(names: &[&str], all: &[Marks], out: &mut impl Write) -> io::Result<()> {
+pub fn table(all: &[Marks<'_>], out: &mut impl Write) -> io::Result<()> {
     const HEADING: &str = "submission";
-    let files: Vec<_> = all.iter().map(file_name).collect();
-    let margin = files.iter().map(|it| it.width()).fold(HEADING.len(), usize::max) + 1;
-    let width = names.len().to_string().len() + 1;
+    let (tests, headings): (_, Vec<_>) = (all[0].tests, all.iter().map(heading).collect());
+    let margin = headings.iter().map(|heading| heading.width()).fold(HEADING.len(), usize::max) + 1;
+    let width = tests.len().to_string().len() + 1;
     write!(out, "{HEADING:margin$}")?;
-    (1..=names.len()).try_for_each(|number| write!(out, "{number:>width$}"))?;
-    writeln!(out, "  passed")?;
-    for (file, marks) in files.iter().zip(all) {
-        write!(out, "{file}{}", " ".repeat(margin - file.width()))?;
-        for failure in &marks.failures {
+    (1..=tests.len()).try_for_each(|number| write!(out, "{number:>width$}"))?;
+    let passed_width = "passed".len().max(2 * width - 1);
+    writeln!(
+        out,
+        "  {}",
+        if all[0].are_weighted() {
+            format!("{:passed_width$}  points", "passed")
+        } else {
+            "passed".to_owned()
+        }
+    )?;
+    for (heading, marks) in headings.iter().zip(all) {
+        write!(out, "{heading}{}", " ".repeat(margin - heading.width()))?;
+        for (_, failure) in marks.results() {
             write!(out, "{:>width$}", if failure.is_some() { '·' } else { '✓' })?;
         }
-        writeln!(out, "  {}/{}", marks.passed(), names.len())?;
+        let passed = format!("{}/{}", marks.passed(), tests.len());
+        if marks.are_weighted() {
+            writeln!(out, "  {passed:passed_width$}  {}/{}", marks.points(), marks.most_points())?;
+        } else {
+            writeln!(out, "  {passed}")?;
+        }
     }
     writeln!(out)?;
-    let margin = names.iter().map(|it| it.width()).max().unwrap_or(0) + 2;
-    for (test, name) in names.iter().enumerate() {
-        let passed = all.iter().filter(|it| it.failures[test].is_none()).count();
+    let margin = tests.iter().map(|planned| planned.test.name.width()).max().unwrap_or(0) + 2;
+    for (index, name) in tests.iter().map(|planned| &planned.test.name).enumerate() {
+        let passed = all.iter().filter(|marks| marks.outcome.failure(index).is_none()).count();
         let gap = " ".repeat(margin - name.width());
-        writeln!(out, "{:<width$} {name}{gap}{passed}/{}", test + 1, all.len())?;
+        writeln!(out, "{:<width$} {name}{gap}{passed}/{}", index + 1, all.len())?;
     }
-    let perfect = all.iter().filter(|it| it.passed() == names.len()).count();
+    let perfect = all.iter().filter(|marks| marks.is_perfect()).count();
     writeln!(out, "\n{perfect} of {} submissions passed every test", all.len())
 }
 
-pub fn json(names: &[&str], marks: &Marks, out: &mut impl Write) -> io::Result<()> {
-    names.iter().zip(&marks.failures).try_for_each(|(name, reason)| {
-        let passed = reason.is_none();
-        writeln!(out, "{}", json!({ "submission": marks.submission, "test": name, "passed": passed, "reason": reason }))
+pub fn json(marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {
+    marks.results().try_for_each(|(planned, failure)| {
+        let line = json!({
+            "submission": marks.student.map(|student| &student.submission),
+            "test": planned.test.name,
+            "passed": failure.is_none(),
+            "reason": failure.map(|reason| &reason.line),
+            "student": marks.student.map(|student| &student.name),
+            "id": marks.student.and_then(|student| student.id.as_ref()),
+            "points": as_json(if failure.is_none() { planned.points() } else { 0.0 }),
+            "max_points": as_json(planned.points()),
+            "hidden": planned.attributes.is_hidden,
+        });
+        writeln!(out, "{line}")
     })
 }

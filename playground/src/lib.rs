@@ -1,5 +1,7 @@
 //! What the playground's worker calls. Each answer is JSON.
 
+mod editing;
+mod exercise;
 mod lambda;
 mod output;
 mod program;

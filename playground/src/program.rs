@@ -1,11 +1,14 @@
 //! Checking, running and tracing a program.
 
 use crate::output::PageOutput;
-use crate::{answer, limits, shortened, source, warned};
+use crate::{answer, limits, listed, shortened, source, warned};
 use minilisp_core::cli_support::{self, Notation, View};
 use minilisp_core::{Error, Options, Pragma};
-use minilisp_syntax::front::{Checked, check_text, warnings};
+use minilisp_editor::setting::Setting;
+use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::front::{Analysis, Checked, check_text, warnings};
 use minilisp_viewer::page::Entries;
+use minilisp_viewer::report::Messages;
 use minilisp_viewer::rows::{Ending, Rows, SHOWN_STEPS, Selection};
 use serde_json::{Value, json};
 use std::io::Cursor;
@@ -27,12 +30,29 @@ fn options(input: String) -> Options {
 
 /// The mistakes or the warnings, and the type if the program has one, with or without the pragma.
 #[wasm_bindgen]
-pub fn check(text: &str) -> String {
+pub fn check(text: &str, has_tests: bool) -> String {
+    if has_tests || Setting::default().is_tests(&source(text)) {
+        return check_exercise(text);
+    }
     answer(accept(text).map(|checked| {
         let infer = || check_text(source(text), &[Pragma::Typed]).ok()?.inferred_type;
         let inferred_type = checked.inferred_type.clone().or_else(infer);
         json!({ "isAccepted": true, "type": inferred_type, "messages": messages(&checked) })
     }))
+}
+
+/// A file of tests or a submission needs no expression.
+fn check_exercise(text: &str) -> String {
+    let Analysis { mistakes, warnings, core, .. } = Setting::default().analyze(&source(text));
+    let messages = match mistakes.is_empty() {
+        true => warned(&warnings, &core.sources),
+        false => listed(&Messages::error(&cli_support::refused(Refusal {
+            diagnostics: mistakes,
+            omitted: 0,
+            sources: core.sources,
+        }))),
+    };
+    json!({ "messages": messages, "isExercise": true }).to_string()
 }
 
 #[wasm_bindgen]

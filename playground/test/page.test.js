@@ -25,7 +25,7 @@ function visit(name, use, { fragment = "", ...options } = {}) {
 
 const finished = (page) => page.waitForSelector("#stop:disabled");
 const shows = (page, selector, text) => page.locator(selector, { hasText: text }).waitFor();
-const type = (page, program) => page.fill(".cm-content", program);
+const type = (page, program) => page.fill("#editor .cm-content", program);
 
 async function press(page, button, program) {
   if (program) await type(page, program);
@@ -93,7 +93,7 @@ visit("a pragma's box edits the program", async (page) => {
   await page.getByLabel("typed").uncheck();
   await press(page, "#run");
   assert.equal(await page.textContent("#value"), "1");
-  assert.deepEqual(await page.locator(".cm-line").allTextContents(), ["; #![typed]", "(if #t 1 #f)"]);
+  assert.deepEqual(await page.locator("#editor .cm-line").allTextContents(), ["; #![typed]", "(if #t 1 #f)"]);
 });
 
 visit("the keyboard steps back and forth, with the source marked", async (page) => {
@@ -110,7 +110,7 @@ visit("the keyboard steps back and forth, with the source marked", async (page) 
 });
 
 visit("Tab leaves the editor", async (page) => {
-  await page.focus(".cm-content");
+  await page.focus("#editor .cm-content");
   await page.keyboard.press("Tab");
   assert.equal(await page.evaluate(() => document.activeElement.id), "run");
 });
@@ -171,6 +171,60 @@ visit("a reload keeps a program that was run at once", async (page) => {
 
 visit("a stored link still opens", (page) => shows(page, "#value", /^g$/), {
   fragment: "#program=%28lambda+%28x%29+%28g+x%29%29&language=lambda&eta=1",
+});
+
+visit("a stored link with input still runs its program", (page) => shows(page, "#value", /^42$/), {
+  fragment: "#program=%28newvar+%28n+0%29+%28begin+%28input+n%29+%28*+2+%28val+n%29%29%29%29&input=21",
+});
+
+const results = (page) => page.locator("#results p, #results li").allTextContents();
+
+visit("a file of tests shows each result", async (page) => {
+  await press(page, "#run", '(test good 1 1)\n(test bad "<b>" "a")\n(test-random small ((n (integers 0 99))) (< n 7) #t)');
+  assert.deepEqual(await results(page), ["1 of 3 passed", "✓ good", '✗ badexpected: "a"\n  actual: "<b>"', "✗ smalln = 7\nexpected: #t\n  actual: #f"]);
+  assert.equal(await page.textContent("#messages"), "");
+});
+
+visit("a link holds an exercise, which a student then solves", async (page) => {
+  await type(page, "(define (double n) 0)");
+  await page.click("#tests summary");
+  await page.fill("#tests-editor .cm-content", "#![submission(double)]\n(test zero (double 0) 0)\n#[points(2)] #[hidden] (test more (double 21) 42)");
+  await page.click("#share");
+  await shows(page, "#share-status", "Link copied.");
+  const student = await page.context().newPage();
+  await student.goto(await page.evaluate(() => navigator.clipboard.readText()));
+  await shows(student, "#results", "passed");
+  assert.deepEqual(await results(student), ["1 of 2 passed, for 1 of 3 points", "✓ zero", "✗ morethis test is hidden"]);
+  await press(student, "#run", "(define (double n) (* 2 n))");
+  assert.equal((await results(student))[0], "2 of 2 passed, for 3 of 3 points");
+  await student.fill("#tests-editor .cm-content", "#![submission(double)] (test a typo 0)");
+  await press(student, "#run");
+  assert.equal(await student.textContent("#tests-editor .cm-lintRange-error"), "typo");
+});
+
+visit("names and fields are completed", async (page) => {
+  for (const [start, typed, label] of [['(let (total-cost "😀") ', "tota", "total-cost"], ["(let (r (price: 1)) r", ".", "price"]]) {
+    await type(page, start);
+    await page.keyboard.type(typed);
+    await page.locator(".cm-completionLabel", { hasText: label }).click();
+    assert.equal(await page.textContent("#editor .cm-content"), start + typed.replace("tota", "") + label);
+  }
+});
+
+visit("a hover shows a type", async (page) => {
+  await type(page, "(not #t)");
+  await page.hover("#editor .builtin");
+  await shows(page, ".hover", "(not a) : Bool -> Bool");
+  await type(page, "(let (r (x: 1.5)) r.x)");
+  await page.locator("#editor .label").last().hover();
+  await shows(page, ".hover", "r.x : Float");
+});
+
+visit("Format lays the program out", async (page) => {
+  await type(page, "(cond  [#f 1] [else 2]) ; why");
+  await page.click("#format");
+  await page.waitForSelector("#editor .cm-line:nth-child(2)");
+  assert.deepEqual(await page.locator("#editor .cm-line").allTextContents(), ["(cond [#f 1]", "      [else 2]) ; why", ""]);
 });
 
 visit("markup in a string stays text", async (page) => {

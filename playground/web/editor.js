@@ -18,19 +18,23 @@ const highlighter = tagHighlighter([
 
 export class Editor {
   #view;
+  #file;
 
-  constructor(parent, onChange) {
+  /** `file` is what messages call its text. */
+  constructor(parent, { file, label, extension, onChange }) {
+    this.#file = file;
     this.#view = new EditorView({
       parent,
       extensions: [
         lineNumbers(),
         history(),
         bracketMatching(),
-        language,
+        extension,
+language,
         syntaxHighlighting(highlighter),
         keymap.of([...standardKeymap, ...historyKeymap, ...lintKeymap]),
         EditorView.lineWrapping,
-        EditorView.contentAttributes.of({ "aria-label": "Program" }),
+        EditorView.contentAttributes.of({ "aria-label": label }),
         EditorView.updateListener.of((update) => update.docChanged && onChange()),
       ],
     });
@@ -51,7 +55,7 @@ export class Editor {
   /** Underlines the messages that have a place in the present text. */
   underline(messages) {
     const lines = this.text.split("\n");
-    const diagnostics = messages.filter((it) => it.file === "program").map((it) => ({
+    const diagnostics = messages.filter((it) => it.file === this.#file).map((it) => ({
       from: offset(lines, it.line, it.column),
       to: offset(lines, it.end_line, it.end_column),
       severity: it.warning ? "warning" : "error",

@@ -1,9 +1,11 @@
 // Connects the page's controls to the editor, the workers and the viewer.
 import { createViewer } from "../../minilisp-viewer/web/viewer.js";
+import { assistance } from "./assistance.js";
 import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
 import { fromFragment, toFragment } from "./link.js";
 import { findPragma, togglePragma } from "./pragmas.js";
+import { showResults } from "./results.js";
 
 /** The milliseconds without a key after which the program is checked. */
 const PAUSE = 300;
@@ -11,15 +13,18 @@ const PAUSE = 300;
 const element = (id) => document.getElementById(id);
 const pragmas = document.querySelectorAll("#pragmas input");
 // One checks while the other runs.
-const checker = new Engine(), runner = new Engine();
-const editor = new Editor(element("editor"), edited);
+const checker = new Engine(), runner = new Engine(), formatter = new Engine();
+const editorOf = (id, file, label) => new Editor(element(id), { file, label, extension: assistance(() => !isLambda()), onChange: edited });
+const editor = editorOf("editor", "program", "Program"), tests = editorOf("tests-editor", "tests", "Tests");
 const showSteps = createViewer(element("derivation"));
 let pause;
 /** Stands for the run in progress. */
 let activeRun = null;
+/** The last check found tests to run, in either editor. */
+let isExercise = false;
 
 const isLambda = () => element("language").value === "lambda";
-const work = () => ({ program: editor.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
+const work = () => ({ program: editor.text, tests: tests.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
 const save = () => history.replaceState(null, "", toFragment(work()));
 
 function showCrash(error) {
@@ -32,6 +37,7 @@ function showMessages(text, messages = []) {
   const lines = messages.flatMap((it) => ["", ...it.text.split("\n")]).slice(1);
   element("messages").replaceChildren(...lines.map(line));
   if (editor.text === text) editor.underline(messages);
+  tests.underline(messages);
 }
 
 function edited() {
@@ -47,18 +53,19 @@ function edited() {
 async function check() {
   clearTimeout(pause);
   save();
-  const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text]);
+  const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text, tests.text.trim() !== ""]);
   if (!answer) return;
+  isExercise = Boolean(answer.isExercise);
   element("type").textContent = answer.type ?? (answer.isAccepted ? "None. Tick “typed” to see why." : "");
   showMessages(editor.text, answer.messages);
 }
 
-/** Gives the runner's answer, or nothing if the run was stopped. */
+/** Gives the runner's answer, or nothing if the run was stopped. Where there are tests, to run is to run those. */
 async function perform(name, ...parameters) {
   const text = editor.text, thisRun = (activeRun = Symbol());
   runner.stop();
   document.body.classList.remove("edited");
-  for (const id of ["value", "printed"]) element(id).replaceChildren();
+  for (const id of ["value", "printed", "results"]) element(id).replaceChildren();
   element("derivation").hidden = true;
   element("status").textContent = "Running…";
   element("stop").disabled = false;
@@ -66,14 +73,16 @@ async function perform(name, ...parameters) {
   try {
     await check();
     if (activeRun !== thisRun) return;
-    answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
+    if (name === "run" && isExercise) [name, parameters] = ["test", [tests.text]];
+answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
   } catch (error) {
     showCrash(error);
   }
   if (activeRun !== thisRun) return;
   conclude(name === "normalize" && answer?.messages?.[0].rule === "Limit" ? "The term may have no normal form." : "");
   element("value").textContent = answer?.value ?? "";
-  if (answer?.messages) showMessages(text, answer.messages);
+  if (answer?.results) showResults(element("results"), answer);
+if (answer?.messages) showMessages(text, answer.messages);
   return answer;
 }
 
@@ -103,6 +112,14 @@ function stop() {
   runner.stop();
 }
 
+/** A text that cannot be read stays as it is, and the check says why. */
+async function format() {
+  for (const each of [editor, tests]) {
+    const text = each.text, answer = await formatter.call("format", [text]).catch(showCrash);
+    if (answer?.text !== undefined && answer.text !== text && each.text === text) each.text = answer.text;
+  }
+}
+
 async function share() {
   save();
   try {
@@ -113,15 +130,17 @@ async function share() {
   }
 }
 
-function open({ program, language, input = "", eta = false }) {
+function open({ program, tests: testsText = "", language, input = "", eta = false }) {
   element("language").value = document.body.dataset.language = language;
   element("input").value = input;
   element("eta").checked = eta;
   editor.text = program;
+  tests.text = testsText;
+  element("tests").open = testsText !== "";
   return run();
 }
 
-for (const [id, action] of Object.entries({ run, step, stop, share })) element(id).onclick = action;
+for (const [id, action] of Object.entries({ run, step, stop, format, share })) element(id).onclick = action;
 for (const box of pragmas) box.onchange = () => editor.change(togglePragma(editor.text, box.value));
 element("skip-prelude").onchange = element("core").onchange = step;
 element("input").oninput = element("eta").onchange = edited;

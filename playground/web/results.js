@@ -1,0 +1,17 @@
+// The results of a file of tests.
+
+const make = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
+
+const points = (results) => Number(results.reduce((sum, result) => sum + (result.points ?? 1), 0).toFixed(6));
+
+export function showResults(parent, { results, unloaded }) {
+  const passed = results.filter((result) => result.passed);
+  const worth = results.some((result) => result.points !== null) ? `, for ${points(passed)} of ${points(results)} points` : "";
+  const list = document.createElement("ul");
+  for (const { name, passed, reason } of results) {
+    const item = make("li", `${passed ? "✓" : "✗"} ${name}`, passed ? "passed" : "failed");
+    if (reason) item.append(make("pre", reason));
+    list.append(item);
+  }
+  parent.replaceChildren(make("p", `${passed.length} of ${results.length} passed${worth}`), ...(unloaded ? [make("pre", unloaded)] : []), list);
+}

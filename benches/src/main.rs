@@ -6,6 +6,7 @@ mod build;
 mod calls;
 mod editing;
 mod host;
+mod marking;
 mod native;
 mod scripts;
 mod sorting;
@@ -32,6 +33,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("scripts", scripts::run),
     ("async", waiting::run),
     ("editing", editing::run),
+    ("marking", marking::run),
     ("build", build::run),
 ];
 

@@ -88,18 +88,19 @@ macro_rules! minilisp_fn {
     ($($functions:tt)*) => { $crate::__private::minilisp_fn! { $crate $($functions)* } };
 }
 
-/// Makes a `#[test]` function of each `(test name expression expected)` and
-/// `(test-error name expression Rule)`.
+/// Makes a `#[test]` function of each `(test name expression expected)`,
+/// `(test-error name expression Rule)` and `(test-random name ((x generator) ...) expression expected)`.
 ///
 /// A test sees the pragmas and definitions above it, and takes attributes such as `#[ignore]`.
-/// It fails after 50,000,000 steps, or as many as `#[max_steps(N)]` says. A failure shows both
-/// values, the place and the last steps.
+/// It fails after 50,000,000 steps, or as many as `#[max_steps(N)]` says. `#[within(1e-9)]` lets floats differ,
+/// and `#[cases(N)]` gives a random test other than 100 inputs. A failure shows both values and the place.
 ///
 /// ```
 /// minilisp::minilisp_tests! {
 ///     (define (square n) (* n n))
 ///     (test squares (map square [2, 3]) [4, 9])
 ///     (test-error needs-a-number (square #t) Arith-Err)
+///     (test-random ignores-signs ((n (integers -50 50))) (square (- n)) (square n))
 ///     #[max_steps(1_000)]
 ///     (test-error spins (while #t skip) Limit)
 /// }

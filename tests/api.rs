@@ -149,3 +149,38 @@ fn a_users_names_keep_their_meaning() -> Result<(), Error> {
     assert_eq!(typed.eval_as::<u8>()?, 2);
     Ok(())
 }
+
+#[test]
+fn async_calls_instances_and_interfaces() -> Result<(), Error> {
+    fn crosses_threads<T: Send>(value: T) -> T {
+        value
+    }
+    fn is_shared<T: Send + Sync + std::fmt::Debug + 'static>(_: &T) {}
+    use minilisp_test_support::polling::block_on;
+
+    let builder = minilisp::Script::builder()
+        .define_async("rate", |currency: String| async move { currency.len() });
+    let rules = builder.parse("rules.lisp", "(define (total currency) (rate currency))")?;
+    let (mut player, mut world): (minilisp::Instance, _) = (rules.instance(), 0);
+    assert_eq!(block_on(crosses_threads(rules.call_async::<u8>("total", ("EUR",))))?, 3);
+    assert_eq!(
+        block_on(crosses_threads(
+            rules.with_context(&mut world).call_async::<u8>("total", ("EUR",))
+        ))?,
+        3
+    );
+    assert_eq!(block_on(crosses_threads(player.call_async::<u8>("total", ("EUR",))))?, 3);
+    assert_eq!(
+        block_on(crosses_threads(
+            player.with_context(&mut world).call_async::<u8>("total", ("EUR",))
+        ))?,
+        3
+    );
+    assert!(player.memory_used() > 0);
+
+    let interface: minilisp::Interface = builder.interface().function::<(String,), u8>("total");
+    assert!(interface.clone().to_string().starts_with("(minilisp-interface 1)"));
+    is_shared(&player);
+    is_shared(&interface);
+    Ok(())
+}

@@ -1,4 +1,4 @@
-//! How the `minilisp` command and the playground show errors and derivations. It is not part of
+//! How the `minilisp` command and the playground show errors, derivations and marks. It is not part of
 //! MiniLisp's API.
 
 pub mod marking;

@@ -1,6 +1,7 @@
 //! A file of tests, and how one submission does in them.
 
 mod reasons;
+mod secrets;
 
 pub use reasons::Reason;
 
@@ -9,7 +10,8 @@ use minilisp_core::{Error, Options, Rule, cli_support};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
 use minilisp_syntax::front::suite::{Attributes, Test, TestFile};
 use minilisp_syntax::front::{Front, Submission};
-use minilisp_syntax::source::{Source, SourceId, Span};
+use minilisp_syntax::source::{Source, Span};
+use secrets::Secrets;
 use std::sync::Arc;
 
 /// The fork that comes right after a submission's definitions.
@@ -133,7 +135,9 @@ impl<'a> Suite<'a> {
     pub fn mark(&self, submission: Submission, replay: Replay, announce: &dyn Fn(&str)) -> Outcome {
         let file = match self.bench.join(&self.source, submission) {
             Ok(file) => file,
-            Err(refusal) => return Outcome::Unloaded(self.refused(refusal)),
+            Err(refusal) => {
+                return Outcome::Unloaded(self.secrets().refusal(refusal, Reason::of_refusal));
+            }
         };
         let most_steps = planned(&file)
             .map(|planned| planned.attributes.max_steps.unwrap_or(self.bench.max_steps))
@@ -151,40 +155,36 @@ impl<'a> Suite<'a> {
         match loaded {
             Ok(()) => self.run(&file, &missing, replay, announce),
             Err(error) => Outcome::Unloaded(
-                Reason::of_error(&error).after("the submission fails while it loads"),
+                self.failure(&file, &error).after("the submission fails while it loads"),
             ),
         }
     }
 
-    /// A type error may quote a hidden test.
-    fn refused(&self, refusal: Refusal) -> Reason {
-        let shares_line = |place: Span, test: Span| {
-            place.source == SourceId(0)
-                && place.start.line <= test.end.line
-                && test.start.line <= place.end.line
+    fn secrets(&self) -> Secrets<'_> {
+        Secrets(&self.alone)
+    }
+
+    fn slip(&self, file: &TestFile, is_it: impl Fn(&str, Span) -> bool) -> Option<Reason> {
+        let slip = file.checked.slips.iter().find(|slip| is_it(&slip.name, slip.mistake.span))?;
+        Some(self.secrets().refusal(
+            Refusal::of(slip.mistake.clone(), file.checked.core.sources.clone()),
+            Reason::of_slip,
+        ))
+    }
+
+    /// The front end has better advice on an unbound name than the run has.
+    fn slip_behind(&self, file: &TestFile, error: &Error) -> Option<Reason> {
+        let cli_support::Report::Run { rule: Rule::LookupMiss, place: Some((_, place)), .. } =
+            cli_support::report(error)
+        else {
+            return None;
         };
-        let is_hidden = |place| {
-            self.alone
-                .tests
-                .iter()
-                .any(|(test, attributes)| attributes.is_hidden && shares_line(place, test.span))
-        };
-        let is_secret = |mistake: &Diagnostic| {
-            is_hidden(mistake.span)
-                || mistake.related.as_ref().is_some_and(|label| is_hidden(label.span))
-        };
-        let public: Vec<_> =
-            refusal.diagnostics.iter().filter(|mistake| !is_secret(mistake)).cloned().collect();
-        let for_student = if public.is_empty() {
-            "the submission does not fit the types that a hidden test needs".to_owned()
-        } else {
-            Reason::of_error(&cli_support::refused(Refusal {
-                diagnostics: public,
-                ..refusal.clone()
-            }))
-            .whole
-        };
-        Reason { for_student, ..Reason::of_error(&cli_support::refused(refusal)) }
+        self.slip(file, |_, span| span == *place)
+    }
+
+    fn failure(&self, file: &TestFile, error: &Error) -> Reason {
+        self.slip_behind(file, error)
+            .unwrap_or_else(|| Reason::of_error(error).or_tell(self.secrets().instead_of(error)))
     }
 
     fn run(
@@ -201,7 +201,7 @@ impl<'a> Suite<'a> {
             let reason = match block.judge(&case) {
                 Verdict::Passed => return None,
                 Verdict::Lacks(name) => {
-                    let slip = slip(file, |slip_name, _| {
+                    let slip = self.slip(file, |slip_name, _| {
                         *slip_name == *name && !file.checked.missing.contains(&name)
                     });
                     slip.unwrap_or_else(|| {
@@ -209,19 +209,29 @@ impl<'a> Suite<'a> {
                     })
                 }
                 Verdict::Unreached(error) => {
-                    of_error(file, &error).after("a definition before the test fails")
+                    // The definition may be there for a hidden test, and its values in the message.
+                    let brief = error
+                        .rule()
+                        .filter(|_| self.secrets().has_hidden_tests())
+                        .map(|rule| rule.to_string());
+                    self.failure(file, &error)
+                        .or_tell(brief)
+                        .after("a definition before the test fails")
                 }
                 Verdict::NoInputs(error) => {
-                    of_error(file, &error).after("the inputs cannot be made")
+                    self.failure(file, &error).after("the inputs cannot be made")
                 }
                 Verdict::Failed(mismatch) => {
-                    match mismatch.errors().find_map(|error| slip_behind(file, error)) {
-                        Some(slip) => slip,
-                        None => Reason::of_mismatch(
-                            &mismatch,
-                            (replay == Replay::Wanted).then(|| block.last_steps(&case)).flatten(),
-                        ),
-                    }
+                    let slip = mismatch.errors().find_map(|error| self.slip_behind(file, error));
+                    slip.unwrap_or_else(|| {
+                        let last_steps =
+                            (replay == Replay::Wanted).then(|| block.last_steps(&case)).flatten();
+                        let brief =
+                            mismatch.errors().find_map(|error| self.secrets().instead_of(error));
+                        Reason::of_mismatch(&mismatch, last_steps).or_tell(
+                            brief.map(|brief| reasons::with_inputs(&mismatch.inputs) + &brief),
+                        )
+                    })
                 }
             };
             Some(if planned.attributes.is_hidden {
@@ -240,23 +250,4 @@ impl Bench<'_> {
         front.submission = submission;
         front.test_file(tests.clone())
     }
-}
-
-fn slip(file: &TestFile, is_it: impl Fn(&str, Span) -> bool) -> Option<Reason> {
-    let slip = file.checked.slips.iter().find(|slip| is_it(&slip.name, slip.mistake.span))?;
-    Some(Reason::of_slip(Refusal::of(slip.mistake.clone(), file.checked.core.sources.clone())))
-}
-
-/// The front end has better advice on an unbound name than the run has.
-fn slip_behind(file: &TestFile, error: &Error) -> Option<Reason> {
-    let cli_support::Report::Run { rule: Rule::LookupMiss, place: Some((_, place)), .. } =
-        cli_support::report(error)
-    else {
-        return None;
-    };
-    slip(file, |_, span| span == *place)
-}
-
-fn of_error(file: &TestFile, error: &Error) -> Reason {
-    slip_behind(file, error).unwrap_or_else(|| Reason::of_error(error))
 }

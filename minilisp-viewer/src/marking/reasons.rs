@@ -35,6 +35,15 @@ impl Reason {
         )
     }
 
+    pub(super) fn of_refusal(refusal: Refusal) -> Self {
+        Self::of_error(&cli_support::refused(refusal))
+    }
+
+    /// Tells a student this instead, if there is something.
+    pub(super) fn or_tell(self, for_student: Option<String>) -> Self {
+        Self { for_student: for_student.unwrap_or(self.for_student), ..self }
+    }
+
     pub(super) fn of_slip(slip: Refusal) -> Self {
         let (message, error) = (slip.diagnostics[0].message.clone(), cli_support::refused(slip));
         let place = error.location().map(|location| format!(" at {location}")).unwrap_or_default();
@@ -51,7 +60,9 @@ impl Reason {
     }
 
     pub(super) fn after(self, heading: &str) -> Self {
-        Self::new(format!("{heading}: {}", self.line), format!("{heading}: {}", self.whole))
+        let [line, whole, for_student] =
+            [self.line, self.whole, self.for_student].map(|text| format!("{heading}: {text}"));
+        Self { line, whole, for_student }
     }
 }
 

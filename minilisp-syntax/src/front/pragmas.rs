@@ -78,7 +78,12 @@ fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
             [file] => Written::Provide(path(file)?),
             _ => return None,
         },
-        ("forbid", &[list]) => Written::Forbid(names(tree, list)?),
+        ("forbid", &[list]) => {
+            let name_or_operator = |&item: &SyntaxId| Some((tree.symbol(item)?, tree.span(item)));
+            Written::Forbid(
+                listed(tree, list)?.iter().map(name_or_operator).collect::<Option<_>>()?,
+            )
+        }
         ("submission", &[list]) => Written::Submission(names(tree, list)?),
         _ => return None,
     })

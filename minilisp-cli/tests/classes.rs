@@ -263,6 +263,58 @@ fn gradescope_gets_scores_and_no_secret() {
 }
 
 #[test]
+fn no_report_for_a_student_quotes_the_model_or_what_hidden_tests_use() {
+    file(
+        "secrets/model.lisp",
+        "(define (helper x) (* x 777)) (define (model x) (newvar (n 777) (helper x)))",
+    );
+    let start = "#![submission(f)] #![include(\"model.lisp\", only(model))]\n";
+    for (pragma, tests, submission) in [
+        ("", "(test t (f 1) 1)", "(define (f x) (helper x))"),
+        ("", "(test t (f 1) 1)", "(define f model)"),
+        ("#![typed]", "(test t (f 1) 1)", "(define f model)"),
+        ("", "(test t (f 1) 1)", "#![normal_order] (define (f x) x)"),
+        ("#![typed]", "(test t (model (f 1)) 1)", "(define f str)"),
+        ("", "(test t (model (f 1)) 1)", "(define f str)"),
+        ("#![typed]", "(define (h _) (+ 777 (f 1)))\n#[hidden] (test t (h 0) 1)", "(define f str)"),
+        (
+            "",
+            "(define h (f 777))\n#[hidden] (test t h 1)\n(test u 1 1)",
+            "(define (f x) (error \"\" x))",
+        ),
+    ] {
+        let (results, _) = mark("secrets", &format!("{pragma} {start}{tests}"), submission);
+        assert!(
+            results["score"] == 0 && !results.to_string().contains("777"),
+            "{submission}: {results}"
+        );
+    }
+}
+
+#[test]
+fn a_name_is_read_as_the_platform_meant_it() {
+    let main = "#![include(\"Líb.lisp\")] (define double twice)";
+    let export = files(&[
+        ("2024_03_15_ann.lisp", DOUBLE),
+        ("bob_2_12_ann_1_assignsubmission_file_.lisp", DOUBLE),
+        ("cy_3_13_main.lisp", main),
+        ("cy_3_14_li\u{301}b-1.lisp", "(define (twice n) (* 2 n))"),
+        ("grades.csv", ""),
+    ]);
+    let class = file("names.zip", zipped(&export));
+    let (status, lines, _) = minilisp(
+        &["test", "--json", "-", "--class", text(&class)],
+        "#![submission(double)] (test t (double 1) 2)",
+    );
+    let students: Value =
+        json_lines(&lines).iter().map(|line| json!([line["student"], line["id"]])).collect();
+    assert_eq!(
+        (status, students),
+        (0, json!([["2024_03_15_ann", null], ["bob", "2"], ["cy", "3"]]))
+    );
+}
+
+#[test]
 fn a_slip_fails_only_the_tests_that_reach_it() {
     let tests = "#![submission(f, g)] #![forbid(sort, expt)] (test a (f 0) 0) (test b (f 1) 1) (test c (g [1]) [1])";
     let (unbound, forbidden) =
@@ -293,6 +345,12 @@ fn a_slip_fails_only_the_tests_that_reach_it() {
         "slips",
         "#![submission(sort)] #![forbid(sort)] (test a (sort [1]) [1])",
         "(define sort sort)",
+    );
+    assert!(reasons[0].starts_with(forbidden));
+    let (_, reasons) = mark(
+        "slips",
+        "#![submission(f)] #![forbid(*)] (test a (f 2) (* 2 2))",
+        "(define (f n) (* n n))",
     );
     assert!(reasons[0].starts_with(forbidden));
     assert!(

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use unicode_normalization::UnicodeNormalization;
 use walkdir::WalkDir;
 use zip::ZipArchive;
 
@@ -88,7 +89,7 @@ impl Content {
             let path: Vec<_> = name
                 .split(['/', '\\'])
                 .filter(|part| !matches!(*part, "" | "."))
-                .map(str::to_owned)
+                .map(composed)
                 .collect();
             if name.starts_with(['/', '\\']) && !path.is_empty()
                 || path.iter().any(|part| part == "..")
@@ -136,6 +137,11 @@ fn stated_entries(zip: &[u8]) -> usize {
     count.map_or(0, |count| usize::try_from(count).unwrap_or(usize::MAX))
 }
 
+/// macOS may store the `é` of a name as a letter and an accent.
+pub fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
 /// What systems and editors leave beside a student's files.
 fn is_litter(name: &str) -> bool {
     (name.starts_with('.') && name != "..")
@@ -173,7 +179,7 @@ pub fn open(path: &Path, limits: Limits) -> Result<Vec<Entry>, String> {
             .then(|| file(entry.path()))
             .transpose()
             .map_err(|error| error.to_string())?;
-        let path = inside.iter().map(|part| part.to_string_lossy().into_owned()).collect();
+        let path = inside.iter().map(|part| composed(&part.to_string_lossy())).collect();
         entries.push(Entry { path, content });
         limits.check(entries.len(), 0)?;
     }

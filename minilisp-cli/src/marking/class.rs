@@ -60,7 +60,8 @@ fn canvas(name: &str) -> Option<Label<'_>> {
             .iter()
             .find_map(|mark| name[..at].strip_suffix(mark))
             .unwrap_or(&name[..at]);
-        Some(Label { student, id: Some(id), file })
+        // A date is no name.
+        student.contains(char::is_alphabetic).then_some(Label { student, id: Some(id), file })
     })
 }
 
@@ -79,7 +80,9 @@ fn label(name: &str, is_file: bool) -> Label<'_> {
         id: None,
         file: name,
     };
-    moodle(name).or_else(|| canvas(name).filter(|_| is_file)).unwrap_or_else(plain)
+    // The platform writes the start of a name, and the student the rest.
+    let readings = moodle(name).into_iter().chain(canvas(name).filter(|_| is_file));
+    readings.min_by_key(|label| label.student.len()).unwrap_or_else(plain)
 }
 
 fn label_at(entry: &Entry, depth: usize) -> Label<'_> {

@@ -1,6 +1,6 @@
 //! One student's files, and the one of them that is the submission.
 
-use super::archive::{Entry, STUDENT};
+use super::archive::{Entry, STUDENT, composed};
 use super::confinement::Confinement;
 use minilisp_editor::project::is_source_file;
 use minilisp_syntax::desugar::Item;
@@ -226,7 +226,7 @@ impl Upload {
     }
 
     fn find(&self, written: &str, includer: &str) -> Option<&Source> {
-        let mut parts: Vec<_> = includer.split('/').collect();
+        let (written, mut parts): (_, Vec<_>) = (composed(written), includer.split('/').collect());
         parts.pop();
         for part in written.split(['/', '\\']) {
             match part {
@@ -235,17 +235,19 @@ impl Upload {
                 _ => parts.push(part),
             }
         }
-        // A platform drops the folders of an upload, and Canvas turns a second `lib.lisp` into `lib-1.lisp`.
+        // Many systems ignore capitals. A platform drops the folders of an upload, and Canvas turns a second
+        // `lib.lisp` into `lib-1.lisp`.
+        let (path, file) = (parts.join("/"), parts.last()?.to_lowercase());
         let is_renamed = |name: &&String| {
-            let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+            let name = name.to_lowercase();
+            let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
             let unnumbered =
                 stem.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
-            parts.last().is_some_and(|wanted| {
-                name == wanted
-                    || unnumbered.is_some_and(|(stem, _)| *wanted == format!("{stem}.{extension}"))
-            })
+            name == path.to_lowercase()
+                || name == file
+                || unnumbered.is_some_and(|(stem, _)| file == format!("{stem}.{extension}"))
         };
-        self.texts.get(&parts.join("/")).or_else(|| {
+        self.texts.get(&path).or_else(|| {
             self.texts.get(self.texts.keys().filter(|name| *name != includer).find(is_renamed)?)
         })
     }

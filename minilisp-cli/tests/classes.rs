@@ -95,7 +95,8 @@ fn students() -> Vec<(&'static str, Files, f64)> {
 #[test]
 fn every_layout_gives_the_same_marks_from_a_folder_and_from_a_zip_file() {
     let tests = file("layouts/tests.lisp", TESTS);
-    let layouts: [(_, _, fn(&str, usize, &str) -> String); 6] = [
+    type Place = fn(&str, usize, &str) -> String;
+    let layouts: [(_, _, Place); 6] = [
         ("moodle", true, |name, id, file| format!("{name}_{id}_assignsubmission_file_/{file}")),
         ("new moodle", true, |name, id, file| {
             format!("export/{name}_{id}_assignsubmission_file/{file}")

@@ -3,9 +3,10 @@
 use std::process::Command;
 
 /// Dependencies of ours that state no version, at the release that was found to build with it.
-const UNSTATED: [&str; 12] = [
+const UNSTATED: [&str; 13] = [
     "bitflags v1",
     "cfg_aliases v0.2",
+    "deflate64 v0.1",
     "fd-lock v4",
     "fluent-uri v0.1",
     "lsp-server v0.7",

@@ -39,7 +39,7 @@ fn a_string_is_read_as_text() {
 fn files_are_included() {
     assert_eq!(include_minilisp!("tests/programs/lib.lisp").eval_as::<i64>().unwrap(), 9);
     let program = minilisp! { #![include("tests/programs/lib.lisp")] (define (square n) n) (inverse (square 0)) };
-    assert_eq!(place(&program.eval().unwrap_err()), ("tests/programs/lib.lisp".to_owned(), 4, 3));
+    assert_eq!(place(&program.eval().unwrap_err()), ("tests/programs/lib.lisp".to_owned(), 3, 21));
 }
 
 #[test]

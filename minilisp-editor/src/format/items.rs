@@ -166,8 +166,8 @@ impl Builder {
                     return;
                 }
             }
-            Token::Field(_) if touches_last && let Some(base) = self.selected_item() => {
-                base.after += text
+            Token::Field(_) if touches_last && self.ends_with_selectable() => {
+                self.current.items.last_mut().into_iter().for_each(|base| base.after += text)
             }
             _ => {
                 let next = match token {
@@ -185,10 +185,10 @@ impl Builder {
         self.breaks = 0;
     }
 
-    /// The item that a field which touches the last token selects from.
-    fn selected_item(&mut self) -> Option<&mut Item> {
-        let can_select = |item: &&mut Item| !item.has_comma && item.next == Join::SpaceOrLine;
-        self.current.items.last_mut().filter(can_select).filter(|_| self.comments.is_empty())
+    /// Whether a field that touches the last token selects from an item.
+    fn ends_with_selectable(&self) -> bool {
+        let can_select = |item: &Item| !item.has_comma && item.next == Join::SpaceOrLine;
+        self.comments.is_empty() && self.current.items.last().is_some_and(can_select)
     }
 
     /// Before a comma or a closing bracket: a comment with no line end on either side stays where it is.

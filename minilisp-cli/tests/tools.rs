@@ -33,6 +33,19 @@ fn a_folder_is_checked_and_then_formatted() {
 }
 
 #[test]
+fn what_cargo_built_is_not_formatted() {
+    let manifest = file("fmt-built/Cargo.toml", "");
+    file("fmt-built/target/untagged.lisp", "(f  1)");
+    file("fmt-built/output/CACHEDIR.TAG", "");
+    file("fmt-built/output/tagged.lisp", "(f  1)");
+    let own = file("fmt-built/rules/target/own.lisp", "(f  1)");
+    assert_eq!(
+        minilisp(&["fmt", "--check", name(manifest.parent().unwrap())], ""),
+        (1, format!("{}\n", name(&own)), String::new())
+    );
+}
+
+#[test]
 fn a_file_that_cannot_be_read_is_left_and_the_others_are_done() {
     let (broken, other) = (file("fmt-broken/a.lisp", "(f  1"), file("fmt-broken/b.lisp", "(f  1)"));
     let (status, _, errors) = minilisp(&["fmt", name(&broken), name(&other)], "");

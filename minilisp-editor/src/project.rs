@@ -50,14 +50,20 @@ pub fn is_source_file(path: &Path) -> bool {
 pub fn walk(folder: &Path) -> impl Iterator<Item = walkdir::Result<DirEntry>> + use<> {
     let is_skipped = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
-        name.starts_with('.')
-            || name == "node_modules"
-            || (name == "target" && entry.path().join("CACHEDIR.TAG").exists())
+        name.starts_with('.') || name == "node_modules" || is_built_by_cargo(entry)
     };
     WalkDir::new(folder)
         .sort_by_file_name()
         .into_iter()
         .filter_entry(move |entry| entry.depth() == 0 || !is_skipped(entry))
+}
+
+/// Cargo tags its output, under any name, but only if it was the one to make the folder.
+fn is_built_by_cargo(entry: &DirEntry) -> bool {
+    let path = entry.path();
+    entry.file_type().is_dir()
+        && (path.join("CACHEDIR.TAG").exists()
+            || (entry.file_name() == "target" && path.with_file_name("Cargo.toml").exists()))
 }
 
 impl Project {

@@ -144,7 +144,7 @@ fn a_users_names_keep_their_meaning() -> Result<(), Error> {
             value.to().map(Self)
         }
     }
-    let size = |it: my::String| it.0.len();
+    let size = |text: my::String| text.0.len();
     let typed = minilisp::minilisp! { #![typed] ({size: fn(my::String) -> usize} [1, 2]) };
     assert_eq!(typed.eval_as::<u8>()?, 2);
     Ok(())

@@ -24,16 +24,21 @@ fn floors(krate: &str) -> HashMap<&'static str, usize> {
         let mut cells = line.strip_prefix('|')?.split('|');
         Some((cells.next()?.trim().parse::<usize>().ok()?, cells.next()?))
     });
-    rows.flat_map(|(floor, names)| names.split('`').skip(1).step_by(2).map(move |it| (it, floor)))
-        .collect()
+    rows.flat_map(|(floor, names)| {
+        names.split('`').skip(1).step_by(2).map(move |name| (name, floor))
+    })
+    .collect()
 }
 
 fn rust_files(path: PathBuf) -> Vec<PathBuf> {
     match fs::read_dir(&path) {
         Ok(entries) => entries.flat_map(|entry| rust_files(entry.unwrap().path())).collect(),
-        Err(_) => {
-            path.extension().is_some_and(|it| it == "rs").then_some(path).into_iter().collect()
-        }
+        Err(_) => path
+            .extension()
+            .is_some_and(|extension| extension == "rs")
+            .then_some(path)
+            .into_iter()
+            .collect(),
     }
 }
 
@@ -70,8 +75,11 @@ fn a_module_imports_only_from_the_floors_below_it() {
         let mut unseen = floors.clone();
         for file in rust_files(source.clone()) {
             let path = file.strip_prefix(&source).unwrap().with_extension("");
-            let parts: Vec<_> =
-                path.iter().filter_map(|it| it.to_str()).filter(|&it| it != "mod").collect();
+            let parts: Vec<_> = path
+                .iter()
+                .filter_map(|part| part.to_str())
+                .filter(|&part| part != "mod")
+                .collect();
             let module = parts[0];
             if matches!(module, "lib" | "main") {
                 continue;
@@ -83,7 +91,7 @@ fn a_module_imports_only_from_the_floors_below_it() {
                 // What the root re-exports is the API.
                 let other = floors.get(&*name).or(floors.get("api")).copied();
                 assert!(
-                    name == module || other.is_some_and(|it| it < floor),
+                    name == module || other.is_some_and(|other| other < floor),
                     "{} imports `{name}`",
                     file.display()
                 );

@@ -10,7 +10,7 @@ fn errors(text: &str) -> [Error; 2] {
 }
 
 fn places(error: &Error) -> Vec<(u32, u32)> {
-    error.callers().iter().map(|it| (it.line(), it.column())).collect()
+    error.callers().iter().map(|caller| (caller.line(), caller.column())).collect()
 }
 
 #[test]

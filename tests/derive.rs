@@ -37,7 +37,7 @@ impl Tape<'_> {
     }
 
     fn float(&mut self) -> f64 {
-        Some(f64::from_bits(self.wide())).filter(|it| !it.is_nan()).unwrap_or(0.5)
+        Some(f64::from_bits(self.wide())).filter(|float| !float.is_nan()).unwrap_or(0.5)
     }
 
     fn many<T, All: FromIterator<T>>(&mut self, make: impl Fn(&mut Self) -> T) -> All {
@@ -45,7 +45,7 @@ impl Tape<'_> {
     }
 
     fn rose(&mut self, depth: u8) -> Rose {
-        Rose(if depth == 0 { Vec::new() } else { self.many(|it| it.rose(depth - 1)) })
+        Rose(if depth == 0 { Vec::new() } else { self.many(|tape| tape.rose(depth - 1)) })
     }
 
     fn tree(&mut self) -> Tree<Point> {
@@ -58,13 +58,16 @@ impl Tape<'_> {
     }
 
     fn order(&mut self) -> Order {
-        let text = |it: &mut Self| it.many::<_, String>(|it| char::from(it.byte()));
-        let line = |it: &mut Self| {
+        let text = |tape: &mut Self| tape.many::<_, String>(|tape| char::from(tape.byte()));
+        let line = |tape: &mut Self| {
             let r#type =
-                [None, Some(None), Some(Some(-i128::from(it.wide())))][it.byte() as usize % 3];
-            Line { product: text(it), id: Id(it.wide()), price: it.float(), r#type }
+                [None, Some(None), Some(Some(-i128::from(tape.wide())))][tape.byte() as usize % 3];
+            Line { product: text(tape), id: Id(tape.wide()), price: tape.float(), r#type }
         };
-        Order { lines: self.many(line), stock: self.many(|it| ((text(it), it.byte()), it.tree())) }
+        Order {
+            lines: self.many(line),
+            stock: self.many(|tape| ((text(tape), tape.byte()), tape.tree())),
+        }
     }
 }
 
@@ -208,7 +211,7 @@ fn a_recursive_value_of_any_depth_goes_in_and_is_limit_on_the_way_out() {
         rose.to_value().to::<Rose>().err(),
         Value::new(1).to::<Endless>().err(),
     ];
-    assert_eq!(errors.map(|it| it.unwrap().kind()), [ErrorKind::Limit; 3]);
+    assert_eq!(errors.map(|error| error.unwrap().kind()), [ErrorKind::Limit; 3]);
     // Rust's own drop would overflow the stack.
     std::mem::forget((chain, rose));
 }
@@ -264,7 +267,8 @@ fn typed_functions_see_through_derives_and_aliases() -> Result<(), Error> {
 #[test]
 fn typed_splices_take_derived_types_and_any_parameter() -> Result<(), Error> {
     let (tea, price_of) = (line(1)?, |line: Line| line.price);
-    let (by_hand, count) = (|it: ByHand| it.0, |it: Value| it.fields().map_or(0, |it| it.len()));
+    let (by_hand, count) =
+        (|given: ByHand| given.0, |record: Value| record.fields().map_or(0, |fields| fields.len()));
     let program = minilisp! {
         #![typed]
         (({price_of: fn(Line) -> f64} (price: 2.0, ..{tea.clone(): Line})), ({by_hand: fn(ByHand) -> u8} 3),
@@ -280,7 +284,7 @@ fn a_typed_interpreter_knows_derived_types() -> Result<(), Error> {
     let mut lisp = Interpreter::with_pragmas([Pragma::Typed])?;
     lisp.define("tea", line(1)?)?;
     lisp.define("grow", |tree: Tree<u8>| Tree::Fork(tree.clone().into(), tree.into()))?;
-    lisp.define("never", |it: Endless| it)?;
+    lisp.define("never", |endless: Endless| endless)?;
     assert_eq!(lisp.eval("(grow (:Leaf tea.id))")?.to_string(), "(:Fork (:Leaf 1) (:Leaf 1))");
     assert_fails(lisp.eval("tea.prize"), &["no field `prize`", "did you mean `price`?"]);
     assert_fails(lisp.eval("(grow (:Leaf tea.price))"), &["expected an integer"]);

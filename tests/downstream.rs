@@ -55,7 +55,7 @@ pub mod shop {
         }
 
         /// Calls Rust.
-        pub fn grow(tree: Tree<i8>) -> Tree<i8> { ({|it: Tree<i8>| it: fn(Tree<i8>) -> Tree<i8>} (:Fork (type: tree))) }
+        pub fn grow(tree: Tree<i8>) -> Tree<i8> { ({|tree: Tree<i8>| tree: fn(Tree<i8>) -> Tree<i8>} (:Fork (type: tree))) }
     }
 }
 
@@ -224,7 +224,7 @@ fn a_closed_pipe_under_the_default_output_is_host_err() {
 fn the_tutorial_works_in_a_new_project() {
     let blocks = |language: &str| -> Vec<_> {
         let fenced = include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2);
-        fenced.filter_map(|it| Some(it.strip_prefix(language)?.split_once('\n')?.1)).collect()
+        fenced.filter_map(|block| Some(block.strip_prefix(language)?.split_once('\n')?.1)).collect()
     };
     let ([_, inline, tests, host, _], [rules]) = (&blocks("rust")[..], &blocks("lisp")[..]) else {
         panic!("the tutorial has other blocks now");

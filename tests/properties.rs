@@ -55,7 +55,7 @@ fn the_machine_the_engine_and_the_denotation_agree() {
         for (pragmas, style) in [(EAGER, IMPERATIVE), (LAZY, PURE), (EAGER, careless)] {
             let outcome =
                 agreed(&program(tape, style), pragmas, |rule| _ = rules.borrow_mut().insert(rule));
-            values.count(outcome.is_some_and(|it| it.is_value()));
+            values.count(outcome.is_some_and(|outcome| outcome.is_value()));
         }
     });
     assert!(values.percent() > 55, "only {}% reach a value", values.percent());
@@ -161,11 +161,12 @@ fn more_fuel_never_changes_a_result() {
         let (engine, machine) = (on_engine(&text, EAGER), on_machine(&text, EAGER, |_| {}));
         for fuel in [0, 3, 20, 200] {
             let options = limits().max_steps(fuel);
-            let compiled = observe::observe(&INPUT, options.clone(), |it| {
-                interpreter(EAGER).eval_with(&text, it)
+            let compiled = observe::observe(&INPUT, options.clone(), |options| {
+                interpreter(EAGER).eval_with(&text, options)
             });
-            let stepped = observe::observe(&INPUT, options, |it| {
-                cli_support::trace(&mut interpreter(EAGER), Source::new("", &text), it)?.finish()
+            let stepped = observe::observe(&INPUT, options, |options| {
+                cli_support::trace(&mut interpreter(EAGER), Source::new("", &text), options)?
+                    .finish()
             });
             assert!(compiled.is_none() || compiled == engine, "{text}");
             assert!(stepped.is_none() || stepped == machine, "{text}");
@@ -222,8 +223,10 @@ fn printed_data_reads_back_equal() {
     for_each_tape(400, |tape| {
         let text: String = tape
             .chunks(3)
-            .filter_map(|it| {
-                char::from_u32(it.iter().fold(0, |n, &b| n * 41 + u32::from(b)) >> (it[0] % 14))
+            .filter_map(|bytes| {
+                char::from_u32(
+                    bytes.iter().fold(0, |n, &b| n * 41 + u32::from(b)) >> (bytes[0] % 14),
+                )
             })
             .collect();
         let bits = tape.iter().fold(0u64, |bits, &byte| bits.rotate_left(8) ^ u64::from(byte));

@@ -144,7 +144,7 @@ fn the_expressions_of_one_entry_share_its_text_and_keep_their_places() {
     let source =
         minilisp_syntax::source::Source::new("", &format!("{}\n 1 nope", "1 ".repeat(5000)));
     let entries = minilisp_syntax::front::entries(&source);
-    assert_eq!(entries.iter().map(|it| it.code().len()).sum::<usize>(), source.code().len());
+    assert_eq!(entries.iter().map(|entry| entry.code().len()).sum::<usize>(), source.code().len());
     let error = cli_support::refused(front::check_text(entries[5001].clone(), &[]).err().unwrap());
     assert_eq!(error.location().unwrap().to_string(), ":2:4");
 }

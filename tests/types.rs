@@ -57,7 +57,7 @@ fn every_workload_is_well_typed() {
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads")).unwrap();
     let programs: Vec<_> = folder
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|it| it == "lisp"))
+        .filter(|path| path.extension().is_some_and(|extension| extension == "lisp"))
         // Its `match`es leave out tags that cannot occur, which only an untyped program may do.
         .filter(|path| !path.ends_with("interpreter.lisp"))
         .collect();

@@ -67,7 +67,7 @@ pub fn run() -> Outcome<()> {
             }
         }
     }
-    let medians: Vec<_> = samples.into_iter().map(|it| it.map(median)).collect();
+    let medians: Vec<_> = samples.into_iter().map(|times| times.map(median)).collect();
     println!(
         "{:<10}{:>14}{:>14}{:>28}",
         "", "ns for a call", "ours ÷ this", "throughput on two threads"
@@ -98,7 +98,9 @@ fn seconds(threads: usize, prepare: &(dyn Fn() -> Option<Pricer> + Sync)) -> Opt
     };
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().try_fold(0.0, |slowest: f64, it| Some(slowest.max(it.join().ok()??)))
+        workers
+            .into_iter()
+            .try_fold(0.0, |slowest: f64, worker| Some(slowest.max(worker.join().ok()??)))
     })
 }
 

@@ -111,8 +111,9 @@ pub fn run(folder: &str, peers: &[Language]) -> Outcome<()> {
         );
     }
     let mean = |column: &Vec<f64>| {
-        (!column.is_empty())
-            .then(|| (column.iter().map(|it| it.ln()).sum::<f64>() / column.len() as f64).exp())
+        (!column.is_empty()).then(|| {
+            (column.iter().map(|ratio| ratio.ln()).sum::<f64>() / column.len() as f64).exp()
+        })
     };
     println!("{:<21}{}", "geometric mean", cells(columns.iter().map(mean)));
     Ok(())

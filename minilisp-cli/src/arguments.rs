@@ -85,7 +85,8 @@ impl Arguments {
                     let is_program = matches!(argument.get_id().as_str(), "program" | "text");
                     argument.allow_hyphen_values(is_program)
                 };
-                let lenient = Self::command().mut_subcommands(|it| it.mut_args(takes_hyphens));
+                let lenient =
+                    Self::command().mut_subcommands(|command| command.mut_args(takes_hyphens));
                 Self::from_arg_matches(&lenient.try_get_matches_from(words)?)
             }
             _ => Err(error),
@@ -318,7 +319,7 @@ fn size(text: &str) -> Result<usize, &'static str> {
     let power = |unit: &str| {
         ["", "k", "m", "g"]
             .iter()
-            .position(|&it| it == unit.trim_end_matches('b').trim_end_matches('i'))
+            .position(|&prefix| prefix == unit.trim_end_matches('b').trim_end_matches('i'))
     };
     let bytes = quantity(text, |unit| power(unit).map(|power| 1024f64.powi(power as i32)));
     bytes.map(|bytes| bytes as usize).ok_or("expected a number of bytes, or a size such as 64M")
@@ -326,7 +327,8 @@ fn size(text: &str) -> Result<usize, &'static str> {
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
     let units = [("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0)];
-    let seconds = quantity(text, |unit| units.iter().find(|it| it.0 == unit).map(|it| it.1));
+    let seconds =
+        quantity(text, |unit| units.iter().find(|known| known.0 == unit).map(|known| known.1));
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds, or a time such as 500ms")

@@ -37,7 +37,7 @@ fn main() -> ExitCode {
             let lines = text
                 .trim_start_matches("error: ")
                 .lines()
-                .take_while(|it| !it.starts_with("Usage:"));
+                .take_while(|line| !line.starts_with("Usage:"));
             let words: Vec<_> = lines.flat_map(str::split_whitespace).collect();
             report::report(&Failure::Usage(words.join(" ")), true);
             return ExitCode::from(Status::BadUsage as u8);

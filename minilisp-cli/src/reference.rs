@@ -31,7 +31,7 @@ fn find(name: &str) -> Result<&'static Article, Failure> {
         let names = || articles().iter().map(|article| article.name);
         let mut near: Vec<_> = closest(name, names())
             .into_iter()
-            .chain(names().filter(|it| it.contains(name)))
+            .chain(names().filter(|known| known.contains(name)))
             .collect();
         near.dedup();
         let advice = if near.is_empty() {

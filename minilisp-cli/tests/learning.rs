@@ -55,7 +55,7 @@ fn an_error_names_its_callers_across_files() {
 fn the_repl_explains_names_and_obeys_bare_words() {
     let (status, output, _) = minilisp(&[], "help map\n:help let*\n(help +)\nexit\n1");
     let shapes: Vec<_> =
-        output.lines().step_by(2).map(|it| it.split(" : ").next().unwrap()).collect();
+        output.lines().step_by(2).map(|line| line.split(" : ").next().unwrap()).collect();
     assert_eq!(
         (status, &shapes[..]),
         (0, &["(map f l)", "(let* ((name value) ...) body)", "(+ a b ...)"][..])
@@ -84,7 +84,7 @@ fn from_and_to_keep_those_steps_as_they_were() {
     assert_eq!(trace(&["--format", "html", "--to", "2"], FACT).matches("\"number\":").count(), 2);
     let endless = steps(&["--from", "15000", "--to", "15001"], "(while #t 1)");
     assert_eq!(
-        endless.iter().map(|it| it["step"].as_u64()).collect::<Vec<_>>(),
+        endless.iter().map(|line| line["step"].as_u64()).collect::<Vec<_>>(),
         [Some(15000), Some(15001)]
     );
     assert_eq!(minilisp(&["trace", "-e", "1", "--from", "3", "--to", "2"], "").0, 2);
@@ -93,7 +93,7 @@ fn from_and_to_keep_those_steps_as_they_were() {
 #[test]
 fn skip_prelude_keeps_the_users_steps_and_an_error() {
     let rules = |lines: &[Value]| {
-        lines.iter().filter_map(|it| it["rule"].as_str()).collect::<Vec<_>>().join(" ")
+        lines.iter().filter_map(|line| line["rule"].as_str()).collect::<Vec<_>>().join(" ")
     };
     let kept = rules(&steps(&["--skip-prelude"], "(map (lambda (n) (* 2 n)) [1, 2])"));
     assert!(kept.matches("Mult-Num").count() == 2 && !kept.contains("Null-List"), "{kept}");
@@ -109,7 +109,7 @@ fn no_environment_hides_those_of_closures_too() {
         assert!(
             !["↦", "mapsto", "\"environment\":{", "\"environment\":["]
                 .iter()
-                .any(|it| output.contains(it)),
+                .any(|expected| output.contains(expected)),
             "{format}"
         );
     }

@@ -9,7 +9,7 @@ use quote::{format_ident, quote};
 /// An expression of type `Tables`.
 pub fn tables(krate: &TokenStream, checked: &Checked) -> TokenStream {
     let core = &checked.core;
-    let nodes = core.nodes.iter().map(|&it| node(it));
+    let nodes = core.nodes.iter().map(|&written| node(written));
     let places = core
         .spans
         .iter()

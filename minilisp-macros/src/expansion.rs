@@ -66,7 +66,11 @@ impl Expansion {
         let checked = check(self.front);
         let mut items = self.tokens.files.borrow().tracking();
         items.extend(checked.as_ref().err().map(|refusal| report::errors(refusal, &self.tokens)));
-        let usage = checked.as_ref().ok().map(|it| &it.usage).filter(|it| !it.roots.is_empty());
+        let usage = checked
+            .as_ref()
+            .ok()
+            .map(|checked| &checked.usage)
+            .filter(|usage| !usage.roots.is_empty());
         let replay = usage.and_then(|usage| {
             replay(&self.krate, usage, &self.foreign, &Places::new(&self.tokens), setting)
         });

@@ -53,7 +53,7 @@ fn is_separator(token: Option<&TokenTree>) -> bool {
 
 fn can_be_split(fragment: &Group, after: Option<&TokenTree>) -> bool {
     let tokens: Vec<_> = fragment.stream().into_iter().collect();
-    let is_word = |token: &TokenTree, word| matches!(token, TokenTree::Ident(it) if it == word);
+    let is_word = |token: &TokenTree, word| matches!(token, TokenTree::Ident(name) if name == word);
     match &tokens[..] {
         [] => false,
         [TokenTree::Group(inner)] => {

@@ -166,7 +166,7 @@ impl Tokens {
         let tokens: Vec<_> = group.stream().into_iter().collect();
         let touch = |a: &TokenTree, b: &TokenTree| a.span().end() == b.span().start();
         let is_spaced_operator = |pair: &[TokenTree]| {
-            matches!(&pair[0], TokenTree::Punct(it) if "+-*/<>=".contains(it.as_char()))
+            matches!(&pair[0], TokenTree::Punct(punct) if "+-*/<>=".contains(punct.as_char()))
                 && !touch(&pair[0], &pair[1])
         };
         match &tokens[..] {
@@ -281,10 +281,11 @@ impl<'a> Places<'a> {
     /// From the token in which `span` starts to the one in which it ends.
     fn within(&self, span: Span) -> &[&'a (Span, proc_macro2::Span)] {
         let first =
-            self.0.partition_point(|(it, _)| (it.source, it.start) <= (span.source, span.start));
-        let end = self.0.partition_point(|(it, _)| (it.source, it.start) < (span.source, span.end));
+            self.0.partition_point(|(own, _)| (own.source, own.start) <= (span.source, span.start));
+        let end =
+            self.0.partition_point(|(own, _)| (own.source, own.start) < (span.source, span.end));
         let tokens = &self.0[first.saturating_sub(1)..end.max(first)];
-        if tokens.first().is_some_and(|(it, _)| it.source == span.source) { tokens } else { &[] }
+        if tokens.first().is_some_and(|(own, _)| own.source == span.source) { tokens } else { &[] }
     }
 
     /// The first and the last token at a place. A place in a text has none.

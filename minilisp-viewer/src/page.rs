@@ -26,7 +26,7 @@ impl Entries {
     /// The step, after its file if that is new.
     pub fn step(&mut self, row: &Row) -> impl Iterator<Item = Value> + use<> {
         let (configuration, span) = (&row.configuration, row.configuration.span);
-        let known = self.file_names.iter().position(|it| *it == configuration.source.name);
+        let known = self.file_names.iter().position(|name| *name == configuration.source.name);
         let file = known.is_none().then(|| self.file(&configuration.source));
         let step = json!({
             "number": row.number,

@@ -52,7 +52,7 @@ pub struct Messages<'a> {
 
 impl<'a> Messages<'a> {
     fn new(messages: impl IntoIterator<Item = Message<'a>>, sources: &'a [Source]) -> Self {
-        let lines = sources.iter().map(|it| it.text.as_deref().map(Lines::new)).collect();
+        let lines = sources.iter().map(|source| source.text.as_deref().map(Lines::new)).collect();
         Self { messages: messages.into_iter().collect(), files: Files { sources, lines } }
     }
 
@@ -63,7 +63,7 @@ impl<'a> Messages<'a> {
 
     pub fn warnings(warnings: &'a [Diagnostic], sources: &'a [Source]) -> Self {
         let sources = if warnings.is_empty() { &[] } else { sources };
-        Self::new(warnings.iter().map(|it| Message::of(Kind::Warning, it)), sources)
+        Self::new(warnings.iter().map(|warning| Message::of(Kind::Warning, warning)), sources)
     }
 
     pub fn error(error: &'a Error) -> Self {
@@ -79,7 +79,8 @@ impl<'a> Messages<'a> {
                 )
             }
             Report::Refused(refusal) => {
-                let listed = refusal.diagnostics.iter().map(|it| Message::of(kind, it));
+                let listed =
+                    refusal.diagnostics.iter().map(|diagnostic| Message::of(kind, diagnostic));
                 let omitted =
                     refusal.omitted_note().map(|note| Message { kind, ..Message::plain(&note) });
                 Self::new(listed.chain(omitted), &refusal.sources)
@@ -88,17 +89,17 @@ impl<'a> Messages<'a> {
     }
 
     pub fn json(&self) -> impl Iterator<Item = serde_json::Value> {
-        self.messages.iter().map(|it| self.files.json(it))
+        self.messages.iter().map(|message| self.files.json(message))
     }
 
     /// In the library's own layout, which spares a web page the renderer and its tables.
     pub fn plain(&self) -> impl Iterator<Item = String> {
-        self.messages.iter().map(|it| self.files.plain_text(it))
+        self.messages.iter().map(|message| self.files.plain_text(message))
     }
 
     /// With a terminal's colours.
     pub fn styled(&self) -> impl Iterator<Item = String> {
-        self.messages.iter().map(|it| self.files.text(it))
+        self.messages.iter().map(|message| self.files.text(message))
     }
 }
 
@@ -115,7 +116,7 @@ impl<'a> Files<'a> {
 
     fn json(&self, message: &Message<'_>) -> serde_json::Value {
         let span = message.place;
-        let related = |it: &Label| json!({ "message": it.message, "line": it.span.start.line, "column": it.span.start.column, "file": &*self.source(it.span).name });
+        let related = |label: &Label| json!({ "message": label.message, "line": label.span.start.line, "column": label.span.start.column, "file": &*self.source(label.span).name });
         let (key, kind) = match message.kind {
             Kind::Usage => ("error", json!("Usage")),
             Kind::Error(kind) => ("error", json!(format!("{kind:?}"))),
@@ -125,18 +126,18 @@ impl<'a> Files<'a> {
             key: kind,
             "rule": message.rule.map(|rule| rule.to_string()),
             "message": message.text,
-            "file": span.map(|it| &*self.source(it).name),
-            "line": span.map(|it| it.start.line),
-            "column": span.map(|it| it.start.column),
-            "end_line": span.map(|it| it.end.line),
-            "end_column": span.map(|it| it.end.column),
+            "file": span.map(|span| &*self.source(span).name),
+            "line": span.map(|span| span.start.line),
+            "column": span.map(|span| span.start.column),
+            "end_line": span.map(|span| span.end.line),
+            "end_column": span.map(|span| span.end.column),
             "related": message.related.map(related),
             "help": message.help,
         });
-        if let Some(callers) = message.callers.filter(|it| !it.listed.is_empty()) {
-            let listed = callers.listed.iter().map(|it| {
-                let at = &it.location;
-                json!({ "function": it.function, "file": at.file(), "line": at.line(), "column": at.column(), "times": it.times })
+        if let Some(callers) = message.callers.filter(|callers| !callers.listed.is_empty()) {
+            let listed = callers.listed.iter().map(|caller| {
+                let at = &caller.location;
+                json!({ "function": caller.function, "file": at.file(), "line": at.line(), "column": at.column(), "times": caller.times })
             });
             line["callers"] = listed.collect();
         }
@@ -168,7 +169,7 @@ impl<'a> Files<'a> {
         related: Option<&'a Label>,
     ) -> Option<Vec<Snippet<'a, Annotation<'a>>>> {
         let primary = (span, None);
-        match related.map(|it| (it.span, Some(&*it.message))) {
+        match related.map(|label| (label.span, Some(&*label.message))) {
             None => Some(vec![self.snippet(&[primary])?]),
             Some(other) if other.0.source == span.source => {
                 Some(vec![self.snippet(&[primary, other])?])
@@ -181,7 +182,7 @@ impl<'a> Files<'a> {
     /// are too long to lay out in reasonable time.
     fn snippet(&self, marks: &[(Span, Option<&'a str>)]) -> Option<Snippet<'a, Annotation<'a>>> {
         const MAX_BYTES: usize = 20_000;
-        let whole = marks.iter().map(|it| it.0).reduce(|a, b| a.min(b).to(a.max(b)))?;
+        let whole = marks.iter().map(|mark| mark.0).reduce(|a, b| a.min(b).to(a.max(b)))?;
         let (source, lines) = (self.source(whole), self.lines[whole.source.0 as usize].as_ref()?);
         let bytes = lines.range(whole.start.line, whole.end.line);
         let text = &source.text.as_deref()?[bytes.clone()];

@@ -21,7 +21,9 @@ pub fn check(text: &str) -> String {
 #[wasm_bindgen]
 pub fn normalize(text: &str, eta: bool) -> String {
     let normal = cli_support::term(source(text)).and_then(|term| term.normalize_with(limits()));
-    answer(normal.map(|it| json!({ "value": shown(&if eta { it.eta_reduce() } else { it }) })))
+    answer(
+        normal.map(|term| json!({ "value": shown(&if eta { term.eta_reduce() } else { term }) })),
+    )
 }
 
 /// The viewer's entries: each term under the reduction that leaves it.

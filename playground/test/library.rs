@@ -10,8 +10,9 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 #[wasm_bindgen]
 pub fn evaluate(text: &str, on_machine: bool, timeout_seconds: Option<u32>) -> String {
-    let options = timeout_seconds
-        .map_or_else(Options::new, |it| Options::new().timeout(Duration::from_secs(it.into())));
+    let options = timeout_seconds.map_or_else(Options::new, |seconds| {
+        Options::new().timeout(Duration::from_secs(seconds.into()))
+    });
     let outcome = Program::parse(text).and_then(|program| {
         if on_machine { program.trace_with(options).finish() } else { program.eval_with(options) }
     });

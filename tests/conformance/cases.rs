@@ -50,9 +50,9 @@ pub fn parse(table: &'static str, line: &'static str) -> Option<Case> {
         outcome: rest.split(" | ").next()?.trim(),
         input: section("input ")
             .iter()
-            .flat_map(|it| it.split(' '))
-            .map(|it| it.parse().expect("input is integers"))
+            .flat_map(|line| line.split(' '))
+            .map(|word| word.parse().expect("input is integers"))
             .collect(),
-        output: section("output ").iter().flat_map(|it| it.split("; ")).collect(),
+        output: section("output ").iter().flat_map(|line| line.split("; ")).collect(),
     })
 }

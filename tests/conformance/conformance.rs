@@ -38,11 +38,9 @@ fn check_as_text(cases: &[Case]) {
                 let (message, advice) =
                     (error.to_string(), why.split_once("suggests").unwrap_or_default().1);
                 let help = message.split_once("\nhelp: ").unwrap_or_default().1;
-                advice
-                    .split('`')
-                    .skip(1)
-                    .step_by(2)
-                    .for_each(|it| assert!(help.contains(it), "no `{it}` in:\n{message}"));
+                advice.split('`').skip(1).step_by(2).for_each(|expected| {
+                    assert!(help.contains(expected), "no `{expected}` in:\n{message}")
+                });
                 assert!(
                     message.contains("\nnote: ") || !why.contains("points at both"),
                     "{message}"
@@ -78,7 +76,7 @@ fn every_refusal_is_a_compile_error_test() {
     let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../ui")).unwrap();
     let paths = folder
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|it| it == "rs"));
+        .filter(|path| path.extension().is_some_and(|extension| extension == "rs"));
     let sources: String = paths.map(|path| std::fs::read_to_string(path).unwrap()).collect();
     for case in cases::all().iter().filter(|case| case.can_be_tokens() && case.refusal().is_some())
     {

@@ -93,7 +93,9 @@ fn edit_entry(editor: &mut Editor, input: &Input) -> Result<Option<String>, Fail
             match editor.readline(if entry.text.is_empty() { PROMPT } else { CONTINUATION_PROMPT })
             {
                 Ok(lines) => input.push((lines + "\n").as_bytes()),
-                Err(ReadlineError::Eof) => return Ok(Some(entry.text).filter(|it| !it.is_empty())),
+                Err(ReadlineError::Eof) => {
+                    return Ok(Some(entry.text).filter(|text| !text.is_empty()));
+                }
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                     report(&Failure::Usage("that line is not UTF-8".to_owned()), false);

@@ -125,15 +125,16 @@ impl<'a> Session<'a> {
     }
 
     fn is_defined(&self, name: &str) -> bool {
-        cli_support::defined_names(&self.interpreter).any(|it| it == name)
+        cli_support::defined_names(&self.interpreter).any(|defined| defined == name)
     }
 
     /// `help`, `help NAME`, `exit` or `quit`, in parentheses or not, unless the user has defined it.
     fn bare_command<'t>(&self, text: &'t str) -> Option<(&'static str, &'t str)> {
         let is_blank =
             |rest: &str| matches!(rest.trim_start().chars().next(), None | Some(';' | '/'));
-        let form = text.trim_start().strip_prefix('(').and_then(|it| it.split_once(')'));
-        let mut words = form.filter(|it| is_blank(it.1)).map_or(text, |it| it.0).split_whitespace();
+        let form = text.trim_start().strip_prefix('(').and_then(|inside| inside.split_once(')'));
+        let mut words =
+            form.filter(|parts| is_blank(parts.1)).map_or(text, |parts| parts.0).split_whitespace();
         let (word, argument) = (words.next()?, words.next());
         let command = match (word, argument, words.next()) {
             ("help", _, None) => ":help",
@@ -191,9 +192,9 @@ impl<'a> Session<'a> {
                 )?;
             }
             (":help", name) => reference::show(Some(name), self.settings)?,
-            (":examples" | ":ejemplos", _) => EXAMPLES
-                .iter()
-                .try_for_each(|it| writeln!(io::stdout(), "; {}\n{}", it.title, it.program))?,
+            (":examples" | ":ejemplos", _) => EXAMPLES.iter().try_for_each(|example| {
+                writeln!(io::stdout(), "; {}\n{}", example.title, example.program)
+            })?,
             (":test", _) => test_examples()?,
             (":clear", _) => self.clear()?,
             (":quit" | ":q" | ":exit", _) => self.flow = Flow::Exit,
@@ -257,7 +258,9 @@ impl<'a> Session<'a> {
         let mut used = core.names.iter().take(core.imports as usize);
         match (
             cli_support::inspect(&mut checker, source),
-            used.find(|name| !cli_support::defined_names(&checker).any(|it| it == &***name)),
+            used.find(|name| {
+                !cli_support::defined_names(&checker).any(|defined| defined == &***name)
+            }),
         ) {
             (Err(_), Some(name)) => Err(Failure::Usage(format!(
                 "`{}` has no type: its definition, or one that it uses, is ill typed",
@@ -273,7 +276,7 @@ fn unquoted(path: &str) -> PathBuf {
     let bare = path.trim_matches('"');
     let mut readings =
         [bare.into(), path.trim_matches('\'').into(), unescape(bare, Some('\\'))].into_iter();
-    PathBuf::from(&*readings.find(|it| Path::new(&**it).exists()).unwrap_or(bare.into()))
+    PathBuf::from(&*readings.find(|reading| Path::new(&**reading).exists()).unwrap_or(bare.into()))
 }
 
 fn test_examples() -> Result<(), Failure> {

@@ -112,7 +112,7 @@ impl Value {
             Some(
                 labels
                     .zip(heap.fields(word))
-                    .map(|(label, &it)| (label.to_string(), Self::hold(it)))
+                    .map(|(label, &field)| (label.to_string(), Self::hold(field)))
                     .collect(),
             )
         })

@@ -180,7 +180,8 @@ fn misfit_record(value: &Value, labels: &[&str], optional: &[usize]) -> Error {
     let Some(fields) = value.fields() else {
         return Error::mismatch(&format!("a record with the fields {listed}"), value);
     };
-    let is_given = |label: &str| fields.binary_search_by(|(it, _)| it.as_str().cmp(label)).is_ok();
+    let is_given =
+        |label: &str| fields.binary_search_by(|(given, _)| given.as_str().cmp(label)).is_ok();
     let missing = labels.iter().copied().filter(|label| !is_given(label));
     let (message, near) = match fields.iter().find(|(label, _)| !labels.contains(&&**label)) {
         Some((unknown, _)) => {

@@ -256,8 +256,8 @@ impl Analysis {
                 let is_turn =
                     function.own_name == Some(binder) && arguments == function.parameters.len();
                 function.returns_fresh &= is_turn;
-                let is_prelude = |it: NodeId| {
-                    core.span(it).is_prelude() && matches!(core.node(it), Node::Lambda(..))
+                let is_prelude = |node: NodeId| {
+                    core.span(node).is_prelude() && matches!(core.node(node), Node::Lambda(..))
                 };
                 let frame = function.frame;
                 self.functions[frame].tail_calls_variable |=

@@ -70,8 +70,12 @@ impl Heap {
             return self.new_branch(top);
         }
         // Written for a heavy right side, and mirrored otherwise.
-        let view = |it: Branch| {
-            if right > left { it } else { Branch { left: it.right, right: it.left, ..it } }
+        let view = |branch: Branch| {
+            if right > left {
+                branch
+            } else {
+                Branch { left: branch.right, right: branch.left, ..branch }
+            }
         };
         let open =
             |heap: &Self, dict| view(heap.branch(dict).expect("the heavy side is not empty"));

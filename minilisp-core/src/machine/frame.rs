@@ -157,14 +157,16 @@ pub fn scene(state: &State, frame: Frame) -> Scene<'_> {
         });
         calls[number].1 += 1;
     }
-    let has_decided =
-        |it: &Frame| match (it.task, state.code.unit(it.unit).core.node(it.node), it.operand_count)
-        {
-            (FrameKind::Node, Node::Binary(op @ (Binary::And | Binary::Or), ..), 1) => {
-                it.last_operands(heap) == [Word::boolean(op == Binary::Or)]
-            }
-            _ => false,
-        };
+    let has_decided = |frame: &Frame| match (
+        frame.task,
+        state.code.unit(frame.unit).core.node(frame.node),
+        frame.operand_count,
+    ) {
+        (FrameKind::Node, Node::Binary(op @ (Binary::And | Binary::Or), ..), 1) => {
+            frame.last_operands(heap) == [Word::boolean(op == Binary::Or)]
+        }
+        _ => false,
+    };
     Scene {
         place: Some(spot(place(state, frame))),
         is_in_prelude: !calls[0].0.is_users(),
@@ -172,7 +174,7 @@ pub fn scene(state: &State, frame: Frame) -> Scene<'_> {
             .outwards(heap)
             .take(1024)
             .find(has_decided)
-            .map(|it| spot((it.unit, it.node))),
+            .map(|frame| spot((frame.unit, frame.node))),
         calls,
     }
 }

@@ -58,7 +58,7 @@ pub fn fit(
                 heap.parts(value).is_some_and(|found| found.len() == parts.1 as usize)
             }
             Node::Variant(tag, parts) => {
-                matches!(heap.layout(value), Some(Layout::Variant(it, count)) if it == core.text(tag) && *count == parts.1 as usize)
+                matches!(heap.layout(value), Some(Layout::Variant(name, count)) if name == core.text(tag) && *count == parts.1 as usize)
             }
             Node::Str(text) => heap.as_str(value) == Some(core.text(text)),
             Node::BigInt(index) => {

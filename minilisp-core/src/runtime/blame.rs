@@ -52,8 +52,8 @@ impl Scene<'_> {
     fn add_callers(&self, error: &mut Error) {
         let place = error.location();
         let Detail::Run { callers, .. } = &mut *error.0 else { return };
-        let is_pending = |(it, _): &&(Spot<'_>, usize)| {
-            it.is_users() && it.unit.surface().is_pending_call(it.node)
+        let is_pending = |(spot, _): &&(Spot<'_>, usize)| {
+            spot.is_users() && spot.unit.surface().is_pending_call(spot.node)
         };
         for (index, &(Spot { unit, node }, times)) in
             self.calls.iter().filter(is_pending).enumerate()

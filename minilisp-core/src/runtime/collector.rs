@@ -160,7 +160,7 @@ impl State {
             let registers =
                 self.stack.iter_mut().skip(frame.base as usize).zip(0..site.live.min(u64::BITS));
             registers
-                .filter(|&(_, it)| site.is_dead(it))
+                .filter(|&(_, register)| site.is_dead(register))
                 .for_each(|(register, _)| *register = Word::ZERO);
         }
     }

@@ -79,7 +79,7 @@ mod tests {
     #[test]
     fn every_built_in_name_has_one_entry() {
         for name in predefined_names() {
-            assert_eq!(entries().iter().filter(|it| it.name == name).count(), 1, "{name}");
+            assert_eq!(entries().iter().filter(|entry| entry.name == name).count(), 1, "{name}");
         }
     }
 

@@ -65,7 +65,7 @@ pub fn mentions(ty: TokenStream, names: &[&Ident], own: Option<&Ident>) -> Vec<T
             TokenTree::Group(group) => found.extend(mentions(group.stream(), names, own)),
             TokenTree::Ident(name) if Some(name) == own && is(at + 1, "<") => {
                 let is_parameter =
-                    |it: &&String| *it == "," || names.iter().any(|name| *name == it);
+                    |token: &&String| *token == "," || names.iter().any(|name| *name == token);
                 let end = at + 2 + text[at + 2..].iter().take_while(is_parameter).count();
                 let is_unchanged =
                     text[at + 2..end].iter().step_by(2).zip(names).all(|(a, b)| *b == a);

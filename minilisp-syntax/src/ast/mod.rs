@@ -121,7 +121,7 @@ macro_rules! spelled {
             }
 
             pub fn named(name: &str) -> Option<Self> {
-                Self::ALL.iter().copied().find(|it| it.spelling() == name)
+                Self::ALL.iter().copied().find(|variant| variant.spelling() == name)
             }
         }
     )*};
@@ -268,8 +268,9 @@ impl Core {
 
     /// The binders of a case, from left to right. They are consecutive.
     pub fn case_binders(&self, case: NodeId) -> impl Iterator<Item = Binder> {
-        self.subtree(case)
-            .filter_map(|id| if let Node::Bind(it) = self.node(id) { Some(it) } else { None })
+        self.subtree(case).filter_map(|id| {
+            if let Node::Bind(binder) = self.node(id) { Some(binder) } else { None }
+        })
     }
 
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {

@@ -189,10 +189,12 @@ impl Desugarer<'_> {
         symbol: Symbol,
         span: Span,
     ) -> Option<(&Declaration, &'static str, &'static str)> {
-        let could_explain = |it: &&Declaration| {
-            it.form.contains(span) || (it.reach == Reach::Definition && span < it.binding)
+        let could_explain = |declaration: &&Declaration| {
+            declaration.form.contains(span)
+                || (declaration.reach == Reach::Definition && span < declaration.binding)
         };
-        let binds_it = |it: &&Declaration| self.names_in(it.pattern).contains(&symbol);
+        let binds_it =
+            |declaration: &&Declaration| self.names_in(declaration.pattern).contains(&symbol);
         let declarations = || self.declarations.iter().filter(could_explain);
         let declaration = declarations()
             .rfind(|scope| scope.binding.contains(span) && binds_it(scope))

@@ -185,10 +185,10 @@ impl Desugarer<'_> {
     /// `(while g a b)` is `(letrec (v (lambda (_) (if g (begin a b (v ())) ()))) (v ()))`.
     fn while_loop(&mut self, guard: SyntaxId, steps: &[SyntaxId], span: Span) {
         let (again, parameter) = (self.hidden_binder("loop"), self.new_binder("_".into()));
-        let turn = |it: &mut Self| {
-            it.leaf(Node::Var(again), span);
-            it.then(Build::Tuple(0), span);
-            it.then(Build::Apply, span);
+        let turn = |desugarer: &mut Self| {
+            desugarer.leaf(Node::Var(again), span);
+            desugarer.then(Build::Tuple(0), span);
+            desugarer.then(Build::Apply, span);
         };
         self.each(&[guard]);
         self.sequence(steps, span, turn);

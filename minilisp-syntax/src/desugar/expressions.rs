@@ -345,10 +345,10 @@ impl Desugarer<'_> {
         let first = self.next_binder();
         let uses: Vec<_> = operands
             .iter()
-            .map(|&it| {
+            .map(|&item| {
                 let name =
-                    Task::Build(Build::Leaf(Node::Var(self.hidden_binder("v"))), tree.span(it));
-                let is_literal = matches!(tree.get(it), Syntax::Int(_) | Syntax::BigInt(_));
+                    Task::Build(Build::Leaf(Node::Var(self.hidden_binder("v"))), tree.span(item));
+                let is_literal = matches!(tree.get(item), Syntax::Int(_) | Syntax::BigInt(_));
                 [Some(name), is_literal.then_some(Task::Mark(Sugar::Literal))]
             })
             .collect();

@@ -129,10 +129,12 @@ impl Diagnostics {
 
     pub fn into_refusal(mut self, sources: Vec<Source>) -> Refusal {
         self.listed.sort_by_key(|diagnostic| diagnostic.span);
-        for (index, source) in (0..).zip(&sources).filter(|it| it.1.is_encoding_guessed) {
+        for (index, source) in (0..).zip(&sources).filter(|numbered| numbered.1.is_encoding_guessed)
+        {
             let lines = Lines::new(source.code());
-            let is_misread = |it: &&mut Diagnostic| {
-                it.span.source.0 == index && looks_multibyte(lines.line(it.span.start.line))
+            let is_misread = |diagnostic: &&mut Diagnostic| {
+                diagnostic.span.source.0 == index
+                    && looks_multibyte(lines.line(diagnostic.span.start.line))
             };
             if let Some(first) = self.listed.iter_mut().find(is_misread) {
                 first.help = Some(MISREAD.to_owned());

@@ -40,8 +40,8 @@ fn within_tolerance<'a>(
         .map(|candidate| (edit_distance(&letters, &fold(candidate), tolerance), candidate));
     scored
         .filter_map(|(distance, candidate)| Some((distance?, candidate)))
-        .min_by_key(|it| it.0)
-        .map(|it| it.1)
+        .min_by_key(|scored| scored.0)
+        .map(|scored| scored.1)
 }
 
 /// Insertions, deletions, changes and swaps of neighbours, if there are at most `budget`.

@@ -181,7 +181,7 @@ impl Front {
     }
 
     pub fn has(&self, pragma: Pragma) -> bool {
-        self.pragmas.iter().any(|&(it, _)| it == pragma)
+        self.pragmas.iter().any(|&(given, _)| given == pragma)
     }
 
     /// Each pragma that the source itself states.

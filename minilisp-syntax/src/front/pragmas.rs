@@ -44,8 +44,12 @@ fn listed(tree: &Tree, list: SyntaxId) -> Option<&[SyntaxId]> {
 }
 
 fn names(tree: &Tree, list: SyntaxId) -> Option<Names> {
-    let name = |&it| {
-        if let Syntax::Name(symbol) = tree.get(it) { Some((symbol, tree.span(it))) } else { None }
+    let name = |&item| {
+        if let Syntax::Name(symbol) = tree.get(item) {
+            Some((symbol, tree.span(item)))
+        } else {
+            None
+        }
     };
     listed(tree, list).filter(|names| !names.is_empty())?.iter().map(name).collect()
 }

@@ -70,9 +70,11 @@ impl Front {
         let (mut tests, mut names) = (Vec::new(), Names::new());
         for &form in body {
             let (tree, mut attributes) = (&self.reader.tree, None);
-            while let Some(it) = written.next_if(|&it| tree.span(it) < tree.span(form)) {
+            while let Some(attribute) =
+                written.next_if(|&attribute| tree.span(attribute) < tree.span(form))
+            {
                 if let Err(mistake) =
-                    attributes.get_or_insert_with(Attributes::default).read(tree, it)
+                    attributes.get_or_insert_with(Attributes::default).read(tree, attribute)
                 {
                     self.reader.mistakes.push(*mistake);
                 }

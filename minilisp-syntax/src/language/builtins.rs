@@ -114,16 +114,16 @@ impl Builtin {
             .map(Self::Primitive)
             .or_else(|| Special::named(name).map(Self::Special))
             .or_else(|| Raise::named(name).map(Self::Raise))
-            .or_else(|| SURFACE_NAMES.iter().find(|it| it.0 == name).map(|it| it.1))
+            .or_else(|| SURFACE_NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1))
             .or_else(|| Function::named(name).map(Self::Library))
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
-        (Special::ALL.iter().map(|it| it.spelling()))
-            .chain(Unary::ALL.iter().map(|it| it.spelling()))
-            .chain(Binary::ALL.iter().map(|it| it.spelling()))
-            .chain(Raise::ALL.iter().map(|it| it.spelling()))
-            .chain(SURFACE_NAMES.iter().map(|it| it.0))
+        (Special::ALL.iter().map(|special| special.spelling()))
+            .chain(Unary::ALL.iter().map(|operator| operator.spelling()))
+            .chain(Binary::ALL.iter().map(|operator| operator.spelling()))
+            .chain(Raise::ALL.iter().map(|raise| raise.spelling()))
+            .chain(SURFACE_NAMES.iter().map(|entry| entry.0))
             .chain(public_rows().map(|row| row.name))
     }
 

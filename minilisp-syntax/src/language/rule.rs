@@ -152,7 +152,7 @@ pub fn is_error(rule: Rule) -> bool {
 
 /// The error rule with this name, or the name that was probably meant.
 pub fn error_rule(name: &str) -> Result<Rule, Option<&'static str>> {
-    let errors = || RULES.iter().filter(|it| it.2 == Role::Error);
-    let found = errors().find(|it| it.1 == name).map(|it| it.0);
-    found.ok_or_else(|| crate::diagnostic::closest(name, errors().map(|it| it.1)))
+    let errors = || RULES.iter().filter(|row| row.2 == Role::Error);
+    let found = errors().find(|row| row.1 == name).map(|row| row.0);
+    found.ok_or_else(|| crate::diagnostic::closest(name, errors().map(|row| row.1)))
 }

@@ -19,7 +19,7 @@ pub fn program(core: &Core) -> String {
     let pragmas =
         [(core.order == Order::Normal, Pragma::NormalOrder), (has_unbound, Pragma::AllowUnbound)];
     let mut out: String =
-        pragmas.iter().filter(|it| it.0).map(|it| format!("{}\n", it.1)).collect();
+        pragmas.iter().filter(|pragma| pragma.0).map(|pragma| format!("{}\n", pragma.1)).collect();
     Layout::new(core).write(&mut out);
     out
 }

@@ -45,8 +45,8 @@ pub fn choose(wanted: &[Arc<str>], events: &[Event]) -> Vec<Arc<str>> {
                         .map(|&outer| &bound_uses[outer])
                         .or(free_uses.get(&*wanted[binder]));
                     let captures = uses
-                        .and_then(|uses| uses.get(uses.partition_point(|&it| it < at)))
-                        .is_some_and(|&it| it < ends[at]);
+                        .and_then(|uses| uses.get(uses.partition_point(|&used| used < at)))
+                        .is_some_and(|&used| used < ends[at]);
                     if captures || wanted[binder].ends_with('\'') {
                         chosen[binder] = fresh.name(&wanted[binder]);
                     } else {

@@ -32,11 +32,15 @@ impl Surface {
         };
         let mut surface = Self {
             roles: vec![Role::default(); core.nodes.len()],
-            function_names: core.prelude.iter().map(|it| (it.lambda, it.name.clone())).collect(),
+            function_names: core
+                .prelude
+                .iter()
+                .map(|function| (function.lambda, function.name.clone()))
+                .collect(),
             line_starts: core
                 .sources
                 .iter()
-                .map(|it| starts(it.text.as_deref().unwrap_or_default()))
+                .map(|source| starts(source.text.as_deref().unwrap_or_default()))
                 .collect(),
         };
         (0..core.nodes.len() as u32).rev().for_each(|id| surface.tell_children(core, NodeId(id)));
@@ -51,9 +55,10 @@ impl Surface {
                 }
             };
             match node {
-                Node::Letrec(first, values, _) => {
-                    first.onwards().zip(core.list(values)).for_each(|(it, &value)| name(it, value))
-                }
+                Node::Letrec(first, values, _) => first
+                    .onwards()
+                    .zip(core.list(values))
+                    .for_each(|(binder, &value)| name(binder, value)),
                 Node::Apply(function, value) => {
                     match core.node(waiting.get(&function).copied().unwrap_or(function)) {
                         Node::Lambda(binder, body) => {
@@ -114,13 +119,19 @@ impl Surface {
         let starts_with = |words: &[&str]| {
             words
                 .iter()
-                .any(|word| text.get(1..).is_some_and(|it| it.trim_start().starts_with(word)))
+                .any(|word| text.get(1..).is_some_and(|rest| rest.trim_start().starts_with(word)))
         };
         let is_from_pattern = |id| {
-            let mut inner = std::iter::successors(Some(id), |&it| {
-                if let Node::Delay(it) | Node::Force(it) = core.node(it) { Some(it) } else { None }
+            let mut inner = std::iter::successors(Some(id), |&node| {
+                if let Node::Delay(node) | Node::Force(node) = core.node(node) {
+                    Some(node)
+                } else {
+                    None
+                }
             });
-            inner.any(|it| matches!(core.node(it), Node::Proj(part, _) if part.pattern_length > 0))
+            inner.any(
+                |node| matches!(core.node(node), Node::Proj(part, _) if part.pattern_length > 0),
+            )
         };
         // Some sugar has the place of only a clause, a binding or a pattern.
         let is_expression = match core.node(id) {
@@ -162,7 +173,7 @@ impl Surface {
             )
         };
         text.get(offset(span.start)?..offset(span.end)?)
-            .filter(|it| it.len() <= LONGEST)
+            .filter(|text| text.len() <= LONGEST)
             .map(on_one_line)
     }
 }
@@ -182,7 +193,7 @@ pub fn call_form(core: &Core, apply: NodeId) -> (NodeId, usize) {
 pub fn name_of(core: &Core, id: NodeId) -> Option<&str> {
     match core.node(id) {
         Node::Var(binder) | Node::Unbound(binder) => {
-            Some(core.name(binder)).filter(|it| !it.ends_with('\''))
+            Some(core.name(binder)).filter(|name| !name.ends_with('\''))
         }
         Node::Prelude(index) => Some(&core.prelude[index as usize].name),
         Node::Library(function) => Some(function.row().name),

@@ -342,9 +342,9 @@ impl<'a> Checker<'a> {
             {
                 return;
             }
-            self.report(|it| {
-                let about_data = it.data_mismatch(id, expectation, conflict);
-                about_data.unwrap_or_else(|| it.mismatch(id, expectation, found, conflict))
+            self.report(|checker| {
+                let about_data = checker.data_mismatch(id, expectation, conflict);
+                about_data.unwrap_or_else(|| checker.mismatch(id, expectation, found, conflict))
             });
             if let Reason::Operand(form) = expectation.reason {
                 self.excuse_operation(form);
@@ -361,14 +361,14 @@ impl<'a> Checker<'a> {
         }
         for at in self.tasks.len().saturating_sub(2)..self.tasks.len() {
             match self.tasks[at] {
-                Goal::Check(other, Expectation { reason: reason @ Reason::Operand(it), .. })
-                    if it == form =>
+                Goal::Check(other, Expectation { reason: reason @ Reason::Operand(node), .. })
+                    if node == form =>
                 {
                     self.tasks[at] =
                         Goal::Check(other, Expectation { ty: self.variable(other), reason });
                 }
-                Goal::Found(it, _, expectation) if it == form => {
-                    self.tasks[at] = Goal::Found(it, self.variable(it), expectation)
+                Goal::Found(node, _, expectation) if node == form => {
+                    self.tasks[at] = Goal::Found(node, self.variable(node), expectation)
                 }
                 _ => {}
             }

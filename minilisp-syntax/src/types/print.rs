@@ -75,15 +75,15 @@ impl<'a> Printer<'a> {
                 self.text += "Dict";
                 [key, value].into_iter().for_each(|argument| self.argument(argument));
             }
-            Kind::Record(row) => self.row(row, ", ", |it, name, ty| {
-                it.text += &format!("{}: ", excerpt(name));
-                it.write(ty, false);
+            Kind::Record(row) => self.row(row, ", ", |printer, name, ty| {
+                printer.text += &format!("{}: ", excerpt(name));
+                printer.write(ty, false);
             }),
-            Kind::Variant(row) => self.row(row, " | ", |it, name, parts| {
-                it.text += &format!(":{}", excerpt(name));
+            Kind::Variant(row) => self.row(row, " | ", |printer, name, parts| {
+                printer.text += &format!(":{}", excerpt(name));
                 for &part in store.parts_of(parts) {
-                    let is_cut = it.text.len() > it.max_length;
-                    it.argument(part);
+                    let is_cut = printer.text.len() > printer.max_length;
+                    printer.argument(part);
                     if is_cut {
                         break;
                     }

@@ -98,8 +98,10 @@ impl Shape {
                 | Self::Fallible(inner)
                 | Self::Function(_, inner) => pending.push(*inner),
                 Self::Dict(key, value) => pending.extend([*key, *value]),
-                Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, it)| it)),
-                Self::Variant(tags) => pending.extend(tags.into_iter().flat_map(|(_, it)| it)),
+                Self::Record(fields) => pending.extend(fields.into_iter().map(|(_, field)| field)),
+                Self::Variant(tags) => {
+                    pending.extend(tags.into_iter().flat_map(|(_, parts)| parts))
+                }
                 Self::Derived(unfold) if depth == Depth::Whole => {
                     pending.extend(unfolded.insert(unfold as usize).then(unfold))
                 }
@@ -115,7 +117,9 @@ impl Shape {
         parameters: impl IntoIterator<Item = Self, IntoIter: DoubleEndedIterator>,
         result: Self,
     ) -> Self {
-        parameters.into_iter().rfold(result, |result, it| Self::Function(it.into(), result.into()))
+        parameters
+            .into_iter()
+            .rfold(result, |result, parameter| Self::Function(parameter.into(), result.into()))
     }
 
     /// Reads a type in the table of built-in functions.

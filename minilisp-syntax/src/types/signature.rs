@@ -79,10 +79,10 @@ fn place(core: &Core, origin: u32) -> Option<Span> {
 fn mention(core: &Core, name: &str, origin: u32) -> Option<Span> {
     let near = place(core, origin);
     let mentions = core.nodes.iter().zip(0..).filter_map(|(node, id)| match *node {
-        Node::Field(it, _) if **core.text(it) == *name => {
+        Node::Field(label, _) if **core.text(label) == *name => {
             Some(place(core, id)?.last(name.chars().count()))
         }
-        Node::Variant(it, _) if **core.text(it) == *name => place(core, id),
+        Node::Variant(tag, _) if **core.text(tag) == *name => place(core, id),
         _ => {
             core.fields(NodeId(id)).find(|field| **core.text(field.0) == *name).and(place(core, id))
         }

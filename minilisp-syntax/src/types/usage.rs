@@ -161,11 +161,11 @@ impl Walk<'_> {
             }
             Kind::Tuple(parts) => {
                 let parts = store.parts(parts).iter().zip(0..);
-                Demand::Tuple(parts.map(|(&it, at)| part(self, it, place, &at)).collect())
+                Demand::Tuple(parts.map(|(&ty, at)| part(self, ty, place, &at)).collect())
             }
             Kind::Open(known) => {
                 let parts = store.known(known).iter();
-                Demand::Parts(parts.map(|(&at, &it)| (at, part(self, it, place, &at))).collect())
+                Demand::Parts(parts.map(|(&at, &ty)| (at, part(self, ty, place, &at))).collect())
             }
             Kind::Record(row) => {
                 let field = |(label, ty): (&str, Type)| {
@@ -185,7 +185,7 @@ impl Walk<'_> {
                         tag.to_owned(),
                         place,
                         parts
-                            .map(|(&it, at)| part(self, it, place, &format!("{tag}.{at}")))
+                            .map(|(&ty, at)| part(self, ty, place, &format!("{tag}.{at}")))
                             .collect(),
                     )
                 };

@@ -211,8 +211,8 @@ impl<'a> Generator<'a> {
             .iter()
             .enumerate()
             .filter(is_visible)
-            .filter(|it| it.1.2 == ty)
-            .map(|it| it.1.1.clone())
+            .filter(|entry| entry.1.2 == ty)
+            .map(|entry| entry.1.1.clone())
             .collect();
         if variables.is_empty() || self.byte() % 4 == 3 {
             (*self.pick(leaves(ty))).to_owned()

@@ -98,7 +98,7 @@ const EFFECTFUL_HELPERS: &str = "(define row (make-array 3 0))\n(define total (r
 
 /// The tape makes each choice, and when it ends the first and simplest is taken.
 pub fn program(tape: &[u8], has_effects: bool) -> String {
-    let (mut tape, mut text) = (tape.iter().map(|&it| usize::from(it)), String::new());
+    let (mut tape, mut text) = (tape.iter().map(|&byte| usize::from(byte)), String::new());
     let mut pending: Vec<_> = "(E, L)".chars().rev().map(|c| (c, 0)).collect();
     while let Some((c, depth)) = pending.pop() {
         let forms = match c {

@@ -212,8 +212,8 @@ impl Compiler<'_> {
             self.emit(Op::TailCall { window, arity }, node, top);
             self.emit(Op::Return { from: window }, node, top);
         } else {
-            self.produce(dest, node, window, |it, to| {
-                it.emit(Op::Call { to, window, arity }, node, top)
+            self.produce(dest, node, window, |compiler, to| {
+                compiler.emit(Op::Call { to, window, arity }, node, top)
             });
         }
     }
@@ -237,8 +237,8 @@ impl Compiler<'_> {
         let mut top = window + 1;
         arguments.iter().for_each(|&(argument, _)| _ = self.in_new_register(argument, &mut top));
         if !self.is_tail(dest) {
-            self.produce(dest, node, window, |it, to| {
-                it.emit(Op::CallKnown { to, window, target }, node, top)
+            self.produce(dest, node, window, |compiler, to| {
+                compiler.emit(Op::CallKnown { to, window, target }, node, top)
             });
         } else if self.keeps_frame_for_blame(node, callee) {
             // The arguments still move down, so that the frame holds on to nothing.

@@ -100,8 +100,10 @@ fn comparison(op: Op, is_awaited: bool) -> Option<Op> {
 
 /// For each label, a record that the program builds with it, and its place there.
 fn homes_of_labels(layouts: &[Layout]) -> HashMap<&str, (LayoutId, u8)> {
-    let records =
-        layouts.iter().zip((0..).map(LayoutId)).filter(|(it, _)| matches!(it, Layout::Record(_)));
+    let records = layouts
+        .iter()
+        .zip((0..).map(LayoutId))
+        .filter(|(layout, _)| matches!(layout, Layout::Record(_)));
     records
         .flat_map(|(layout, id)| {
             layout

@@ -19,7 +19,7 @@ impl Compiler<'_> {
 
     pub(super) fn delay(&mut self, id: NodeId, body: NodeId, dest: Dest, top: Register) {
         if !self.can_attempt(body, DEEPEST_ATTEMPT) {
-            return self.produce(dest, id, top, |it, to| it.closure(id, to, top));
+            return self.produce(dest, id, top, |compiler, to| compiler.closure(id, to, top));
         }
         let (done, value) = (self.new_label(), self.attempt(body, &mut { top }));
         self.deliver(value, Dest::Register(top), id, top);
@@ -43,10 +43,10 @@ impl Compiler<'_> {
     /// Gives the register of the value, which may be a thunk, or [`Small::GAVE_UP`].
     fn attempt(&mut self, id: NodeId, top: &mut Register) -> Register {
         let (to, mut free) = (*top, *top);
-        let mut part = |it: &mut Self, a, index, is_pair| Op::AttemptPart {
+        let mut part = |compiler: &mut Self, a, index, is_pair| Op::AttemptPart {
             is_pair,
             to,
-            a: it.attempt(a, &mut free),
+            a: compiler.attempt(a, &mut free),
             index,
         };
         let op = match self.core.node(id) {

@@ -305,23 +305,31 @@ impl Compiler<'_> {
         }
         match self.core.node(id) {
             _ if self.analysis.is_literal[id.index()] => {
-                self.produce(dest, id, top, |it, to| it.emit(Op::Literal { to }, id, top))
+                self.produce(dest, id, top, |compiler, to| {
+                    compiler.emit(Op::Literal { to }, id, top)
+                })
             }
             Node::Var(binder) => {
                 let index = self.analysis.capture_index[&(self.function, binder)];
-                self.produce(dest, id, top, |it, to| it.emit(Op::Captured { to, index }, id, top));
+                self.produce(dest, id, top, |compiler, to| {
+                    compiler.emit(Op::Captured { to, index }, id, top)
+                });
             }
             Node::Delay(body) => self.delay(id, body, dest, top),
             Node::Lambda(..) | Node::Prelude(_) => {
-                self.produce(dest, id, top, |it, to| it.closure(id, to, top))
+                self.produce(dest, id, top, |compiler, to| compiler.closure(id, to, top))
             }
             Node::Apply(..) => self.application(id, dest, top),
             Node::Match(parts) => self.matching(id, self.core.list(parts), dest, top),
             Node::Record(..) | Node::Variant(..) => {
-                self.produce(dest, id, top, |it, to| it.build(id, to, top))
+                self.produce(dest, id, top, |compiler, to| compiler.build(id, to, top))
             }
-            Node::Update(..) => self.produce(dest, id, top, |it, to| it.update(id, to, top)),
-            Node::Concat(_) => self.produce(dest, id, top, |it, to| it.concat(id, to, top)),
+            Node::Update(..) => {
+                self.produce(dest, id, top, |compiler, to| compiler.update(id, to, top))
+            }
+            Node::Concat(_) => {
+                self.produce(dest, id, top, |compiler, to| compiler.concat(id, to, top))
+            }
             Node::Letrec(first, values, body) => {
                 self.letrec(first, self.core.list(values), body, dest, top)
             }
@@ -355,9 +363,9 @@ impl Compiler<'_> {
             Node::Catch(body, handler) => {
                 let target = self.new_label();
                 self.emit(Op::PushHandler { target }, id, top);
-                self.produce(dest, id, top, |it, to| {
-                    it.value(body, Dest::Register(to), top);
-                    it.emit(Op::PopHandler, id, top);
+                self.produce(dest, id, top, |compiler, to| {
+                    compiler.value(body, Dest::Register(to), top);
+                    compiler.emit(Op::PopHandler, id, top);
                 });
                 self.or_else(target, handler, dest, top);
             }
@@ -366,7 +374,7 @@ impl Compiler<'_> {
                 self.value(value, Dest::Register(reference), top);
                 self.deliver(reference, dest, id, top);
             }
-            _ => self.produce(dest, id, top, |it, to| it.primitive(id, to, top)),
+            _ => self.produce(dest, id, top, |compiler, to| compiler.primitive(id, to, top)),
         }
     }
 

@@ -85,8 +85,8 @@ impl Compiler<'_> {
 
     pub(super) fn primitive(&mut self, id: NodeId, to: Register, mut top: Register) {
         let mut operands = [Operand::Register(0); 2];
-        let mut only = |it: &mut Self, operand, top: &mut Register| {
-            let register = it.in_register(operand, top);
+        let mut only = |compiler: &mut Self, operand, top: &mut Register| {
+            let register = compiler.in_register(operand, top);
             operands[0] = Operand::Register(register);
             register
         };
@@ -193,7 +193,7 @@ impl Compiler<'_> {
             consumer,
             top,
         };
-        let known = |it: &Self, node| it.constant(node).and_then(Word::as_bool);
+        let known = |compiler: &Self, node| compiler.constant(node).and_then(Word::as_bool);
         if let Some(value) = known(self, id) {
             if value == when {
                 self.emit(Op::Jump { target }, id, top);

@@ -54,9 +54,10 @@ fn decided(state: &State, (pc, base): (usize, usize)) -> Option<Spot<'_>> {
     let slot = state.code.owner(pc)?;
     let (unit, offset) = (state.code.unit(slot), pc as u32 - state.code.start_of(slot));
     let code = unit.bytecode()?;
-    let connective = code.connectives.iter().rfind(|it| {
-        it.second.contains(&offset)
-            && state.stack.get(base + it.first as usize) == Some(&Word::boolean(it.decisive))
+    let connective = code.connectives.iter().rfind(|connective| {
+        connective.second.contains(&offset)
+            && state.stack.get(base + connective.first as usize)
+                == Some(&Word::boolean(connective.decisive))
     })?;
     Some(Spot { unit, node: code.inlining.outwards(connective.node).next()? })
 }

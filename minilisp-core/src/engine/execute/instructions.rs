@@ -75,7 +75,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpUnlessAtom { a, b, target } => self.branch(self.get(a) != b.word(), target),
             Op::JumpUnlessLiteral { a, b, target } => self.branch(!self.heap.is_literal(self.get(a), self.get(b)), target),
             Op::JumpUnlessPair { a, target } => self.branch(self.get(a).as_pair().is_none(), target),
-            Op::JumpUnlessTuple { a, count, target } => self.branch(self.heap.parts(self.get(a)).is_none_or(|it| it.len() != count as usize), target),
+            Op::JumpUnlessTuple { a, count, target } => self.branch(self.heap.parts(self.get(a)).is_none_or(|parts| parts.len() != count as usize), target),
             Op::JumpUnlessVariant { a, layout, target } => self.branch(self.heap.layout_id(self.get(a), Kind::Variant) != Some(layout), target),
             Op::JumpUnlessField { a, label, target } => self.jump_unless_field(self.get(a), label, target),
             Op::Switch { a, count, target } => self.switch(self.get(a), count, target),
@@ -362,9 +362,11 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         let count = arity.count() as u32;
         match (self.closure_signature(function), mode) {
             _ if self.get(window + 1) == Word::TAKEN => self.apply(site),
-            (Some(it), Mode::Call { to }) if it.arity == arity => self.enter(it.entry, window, to),
-            (Some(it), Mode::Tail) if it.arity == arity => {
-                self.replace_with(window, count + 1, it.entry)
+            (Some(known), Mode::Call { to }) if known.arity == arity => {
+                self.enter(known.entry, window, to)
+            }
+            (Some(known), Mode::Tail) if known.arity == arity => {
+                self.replace_with(window, count + 1, known.entry)
             }
             (None, _) if self.is_host_of(function, arity) => {
                 self.leave(Stop::Host { window, count, result: site.result() as u32 })
@@ -383,8 +385,9 @@ impl<W: Window + ?Sized> Executor<'_, W> {
 
     #[inline(always)]
     fn apply_early(&mut self, window: Register, arity: Arity) -> Flow {
-        let waits = |it: Signature| {
-            it.arity.count() > arity.count() && it.arity.convention() == arity.convention()
+        let waits = |signature: Signature| {
+            signature.arity.count() > arity.count()
+                && signature.arity.convention() == arity.convention()
         };
         if self.heap.signature(self.get(window)).is_some_and(waits) {
             Flow::Next

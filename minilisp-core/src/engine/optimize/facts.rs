@@ -133,8 +133,8 @@ impl<'a> Facts<'a> {
             .iter()
             .take(8)
             .filter_map(|mention| self.nodes[mention.index()].parent);
-        users.any(|it| {
-            matches!(self.core.node(it), Node::Proj(..) | Node::Unary(Unary::Fst | Unary::Snd, _))
+        users.any(|user| {
+            matches!(self.core.node(user), Node::Proj(..) | Node::Unary(Unary::Fst | Unary::Snd, _))
         })
     }
 

@@ -45,12 +45,12 @@ pub fn binary(op: Binary, a: &Value, b: &Value) -> Result<Value, Rule> {
         };
         return Ok(Value::Bool(match (op, ordering) {
             (_, None) => op == Binary::Ne,
-            (Binary::Eq, Some(it)) => it.is_eq(),
-            (Binary::Ne, Some(it)) => it.is_ne(),
-            (Binary::Lt, Some(it)) => it.is_lt(),
-            (Binary::Le, Some(it)) => it.is_le(),
-            (Binary::Gt, Some(it)) => it.is_gt(),
-            (_, Some(it)) => it.is_ge(),
+            (Binary::Eq, Some(ordering)) => ordering.is_eq(),
+            (Binary::Ne, Some(ordering)) => ordering.is_ne(),
+            (Binary::Lt, Some(ordering)) => ordering.is_lt(),
+            (Binary::Le, Some(ordering)) => ordering.is_le(),
+            (Binary::Gt, Some(ordering)) => ordering.is_gt(),
+            (_, Some(ordering)) => ordering.is_ge(),
         }));
     }
     let (a, b) = as_float(a).zip(as_float(b)).ok_or(Rule::ArithErr)?;
@@ -103,7 +103,7 @@ impl World<'_> {
     fn option(&mut self, content: Option<Value>) -> Value {
         Value::Variant(
             if content.is_some() { "Some" } else { "None" }.into(),
-            content.map(|it| self.keep(it)).into_iter().collect(),
+            content.map(|part| self.keep(part)).into_iter().collect(),
         )
     }
 
@@ -130,7 +130,7 @@ impl World<'_> {
             return self.order(&a, &b);
         }
         if let Some((p, q)) = as_float(a).zip(as_float(b)) {
-            let is_float = |it: &Value| matches!(it, Value::Float(_));
+            let is_float = |value: &Value| matches!(value, Value::Float(_));
             ordering = exact_order(a, b)
                 .unwrap_or(p.is_nan().cmp(&q.is_nan()))
                 .then(is_float(a).cmp(&is_float(b)));
@@ -150,7 +150,10 @@ impl World<'_> {
         keys: impl Iterator<Item = &'v Value>,
     ) -> Result<(usize, bool), Rule> {
         let orders = keys.map(|other| self.order(other, key)).collect::<Result<Vec<_>, _>>()?;
-        Ok((orders.iter().filter(|it| it.is_le()).count(), orders.contains(&Ordering::Equal)))
+        Ok((
+            orders.iter().filter(|ordering| ordering.is_le()).count(),
+            orders.contains(&Ordering::Equal),
+        ))
     }
 
     /// The entries without `key`, its place among them, and the value that it had.
@@ -160,7 +163,7 @@ impl World<'_> {
         entries: &mut Vec<(Value, Value)>,
     ) -> Result<(usize, Option<Value>), Rule> {
         self.order(key, key)?;
-        let (at, is_there) = self.place(key, entries.iter().map(|it| &it.0))?;
+        let (at, is_there) = self.place(key, entries.iter().map(|entry| &entry.0))?;
         Ok(if is_there { (at - 1, Some(entries.remove(at - 1).1)) } else { (at, None) })
     }
 
@@ -172,7 +175,8 @@ impl World<'_> {
         let natural =
             |n: &BigInt| if n.sign() == Sign::Minus { Err(Rule::OutOfRange) } else { Ok(clamp(n)) };
         let number = || arguments.last().and_then(as_float).ok_or(Rule::LibErr);
-        let digits = |text: &str| !text.is_empty() && text.bytes().all(|it| it.is_ascii_digit());
+        let digits =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let signed = |text: &str| digits(text.strip_prefix(['+', '-']).unwrap_or(text));
         Ok(match (name, arguments) {
             ("compare", [a, b]) => Int((self.order(a, b)? as i8).into()),
@@ -261,7 +265,7 @@ impl World<'_> {
                 self.list(s.chars().map(|c| Str(c.into())).collect())
             }
             ("split", [Str(by), Str(s)]) => {
-                self.list(s.split(by).map(|it| Str(it.into())).collect())
+                self.list(s.split(by).map(|piece| Str(piece.into())).collect())
             }
             ("join", [Str(by), list]) => {
                 let text = |item| if let Str(text) = item { Ok(text) } else { Err(Rule::LibErr) };

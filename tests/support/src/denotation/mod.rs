@@ -107,11 +107,10 @@ impl World<'_> {
                     if arguments.len() < function.row().parameters.len() {
                         return Ok(Value::Library(function, arguments));
                     }
-                    let values = arguments.into_iter().map(|it| self.deeply(it)).collect::<Result<
-                        Vec<_>,
-                        _,
-                    >>(
-                    )?;
+                    let values = arguments
+                        .into_iter()
+                        .map(|argument| self.deeply(argument))
+                        .collect::<Result<Vec<_>, _>>()?;
                     match function {
                         Function::Str => Value::Str(self.display(&values[0])?),
                         _ => self.library(function.row().name, &values).map_err(raise)?,
@@ -179,11 +178,12 @@ impl World<'_> {
             Node::Library(function) => Value::Library(function, Vec::new()),
             Node::Variant(tag, _) => Value::Variant(
                 text(tag),
-                core.children(e).map(|it| self.denote(it, env)).collect::<Result<_, _>>()?,
+                core.children(e).map(|child| self.denote(child, env)).collect::<Result<_, _>>()?,
             ),
             Node::Record(..) | Node::Update(..) => {
-                let given =
-                    core.fields(e).map(|(label, it)| Ok((text(label), self.denote(it, env)?)));
+                let given = core
+                    .fields(e)
+                    .map(|(label, child)| Ok((text(label), self.denote(child, env)?)));
                 let given = given.collect::<Result<BTreeMap<_, _>, _>>()?;
                 match core
                     .children(e)
@@ -192,7 +192,9 @@ impl World<'_> {
                     .transpose()?
                 {
                     None => Value::Record(given),
-                    Some(Value::Record(old)) if given.keys().all(|it| old.contains_key(it)) => {
+                    Some(Value::Record(old))
+                        if given.keys().all(|label| old.contains_key(label)) =>
+                    {
                         Value::Record(old.into_iter().chain(given).collect())
                     }
                     Some(_) => return Err(raise(Rule::FieldErr)),
@@ -209,8 +211,9 @@ impl World<'_> {
                 _ => return Err(raise(Rule::FieldErr)),
             },
             Node::Concat(_) => {
-                let shown =
-                    core.children(e).map(|it| self.value(it, env).and_then(|it| self.display(&it)));
+                let shown = core
+                    .children(e)
+                    .map(|child| self.value(child, env).and_then(|value| self.display(&value)));
                 Value::Str(shown.collect::<Result<_, _>>()?)
             }
             Node::Error(message) => return self.value(message, env).and(Err(raise(Rule::Error))),
@@ -276,7 +279,7 @@ impl World<'_> {
             (Node::Tuple(_) | Node::Variant(..) | Node::Record(..), _)
             | (_, Value::Tuple(_) | Value::Variant(..) | Value::Record(_)) => return Ok(false),
             (_, value) => {
-                return Ok(self.eval(case, &Rc::default()).and_then(|it| self.print(&it))?
+                return Ok(self.eval(case, &Rc::default()).and_then(|value| self.print(&value))?
                     == self.print(&value)?);
             }
         };
@@ -410,7 +413,7 @@ impl World<'_> {
                     "(:{tag} {})",
                     parts
                         .iter()
-                        .map(|&it| self.print_part(it))
+                        .map(|&part| self.print_part(part))
                         .collect::<Result<Vec<_>, _>>()?
                         .join(" ")
                 )
@@ -418,7 +421,7 @@ impl World<'_> {
             Value::Record(fields) => {
                 let fields = fields
                     .iter()
-                    .map(|(label, &it)| Ok(format!("{label}: {}", self.print_part(it)?)));
+                    .map(|(label, &part)| Ok(format!("{label}: {}", self.print_part(part)?)));
                 format!("({})", fields.collect::<Result<Vec<_>, _>>()?.join(", "))
             }
             Value::Dict(entries) => {

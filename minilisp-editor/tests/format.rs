@@ -66,6 +66,18 @@ fn comments_and_single_blank_lines_stay_where_they_are() {
 }
 
 #[test]
+fn a_comment_that_continues_one_beside_the_code_stays_under_it() {
+    for (text, expected) in [
+        ("(f   1) ; a\n        ; b\n; c\n2", "(f 1) ; a\n      ; b\n; c\n2\n"),
+        ("(f a\t// a\n\t// b\n b)", "(f a // a\n     // b\n   b)\n"),
+        ("\"日本\"  ; a\n        ; b", "\"日本\" ; a\n       ; b\n"),
+        ("1 ; a\n\n  ; b\n2", "1 ; a\n\n; b\n2\n"),
+    ] {
+        assert_eq!(formatted(text), expected);
+    }
+}
+
+#[test]
 fn only_what_cannot_be_read_is_refused() {
     assert_eq!(formatted("(if  unbound)"), "(if unbound)\n");
     for text in ["(f 1", "f)", "\"a", "(a == b)", "[a b, c]"] {
@@ -102,7 +114,8 @@ fn split(text: &str) -> (Vec<(&str, Token<'_>, &str)>, Vec<&str>) {
 }
 
 fn with_comments(text: &str, choices: &[u8]) -> String {
-    const GAPS: [&str; 9] = [
+    const GAPS: [&str; 10] = [
+        "\t; N\n\t; N\n\t\t; N\n",
         " ; N\n",
         "\n; N\n",
         "\n\n// N (\n\n\n",

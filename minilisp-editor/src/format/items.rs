@@ -4,6 +4,7 @@ use minilisp_syntax::diagnostic::Diagnostics;
 use minilisp_syntax::reader::Bracket;
 use minilisp_syntax::reader::lexer::{Lexer, Token};
 use minilisp_syntax::source::{Position, SourceId, Span};
+use unicode_width::UnicodeWidthStr;
 
 #[derive(Default)]
 pub struct Item {
@@ -18,6 +19,8 @@ pub struct Item {
     pub has_comma: bool,
     /// The comment that ends its line.
     pub beside: Option<String>,
+    /// The comments that stand exactly under that one, and so continue it.
+    pub continued: Vec<String>,
     pub next: Join,
 }
 
@@ -47,6 +50,8 @@ pub struct CommentLine {
     pub text: String,
     pub follows_blank_line: bool,
     starts_line: bool,
+    /// Where it starts, unless that is with a block comment.
+    column: Option<usize>,
 }
 
 impl Default for Body {
@@ -77,6 +82,16 @@ struct Builder {
     pragma_depth: Option<usize>,
 }
 
+/// The column at which an editor would show what follows `text`. All that are far to the right count as one,
+/// or a single long line could make many.
+pub fn column_after(text: &str) -> usize {
+    const TAB: usize = 8;
+    const FAR_RIGHT: usize = 120;
+    let line = text.rsplit_once('\n').map_or(text, |(_, last)| last);
+    let widths = line.split('\t').map(str::width);
+    widths.reduce(|column, width| (column / TAB + 1) * TAB + width).unwrap_or(0).min(FAR_RIGHT)
+}
+
 /// `text` has no mistake that the reader would find.
 pub fn read(text: &str) -> Sequence {
     let (mut lexer, mut builder) =
@@ -91,8 +106,9 @@ pub fn read(text: &str) -> Sequence {
             at = at.after(character);
         }
         let taken;
+        let before = &text[..text.len() - rest.len()];
         (taken, rest) = rest.split_at(rest.len() - characters.as_str().len());
-        taken
+        (before, taken)
     };
     let mut last_end = Position::START;
     loop {
@@ -108,9 +124,10 @@ pub fn read(text: &str) -> Sequence {
         {
             builder.breaks = builder.breaks.max((start.line - last_end.line) as usize);
             read_to(start);
+            let (before, spelling) = read_to(end);
             match token {
-                Some(token) => builder.token(&token, read_to(end), start == last_end),
-                None => builder.comment(read_to(end)),
+                Some(token) => builder.token(&token, spelling, start == last_end),
+                None => builder.comment(before, spelling),
             }
             last_end = end;
         }
@@ -121,7 +138,7 @@ pub fn read(text: &str) -> Sequence {
 }
 
 impl Builder {
-    fn comment(&mut self, text: &str) {
+    fn comment(&mut self, before: &str, text: &str) {
         let (text, breaks) = (text.trim_end_matches([' ', '\t']), std::mem::take(&mut self.breaks));
         match self.comments.last_mut() {
             Some(line) if breaks == 0 => line.text.extend([" ", text]),
@@ -129,6 +146,7 @@ impl Builder {
                 text: text.to_owned(),
                 follows_blank_line: breaks > 1,
                 starts_line: breaks > 0,
+                column: (!text.starts_with("/*")).then(|| column_after(before)),
             }),
         }
     }
@@ -205,10 +223,15 @@ impl Builder {
     /// Gives the comments so far, but for one that ends the line of the last item.
     fn take_comment_lines(&mut self) -> Vec<CommentLine> {
         let mut lines = std::mem::take(&mut self.comments);
-        if let (Some(CommentLine { starts_line: false, .. }), Some(last)) =
+        if let (Some(&CommentLine { starts_line: false, column, .. }), Some(last)) =
             (lines.first(), self.current.items.last_mut())
         {
             last.beside = Some(lines.remove(0).text);
+            let continues = |line: &&CommentLine| {
+                column.is_some() && line.column == column && !line.follows_blank_line
+            };
+            let count = lines.iter().take_while(continues).count();
+            last.continued = lines.drain(..count).map(|line| line.text).collect();
         }
         lines
     }

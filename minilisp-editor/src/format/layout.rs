@@ -2,7 +2,7 @@
 //!
 //! Both passes recurse, as deep as the reader lets brackets nest.
 
-use super::items::{Body, CommentLine, Item, Join, Sequence};
+use super::items::{Body, CommentLine, Item, Join, Sequence, column_after};
 use super::style::{Form, Role, Style};
 use minilisp_syntax::reader::Bracket;
 use unicode_width::UnicodeWidthStr;
@@ -227,8 +227,7 @@ impl Writer {
             }
             self.item(measured, closers);
             if let Some(comment) = &item.beside {
-                self.push(" ");
-                self.push(comment);
+                self.comment_beside(comment, &item.continued);
             }
             last = Some(item);
         }
@@ -245,6 +244,15 @@ impl Writer {
             || (plan.is_clause && matches!(last.atom(), Some("if" | "=>")))
             || (is_guard && joined(&items[index..items.len().min(index + 2)]) <= room)
             || (plan.fills && items[index].flat + closers <= room)
+    }
+
+    fn comment_beside(&mut self, comment: &str, continued: &[String]) {
+        self.push(" ");
+        let indent = column_after(&self.text);
+        self.push(comment);
+        for line in continued {
+            self.push(&format!("\n{}{line}", " ".repeat(indent)));
+        }
     }
 
     fn comments(&mut self, lines: &[CommentLine], indent: usize, come_first: bool) {

@@ -81,10 +81,12 @@ impl State {
     pub fn collect_within_limit(&mut self, top: usize) -> Result<(), Error> {
         let wanted = std::mem::take(&mut self.heap.wanted);
         let mut extent = if wanted > 0 { Extent::Full } else { self.extent_due() };
-        self.collect(top, extent);
+        // A run that has just filled so much is likely to again, and fresh pages are slow.
+        let expected_words = self.heap.words.len();
+        self.collect_expecting(top, extent, expected_words);
         if extent == Extent::Young && self.may_be_past_limit(top) {
             extent = Extent::Full;
-            self.collect(top, extent);
+            self.collect_expecting(top, extent, expected_words);
         }
         if extent == Extent::Full
             && self.collector.measured_bytes.saturating_add(wanted) > self.budget.max_memory
@@ -119,6 +121,11 @@ impl State {
     }
 
     pub fn collect(&mut self, top: usize, extent: Extent) {
+        self.collect_expecting(top, extent, 0);
+    }
+
+    /// The heap keeps room for `expected_words`, even if fewer are alive.
+    fn collect_expecting(&mut self, top: usize, extent: Extent, expected_words: usize) {
         self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD
             + self.heap.text.len()
             - self.heap.old.text;
@@ -149,7 +156,7 @@ impl State {
         self.heap.threshold = self.heap.words.len() + allowance;
         self.heap.room = self.budget.max_memory.saturating_sub(used);
         if extent != Extent::Young {
-            self.return_unused_memory(top);
+            self.return_unused_memory(top, expected_words);
         }
         self.stack.resize(top + self.code.margin(), Word::ZERO);
     }
@@ -216,7 +223,7 @@ impl State {
         (run_bytes, self.stack.len() + handles)
     }
 
-    fn return_unused_memory(&mut self, top: usize) {
+    fn return_unused_memory(&mut self, top: usize, expected_words: usize) {
         fn shrink<T>(vector: &mut Vec<T>, needed: usize) {
             if vector.capacity() > (SLACK / 2 / size_of::<T>()).max(3 * needed) {
                 vector.shrink_to(needed);
@@ -231,7 +238,7 @@ impl State {
         }
         let (externals, frames, handlers) =
             (self.heap.externals.len(), self.frames.len(), self.handlers.len());
-        shrink(&mut self.heap.words, self.heap.threshold);
+        shrink(&mut self.heap.words, self.heap.threshold.max(expected_words));
         shrink(&mut self.heap.externals, externals);
         shrink(&mut self.heap.remembered, 0);
         shrink(&mut self.stack, top);

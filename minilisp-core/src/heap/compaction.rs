@@ -209,6 +209,14 @@ impl<'a> Compaction<'a> {
         }
         let mut to = self.first_gap;
         for (start, &block) in (self.first_gap..).step_by(BLOCK).zip(&self.scratch.marks[whole..]) {
+            if block == u64::MAX {
+                words.copy_within(start..start + BLOCK, to);
+                for word in words[to..to + BLOCK].iter_mut().filter(|word| word.is_in_heap()) {
+                    *word = self.relocate(*word);
+                }
+                to += BLOCK;
+                continue;
+            }
             let mut left = block;
             while left != 0 {
                 words[to] = self.relocate(words[start + left.trailing_zeros() as usize]);
@@ -257,8 +265,12 @@ impl<'a> Compaction<'a> {
             return word;
         }
         let offset = word.address() - self.floor.words;
-        let before = self.scratch.marks[offset / BLOCK] & !(u64::MAX << (offset % BLOCK));
-        word.moved_to(self.scratch.destinations[offset / BLOCK] + before.count_ones() as usize)
+        // Counting bits is slow on the processors that Rust assumes by default.
+        let live_before = match self.scratch.marks[offset / BLOCK] {
+            u64::MAX => offset % BLOCK,
+            block => (block & !(u64::MAX << (offset % BLOCK))).count_ones() as usize,
+        };
+        word.moved_to(self.scratch.destinations[offset / BLOCK] + live_before)
     }
 }
 

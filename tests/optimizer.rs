@@ -73,3 +73,34 @@ fn inlining_ends_however_functions_multiply() {
         assert_eq!(error.kind(), ErrorKind::Limit);
     }
 }
+
+#[test]
+fn a_counting_loop_ends_in_the_same_turn_on_any_numbers() {
+    // The largest integer in a word is 4611686018427387903.
+    let runs = [
+        ("0", "1", "3"),
+        ("-4", "2", "0"),
+        ("0", "1", "2.5"),
+        ("0.5", "1", "3"),
+        ("0", "0.5", "2"),
+        ("0", "1", "\"3\""),
+        ("4611686018427387901", "1", "4611686018427387903"),
+        ("4611686018427387901", "2", "4611686018427387907"),
+    ];
+    for (start, step, limit) in runs {
+        for test in ["<", "<="] {
+            // A literal goes in the instruction, and an item of an array in a register.
+            for (by, to) in [(step, limit), (step, "limit"), ("step", "limit")] {
+                let text = format!(
+                    "(define numbers (array [{step}, {limit}]))
+                     (let ((step (array-get 0 numbers)) (limit (array-get 1 numbers)))
+                       (letrec (go (lambda (seen i)
+                                     (if ({test} i {to}) (go (i, seen) (+ i {by})) (i, seen))))
+                         (go [] {start})))"
+                );
+                let expected = observe::on_machine(&text, &[], |_| {}).expect("the loop ends");
+                assert_eq!(observe::on_engine(&text, &[]), Some(expected), "{text}");
+            }
+        }
+    }
+}

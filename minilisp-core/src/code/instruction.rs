@@ -183,6 +183,10 @@ instructions! {
     MoveThen { to: Register, from: Register } => sets(to, [from]);
     AddThen { to: Register, a: Register, b: Register } => sets(to, [a, b]);
     AddSmallThen { to: Register, a: Register, b: Small } => sets(to, [a]);
+    /// A counter's step, and a `LoopWhile` that goes to `target` if the counter is below `limit`, or has reached it.
+    Count { reaches: bool, counter: Byte, step: Small, limit: Byte, target: Target } => sets(counter.into(), [counter.into()]);
+    CountToSmall { reaches: bool, counter: Byte, step: Small, limit: Small, target: Target } => sets(counter.into(), [counter.into()]);
+    CountBy { reaches: bool, counter: Byte, step: Byte, limit: Byte, target: Target } => sets(counter.into(), [counter.into(), step.into()]);
     /// These go straight on to the instruction that usually wants their value.
     ConstantThen { to: Register, value: Word } => sets(to, []);
     CapturedThen { to: Register, index: u32 } => sets(to, [CLOSURE]);

@@ -272,6 +272,13 @@ impl Word {
         self.as_small().map(|_| Self(self.0 & !(-2 << bits)))
     }
 
+    /// `false` unless both are small integers.
+    #[inline(always)]
+    pub fn is_small_below(self, limit: Self, or_equal: bool) -> bool {
+        // Both are even, so no integer lies between the limit and the next word.
+        self.both_small(limit).is_some_and(|(value, limit)| value < limit | i64::from(or_equal))
+    }
+
     /// Whether two small integers are in one of these orders.
     #[inline(always)]
     pub fn compare(self, orderings: Orderings, other: Self) -> Option<bool> {

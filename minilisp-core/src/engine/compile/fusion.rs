@@ -24,7 +24,9 @@ pub fn fuse(ops: &mut [Op], sites: &[Site], layouts: &[Layout]) {
     }
     for pc in 0..ops.len() - 1 {
         let is_awaited = pc > 0 && ops[pc - 1].effect().awaits_branch;
-        let fused = going_on(ops[pc], ops[pc + 1]).or_else(|| comparison(ops[pc], is_awaited));
+        let fused = counting(ops[pc], ops[pc + 1])
+            .or_else(|| going_on(ops[pc], ops[pc + 1]))
+            .or_else(|| comparison(ops[pc], is_awaited));
         ops[pc] = fused.unwrap_or(ops[pc]);
     }
     debug_assert!(ops.iter().zip(&plain).all(|(&fused, &first)| stands_for(fused, first)));
@@ -39,6 +41,33 @@ fn stands_for(fused: Op, first: Op) -> bool {
         effect
     });
     fused == first
+}
+
+/// The end of a turn of `for`, or of any loop that counts up to a limit.
+fn counting(op: Op, next: Op) -> Option<Op> {
+    let (Op::Add { to, a, .. } | Op::AddSmall { to, a, .. }) = op else { return None };
+    let (Op::LoopWhile { holds, a: counter, target, .. }
+    | Op::LoopWhileSmall { holds, a: counter, target, .. }) = next
+    else {
+        return None;
+    };
+    let reaches = holds == Orderings::LESS_EQ;
+    if [to, a] != [counter.into(); 2] || !(reaches || holds == Orderings::LESS) {
+        return None;
+    }
+    match (op, next) {
+        (_, Op::LoopWhile { b: limit, .. }) if limit == counter => None,
+        (Op::AddSmall { b: step, .. }, Op::LoopWhile { b: limit, .. }) => {
+            Some(Op::Count { reaches, counter, step, limit, target })
+        }
+        (Op::AddSmall { b: step, .. }, Op::LoopWhileSmall { b: limit, .. }) => {
+            Some(Op::CountToSmall { reaches, counter, step, limit, target })
+        }
+        (Op::Add { b, .. }, Op::LoopWhile { b: limit, .. }) => {
+            bytes([b]).map(|[step]| Op::CountBy { reaches, counter, step, limit, target })
+        }
+        _ => None,
+    }
 }
 
 fn going_on(op: Op, next: Op) -> Option<Op> {
@@ -263,6 +292,16 @@ mod tests {
         let unpair = |to| vec![Op::Fst { to, a: 2 }, Op::Snd { to: to + 1, a: 2 }];
         assert_eq!(fused(unpair(3), 0), ["Unpair", "Snd"]);
         assert_eq!(fused(unpair(2), 0), ["Fst", "Snd"]);
+    }
+
+    #[test]
+    fn a_step_joins_the_turn_only_if_that_tests_its_counter() {
+        let turn = |to| {
+            let test = Op::Branch { holds: Orderings::GREATER, a: 1, b: 2, target: 3 };
+            vec![test, Op::AddSmall { to, a: to, b: Small::ONE }, Op::Loop { target: 0 }]
+        };
+        assert_eq!(fused(turn(1), 0), ["JumpLess", "Count", "LoopWhile"]);
+        assert_eq!(fused(turn(2), 0), ["JumpLess", "AddSmallThen", "LoopWhile"]);
     }
 
     #[test]

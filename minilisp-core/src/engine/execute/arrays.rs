@@ -43,9 +43,13 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         let [index, item, array] = [index, item, array].map(|register| self.get(register));
         common!(self, self.heap.array_set(index, item, array));
         match *self.peek() {
-            Op::AddThen { to, a, b } => {
-                let b = self.get(b);
-                self.skip().add(to, a, b)
+            Op::CountBy { reaches, counter, step, limit, target } => {
+                let [step, limit] = [step, limit].map(|register| self.get(register.into()));
+                self.skip().count(counter, step, limit, reaches, target)
+            }
+            Op::Count { reaches, counter, step, limit, target } => {
+                let limit = self.get(limit.into());
+                self.skip().count(counter, step.word(), limit, reaches, target)
             }
             _ => Flow::Next,
         }

@@ -200,6 +200,27 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
+    /// On the last turn, or out of fuel, it only adds, and leaves the rest to the `LoopWhile` after it.
+    #[inline(always)]
+    pub(super) fn count(
+        &mut self,
+        counter: Byte,
+        step: Word,
+        limit: Word,
+        reaches: bool,
+        body: Target,
+    ) -> Flow {
+        if let Some(next) = self.get(counter.into()).immediate(Binary::Add, step)
+            && next.is_small_below(limit, reaches)
+            && self.take_step()
+        {
+            self.set(counter.into(), next);
+            return self.jump(body);
+        }
+        unlikely();
+        self.binary(counter.into(), Binary::Add, counter.into(), step)
+    }
+
     #[inline(always)]
     pub(super) fn loop_with_head(&mut self, to: Byte, list: Word, test: u32, body: Target) -> Flow {
         if !self.take_step() {

@@ -104,6 +104,9 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::MoveThen { to, from } => { self.set(to, self.get(from)); self.then_call() }
             Op::AddThen { to, a, b } => self.add(to, a, self.get(b)),
             Op::AddSmallThen { to, a, b } => self.add(to, a, b.word()),
+            Op::Count { reaches, counter, step, limit, target } => self.count(counter, step.word(), self.get(limit.into()), reaches, target),
+            Op::CountToSmall { reaches, counter, step, limit, target } => self.count(counter, step.word(), limit.word(), reaches, target),
+            Op::CountBy { reaches, counter, step, limit, target } => self.count(counter, self.get(step.into()), self.get(limit.into()), reaches, target),
             Op::ConstantThen { to, value } => self.constant_then(to, value),
             Op::CapturedThen { to, index } => self.captured_then(to, self.captured(index)),
             Op::ArrayGetThen { to, index, array } => self.items(to, index, array),

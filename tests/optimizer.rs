@@ -104,3 +104,17 @@ fn a_counting_loop_ends_in_the_same_turn_on_any_numbers() {
         }
     }
 }
+
+#[test]
+fn a_loop_over_a_list_blames_an_end_that_is_no_list() {
+    for list in ["[]", "[1, 2, 3]", "(1, (2, 3))", "3"] {
+        for walk in [
+            "(newvar (total 0) (begin (for (x l) (:= total (+ (val total) x))) (val total)))",
+            "(letrec (go (lambda (n l) (if (null? l) n (go (+ n 1) (tail l))))) (go 0 l))",
+        ] {
+            let text = format!("(let (l {list}) {walk})");
+            let expected = observe::on_machine(&text, &[], |_| {}).expect("the loop ends");
+            assert_eq!(observe::on_engine(&text, &[]), Some(expected), "{text}");
+        }
+    }
+}

@@ -183,6 +183,7 @@ instructions! {
     MoveThen { to: Register, from: Register } => sets(to, [from]);
     AddThen { to: Register, a: Register, b: Register } => sets(to, [a, b]);
     AddSmallThen { to: Register, a: Register, b: Small } => sets(to, [a]);
+    SndThen { to: Register, a: Register } => sets(to, [a]);
     /// A counter's step, and a `LoopWhile` that goes to `target` if the counter is below `limit`, or has reached it.
     Count { reaches: bool, counter: Byte, step: Small, limit: Byte, target: Target } => sets(counter.into(), [counter.into()]);
     CountToSmall { reaches: bool, counter: Byte, step: Small, limit: Small, target: Target } => sets(counter.into(), [counter.into()]);
@@ -215,6 +216,7 @@ instructions! {
     /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
     LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
     LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target } => NONE.jumping(target - test).stepping();
+    LoopWhilePair { a: Register, test: u32, target: Target } => NONE.jumping(target - test).stepping();
     LoopWithHead { to: Byte, a: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
 
     /// Advances the walk in register 0 that forces a value deeply.

@@ -92,6 +92,9 @@ fn going_on(op: Op, next: Op) -> Option<Op> {
         {
             Some(Op::ArrayGetThen { to, index, array })
         }
+        Op::Snd { to, a } if matches!(next, Op::LoopWithHead { .. } | Op::LoopWhilePair { .. }) => {
+            Some(Op::SndThen { to, a })
+        }
         Op::Add { to, a, b } if ends_sum => Some(Op::AddThen { to, a, b }),
         Op::AddSmall { to, a, b } if ends_sum => Some(Op::AddSmallThen { to, a, b }),
         _ => None,
@@ -243,19 +246,25 @@ fn jumps(op: Op, code: &[Op]) -> Option<Op> {
             let ([a], (holds, body)) = (bytes([a])?, onwards(holds, jump));
             Some(Op::LoopWhileSmall { holds, a, b, test: body.checked_sub(target)?, target: body })
         }
-        (Op::Loop { .. }, Op::JumpPair { a, target: jump }) => match code[jump as usize] {
-            Op::Fst { to, a: pair } if pair == a => {
-                let [to, a] = bytes([to, a])?;
-                Some(Op::LoopWithHead {
-                    to,
-                    a,
-                    test: (jump + 1).checked_sub(target)?,
-                    target: jump + 1,
-                })
-            }
-            _ => None,
-        },
+        (Op::Loop { .. }, Op::JumpPair { a, target: jump }) => {
+            turn_over_list(a, target, jump, code)
+        }
+        (Op::Loop { .. }, Op::JumpNull { a, .. }) => turn_over_list(a, target, target + 1, code),
         _ => None,
+    }
+}
+
+/// The instruction at `test` leads to `body` if `list` has an item.
+fn turn_over_list(list: Register, test: Target, body: Target, code: &[Op]) -> Option<Op> {
+    let test = body.checked_sub(test)?;
+    match code[body as usize] {
+        Op::Fst { to, a } if a == list => bytes([to, a]).map(|[to, a]| Op::LoopWithHead {
+            to,
+            a,
+            test: test + 1,
+            target: body + 1,
+        }),
+        _ => Some(Op::LoopWhilePair { a: list, test, target: body }),
     }
 }
 
@@ -302,6 +311,16 @@ mod tests {
         };
         assert_eq!(fused(turn(1), 0), ["JumpLess", "Count", "LoopWhile"]);
         assert_eq!(fused(turn(2), 0), ["JumpLess", "AddSmallThen", "LoopWhile"]);
+    }
+
+    #[test]
+    fn a_turn_over_a_list_takes_the_head_only_if_the_body_starts_so() {
+        let turn = |first| {
+            let test = Op::JumpNull { a: 1, target: 4 };
+            vec![test, first, Op::Snd { to: 1, a: 1 }, Op::Loop { target: 0 }]
+        };
+        assert_eq!(fused(turn(Op::Fst { to: 2, a: 1 }), 0)[2..], ["SndThen", "LoopWithHead"]);
+        assert_eq!(fused(turn(Op::Fst { to: 2, a: 3 }), 0)[2..], ["SndThen", "LoopWhilePair"]);
     }
 
     #[test]

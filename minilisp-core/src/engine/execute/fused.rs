@@ -34,6 +34,22 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     #[inline(always)]
+    pub(super) fn tail_then_turn(&mut self, to: Register, list: Word) -> Flow {
+        self.set(to, self.heap.word_at(common!(self, list.as_pair()) + 1));
+        match *self.peek() {
+            Op::LoopWithHead { to, a, test, target } => {
+                let list = self.get(a.into());
+                self.skip().loop_with_head(to, list, test, target)
+            }
+            Op::LoopWhilePair { a, test, target } => {
+                let list = self.get(a);
+                self.skip().loop_while_pair(list, test, target)
+            }
+            _ => Flow::Next,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn constant_then(&mut self, to: Register, value: Word) -> Flow {
         self.set(to, value);
         match *self.peek() {
@@ -219,6 +235,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
         unlikely();
         self.binary(counter.into(), Binary::Add, counter.into(), step)
+    }
+
+    #[inline(always)]
+    pub(super) fn loop_while_pair(&mut self, list: Word, test: u32, body: Target) -> Flow {
+        if !self.take_step() {
+            return self.stop(Stop::Poll);
+        }
+        if list.as_pair().is_some() { self.jump(body) } else { self.leave_loop(body - test) }
     }
 
     #[inline(always)]

@@ -104,6 +104,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::MoveThen { to, from } => { self.set(to, self.get(from)); self.then_call() }
             Op::AddThen { to, a, b } => self.add(to, a, self.get(b)),
             Op::AddSmallThen { to, a, b } => self.add(to, a, b.word()),
+            Op::SndThen { to, a } => self.tail_then_turn(to, self.get(a)),
             Op::Count { reaches, counter, step, limit, target } => self.count(counter, step.word(), self.get(limit.into()), reaches, target),
             Op::CountToSmall { reaches, counter, step, limit, target } => self.count(counter, step.word(), limit.word(), reaches, target),
             Op::CountBy { reaches, counter, step, limit, target } => self.count(counter, self.get(step.into()), self.get(limit.into()), reaches, target),
@@ -130,6 +131,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
             Op::JumpWithHead { to, a, target } => self.jump_with_head(to, self.get(a), target),
             Op::LoopWhile { holds, a, b, test, target } => self.loop_while(a, holds, self.get(b.into()), test, target),
             Op::LoopWhileSmall { holds, a, b, test, target } => self.loop_while(a, holds, b.word(), test, target),
+            Op::LoopWhilePair { a, test, target } => self.loop_while_pair(self.get(a), test, target),
             Op::LoopWithHead { to, a, test, target } => self.loop_with_head(to, self.get(a.into()), test, target),
 
             Op::Halt => self.leave(Stop::Halt),

@@ -6,7 +6,7 @@ use crate::failure::{Failure, Status};
 use crate::report::report;
 use minilisp_editor::format::format;
 use minilisp_editor::project::{is_source_file, walk};
-use minilisp_syntax::diagnostic::printable;
+use minilisp_syntax::diagnostic::for_terminal;
 use minilisp_syntax::source::encoding::{DecodeError, read_as_saved};
 use std::fs::File;
 use std::io::{self, Write};
@@ -61,7 +61,7 @@ fn format_file(path: &Path, mode: Mode, settings: &Settings) -> Result<Status, F
         Mode::Replace if is_stdin => io::stdout().write_all(&encoding.encode(&formatted))?,
         _ if formatted == text => {}
         Mode::Check => {
-            print(settings, "file", &name.chars().map(printable).collect::<String>())?;
+            print(settings, "file", &for_terminal(&name))?;
             return Ok(Status::Failed);
         }
         Mode::Replace => replace(path, &encoding.encode(&formatted))

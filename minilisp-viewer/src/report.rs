@@ -4,7 +4,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snip
 use minilisp_core::cli_support::{self, Callers, Report};
 use minilisp_core::{Error, ErrorKind, Rule};
 use minilisp_syntax::diagnostic::snippet::Snippets;
-use minilisp_syntax::diagnostic::{Diagnostic, Label, printable};
+use minilisp_syntax::diagnostic::{Diagnostic, Label, for_terminal};
 use minilisp_syntax::source::{Lines, Source, SourceId, Span};
 use serde_json::json;
 
@@ -29,7 +29,7 @@ struct Message<'a> {
 
 impl<'a> Message<'a> {
     fn plain(text: &str) -> Self {
-        Self { text: text.chars().map(printable).collect(), ..Self::default() }
+        Self { text: for_terminal(text), ..Self::default() }
     }
 
     fn of(kind: Kind, diagnostic: &'a Diagnostic) -> Self {
@@ -198,7 +198,7 @@ impl<'a> Files<'a> {
                 Some(label) => AnnotationKind::Context.span(range).label(label),
             }
         });
-        let name: String = source.name.chars().map(printable).collect();
+        let name = for_terminal(&source.name);
         Some(
             Snippet::source(text)
                 .path(name)

@@ -1,7 +1,8 @@
 //! Marks as CSV, for a gradebook or a spreadsheet.
 
 use super::class::{Student, Work};
-use super::marks::{Marks, for_terminal};
+use super::marks::Marks;
+use minilisp_syntax::diagnostic::for_terminal;
 use std::io::{self, Write};
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,6 @@
 //! The results of a run, from which each report is made.
 
 use super::class::Student;
-use minilisp_syntax::diagnostic::printable;
 use minilisp_viewer::marking::{Outcome, Planned, Reason};
 
 /// How one student did, or the file of tests itself.
@@ -19,10 +18,6 @@ fn sum(points: impl Iterator<Item = f64>) -> f64 {
 /// `2`, not `2.0`.
 pub fn as_json(points: f64) -> serde_json::Value {
     if points.fract() == 0.0 { (points as u64).into() } else { points.into() }
-}
-
-pub fn for_terminal(text: &str) -> String {
-    text.chars().map(printable).collect()
 }
 
 impl Marks<'_> {

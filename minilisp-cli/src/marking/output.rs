@@ -1,7 +1,8 @@
 //! The teacher's report, as text and as JSON lines.
 
 use super::class::{Student, Work};
-use super::marks::{Marks, as_json, for_terminal};
+use super::marks::{Marks, as_json};
+use minilisp_syntax::diagnostic::for_terminal;
 use serde_json::json;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;

@@ -1,7 +1,7 @@
 //! Each configuration on a line, with the place of the step marked under it.
 
 use super::{Ending, Row, Style};
-use minilisp_syntax::diagnostic::printable;
+use minilisp_syntax::diagnostic::for_terminal;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
@@ -15,14 +15,9 @@ impl Style for Text {
         let (margin, marks) = (heading.len(), "^".repeat(redex.width()));
         let context = if context.is_empty() { context } else { format!(" {context}") };
         writeln!(out, "{}{marks}{context}", " ".repeat(margin + before.width()))?;
-        row.output.iter().try_for_each(|text| {
-            writeln!(
-                out,
-                "{:margin$}output: {}",
-                "",
-                text.chars().map(printable).collect::<String>()
-            )
-        })
+        row.output
+            .iter()
+            .try_for_each(|text| writeln!(out, "{:margin$}output: {}", "", for_terminal(text)))
     }
 
     fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()> {

@@ -13,7 +13,7 @@ use crate::machine::labels::Labels;
 use crate::runtime::print::{Opaque, Style, write_value};
 use crate::runtime::{State, with_state};
 use minilisp_syntax::ast::{Core, Node, NodeId};
-use minilisp_syntax::diagnostic::{excerpt, printable};
+use minilisp_syntax::diagnostic::{excerpt, for_terminal};
 use minilisp_syntax::print::notation::{Piece, pieces};
 use minilisp_syntax::print::surface::call_form;
 use minilisp_syntax::source::{Source, Span};
@@ -218,7 +218,7 @@ impl<'a> Viewer<'a> {
         let mut text = String::new();
         let length = self.limit(VALUE_LENGTH >> self.depth).min(FULL_VALUE_LENGTH);
         write_value(&self.state.heap, word, length, self, &mut text);
-        text.chars().map(printable).collect()
+        for_terminal(&text)
     }
 
     /// The newest bindings that no newer one hides, oldest first, and whether there are more.

@@ -1,7 +1,7 @@
 //! A place in the user's source.
 
 use minilisp_syntax::ast::{Core, NodeId};
-use minilisp_syntax::diagnostic::printable;
+use minilisp_syntax::diagnostic::for_terminal;
 use minilisp_syntax::source::{Source, Span};
 use std::fmt;
 use std::sync::Arc;
@@ -51,12 +51,6 @@ impl Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}:{}:{}",
-            self.file.chars().map(printable).collect::<String>(),
-            self.line,
-            self.column
-        )
+        write!(f, "{}:{}:{}", for_terminal(&self.file), self.line, self.column)
     }
 }

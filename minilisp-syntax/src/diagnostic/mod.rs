@@ -202,6 +202,11 @@ pub fn excerpt(text: &str) -> String {
     short
 }
 
+/// Makes each character [`printable`].
+pub fn for_terminal(text: &str) -> String {
+    text.chars().map(printable).collect()
+}
+
 /// Replaces a character that a terminal would obey instead of showing.
 pub fn printable(c: char) -> char {
     match c {

@@ -1,7 +1,7 @@
 //! Diagnostics as plain text, for where no compiler or terminal draws them: the `Display` of
 //! an error, and compile errors about a string literal or a file.
 
-use crate::diagnostic::{Diagnostic, Refusal, printable};
+use crate::diagnostic::{Diagnostic, Refusal, for_terminal, printable};
 use crate::source::{Lines, Source, Span};
 
 /// How much of a long line is shown on each side of the place.
@@ -32,7 +32,7 @@ impl<'a> Snippets<'a> {
     /// The file, line and column of a span, then its line with the span underlined.
     pub fn place(&self, span: Span) -> String {
         let index = span.source.0 as usize;
-        let name: String = self.sources[index].name.chars().map(printable).collect();
+        let name = for_terminal(&self.sources[index].name);
         let heading = format!(" --> {name}:{}:{}", span.start.line, span.start.column);
         let Some(lines) = &self.lines[index] else { return heading };
 

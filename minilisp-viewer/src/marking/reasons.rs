@@ -3,7 +3,7 @@
 use minilisp_core::cli_support::testing::{Audience, Mismatch, Wanted};
 use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{Error, Value};
-use minilisp_syntax::diagnostic::{Refusal, excerpt, printable};
+use minilisp_syntax::diagnostic::{Refusal, excerpt, for_terminal, printable};
 
 pub struct Reason {
     /// For the report on a class.
@@ -20,7 +20,7 @@ impl Reason {
     }
 
     pub fn plain(text: &str) -> Self {
-        let text: String = text.chars().map(printable).collect();
+        let text = for_terminal(text);
         Self::new(text.clone(), text)
     }
 
@@ -47,7 +47,7 @@ impl Reason {
     pub(super) fn of_slip(slip: Refusal) -> Self {
         let (message, error) = (slip.diagnostics[0].message.clone(), cli_support::refused(slip));
         let place = error.location().map(|location| format!(" at {location}")).unwrap_or_default();
-        Self::new(format!("{message}{place}").chars().map(printable).collect(), error.to_string())
+        Self::new(for_terminal(&format!("{message}{place}")), error.to_string())
     }
 
     pub(super) fn of_mismatch(mismatch: &Mismatch, last_steps: Option<String>) -> Self {

@@ -7,7 +7,7 @@ use crate::heap::word::Word;
 use crate::library::order::{are_close, are_equal};
 use crate::runtime::print::abbreviate_to;
 use minilisp_syntax::collections::IndexedSet;
-use minilisp_syntax::diagnostic::{count, excerpt, printable};
+use minilisp_syntax::diagnostic::{count, excerpt, for_terminal};
 use minilisp_syntax::reader::literals::write_escaped;
 
 const SHOWN_BYTES: usize = 50;
@@ -213,7 +213,7 @@ fn around(text: &str, at: usize) -> String {
     let (shown, mut escaped): (String, _) =
         (text.chars().skip(start).take(2 * MARGIN).collect(), String::new());
     write_escaped(&shown, &mut escaped);
-    let escaped: String = escaped.chars().map(printable).collect();
+    let escaped = for_terminal(&escaped);
     let cut = |is_cut| if is_cut { "…" } else { "" };
     format!("`{}{escaped}{}`", cut(start > 0), cut(text.chars().nth(start + 2 * MARGIN).is_some()))
 }

@@ -184,7 +184,7 @@ impl<'a> Parser<'a> {
             (name, mut parts) if parts.len() == 1 => Ok((name, parts.remove(0))),
             _ => self.expected("a name and one type", id),
         };
-        Ok(match self.tree.form(id).or(self.tree.word(id).map(|word| (word, &[][..]))) {
+        Ok(match self.tree.form_or_word(id) {
             Some(("Int", [])) => Shape::Int,
             Some(("Bool", [])) => Shape::Bool,
             Some(("Float", [])) => Shape::Float,

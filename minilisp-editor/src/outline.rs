@@ -1,6 +1,7 @@
 //! The definitions and the tests of a file.
 
 use minilisp_syntax::front::Analysis;
+use minilisp_syntax::front::suite::test_word;
 use minilisp_syntax::reader::{Syntax, SyntaxId, Tree};
 use minilisp_syntax::source::Span;
 
@@ -29,7 +30,7 @@ pub fn outline(analysis: &Analysis) -> Vec<Entry> {
                 }
                 _ => (Kind::Value, target),
             },
-            Some(("test" | "test-error" | "test-random", &[name, ..])) => (Kind::Test, name),
+            Some((_, &[name, ..])) if test_word(tree, form).is_some() => (Kind::Test, name),
             _ => continue,
         };
         let entry = |(name, name_span): (&str, Span)| Entry {

@@ -5,6 +5,7 @@ use super::confinement::Confinement;
 use minilisp_editor::project::is_source_file;
 use minilisp_syntax::desugar::Item;
 use minilisp_syntax::diagnostic::{excerpt, listing};
+use minilisp_syntax::front::suite::test_word;
 use minilisp_syntax::front::{Front, Included, Loader, Submission};
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use minilisp_syntax::source::{MAX_SOURCE_BYTES, Source};
@@ -199,9 +200,7 @@ impl Upload {
         let count =
             names.iter().filter(|name| is_in(&own, name) || is_in(&front.items, name)).count();
         let defines_any_itself = names.iter().any(|name| is_in(&own, name));
-        let is_tests = body.iter().any(|&form| {
-            matches!(tree.form(form), Some(("test" | "test-error" | "test-random", _)))
-        });
+        let is_tests = body.iter().any(|&form| test_word(tree, form).is_some());
         let includes =
             front.reader.sources[1..].iter().map(|included| included.name.clone()).collect();
         (count > 0 && (defines_any_itself || !is_tests)).then_some(Candidate {

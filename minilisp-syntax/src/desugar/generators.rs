@@ -44,10 +44,6 @@ impl<'a> Desugarer<'a> {
         );
     }
 
-    fn word_and_operands(&self, id: SyntaxId) -> Option<(&'a str, &'a [SyntaxId])> {
-        self.tree.form(id).or(self.tree.word(id).map(|word| (word, &[][..])))
-    }
-
     fn tuple_of(&self, id: SyntaxId) -> Option<&'a [SyntaxId]> {
         let Syntax::Group(group) = self.tree.get(id) else { return None };
         (group.is_tuple() && !self.tree.is_record(group)).then(|| self.tree.items(group))
@@ -56,7 +52,8 @@ impl<'a> Desugarer<'a> {
     fn is_generator(&self, id: SyntaxId) -> bool {
         let first =
             std::iter::successors(Some(id), |&outer| self.tuple_of(outer)?.first().copied()).last();
-        self.word_and_operands(first.unwrap_or(id))
+        self.tree
+            .form_or_word(first.unwrap_or(id))
             .is_some_and(|(word, _)| WORDS.iter().any(|&(known, _)| known == word))
     }
 
@@ -70,7 +67,7 @@ impl<'a> Desugarer<'a> {
             self.tasks.extend(parts.iter().copied().map(Task::Generator));
             return self.tagged("tuples", parts.len(), id);
         }
-        let (word, operands) = self.word_and_operands(id).unwrap_or_default();
+        let (word, operands) = self.tree.form_or_word(id).unwrap_or_default();
         match (word, operands) {
             ("integers" | "floats", [_, _])
             | ("booleans", [])

@@ -165,7 +165,7 @@ impl Front {
 }
 
 /// The word that a test starts with, if the form does.
-fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
+pub fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
     let (head, _) = tree.form(form)?;
     matches!(head, "test" | "test-error" | "test-random").then_some(head)
 }

@@ -150,6 +150,11 @@ impl Tree {
         Some((self.word(head)?, rest))
     }
 
+    /// As [`Self::form`], and a name by itself is a form without items.
+    pub fn form_or_word(&self, id: SyntaxId) -> Option<(&str, &[SyntaxId])> {
+        self.form(id).or_else(|| Some((self.word(id)?, &[])))
+    }
+
     pub fn symbol(&self, id: SyntaxId) -> Option<Symbol> {
         match self.get(id) {
             Syntax::Name(symbol) | Syntax::Operator(symbol) => Some(symbol),

@@ -47,7 +47,9 @@ pub fn find(documents: &mut Documents) -> Findings {
                 mistakes.retain(|mistake| mistake.span.source == SourceId(0));
             }
             let missing = documents.project.setting_of(root).missing_functions(&analysis);
-            if !missing.is_empty() && documents.project.scripts_around(root).is_empty() {
+            let is_outermost =
+                || scripts.is_empty() || documents.project.scripts_around(root).is_empty();
+            if !missing.is_empty() && is_outermost() {
                 mistakes.extend(missing);
             }
             add(

@@ -130,13 +130,10 @@ impl Writer<'_> {
     pub fn view(&mut self, atom: &Atom) -> String {
         let value = self.data(atom);
         match self.form_of(atom) {
-            Form::View => value,
-            Form::Int => format!("View::Int({value})"),
-            Form::Float => format!("View::Float({value})"),
-            Form::Bool => format!("View::Bool({value})"),
-            Form::Str => format!("View::Str({value})"),
             Form::Unit => "View::UNIT".into(),
-            _ => format!("Data::view(&{value}, cx)"),
+            form => {
+                direct_view(&value, form).unwrap_or_else(|| format!("Data::view(&{value}, cx)"))
+            }
         }
     }
 
@@ -147,14 +144,8 @@ impl Writer<'_> {
     /// A view that lasts as long as the arena.
     pub fn kept_view(&mut self, value: &str, ty: Type) -> String {
         self.viewed.insert(ty);
-        match self.layouts.form(ty) {
-            Form::View => value.into(),
-            Form::Int => format!("View::Int({value})"),
-            Form::Float => format!("View::Float({value})"),
-            Form::Bool => format!("View::Bool({value})"),
-            Form::Str => format!("View::Str({value})"),
-            _ => format!("Data::view(cx.keep({value})?, cx)"),
-        }
+        direct_view(value, self.layouts.form(ty))
+            .unwrap_or_else(|| format!("Data::view(cx.keep({value})?, cx)"))
     }
 
     /// From a view to a value of type `ty`.
@@ -196,6 +187,18 @@ impl Writer<'_> {
             slice
         }
     }
+}
+
+/// For a value that a view holds itself, and so need not point at.
+fn direct_view(value: &str, form: Form) -> Option<String> {
+    Some(match form {
+        Form::View => value.into(),
+        Form::Int => format!("View::Int({value})"),
+        Form::Float => format!("View::Float({value})"),
+        Form::Bool => format!("View::Bool({value})"),
+        Form::Str => format!("View::Str({value})"),
+        _ => return None,
+    })
 }
 
 pub fn float(value: f64) -> String {

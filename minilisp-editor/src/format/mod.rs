@@ -1,7 +1,8 @@
 //! The one style in which MiniLisp is written.
 //!
 //! It changes only the white space between tokens, so the program stays the same. The layout depends on the
-//! tokens, the comments and the blank lines alone, so a second run changes nothing.
+//! tokens, the comments, which of those continue another, and the blank lines. It keeps them all, so a second
+//! run changes nothing.
 
 mod items;
 mod layout;

@@ -149,7 +149,7 @@ impl Checker<'_> {
     /// Whether a node is part of a case.
     fn is_case(&self, node: u32) -> bool {
         let later = self.core.nodes.iter().skip(node as usize);
-        let mut cases = later.filter_map(|task| match *task {
+        let mut cases = later.filter_map(|candidate| match *candidate {
             Node::Clause(case, _) | Node::Guarded(case, ..) => Some(case),
             _ => None,
         });

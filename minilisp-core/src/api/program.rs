@@ -126,7 +126,7 @@ impl Program {
         }
     }
 
-    fn unit(&self) -> &Arc<Unit> {
+    pub(crate) fn unit(&self) -> &Arc<Unit> {
         match &self.code {
             Code::Static(image) => image.unit(),
             Code::Shared(unit) => unit,

@@ -31,22 +31,55 @@ pub const MAX_ARGUMENTS: usize = 12;
 /// The register that holds a function's own closure.
 const CLOSURE: Register = 0;
 
-/// Declares each instruction together with its [`Effect`]. A field of type `Target` or `LayoutId`
-/// is also relocated when the code is linked.
+/// Declares each instruction together with its [`Effect`], and each superinstruction together with
+/// the run of instructions that it stands for. A field of type `Target` or `LayoutId` is also
+/// relocated when the code is linked.
 macro_rules! instructions {
-    ($($(#[$doc:meta])* $name:ident $({ $($field:ident: $type:tt),* })? => $effect:expr;)*) => {
+    (
+        plain { $($(#[$doc:meta])* $name:ident $({ $($field:ident: $type:tt),* })? => $effect:expr;)* }
+        fused { $($(#[$fused_doc:meta])* $fused:ident { $($fused_field:ident: $fused_type:tt),* } = $first:expr, then $rest:expr;)* }
+    ) => {
         #[derive(Clone, Copy, Debug)]
-        pub enum Op { $($(#[$doc])* $name $({ $($field: $type),* })?,)* }
+        pub enum Op {
+            $($(#[$doc])* $name $({ $($field: $type),* })?,)*
+            $($(#[$fused_doc])* $fused { $($fused_field: $fused_type),* },)*
+        }
 
         #[expect(unused_variables, reason = "each instruction needs only some of its fields")]
         impl Op {
+            pub const SUPERINSTRUCTIONS: &[&str] = &[$(stringify!($fused)),*];
+
+            /// That of a superinstruction is that of the first of its run, since the others stay in the code.
             pub fn effect(self) -> Effect {
-                match self { $(Self::$name $({ $($field),* })? => $effect,)* }
+                match self {
+                    $(Self::$name $({ $($field),* })? => $effect,)*
+                    $(Self::$fused { .. })|* => self.unfused().effect(),
+                }
+            }
+
+            /// The instruction whose place a superinstruction has taken. Any other is itself.
+            #[inline]
+            pub fn unfused(self) -> Self {
+                match self {
+                    $(Self::$fused { $($fused_field),* } => $first,)*
+                    plain => plain,
+                }
+            }
+
+            /// How many instructions a superinstruction stands for after the first.
+            pub fn rest_of_run(self) -> Option<u32> {
+                match self {
+                    $(Self::$fused { $($fused_field),* } => Some($rest),)*
+                    _ => None,
+                }
             }
 
             /// In a unit's bytecode these count from its own code and layouts, and once linked from the thread's.
             pub fn for_each_link(&mut self, mut visit: impl FnMut(Link<'_>)) {
-                match self { $(Self::$name $({ $($field),* })? => { $($(link!(visit, $type, $field);)*)? })* }
+                match self {
+                    $(Self::$name $({ $($field),* })? => { $($(link!(visit, $type, $field);)*)? })*
+                    $(Self::$fused { $($fused_field),* } => { $(link!(visit, $fused_type, $fused_field);)* })*
+                }
             }
         }
     };
@@ -68,7 +101,7 @@ pub enum Link<'a> {
     Layout(&'a mut LayoutId),
 }
 
-instructions! {
+instructions! { plain {
     Move { to: Register, from: Register } => sets(to, [from]);
     Constant { to: Register, value: Word } => sets(to, []);
     /// Data that is written out in the program. The driver makes it when it is first needed,
@@ -177,52 +210,52 @@ instructions! {
     PushHandler { target: Target } => NONE.branching(target);
     PopHandler => NONE;
 
-    /// The superinstructions: see `compile::fusion`. Each states the effect of the first instruction
-    /// of its run, since the others stay in the code after it. `…Then` goes straight on to a call,
-    /// a turn or a return. A move is its `to` and its `from`.
-    MoveThen { to: Register, from: Register } => sets(to, [from]);
-    AddThen { to: Register, a: Register, b: Register } => sets(to, [a, b]);
-    AddSmallThen { to: Register, a: Register, b: Small } => sets(to, [a]);
-    SndThen { to: Register, a: Register } => sets(to, [a]);
-    /// A counter's step, and a `LoopWhile` that goes to `target` if the counter is below `limit`, or has reached it.
-    Count { reaches: bool, counter: Byte, step: Small, limit: Byte, target: Target } => sets(counter.into(), [counter.into()]);
-    CountToSmall { reaches: bool, counter: Byte, step: Small, limit: Small, target: Target } => sets(counter.into(), [counter.into()]);
-    CountBy { reaches: bool, counter: Byte, step: Byte, limit: Byte, target: Target } => sets(counter.into(), [counter.into(), step.into()]);
-    /// These go straight on to the instruction that usually wants their value.
-    ConstantThen { to: Register, value: Word } => sets(to, []);
-    CapturedThen { to: Register, index: u32 } => sets(to, [CLOSURE]);
-    ArrayGetThen { to: Register, index: Register, array: Register } => sets(to, [index, array]);
-    Move2 { a: [Byte; 2], b: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
-    Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] } => sets(a[0].into(), [a[1].into()]);
-    Unpair { to: Register, a: Register } => sets(to, [a]);
-    Projections { to: Register, a: Register, count: u32 } => sets(to, [a]);
-    Parts { to: Register, a: Register, count: u32 } => sets(to, [a]);
-    /// `a * b ± c` and `a * b ± c * d`. Outside the common case, `first` gets `a * b`.
-    MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte } => sets(first.into(), [a.into(), b.into()]);
-    Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte } => sets(first.into(), [a.into(), b.into()]);
-    /// A `Field` or `SetField` that expects the record to have a certain layout.
-    FieldOf { to: Byte, a: Byte, place: u8, layout: LayoutId, label: LayoutId } => sets(to.into(), [a.into()]);
-    SetFieldOf { record: Byte, value: Byte, place: u8, layout: LayoutId, label: LayoutId } => reads([record.into(), value.into()]);
-    /// A `Branch` or `BranchSmall` with its comparison built in.
-    JumpLess { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
-    JumpLessEq { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
-    JumpEq { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
-    JumpNe { a: Register, b: Register, target: Target } => reads([a, b]).branching(target);
-    JumpAtLeastSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
-    JumpAtMostSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
-    JumpEqSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
-    JumpNeSmall { a: Register, b: Small, target: Target } => reads([a]).branching(target);
-    JumpWithHead { to: Register, a: Register, target: Target } => reads([a]).branching(target - 1);
-    /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
-    LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
-    LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target } => NONE.jumping(target - test).stepping();
-    LoopWhilePair { a: Register, test: u32, target: Target } => NONE.jumping(target - test).stepping();
-    LoopWithHead { to: Byte, a: Byte, test: u32, target: Target } => NONE.jumping(target - test).stepping();
-
     /// Advances the walk in register 0 that forces a value deeply.
     DeepForce => reads([0]);
     Halt => NONE.leaving();
-}
+} fused {
+    /// The superinstructions: see `compile::fusion`. Each names the first instruction of its run, which is
+    /// all that the driver sees of it, and how many follow. `…Then` goes straight on to a call, a turn or a return.
+    MoveThen { to: Register, from: Register } = Op::Move { to, from }, then 1;
+    AddThen { to: Register, a: Register, b: Register } = Op::Add { to, a, b }, then 1;
+    AddSmallThen { to: Register, a: Register, b: Small } = Op::AddSmall { to, a, b }, then 1;
+    SndThen { to: Register, a: Register } = Op::Snd { to, a }, then 1;
+    /// A counter's step, and a `LoopWhile` that goes to `target` if the counter is below `limit`, or has reached it.
+    Count { reaches: bool, counter: Byte, step: Small, limit: Byte, target: Target } = Op::AddSmall { to: counter.into(), a: counter.into(), b: step }, then 2;
+    CountToSmall { reaches: bool, counter: Byte, step: Small, limit: Small, target: Target } = Op::AddSmall { to: counter.into(), a: counter.into(), b: step }, then 2;
+    CountBy { reaches: bool, counter: Byte, step: Byte, limit: Byte, target: Target } = Op::Add { to: counter.into(), a: counter.into(), b: step.into() }, then 2;
+    /// These go straight on to the instruction that usually wants their value.
+    ConstantThen { to: Register, value: Word } = Op::Constant { to, value }, then 1;
+    CapturedThen { to: Register, index: u32 } = Op::Captured { to, index }, then 1;
+    ArrayGetThen { to: Register, index: Register, array: Register } = Op::ArrayGet { to, index, array }, then 1;
+    /// A move is its `to` and its `from`.
+    Move2 { a: [Byte; 2], b: [Byte; 2] } = Op::Move { to: a[0].into(), from: a[1].into() }, then 1;
+    Move3 { a: [Byte; 2], b: [Byte; 2], c: [Byte; 2] } = Op::Move { to: a[0].into(), from: a[1].into() }, then 2;
+    Unpair { to: Register, a: Register } = Op::Fst { to, a }, then 1;
+    Projections { to: Register, a: Register, count: u32 } = Op::Proj { to, a, index: 0 }, then count - 1;
+    Parts { to: Register, a: Register, count: u32 } = Op::Part { to, a, index: 0 }, then count - 1;
+    /// `a * b ± c` and `a * b ± c * d`. Outside the common case, `first` gets `a * b`.
+    MulAdd { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte } = Op::Mul { to: first.into(), a: a.into(), b: b.into() }, then 1;
+    Products { subtracts: bool, to: Byte, first: Byte, a: Byte, b: Byte, c: Byte, d: Byte } = Op::Mul { to: first.into(), a: a.into(), b: b.into() }, then 2;
+    /// A `Field` or `SetField` that expects the record to have a certain layout.
+    FieldOf { to: Byte, a: Byte, place: u8, layout: LayoutId, label: LayoutId } = Op::Field { to: to.into(), a: a.into(), label }, then 0;
+    SetFieldOf { record: Byte, value: Byte, place: u8, layout: LayoutId, label: LayoutId } = Op::SetField { record: record.into(), label, value: value.into() }, then 0;
+    /// A `Branch` or `BranchSmall` with its comparison built in.
+    JumpLess { a: Register, b: Register, target: Target } = Op::Branch { holds: Orderings::LESS, a, b, target }, then 0;
+    JumpLessEq { a: Register, b: Register, target: Target } = Op::Branch { holds: Orderings::LESS_EQ, a, b, target }, then 0;
+    JumpEq { a: Register, b: Register, target: Target } = Op::Branch { holds: Orderings::EQUAL, a, b, target }, then 0;
+    JumpNe { a: Register, b: Register, target: Target } = Op::Branch { holds: Orderings::UNEQUAL, a, b, target }, then 0;
+    JumpAtLeastSmall { a: Register, b: Small, target: Target } = Op::BranchSmall { holds: Orderings::GREATER_EQ, a, b, target }, then 0;
+    JumpAtMostSmall { a: Register, b: Small, target: Target } = Op::BranchSmall { holds: Orderings::LESS_EQ, a, b, target }, then 0;
+    JumpEqSmall { a: Register, b: Small, target: Target } = Op::BranchSmall { holds: Orderings::EQUAL, a, b, target }, then 0;
+    JumpNeSmall { a: Register, b: Small, target: Target } = Op::BranchSmall { holds: Orderings::UNEQUAL, a, b, target }, then 0;
+    JumpWithHead { to: Register, a: Register, target: Target } = Op::JumpPair { a, target: target - 1 }, then 1;
+    /// `Loop`, and the test that it leads to, which is `test` instructions before the target.
+    LoopWhile { holds: Orderings, a: Byte, b: Byte, test: u32, target: Target } = Op::Loop { target: target - test }, then 1;
+    LoopWhileSmall { holds: Orderings, a: Byte, b: Small, test: u32, target: Target } = Op::Loop { target: target - test }, then 1;
+    LoopWhilePair { a: Register, test: u32, target: Target } = Op::Loop { target: target - test }, then 1;
+    LoopWithHead { to: Byte, a: Byte, test: u32, target: Target } = Op::Loop { target: target - test }, then 2;
+} }
 
 impl Op {
     #[inline(always)]

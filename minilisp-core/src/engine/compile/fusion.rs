@@ -32,13 +32,13 @@ pub fn fuse(ops: &mut [Op], sites: &[Site], layouts: &[Layout]) {
     debug_assert!(ops.iter().zip(&plain).all(|(&fused, &first)| stands_for(fused, first)));
 }
 
-/// Liveness was worked out for `first`, and the driver goes on to the rest of its run, so the two must
-/// have the same effect. A comparison may have turned its operands round.
+/// Liveness was worked out for `first`, and the driver does its work in the other's place, so the two must
+/// be one kind of instruction with one effect. A comparison may have turned its operands round.
 fn stands_for(fused: Op, first: Op) -> bool {
-    let [fused, first] = [fused, first].map(|op| {
+    let [fused, first] = [fused.unfused(), first].map(|op| {
         let mut effect = op.effect();
         effect.reads.sort_unstable();
-        effect
+        (std::mem::discriminant(&op), effect)
     });
     fused == first
 }

@@ -25,7 +25,8 @@ impl Run {
             self.collect(state)?;
         }
         let Cursor { pc, base } = self.at.cursor;
-        match state.code.ops[pc] {
+        // A superinstruction has stopped before any of its work, and the rest of its run follows it.
+        match state.code.ops[pc].unfused() {
             Op::DeepForce => self.force_deeply(state),
             Op::Literal { to } => {
                 make_literal(state, pc).map(|value| state.code.keep_literal(pc, to, value))
@@ -62,14 +63,9 @@ impl Run {
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
             }
             Op::Field { to, a, label } => self.field(state, to, a, label),
-            Op::FieldOf { to, a, label, .. } => self.field(state, to.into(), a.into(), label),
             Op::SetField { record: a, label, .. } => {
                 let label = &state.heap.layouts.get(label).names()[0];
                 Err(primitives::no_field(&state.heap, state.stack[base + a as usize], label))
-            }
-            Op::SetFieldOf { record: a, label, .. } => {
-                let label = &state.heap.layouts.get(label).names()[0];
-                Err(primitives::no_field(&state.heap, state.stack[base + usize::from(a)], label))
             }
             Op::Force { scratch, .. } => {
                 let (at, closure) =

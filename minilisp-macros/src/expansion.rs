@@ -40,7 +40,8 @@ impl Expansion {
     pub fn new(krate: TokenStream, body: &TokenStream) -> Self {
         let (tokens, mut front) = (Tokens::default(), Front::default());
         let loader = tokens.files.clone();
-        front.loader = Some(Box::new(move |path, _| loader.borrow_mut().include(path)));
+        front.loader =
+            Some(Box::new(move |path, includer| loader.borrow_mut().include(path, includer)));
         Self { krate, front, tokens, foreign: Vec::new(), is_in_editor: lack_positions(body) }
     }
 

@@ -1,6 +1,6 @@
 //! Reads the files that a macro includes.
 
-use minilisp_syntax::front::Included;
+use minilisp_syntax::front::{Included, beside};
 use minilisp_syntax::source::Source;
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use proc_macro2::{Span, TokenStream};
@@ -22,9 +22,15 @@ pub struct Files {
 }
 
 impl Files {
-    /// `path` starts at the root of the user's crate.
-    pub fn include(&mut self, path: &str) -> Result<Included, String> {
-        let source = self.load(path)?;
+    /// In a macro's own tokens, `path` starts at the root of the user's crate. In a file it starts
+    /// beside that file, but a file from the root comes first, as programs rely on.
+    pub fn include(&mut self, path: &str, includer: &Source) -> Result<Included, String> {
+        let source = if includer.file.is_none() || crate_root().join(path).is_file() {
+            self.load(path)?
+        } else {
+            let name = beside(includer, path);
+            self.load_from(&name.to_string_lossy(), &format!("beside `{}`", includer.name))?
+        };
         let is_repeated = self
             .read
             .split_last()
@@ -32,12 +38,17 @@ impl Files {
         Ok(if is_repeated { Included::Repeated(source) } else { Included::New(source) })
     }
 
-    /// As [`Self::include`], for a whole program.
+    /// `path` starts at the root of the user's crate.
     pub fn load(&mut self, path: &str) -> Result<Source, String> {
+        self.load_from(path, "at the crate's root")
+    }
+
+    /// `start` tells the user where the path that they wrote starts.
+    fn load_from(&mut self, path: &str, start: &str) -> Result<Source, String> {
         let full = crate_root().join(path);
         let cannot = |error: DecodeError| {
             format!(
-                "cannot read `{path}`: {error}\nhelp: the path starts at the crate's root, so it means {}",
+                "cannot read `{path}`: {error}\nhelp: the path starts {start}, so it means {}",
                 full.display()
             )
         };
@@ -46,6 +57,7 @@ impl Files {
             .map_err(DecodeError::Io)
             .and_then(|file| decode(path, file))
             .map_err(cannot)?;
+        let source = Source { file: Some(canonical.as_path().into()), ..source };
         self.read.push((full, canonical));
         Ok(source)
     }

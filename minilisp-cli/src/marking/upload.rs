@@ -47,6 +47,7 @@ pub fn without_language_line(source: Source) -> Source {
     *line = "";
     Source {
         is_encoding_guessed: source.is_encoding_guessed,
+        file: source.file.clone(),
         ..Source::new(&source.name, &lines.join("\n"))
     }
 }

@@ -43,5 +43,6 @@ pub fn read_included(path: &Path, read: &mut HashSet<PathBuf>) -> Result<Include
     }
     let file = File::open(&resolved).map_err(DecodeError::Io);
     let source = file.and_then(|file| decode(&name, file)).map_err(cannot)?;
+    let source = Source { file: Some(resolved.as_path().into()), ..source };
     Ok(if read.insert(resolved) { Included::New(source) } else { Included::Repeated(source) })
 }

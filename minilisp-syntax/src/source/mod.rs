@@ -3,6 +3,7 @@
 pub mod encoding;
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 /// The most bytes that one source may have.
@@ -95,6 +96,8 @@ pub struct Source {
     pub part: (Range<usize>, Position),
     /// The file was not UTF-8, and was read as Windows-1252.
     pub is_encoding_guessed: bool,
+    /// The file that a loader found, with links resolved.
+    pub file: Option<Arc<Path>>,
 }
 
 impl Source {
@@ -120,7 +123,13 @@ impl Source {
             text: None,
             part: (0..0, Position::START),
             is_encoding_guessed: false,
+            file: None,
         }
+    }
+
+    /// The same for one file, by whichever path it was included.
+    pub fn identity(&self) -> Arc<Path> {
+        self.file.clone().unwrap_or_else(|| Path::new(&*self.name).into())
     }
 
     pub fn code(&self) -> &str {

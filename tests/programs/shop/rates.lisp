@@ -1,0 +1,1 @@
+(define percent 20)

@@ -1,0 +1,3 @@
+#![include("../rates.lisp")]
+
+(define (vat net) (/ (* net percent) 100))

@@ -114,3 +114,49 @@ fn circles_and_missing_files_are_refused_with_their_place() {
     lisp.eval(r#"#![include("d.lisp")]"#).unwrap();
     assert_eq!(lisp.eval("d").unwrap().to_string(), "4");
 }
+
+const RATES: [(&str, &str); 6] = [
+    ("a.lisp", "(define rate 1)"),
+    ("b.lisp", "(define rate 2)"),
+    ("uses_a.lisp", r#"#![include("./a.lisp")] (define (of-a _) rate)"#),
+    ("uses_both.lisp", r#"#![include("b.lisp")] #![include("uses_a.lisp")] (define of-both rate)"#),
+    ("raises_a.lisp", r#"#![include("uses_a.lisp")] (define rate (+ rate 10))"#),
+    ("free.lisp", "(define of-earlier rate)"),
+];
+
+fn including(files: &str, rest: &str) -> String {
+    let pragma = |file| format!("#![include(\"{file}.lisp\")]");
+    files.split(' ').map(pragma).chain([rest.to_owned()]).collect()
+}
+
+#[test]
+fn a_name_from_a_files_own_includes_means_that_definition() {
+    let rules = folder("own_names", &RATES);
+    for (files, expression, expected) in [
+        ("a b uses_a", "((of-a ()), rate)", "(1, 2)"),
+        ("b uses_a", "((of-a ()), rate)", "(1, 1)"),
+        ("uses_a b", "((of-a ()), rate)", "(1, 2)"),
+        ("a b uses_a free", "of-earlier", "2"),
+        ("a b uses_both", "(of-both, (of-a ()))", "(2, 1)"),
+        ("b a uses_both", "of-both", "1"),
+        ("a b raises_a", "(rate, (of-a ()))", "(11, 1)"),
+        ("a raises_a uses_both", "(of-both, rate)", "(2, 2)"),
+        ("b a raises_a uses_both", "(of-both, rate)", "(1, 11)"),
+    ] {
+        let mut lisp = Interpreter::new();
+        lisp.allow_includes(&rules);
+        let value = lisp.eval(&including(files, expression)).unwrap();
+        assert_eq!(value.to_string(), expected, "{files}");
+    }
+    let text = including(
+        "a b",
+        r#"#![include("uses_a.lisp", only(of-a))] (define all ((of-a ()), rate))"#,
+    );
+    let script = Script::builder().includes(&rules).parse("main", &text).unwrap();
+    assert_eq!(script.get::<(i64, i64)>("all").unwrap(), (1, 2));
+}
+
+minilisp::minilisp_tests! {
+    #![include("tests/programs/shop/prices.lisp")]
+    (test in-a-macro-the-includes-of-a-file-start-from-that-file (gross 100) 120)
+}

@@ -3,9 +3,11 @@
 use super::advice::{Reach, resembles_define};
 use super::bindings::{Binding, Bound, no_parameters};
 use super::generators::RandomTest;
+use super::includes::{IncludedFiles, Inclusion};
 use super::names::is_stand_in;
 use super::patterns::Closing;
 use super::scopes::{FileScopes, Selection};
+use super::top_level::TopLevel;
 use super::{Build, Desugarer, Task};
 use crate::ast::Node;
 use crate::diagnostic::{Diagnostic, excerpt};
@@ -13,6 +15,8 @@ use crate::language::builtins::Special;
 use crate::reader::{Syntax, SyntaxId, Tree};
 use crate::source::Span;
 use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub enum Item {
@@ -30,6 +34,12 @@ pub enum Item {
     Checkpoint(Span),
     /// The definitions above are those that the tests provide to every submission.
     EndOfProvided,
+    /// Starts the own definitions of an included file, after those of the files that it includes.
+    EnterFile {
+        identity: Arc<Path>,
+        includes: Vec<Inclusion>,
+    },
+    LeaveFile,
     /// Starts a file from which only the selected names get out.
     OpenScope(Selection),
     /// Ends it. The file's `own` definitions are so many items, before the boundary that comes
@@ -83,6 +93,7 @@ impl<'a> Desugarer<'a> {
     fn definitions(&mut self, items: &[Item], ending: Ending, body: Option<Span>) {
         let mut closing = Closing::default();
         let (mut functions, mut scopes) = (Vec::new(), FileScopes::default());
+        let mut files = IncludedFiles::default();
         let mut bindings = Vec::new();
         for item in items {
             bindings.push(match item {
@@ -118,11 +129,9 @@ impl<'a> Desugarer<'a> {
                     Some(body) => self.declare(binding, body, Reach::InnerDefinition),
                     None => self.declare(binding, binding.span, Reach::Definition),
                 }
-                self.refuse_hiding(
-                    &scopes,
-                    &self.names_in(binding.pattern),
-                    self.tree.span(binding.pattern),
-                );
+                let names = self.names_in(binding.pattern);
+                self.refuse_hiding(&scopes, &names, self.tree.span(binding.pattern));
+                files.define(&names, self.tree.span(binding.pattern));
                 if self.is_function(binding)
                     && self.tree.word(binding.pattern).is_some_and(|name| name != "_")
                 {
@@ -149,6 +158,10 @@ impl<'a> Desugarer<'a> {
                 }
                 Item::Checkpoint(span) => closing.then(Build::Fork(1), *span),
                 Item::EndOfProvided => scopes.end_provided(&closing),
+                Item::EnterFile { identity, includes } => {
+                    self.enter_file(identity, includes, &mut files, &mut closing)
+                }
+                Item::LeaveFile => self.leave_file(&mut files, &mut closing),
                 Item::OpenScope(selection) => self.open_scope(selection, &mut scopes, &mut closing),
                 Item::CloseScope { own } => {
                     let own = bindings[index - 1 - own..index].iter().flatten();
@@ -201,19 +214,10 @@ impl<'a> Desugarer<'a> {
         self.open_letrec(functions, first.span.to(last.span), closing);
     }
 
-    /// The plan so far holds a `Bind` for each top-level name, and an `Unbind` after each name
-    /// that is only a parameter.
     fn exports(&mut self, expression: Option<SyntaxId>, span: Span) {
-        let mut visible = HashMap::<_, Vec<_>>::new();
-        for task in &self.tasks {
-            match *task {
-                Task::Bind(symbol, binder) => visible.entry(symbol).or_default().push(binder),
-                Task::Unbind(symbol) => _ = visible.entry(symbol).or_default().pop(),
-                _ => {}
-            }
-        }
-        let mut exports: Vec<_> =
-            visible.into_values().filter_map(|mut binders| binders.pop()).collect();
+        let mut top_level = TopLevel::default();
+        top_level.catch_up(&self.tasks);
+        let mut exports: Vec<_> = top_level.visible_binders().collect();
         exports.retain(|&binder| !is_stand_in(binder));
         exports.sort_unstable();
         match expression {

@@ -11,15 +11,18 @@ mod data;
 mod definitions;
 mod expressions;
 mod generators;
+mod includes;
 mod loops;
 mod matching;
 mod names;
 mod patterns;
 mod prelude;
 mod scopes;
+mod top_level;
 
 pub use definitions::{Ending, Item, is_definition};
 pub use generators::RandomTest;
+pub use includes::{FileNumber, Inclusion};
 pub use scopes::{Origin, Selection, Slip};
 
 use crate::ast::{

@@ -5,6 +5,7 @@ mod attributes;
 mod entries;
 mod files;
 mod host;
+mod loaded_files;
 mod pragmas;
 pub mod suite;
 mod warnings;
@@ -24,6 +25,7 @@ use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
 use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference};
+use loaded_files::LoadedFiles;
 use std::sync::Arc;
 
 /// What a macro knows about the Rust type of a splice.
@@ -64,8 +66,7 @@ pub struct Front {
     provided_files: Vec<Arc<str>>,
     /// Each `#![include]` whose definitions a submission can see.
     includes_before_submission: Vec<Span>,
-    /// The files whose names an `only` has put out of sight.
-    hidden_files: std::collections::HashSet<Arc<str>>,
+    loaded_files: LoadedFiles,
     /// Each pragma in force, and where it is written unless it was given from outside.
     pragmas: Vec<(Pragma, Option<Span>)>,
     pub items: Vec<Item>,

@@ -1,12 +1,13 @@
 //! The pragmas at the start of a program, and the files that they include.
 
 use super::{Front, Included, Loader};
-use crate::desugar::{Item, Origin, Selection, predefined_names};
+use crate::desugar::{FileNumber, Inclusion, Item, Origin, Selection, predefined_names};
 use crate::diagnostic::{Diagnostic, closest, excerpt};
 use crate::language::builtins::Builtin;
 use crate::language::pragma::Pragma;
 use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
 use crate::source::{Source, Span};
+use std::path::Path;
 
 type Names = Vec<(Symbol, Span)>;
 
@@ -174,7 +175,7 @@ impl Front {
         for (pragma, span) in written {
             match pragma {
                 Written::Provide(path) if takes_submission => {
-                    self.include(path, None, *span, Nesting::default())
+                    self.include(path, None, *span, Nesting::default());
                 }
                 Written::Provide(_) => {
                     let mistake = Diagnostic::new(
@@ -224,7 +225,13 @@ impl Front {
         (written, forms)
     }
 
-    fn include(&mut self, path: &str, only: Option<Names>, span: Span, nesting: Nesting) {
+    fn include(
+        &mut self,
+        path: &str,
+        only: Option<Names>,
+        span: Span,
+        nesting: Nesting,
+    ) -> Option<Inclusion> {
         const MAX_DEPTH: usize = 64;
         let loaded =
             match &mut self.loader {
@@ -235,25 +242,40 @@ impl Front {
                 None => Err("`#![include]` can read no file here: the host allows a folder with `ScriptBuilder::includes` or `Interpreter::allow_includes`"
                     .to_owned()),
             };
-        let source = match loaded {
-            Ok(Included::New(source)) => source,
+        let taken = only.as_ref().map(|names| names.iter().map(|&(symbol, _)| symbol).collect());
+        let file = match loaded {
             // What was read under `only` is hidden again, so then a file is needed anew.
             Ok(Included::Repeated(source))
-                if only.is_some() || self.hidden_files.remove(&source.name) =>
+                if only.is_none() && !self.loaded_files.unhide(&source) =>
             {
-                source
+                self.loaded_files.number_of(&source)?
             }
-            Ok(Included::Repeated(_) | Included::Provided) => return,
-            Err(problem) => return self.reader.give_up(Diagnostic::new(span, problem)),
+            Ok(Included::New(source) | Included::Repeated(source)) => {
+                let selection = only.map(|names| Selection {
+                    names,
+                    file: source.name.clone(),
+                    origin: Origin::Include,
+                    forbidden: Vec::new(),
+                    tolerates_slips: false,
+                });
+                self.add_file(source, selection, span, nesting)
+            }
+            Ok(Included::Provided) => self.provided_file(path)?,
+            Err(problem) => {
+                self.reader.give_up(Diagnostic::new(span, problem));
+                return None;
+            }
         };
-        let selection = only.map(|names| Selection {
-            names,
-            file: source.name.clone(),
-            origin: Origin::Include,
-            forbidden: Vec::new(),
-            tolerates_slips: false,
-        });
-        self.add_file(source, selection, span, nesting);
+        Some(Inclusion { file, only: taken })
+    }
+
+    /// By its name alone, since the author of a submission may have kept it in another folder.
+    fn provided_file(&self, path: &str) -> Option<FileNumber> {
+        let source = self.reader.sources.iter().find(|source| {
+            self.provided_files.contains(&source.name)
+                && Path::new(&*source.name).file_name() == Path::new(path).file_name()
+        })?;
+        self.loaded_files.number_of(source)
     }
 
     fn submit(&mut self, names: Names, forbidden: Vec<Symbol>, span: Span) {
@@ -290,8 +312,10 @@ impl Front {
         selection: Option<Selection>,
         span: Span,
         nesting: Nesting,
-    ) {
-        let (name, sources_before) = (source.name.clone(), self.reader.sources.len());
+    ) -> FileNumber {
+        let name = source.name.clone();
+        let identity = source.identity();
+        let sources_before = self.reader.sources.len();
         let attributes = self.reader.attributes.take();
         let forms = self.reader.read_text(source);
         self.reader.attributes = attributes;
@@ -299,14 +323,13 @@ impl Front {
         self.items.extend(selection.map(Item::OpenScope));
         let (written, body) = self.split_pragmas(&forms.items);
         let is_submission = origin == Some(Origin::Submission);
+        let mut includes = Vec::new();
         for (pragma, place) in written {
             match pragma {
-                Written::Include(path, only) => self.include(
-                    &path,
-                    only,
-                    place,
-                    Nesting { depth: nesting.depth + 1, ..nesting },
-                ),
+                Written::Include(path, only) => {
+                    let inner = Nesting { depth: nesting.depth + 1, ..nesting };
+                    includes.extend(self.include(&path, only, place, inner));
+                }
                 Written::Pragma(Pragma::NormalOrder) if is_submission => {
                     self.assume(Pragma::NormalOrder)
                 }
@@ -328,6 +351,7 @@ impl Front {
                 | Written::Forbid(_) => {}
             }
         }
+        self.items.push(Item::EnterFile { identity: identity.clone(), includes });
         let first_own = self.items.len();
         if origin.is_some() || nesting.is_in_submission {
             // Whoever wrote the file may have tried things out between the definitions.
@@ -336,12 +360,13 @@ impl Front {
         } else {
             self.read_definitions(body);
         }
+        self.items.push(Item::LeaveFile);
         let own = self.items.len() - first_own;
         self.items.push(Item::Boundary);
         if origin.is_some() {
             self.items.extend([Item::CloseScope { own }, Item::Boundary]);
-            let read = &self.reader.sources[sources_before..];
-            self.hidden_files.extend(read.iter().map(|source| source.name.clone()));
+            self.loaded_files.hide(&self.reader.sources[sources_before..]);
         }
+        self.loaded_files.add(identity)
     }
 }

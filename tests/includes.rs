@@ -156,6 +156,35 @@ fn a_name_from_a_files_own_includes_means_that_definition() {
     assert_eq!(script.get::<(i64, i64)>("all").unwrap(), (1, 2));
 }
 
+#[test]
+fn an_included_definition_that_hides_another_gets_a_warning() {
+    let rules = folder("hiding", &RATES);
+    let builder = Script::builder().includes(&rules).define("of-a", 1);
+    for (text, expected) in [
+        (
+            including("a b", ""),
+            &["`rate` hides another file's", "a.lisp", "b.lisp", "`import`"][..],
+        ),
+        (including("a", r#"#![include("b.lisp", only(rate))]"#), &["a.lisp", "b.lisp"]),
+        (including("uses_a", ""), &["`of-a` hides the host's", "uses_a.lisp", "`import`"]),
+        (including("a", r#"#![include("uses_both.lisp", only(of-both))]"#), &[]),
+        (including("a", r#"#![include("./a.lisp", only(rate))]"#), &[]),
+        (including("a", "(define rate 3)"), &[]),
+    ] {
+        let script = builder.clone().pragma(Pragma::DenyWarnings).parse("main", &text).unwrap();
+        let found: Vec<_> = script.warnings().iter().map(ToString::to_string).collect();
+        assert_eq!(found.len(), expected.len().min(1), "{text}: {found:?}");
+        assert!(expected.iter().all(|part| found[0].contains(part)), "{text}: {found:?}");
+        let denied = builder.clone().pragma(Pragma::DenyAllWarnings).parse("main", &text);
+        assert_eq!(denied.is_ok(), expected.is_empty(), "{text}");
+    }
+    let mut lisp = Interpreter::new();
+    lisp.allow_includes(&rules);
+    for _ in 0..2 {
+        lisp.eval(r#"#![deny(all_warnings)] #![include("a.lisp")]"#).unwrap();
+    }
+}
+
 minilisp::minilisp_tests! {
     #![include("tests/programs/shop/prices.lisp")]
     (test in-a-macro-the-includes-of-a-file-start-from-that-file (gross 100) 120)

@@ -5,9 +5,75 @@ use minilisp::{ErrorKind, Pragma, Program, Script};
 fn warnings(text: &str) -> Vec<String> {
     let builder = Script::builder().define("user", || "Ada");
     let script = builder.parse("rules", text).unwrap_or_else(|refusal| panic!("{refusal}"));
-    let denied = builder.pragma(Pragma::DenyWarnings).parse("rules", text);
-    assert_eq!(denied.is_err(), !script.warnings().is_empty(), "{text}");
+    for pragma in [Pragma::DenyWarnings, Pragma::DenyAllWarnings] {
+        let denied = builder.clone().pragma(pragma).parse("rules", text);
+        assert_eq!(denied.is_err(), !script.warnings().is_empty(), "{text}");
+    }
     script.warnings().iter().map(ToString::to_string).collect()
+}
+
+/// The warnings of a text that `#![deny(warnings)]` accepts.
+fn later_warnings(text: &str) -> Vec<String> {
+    let parse = |pragma| Script::builder().parse("rules", &format!("{pragma} {text}"));
+    let script = parse(Pragma::DenyWarnings).unwrap_or_else(|refusal| panic!("{refusal}"));
+    assert_eq!(parse(Pragma::DenyAllWarnings).is_err(), !script.warnings().is_empty(), "{text}");
+    script.warnings().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn a_clause_that_no_value_reaches_gets_a_warning() {
+    for (clauses, untyped, typed) in [
+        ("[1 0] [1 1] [_ 2]", 1, 1),
+        ("[(:Some _) 0] [(:Some 1) 1] [:None 2]", 1, 1),
+        (r#"[(or "a" "b") 0] ["b" 1] ["a" if #t 1] [_ 2]"#, 2, 2),
+        ("[(a: 1) 0] [(a: 1, b: 2) 1] [_ 2]", 1, 1),
+        ("[(_, _) 0] [[_] 1] [[] 2]", 1, 1),
+        ("[#t 0] [#f 1] [_ 2]", 0, 1),
+        ("[(#t, _) 0] [(#f, _) 1] [(_, 1) 2]", 0, 1),
+        ("[[] 0] [(_, _) 1] [_ 2]", 0, 1),
+        ("[(_, _) 1] [_ 2]", 0, 0),
+        ("[1 if #f 0] [1 1] [_ 2]", 0, 0),
+        ("[:A 0] [:B 1] [_ 2]", 0, 0),
+        ("[1 0] [(or 1 2) 1] [_ 2]", 0, 0),
+        ("[100000000000000000000 0] [200000000000000000000 1] [_ 2]", 0, 0),
+    ] {
+        for (pragma, expected) in [("", untyped), ("#![typed]", typed)] {
+            let found = later_warnings(&format!("{pragma} (define (f v) (match v {clauses}))"));
+            assert_eq!(found.len(), expected, "{pragma} {clauses}: {found:?}");
+            assert!(found.iter().all(|warning| warning.contains("never reached")), "{found:?}");
+        }
+    }
+}
+
+#[test]
+fn a_match_for_pairs_gets_a_warning_once_its_function_is_given_a_list() {
+    let definitions = "#![typed]
+        (define (first l) (match l [(cons a r) a]))
+        (define (through l) (first l))
+        (define (inner v) (match (v, 1) [((a, _), _) a]))
+        (define (second l) (match l [[] 0] [(_, (b, _)) b]))
+        (define (safe l) (match l [[] 0] [(a, _) a]))
+        (define some [1, 2])";
+    for (usage, missed) in [
+        ("(first (range 0 3))", Some("[]")),
+        ("(first [1, 2])", Some("[]")),
+        ("(first [])", Some("[]")),
+        ("(first some)", Some("[]")),
+        ("(through (range 0 3))", Some("[]")),
+        ("(map first [(range 0 3)])", Some("[]")),
+        ("(inner (range 0 3))", Some("([], _)")),
+        ("(second (range 0 3))", Some("[_]")),
+        ("(first (1, 2))", None),
+        ("(through (\"a\", (range 0 3)))", None),
+        ("(safe (range 0 3))", None),
+    ] {
+        let found = later_warnings(&format!("{definitions} (define (main _) {usage})"));
+        assert_eq!(found.len(), usize::from(missed.is_some()), "{usage}: {found:?}");
+        for (warning, missed) in found.iter().zip(missed) {
+            assert!(warning.contains(&format!("fits `{missed}`")), "{warning}");
+            assert!(warning.contains("given a list"), "{warning}");
+        }
+    }
 }
 
 #[test]
@@ -87,10 +153,12 @@ fn silent_slips_get_one_warning_with_the_fix() {
 
 #[test]
 fn the_pragma_works_wherever_pragmas_go() {
-    let text = "#![deny(warnings)] (str abs)";
-    assert_eq!(Program::parse(text).unwrap_err().kind(), ErrorKind::Refused);
-    assert_eq!(minilisp::Interpreter::new().eval(text).unwrap_err().kind(), ErrorKind::Refused);
-    assert_eq!(Script::builder().parse("rules", text).unwrap_err().kind(), ErrorKind::Refused);
+    for text in ["#![deny(warnings)] (str abs)", "#![deny(all_warnings)] (match 1 [1 0] [1 1])"] {
+        assert_eq!(Program::parse(text).unwrap_err().kind(), ErrorKind::Refused);
+        assert_eq!(minilisp::Interpreter::new().eval(text).unwrap_err().kind(), ErrorKind::Refused);
+        assert_eq!(Script::builder().parse("rules", text).unwrap_err().kind(), ErrorKind::Refused);
+    }
+    assert!(minilisp::Interpreter::new().eval("#![deny(all_warnings)] 1").is_ok());
 }
 
 #[derive(minilisp::ToValue)]

@@ -125,7 +125,13 @@ impl<'a> Parser<'a> {
     }
 
     fn pragma(&self, name: SyntaxId) -> Parsed<Pragma> {
-        let all = [Pragma::Typed, Pragma::NormalOrder, Pragma::AllowUnbound, Pragma::DenyWarnings];
+        let all = [
+            Pragma::Typed,
+            Pragma::NormalOrder,
+            Pragma::AllowUnbound,
+            Pragma::DenyWarnings,
+            Pragma::DenyAllWarnings,
+        ];
         let written = self.text(name)?;
         all.into_iter()
             .find(|pragma| pragma.to_string() == written)

@@ -19,7 +19,7 @@ use minilisp_syntax::language::pragma::{EXCLUSION, Pragma};
 use minilisp_syntax::reader::as_name;
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
 use minilisp_syntax::types::{Builder, Environment, Inference, Shape, Type};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -42,6 +42,8 @@ pub struct Interpreter {
     pub(super) id: UniqueId,
     pragmas: Vec<Pragma>,
     pub(crate) globals: HashMap<Arc<str>, Value>,
+    /// The globals that Rust has defined, and no text has defined since.
+    host_names: HashSet<Arc<str>>,
     pub(super) types: Environment,
     /// What they capture is dropped with the interpreter, not at some later collection.
     has_rust_functions: bool,
@@ -79,6 +81,7 @@ impl Interpreter {
             id: UniqueId::fresh(),
             pragmas: Vec::new(),
             globals: HashMap::new(),
+            host_names: HashSet::new(),
             types: Environment::default(),
             has_rust_functions: false,
             is_repl: false,
@@ -88,7 +91,7 @@ impl Interpreter {
     }
 
     /// An interpreter whose every evaluation is under `pragmas`. A text may repeat them, but
-    /// add only [`Pragma::DenyWarnings`], for itself.
+    /// add only [`Pragma::DenyWarnings`] or [`Pragma::DenyAllWarnings`], for itself.
     ///
     /// # Errors
     /// A refusal, if they include both [`Pragma::Typed`] and [`Pragma::AllowUnbound`].
@@ -148,7 +151,8 @@ impl Interpreter {
             }
         }
         self.has_rust_functions |= value.kind() == super::ValueKind::Function;
-        self.bind(normal, value);
+        self.bind(normal.clone(), value);
+        self.host_names.insert(normal);
         Ok(())
     }
 
@@ -234,6 +238,7 @@ impl Interpreter {
 
     fn bind(&mut self, name: Arc<str>, value: Value) {
         value.set_owner(self.id);
+        self.host_names.remove(&name);
         self.globals.insert(name, value);
     }
 
@@ -271,7 +276,8 @@ impl Interpreter {
             }
         };
         for (pragma, span) in front.written_pragmas().into_iter().filter(|&(pragma, _)| {
-            !self.pragmas.contains(&pragma) && pragma != Pragma::DenyWarnings
+            !self.pragmas.contains(&pragma)
+                && !matches!(pragma, Pragma::DenyWarnings | Pragma::DenyAllWarnings)
         }) {
             let mistake =
                 Diagnostic::new(span, format!("this interpreter was not made with `{pragma}`"));
@@ -282,13 +288,15 @@ impl Interpreter {
             }));
         }
         let (checked, inference) = front
-            .check_among(ending, &Definitions(&self.globals), &mut self.types)
+            .check_among(ending, &Definitions(&self.globals, &self.host_names), &mut self.types)
             .map_err(Error::refused)?;
         Ok(Entry { checked, inference, ending, files: files.take() })
     }
 
     pub(crate) fn warnings(&self, entry: &Entry) -> Vec<Diagnostic> {
-        warnings(&entry.checked, |name| Definitions(&self.globals).parameters(name))
+        warnings(&entry.checked, |name| {
+            Definitions(&self.globals, &self.host_names).parameters(name)
+        })
     }
 
     /// The type of an entry that will not run, which therefore constrains nothing.
@@ -399,11 +407,16 @@ fn refuse(text: &str, message: &str, help: &str) -> Error {
     ))
 }
 
-struct Definitions<'a>(&'a HashMap<Arc<str>, Value>);
+/// The globals, and those of them that are the host's.
+struct Definitions<'a>(&'a HashMap<Arc<str>, Value>, &'a HashSet<Arc<str>>);
 
 impl Globals for Definitions<'_> {
     fn defines(&self, name: &str) -> bool {
         self.0.contains_key(name)
+    }
+
+    fn is_hosts(&self, name: &str) -> bool {
+        self.1.contains(name)
     }
 
     fn parameters(&self, name: &str) -> Option<usize> {
@@ -436,7 +449,7 @@ impl fmt::Debug for Interpreter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Interpreter")
             .field("pragmas", &self.pragmas)
-            .field("names", &Definitions(&self.globals).names())
+            .field("names", &Definitions(&self.globals, &self.host_names).names())
             .finish()
     }
 }

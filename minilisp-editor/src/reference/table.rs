@@ -150,7 +150,7 @@ pub const TOPICS: &[(&str, &[Row])] = &[
         ["typed", "#![typed]", "a pragma", "infers types, and refuses an ill-typed program"],
         ["normal_order", "#![normal_order]", "a pragma", "evaluates an argument when it is first needed"],
         ["allow", "#![allow(unbound)]", "a pragma", "keeps a name that nothing binds, and fails if it is reached"],
-        ["deny", "#![deny(warnings)]", "a pragma", "refuses a program that has a warning"],
+        ["deny", "#![deny(warnings)]", "a pragma", "refuses a program that has a warning; `#![deny(all_warnings)]` also refuses those that later releases add"],
         ["forbid", "#![forbid(a, b)]", "a pragma", "in a file of tests, takes those library names from submissions"],
 ["include", "#![include(\"file.lisp\", only(a, b))]", "a pragma", "takes in a file's definitions: all of them, or with `only` just those"],
         ["submission", "#![submission(a, b)]", "a pragma", "in a file of tests, takes these names from each file that is marked"],

@@ -161,7 +161,7 @@ impl<'a> Desugarer<'a> {
                 Item::EnterFile { identity, includes } => {
                     self.enter_file(identity, includes, &mut files, &mut closing)
                 }
-                Item::LeaveFile => self.leave_file(&mut files, &mut closing),
+                Item::LeaveFile => self.leave_file(&mut files, &scopes, &mut closing),
                 Item::OpenScope(selection) => self.open_scope(selection, &mut scopes, &mut closing),
                 Item::CloseScope { own } => {
                     let own = bindings[index - 1 - own..index].iter().flatten();

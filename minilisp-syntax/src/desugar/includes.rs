@@ -3,9 +3,11 @@
 
 use super::names::is_stand_in;
 use super::patterns::Closing;
+use super::scopes::FileScopes;
 use super::top_level::TopLevel;
 use super::{Desugarer, Task};
 use crate::ast::Binder;
+use crate::diagnostic::{Diagnostic, excerpt};
 use crate::reader::Symbol;
 use crate::source::Span;
 use std::collections::HashMap;
@@ -31,6 +33,8 @@ pub(super) struct IncludedFiles {
     top_level: TopLevel,
     /// What each file gives to those that include it, by its [`FileNumber`].
     given: Vec<Names>,
+    /// The file and the place of each definition.
+    places: HashMap<Binder, (Arc<Path>, Span)>,
     /// The file whose own definitions are being planned.
     current: Option<CurrentFile>,
 }
@@ -88,21 +92,55 @@ impl Desugarer<'_> {
         files.current = Some(CurrentFile { identity, from_includes, rebound, own: HashMap::new() });
     }
 
-    pub(super) fn leave_file(&mut self, files: &mut IncludedFiles, closing: &mut Closing) {
+    pub(super) fn leave_file(
+        &mut self,
+        files: &mut IncludedFiles,
+        scopes: &FileScopes,
+        closing: &mut Closing,
+    ) {
         let Some(file) = files.current.take() else { return };
+        // The top level has not caught up yet, so it still shows what the file's names hide.
+        for (&symbol, &place) in file.own.iter().filter(|&(&symbol, _)| scopes.lets_out(symbol)) {
+            let hidden = files.top_level.binder_of(symbol);
+            match hidden.and_then(|binder| files.places.get(&binder)) {
+                Some((other_file, earlier)) if *other_file != file.identity => {
+                    self.warn_of_hidden_definition(symbol, place, *earlier)
+                }
+                None if self.globals.is_hosts(self.tree.spelling(symbol)) => {
+                    self.warn_of_hidden_host_name(symbol, place)
+                }
+                _ => {}
+            }
+        }
         for &symbol in file.rebound.iter().filter(|symbol| !file.own.contains_key(symbol)) {
             self.tasks.push(Task::Unbind(symbol));
             closing.forget(symbol);
         }
         files.top_level.catch_up(&self.tasks);
         let mut given = file.from_includes;
-        for &symbol in file.own.keys() {
-            if let Some(binder) =
-                files.top_level.binder_of(symbol).filter(|&binder| !is_stand_in(binder))
-            {
+        for (symbol, place) in file.own {
+            let binder = files.top_level.binder_of(symbol);
+            if let Some(binder) = binder.filter(|&binder| !is_stand_in(binder)) {
                 given.insert(symbol, binder);
+                files.places.insert(binder, (file.identity.clone(), place));
             }
         }
         files.given.push(given);
     }
+
+    fn warn_of_hidden_definition(&mut self, symbol: Symbol, place: Span, earlier: Span) {
+        let name = excerpt(self.tree.spelling(symbol));
+        let warning =
+            Diagnostic::new(place, format!("this included `{name}` hides another file's"))
+                .related(earlier, format!("the program no longer sees this `{name}`"));
+        self.out.later_warnings.push(warning.help(HOW_NOT_TO_HIDE));
+    }
+
+    fn warn_of_hidden_host_name(&mut self, symbol: Symbol, place: Span) {
+        let name = excerpt(self.tree.spelling(symbol));
+        let warning = Diagnostic::new(place, format!("this included `{name}` hides the host's"));
+        self.out.later_warnings.push(warning.help(HOW_NOT_TO_HIDE));
+    }
 }
+
+const HOW_NOT_TO_HIDE: &str = "give it another name, or leave it out with `only(...)`; with `import` in place of `include`, each file keeps its own names";

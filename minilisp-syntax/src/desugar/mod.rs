@@ -80,6 +80,8 @@ pub struct Desugared {
     pub missing: Vec<Arc<str>>,
     pub slips: Vec<Slip>,
     pub warnings: Vec<Diagnostic>,
+    /// Those that only `#![deny(all_warnings)]` refuses.
+    pub later_warnings: Vec<Diagnostic>,
     pub depth: Depth,
     pub details: Details,
 }
@@ -121,6 +123,10 @@ pub struct Input<'a> {
 /// The names that an interpreter's earlier entries have defined.
 pub trait Globals {
     fn defines(&self, name: &str) -> bool;
+    /// Whether Rust has defined it, and not an earlier text.
+    fn is_hosts(&self, name: &str) -> bool {
+        self.defines(name)
+    }
     fn names(&self) -> Vec<&str>;
     /// How many arguments it needs, if it is a function.
     fn parameters(&self, name: &str) -> Option<usize>;
@@ -182,6 +188,7 @@ pub fn desugar(
             missing: Vec::new(),
             slips: Vec::new(),
             warnings: Vec::new(),
+            later_warnings: Vec::new(),
             depth,
             details: Details::default(),
         },

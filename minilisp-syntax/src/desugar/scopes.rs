@@ -56,6 +56,13 @@ impl FileScopes {
     pub fn end_provided(&mut self, closing: &Closing) {
         self.end_of_provided = closing.len();
     }
+
+    /// Whether a name that is defined here is included in the program. A submission's names are not.
+    pub fn lets_out(&self, symbol: Symbol) -> bool {
+        self.open.iter().all(|OpenScope { selection, .. }| {
+            selection.origin == Origin::Include && selection.has(symbol)
+        })
+    }
 }
 
 impl Selection {

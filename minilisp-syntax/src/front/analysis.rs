@@ -3,10 +3,10 @@
 
 use super::Front;
 use super::host::{Host, Signature, only_records};
+use super::warnings::Warnings;
 use crate::ast::{Binder, Core, NodeId};
 use crate::desugar::{Depth, Details, Ending, Globals};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::language::pragma::Pragma;
 use crate::reader::{SyntaxId, Tree};
 use crate::source::{Source, Span};
 use crate::types::{Claim, Environment, Inference, Members, Misfit, Shape};
@@ -102,11 +102,12 @@ impl Front {
         mentions.dedup_by_key(|&mut (span, _)| span);
 
         let mut checked = self.checked(program, is_typed.then_some(&inference));
-        let mut warnings = super::warnings(&checked, |name| globals.parameters(name));
-        warnings.retain(|warning| !self.reader.tree.is_damaged(warning.span));
-        if self.has(Pragma::DenyWarnings) {
-            warnings.drain(..).for_each(|warning| self.reader.mistakes.push(warning));
+        let mut warnings = Warnings::of(&checked, |name| globals.parameters(name));
+        let is_certain = |warning: &Diagnostic| !self.reader.tree.is_damaged(warning.span);
+        for denied in warnings.take_denied(self.denial()).into_iter().filter(is_certain) {
+            self.reader.mistakes.push(denied);
         }
+        let warnings = warnings.into_list().into_iter().filter(is_certain).collect();
         let refusal = self.take_refusal();
         checked.core.sources = refusal.sources;
         Analysis {

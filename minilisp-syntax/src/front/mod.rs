@@ -24,9 +24,10 @@ use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
 use crate::source::{Source, Span};
 use crate::types::usage::Usage;
-use crate::types::{Claim, Environment, Inference};
+use crate::types::{Claim, Environment, Inference, unreached_clauses_without_types};
 use loaded_files::LoadedFiles;
 use std::sync::Arc;
+use warnings::{Denial, Warnings};
 
 /// What a macro knows about the Rust type of a splice.
 pub struct SpliceType {
@@ -45,6 +46,8 @@ pub struct Checked {
     pub bare_calls: Vec<(NodeId, Span)>,
     /// What the reader, the desugarer and the checker have to warn of.
     pub doubts: Vec<Diagnostic>,
+    /// The warnings that only `#![deny(all_warnings)]` refuses. Every new kind goes here.
+    pub later_doubts: Vec<Diagnostic>,
     /// The operands that are printed or compared, though their types are functions.
     pub functions_as_data: Vec<NodeId>,
     /// The names that a submission should have defined. Their uses are `Unbound`.
@@ -185,6 +188,16 @@ impl Front {
         self.pragmas.iter().any(|&(given, _)| given == pragma)
     }
 
+    fn denial(&self) -> Denial {
+        if self.has(Pragma::DenyAllWarnings) {
+            Denial::All
+        } else if self.has(Pragma::DenyWarnings) {
+            Denial::FixedSet
+        } else {
+            Denial::Nothing
+        }
+    }
+
     /// Each pragma that the source itself states.
     pub fn written_pragmas(&self) -> Vec<(Pragma, Span)> {
         self.pragmas.iter().filter_map(|&(pragma, span)| Some((pragma, span?))).collect()
@@ -214,21 +227,22 @@ impl Front {
             return Err(self.take_refusal());
         }
         let (program, inference) = self.examine(ending, globals, types, Depth::Verdict);
-        let denies_warnings = self.has(Pragma::DenyWarnings);
+        let denial = self.denial();
         let claims = self
             .splices
             .iter()
             .map(|splice| splice.claim.as_ref().map(|claim| claim.parameters.len()));
         let spliced: Vec<_> = self.reader.tree.splices.iter().cloned().zip(claims).collect();
         let mut checked = self.finish(program, inference.as_ref());
-        if denies_warnings {
+        if denial != Denial::Nothing {
             let parameters = |name: &str| match spliced.iter().find(|(splice, _)| &**splice == name)
             {
                 Some(&(_, parameters)) => parameters,
                 None => globals.parameters(name),
             };
-            checked =
-                checked.and_then(|checked| warnings::deny(warnings(&checked, parameters), checked));
+            checked = checked.and_then(|checked| {
+                warnings::deny(Warnings::of(&checked, parameters).take_denied(denial), checked)
+            });
         }
         if let (Err(_), Some(inference)) = (&checked, &inference) {
             types.undo(inference);
@@ -338,6 +352,11 @@ impl Front {
         let mut doubts = self.reader.indexing_warnings();
         doubts.extend(program.warnings);
         doubts.extend(inference.iter().flat_map(|inference| inference.incomplete_matches.clone()));
+        let mut later_doubts = program.later_warnings;
+        later_doubts.extend(match inference {
+            Some(inference) => inference.later_warnings.clone(),
+            None => unreached_clauses_without_types(&program.core),
+        });
         let Desugared { core, exports, forks, bare_calls, missing, slips, .. } = program;
         Checked {
             core,
@@ -350,6 +369,7 @@ impl Front {
                 .map(|inference| inference.functions_as_data.clone())
                 .unwrap_or_default(),
             doubts,
+            later_doubts,
             missing,
             slips,
         }

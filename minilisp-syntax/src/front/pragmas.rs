@@ -69,9 +69,13 @@ fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
         ("allow", &[list]) if matches!(tree.spaced_items(list)?, &[word] if tree.word(word) == Some("unbound")) => {
             Written::Pragma(Pragma::AllowUnbound)
         }
-        ("deny", &[list]) if matches!(tree.spaced_items(list)?, &[word] if tree.word(word) == Some("warnings")) => {
-            Written::Pragma(Pragma::DenyWarnings)
-        }
+        ("deny", &[list]) => match *tree.spaced_items(list)? {
+            [word] if tree.word(word) == Some("warnings") => Written::Pragma(Pragma::DenyWarnings),
+            [word] if tree.word(word) == Some("all_warnings") => {
+                Written::Pragma(Pragma::DenyAllWarnings)
+            }
+            _ => return None,
+        },
         ("include", &[list]) => match *listed(tree, list)? {
             [file] => Written::Include(path(file)?, None),
             [file, only, list] if tree.word(only) == Some("only") => {
@@ -214,7 +218,7 @@ impl Front {
                 written.push((pragma, tree.span(*form)));
             } else {
                 let place = tree.span(items.first().copied().unwrap_or(group));
-                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![deny(warnings)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`; a file of tests also has `#![submission(a, b)]`, `#![provide(\"file.lisp\")]` and `#![forbid(a, b)]`";
+                let help = "the pragmas are `#![typed]`, `#![normal_order]`, `#![allow(unbound)]`, `#![deny(warnings)]`, `#![deny(all_warnings)]`, `#![include(\"file.lisp\")]` and `#![include(\"file.lisp\", only(a, b))]`; a file of tests also has `#![submission(a, b)]`, `#![provide(\"file.lisp\")]` and `#![forbid(a, b)]`";
                 self.reader.mistakes.push(
                     Diagnostic::new(place, format!("unknown pragma `#![{}]`", tree.quote(items)))
                         .help(help),

@@ -101,7 +101,7 @@ impl Front {
             )
         };
         let mut warnings: Vec<_> = self.includes_before_submission.iter().map(exposed).collect();
-        if self.has(crate::language::pragma::Pragma::DenyWarnings) {
+        if self.denial() != super::warnings::Denial::Nothing {
             warnings.drain(..).for_each(|warning| self.reader.mistakes.push(warning));
         }
         Suite { forms, tests, warnings }

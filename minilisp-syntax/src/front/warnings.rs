@@ -10,8 +10,53 @@ use std::collections::BTreeSet;
 
 const MOST_WARNINGS: usize = 20;
 
+/// Which warnings a program's pragmas refuse.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Denial {
+    Nothing,
+    /// `#![deny(warnings)]`. A program that says so must keep compiling, so this set never grows.
+    FixedSet,
+    All,
+}
+
+pub(super) struct Warnings {
+    fixed_set: Vec<Diagnostic>,
+    later: Vec<Diagnostic>,
+}
+
+impl Warnings {
+    pub fn of(checked: &Checked, imported: impl Fn(&str) -> Option<usize>) -> Self {
+        let mut later = checked.later_doubts.clone();
+        later.sort_by_key(|warning| warning.span);
+        later.truncate(MOST_WARNINGS);
+        Self { fixed_set: fixed_set(checked, imported), later }
+    }
+
+    pub fn take_denied(&mut self, denial: Denial) -> Vec<Diagnostic> {
+        let mut denied = Vec::new();
+        if denial != Denial::Nothing {
+            denied.append(&mut self.fixed_set);
+        }
+        if denial == Denial::All {
+            denied.append(&mut self.later);
+        }
+        denied
+    }
+
+    pub fn into_list(self) -> Vec<Diagnostic> {
+        let mut all: Vec<_> =
+            self.fixed_set.into_iter().chain(self.later).take(MOST_WARNINGS).collect();
+        all.sort_by_key(|warning| warning.span);
+        all
+    }
+}
+
 /// `imported` gives the number of parameters of a function that is defined outside the program.
-pub fn warnings(
+pub fn warnings(checked: &Checked, imported: impl Fn(&str) -> Option<usize>) -> Vec<Diagnostic> {
+    Warnings::of(checked, imported).into_list()
+}
+
+fn fixed_set(
     Checked { core, bare_calls, doubts, functions_as_data, .. }: &Checked,
     imported: impl Fn(&str) -> Option<usize>,
 ) -> Vec<Diagnostic> {
@@ -101,7 +146,7 @@ pub fn warnings(
     all
 }
 
-/// For `#![deny(warnings)]`.
+/// Refuses the program, if there are any `warnings`.
 pub fn deny(warnings: Vec<Diagnostic>, checked: Checked) -> Result<Checked, Refusal> {
     if warnings.is_empty() {
         return Ok(checked);

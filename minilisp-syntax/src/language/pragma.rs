@@ -21,8 +21,12 @@ pub enum Pragma {
     NormalOrder,
     /// `#![allow(unbound)]`: keep a name that nothing binds, and fail if it is reached.
     AllowUnbound,
-    /// `#![deny(warnings)]`: refuse a program that has a warning.
+    /// `#![deny(warnings)]`: refuse a program that has one of a fixed set of warnings, which no
+    /// release adds to.
     DenyWarnings,
+    /// `#![deny(all_warnings)]`: refuse a program that has any warning. A new release may refuse
+    /// more.
+    DenyAllWarnings,
 }
 
 impl fmt::Display for Pragma {
@@ -32,6 +36,7 @@ impl fmt::Display for Pragma {
             Self::NormalOrder => "#![normal_order]",
             Self::AllowUnbound => "#![allow(unbound)]",
             Self::DenyWarnings => "#![deny(warnings)]",
+            Self::DenyAllWarnings => "#![deny(all_warnings)]",
         })
     }
 }

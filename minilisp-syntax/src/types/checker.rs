@@ -1,6 +1,7 @@
 //! The state of a type check, its loop of tasks, and the steps that the typing rules are made of.
 
 use super::expectation::{Expectation, Reason};
+use super::list_flow::ListFlow;
 use super::store::{GENERIC, Kind, Level, Mark, Store, Type};
 use super::{Builder, Claim, Shape};
 use crate::ast::{Binary, Binder, Core, Node, NodeId, Text};
@@ -56,6 +57,7 @@ pub struct Checker<'a> {
     /// Each operand that is printed or compared as data, and each `match` with the type of its value.
     pub(super) shown: Vec<(NodeId, Type)>,
     pub(super) matches: Vec<(NodeId, Type)>,
+    pub(super) list_flow: ListFlow,
     /// The type of each node, if a tool has asked for that.
     pub(super) node_types: Option<IndexedMap<NodeId, Type>>,
     /// See [`Depth::Completion`].
@@ -120,6 +122,7 @@ impl<'a> Checker<'a> {
             foreign: Vec::new(),
             shown: Vec::new(),
             matches: Vec::new(),
+            list_flow: ListFlow::default(),
             node_types: (program.depth != Depth::Verdict).then(IndexedMap::default),
             is_completing: program.depth == Depth::Completion,
             prelude: Vec::new(),
@@ -213,7 +216,10 @@ impl<'a> Checker<'a> {
             }
             Goal::Found(id, found, expectation) => self.found(id, found, expectation),
             Goal::SetLevel(level) => self.level = level,
-            Goal::Generalize(ty) => self.store.generalize(ty, self.level),
+            Goal::Generalize(ty) => {
+                self.store.generalize(ty, self.level);
+                self.list_flow.note_generalization(self.store);
+            }
             Goal::Argument { function, given, ty, argument, result } => {
                 let parameter = self.variable(argument);
                 if let Node::Library(library) = self.core.node(function)
@@ -254,8 +260,10 @@ impl<'a> Checker<'a> {
             && !matches!(self.core.node(id), Node::Prelude(_));
         let origin =
             |old: u32| if is_ours && spans.get(old as usize).is_some() { old } else { id.0 };
-        self.store
+        let copies = self
+            .store
             .copy(&mut ty, |entry| (entry.level == GENERIC).then(|| (level, origin(entry.origin))));
+        self.list_flow.note_copies(&copies, id);
         let problem =
             if self.store.size() - before > MAX_TYPE_SIZE + 4 * spans.len() + self.outer_size {
                 "the type of this expression is too large to check"

@@ -2,6 +2,7 @@
 
 use super::checker::{Checker, Goal};
 use super::expectation::{Expectation, Reason};
+use super::list_flow::Role;
 use super::store::{Kind, Type};
 use crate::ast::{Node, NodeId, Text};
 use crate::collections::IndexedMap;
@@ -84,7 +85,7 @@ impl Checker<'_> {
         clauses: &[NodeId],
         expectation: Expectation,
     ) {
-        let ty = self.cases(value, clauses);
+        let ty = self.cases(id, value, clauses);
         self.matches.push((id, ty));
         self.check(value, ty, Reason::Matched);
         let is_free = matches!(self.store.kind(expectation.ty), Kind::Variable);
@@ -104,7 +105,7 @@ impl Checker<'_> {
         }
     }
 
-    fn cases(&mut self, value: NodeId, clauses: &[NodeId]) -> Type {
+    fn cases(&mut self, matching: NodeId, value: NodeId, clauses: &[NodeId]) -> Type {
         let mut positions = vec![Position::new(self.variable(value), None)];
         let mut inner: IndexedMap<(usize, Step), usize> = IndexedMap::default();
         for &clause in clauses {
@@ -163,6 +164,13 @@ impl Checker<'_> {
             }
         }
         self.close_variants(&mut positions);
+        if !self.core.span(matching).is_prelude() {
+            for &Position { ty: pair, takes_anything, .. } in &positions {
+                if !takes_anything && self.store.parts_of(pair).len() == 2 {
+                    self.list_flow.follow(pair, Role::Case { matching, pair }, None);
+                }
+            }
+        }
         positions[0].ty
     }
 

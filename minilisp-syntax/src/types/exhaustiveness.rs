@@ -1,10 +1,10 @@
-//! Finds a value that fits no case of a `match`.
+//! Finds a value that fits no case of a `match`, and the clauses that no value reaches.
 //!
 //! This is Maranget's search ("Warnings for pattern matching", 2007), as a loop. A problem is a list of
 //! columns, and a row of cases for each clause that can still fit. The first column splits it into a
-//! smaller problem for each form that a value can have there. One without rows has a value that is missed.
+//! smaller problem for each form that a value can have there. One without rows has a value that is missed,
+//! and in one without columns every row fits, so the first is reached.
 
-use super::print::is_list;
 use super::store::{Kind, Store, Type};
 use crate::ast::{Core, Node, NodeId};
 use crate::diagnostic::excerpt;
@@ -22,8 +22,8 @@ enum Form<'a> {
     Nil,
     Bool(bool),
     Int(i64),
-    /// Too large to be the example of a missing integer, so all count as one.
-    BigInt,
+    /// By its literal. It is too large to be the example of a missing integer.
+    BigInt(u32),
     Str(String),
     Tuple(usize),
     Variant(&'a str, usize),
@@ -51,9 +51,15 @@ impl<T: Clone> Stacks<T> {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Row {
+    clause: usize,
+    cases: Stack,
+}
+
 struct Problem {
     columns: Stack,
-    rows: Vec<Stack>,
+    rows: Vec<Row>,
     /// The forms that were chosen on the way here, the last on top.
     chosen: Stack,
 }
@@ -66,11 +72,28 @@ pub enum OpenRows {
     AreUnknown,
 }
 
+/// What the types say about the value of a `match`.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    pub store: &'a Store,
+    pub ty: Type,
+    pub open_rows: OpenRows,
+    /// Whether `[]` counts among the values of a pair's type.
+    pub can_be_empty: &'a dyn Fn(Type) -> bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    MissedValue,
+    ReachedClauses,
+}
+
 struct Search<'a> {
     core: &'a Core,
-    store: &'a Store,
-    open_rows: OpenRows,
-    columns: Stacks<Type>,
+    goal: Goal,
+    /// Without types, any value can be anywhere.
+    values: Option<Values<'a>>,
+    columns: Stacks<Option<Type>>,
     /// `None` fits anything.
     cases: Stacks<Option<NodeId>>,
     chosen: Stacks<Form<'a>>,
@@ -78,27 +101,10 @@ struct Search<'a> {
     most_work: usize,
 }
 
-/// The text of a value of type `ty` that fits none of `cases`. `None` also if the search gives up.
-pub fn missed_value(
-    core: &Core,
-    store: &Store,
-    cases: &[NodeId],
-    ty: Type,
-    open_rows: OpenRows,
-) -> Option<String> {
-    let size: usize = cases.iter().map(|&case| core.subtree(case).count()).sum();
-    let (columns, chosen) = (Stacks(vec![(ty, None)]), Stacks(Vec::new()));
-    let (stacks, most_work) = (
-        Stacks(cases.iter().map(|&case| (Some(case), None)).collect()),
-        BASE_WORK + WORK_PER_NODE * size,
-    );
-    let mut search =
-        Search { core, store, open_rows, columns, cases: stacks, chosen, work: 0, most_work };
-    let mut problems = vec![Problem {
-        columns: Some(0),
-        rows: (0..cases.len()).map(Some).collect(),
-        chosen: None,
-    }];
+/// The text of a value that fits none of `cases`. `None` also if the search gives up.
+pub fn missed_value(core: &Core, cases: &[NodeId], values: Values<'_>) -> Option<String> {
+    let mut search = Search::new(core, cases, Some(values), Goal::MissedValue);
+    let mut problems = vec![Problem::whole(cases)];
     while let Some(problem) = problems.pop() {
         if problem.rows.is_empty() {
             return Some(search.example(problem.chosen));
@@ -110,17 +116,68 @@ pub fn missed_value(
     None
 }
 
+/// The clauses whose values all fit earlier ones without a guard. None if the search gives up.
+pub fn unreached(core: &Core, clauses: &[NodeId], values: Option<Values<'_>>) -> Vec<NodeId> {
+    let cases: Vec<_> = clauses.iter().map(|&clause| core.clause(clause).0).collect();
+    let mut search = Search::new(core, &cases, values, Goal::ReachedClauses);
+    let mut is_reached = vec![false; clauses.len()];
+    let mut problems = vec![Problem::whole(&cases)];
+    while let Some(problem) = problems.pop() {
+        if problem.rows.iter().all(|row| is_reached[row.clause]) {
+            continue;
+        }
+        if problem.columns.is_some() {
+            let Some(smaller) = search.split(problem) else { return Vec::new() };
+            problems.extend(smaller);
+            continue;
+        }
+        let fitting = problem.rows.iter().map(|row| row.clause);
+        let has_no_guard = |&clause: &usize| core.clause(clauses[clause]).1.is_none();
+        let last_tried = fitting.clone().filter(has_no_guard).min().unwrap_or(usize::MAX);
+        fitting.filter(|&clause| clause <= last_tried).for_each(|clause| is_reached[clause] = true);
+    }
+    let with_verdicts = clauses.iter().zip(is_reached);
+    with_verdicts.filter(|&(_, is_reached)| !is_reached).map(|(&clause, _)| clause).collect()
+}
+
+impl Problem {
+    fn whole(cases: &[NodeId]) -> Self {
+        let rows = (0..cases.len()).map(|clause| Row { clause, cases: Some(clause) }).collect();
+        Self { columns: Some(0), rows, chosen: None }
+    }
+}
+
 impl<'a> Search<'a> {
+    fn new(core: &'a Core, cases: &[NodeId], values: Option<Values<'a>>, goal: Goal) -> Self {
+        let size: usize = cases.iter().map(|&case| core.subtree(case).count()).sum();
+        Self {
+            core,
+            goal,
+            values,
+            columns: Stacks(vec![(values.map(|values| values.ty), None)]),
+            cases: Stacks(cases.iter().map(|&case| (Some(case), None)).collect()),
+            chosen: Stacks(Vec::new()),
+            work: 0,
+            most_work: BASE_WORK + WORK_PER_NODE * size,
+        }
+    }
+
     fn spend(&mut self, work: usize) -> Option<()> {
         self.work += work;
         (self.work <= self.most_work).then_some(())
     }
 
     fn split(&mut self, Problem { columns, rows, chosen }: Problem) -> Option<Vec<Problem>> {
-        let (core, (ty, later_columns)) = (self.core, self.columns.pop(columns)?);
-        let (mut by_form, mut fit_all, mut labels) =
-            (BTreeMap::<_, Vec<_>>::new(), Vec::new(), BTreeSet::new());
-        let mut heads: Vec<_> = rows.into_iter().filter_map(|row| self.cases.pop(row)).collect();
+        let core = self.core;
+        let (ty, later_columns) = self.columns.pop(columns)?;
+        let mut by_form = BTreeMap::<_, Vec<_>>::new();
+        let mut fit_all = Vec::new();
+        let mut labels = BTreeSet::new();
+        let head_of = |row: Row| {
+            let (case, cases) = self.cases.pop(row.cases)?;
+            Some((case, Row { cases, ..row }))
+        };
+        let mut heads: Vec<_> = rows.into_iter().filter_map(head_of).collect();
         while let Some((case, rest)) = heads.pop() {
             self.spend(1)?;
             match case.map(|case| (case, core.node(case))) {
@@ -137,23 +194,29 @@ impl<'a> Search<'a> {
         if let Some(records) = by_form.remove(&Form::Record(Vec::new())) {
             by_form.insert(Form::Record(labels.into_iter().collect()), records);
         }
-        // If some form has no case, only the rows that fit anything can cover it, and they cover the rest too.
+        let mut problems = Vec::new();
         if let Some(form) = self.form_without_case(ty, &by_form) {
             let blanks = vec![Form::Any; form.parts()];
             self.spend(blanks.len())?;
             let chosen = self.chosen.push(blanks.into_iter().chain([form]), chosen);
-            return Some(vec![Problem { columns: later_columns, rows: fit_all, chosen }]);
+            problems.push(Problem { columns: later_columns, rows: fit_all.clone(), chosen });
+            // Only the rows that fit anything can cover that form, and they cover the rest too.
+            if self.goal == Goal::MissedValue {
+                return Some(problems);
+            }
         }
-        let mut problems = Vec::new();
         for (form, cases) in by_form {
             let types = self.types_of_parts(ty, &form)?;
             self.spend((cases.len() + fit_all.len()) * (1 + types.len()))?;
-            let mut rows: Vec<_> = fit_all
-                .iter()
-                .map(|&rest| self.cases.push(types.iter().map(|_| None), rest))
-                .collect();
+            let mut rows = Vec::new();
+            for &rest in &fit_all {
+                let cases = self.cases.push(types.iter().map(|_| None), rest.cases);
+                rows.push(Row { cases, ..rest });
+            }
             for (case, rest) in cases {
-                rows.push(self.cases.push(parts_of_case(core, case, &form).into_iter(), rest));
+                let cases =
+                    self.cases.push(parts_of_case(core, case, &form).into_iter(), rest.cases);
+                rows.push(Row { cases, ..rest });
             }
             let columns = self.columns.push(types.into_iter(), later_columns);
             problems.push(Problem {
@@ -165,15 +228,22 @@ impl<'a> Search<'a> {
         Some(problems)
     }
 
-    fn form_without_case<T>(&self, ty: Type, cases: &BTreeMap<Form<'a>, T>) -> Option<Form<'a>> {
-        let (store, is_missing) = (self.store, |form: &Form<'a>| !cases.contains_key(form));
+    fn form_without_case<T>(
+        &self,
+        ty: Option<Type>,
+        cases: &BTreeMap<Form<'a>, T>,
+    ) -> Option<Form<'a>> {
+        let Some((Values { store, open_rows, can_be_empty, .. }, ty)) = self.values.zip(ty) else {
+            return Some(Form::Any);
+        };
+        let is_missing = |form: &Form<'a>| !cases.contains_key(form);
         match store.kind(ty) {
             Kind::Variant(row) if row.is_closed || !cases.is_empty() => {
                 let tags = store.entries(row).into_iter();
                 let known = tags
                     .map(|(tag, parts)| Form::Variant(tag, store.parts_of(parts).len()))
                     .find(is_missing);
-                let has_others = !row.is_closed && self.open_rows == OpenRows::HaveOtherTags;
+                let has_others = !row.is_closed && open_rows == OpenRows::HaveOtherTags;
                 known.or(has_others.then_some(Form::Variant("AnyOtherTag", 0)))
             }
             _ if cases.is_empty() => Some(Form::Any),
@@ -181,26 +251,28 @@ impl<'a> Search<'a> {
             Kind::Int => (0..).map(Form::Int).find(is_missing),
             Kind::Str => (0..).map(|length| Form::Str("a".repeat(length))).find(is_missing),
             Kind::Tuple(parts) if store.parts(parts).len() == 2 => {
-                let empty = is_list(store, ty).then_some(Form::Nil);
+                let empty = can_be_empty(ty).then_some(Form::Nil);
                 empty.into_iter().chain([Form::Tuple(2)]).find(is_missing)
             }
             _ => None,
         }
     }
 
-    fn types_of_parts(&self, ty: Type, form: &Form<'a>) -> Option<Vec<Type>> {
-        let store = self.store;
-        match (form, store.kind(ty)) {
-            (Form::Tuple(_), _) => Some(store.parts_of(ty).to_vec()),
+    fn types_of_parts(&self, ty: Option<Type>, form: &Form<'a>) -> Option<Vec<Option<Type>>> {
+        let Some((Values { store, .. }, ty)) = self.values.zip(ty) else {
+            return Some(vec![None; form.parts()]);
+        };
+        let types = match (form, store.kind(ty)) {
+            (Form::Tuple(_), _) => store.parts_of(ty).to_vec(),
             (Form::Variant(tag, _), Kind::Variant(row)) => {
-                Some(store.parts_of(store.member(row, tag)?).to_vec())
+                store.parts_of(store.member(row, tag)?).to_vec()
             }
             (Form::Record(labels), Kind::Record(row)) => {
-                labels.iter().map(|label| store.member(row, label)).collect()
+                labels.iter().map(|label| store.member(row, label)).collect::<Option<_>>()?
             }
-            _ => Some(Vec::new()),
-        }
-        .filter(|types| types.len() == form.parts())
+            _ => Vec::new(),
+        };
+        (types.len() == form.parts()).then(|| types.into_iter().map(Some).collect())
     }
 
     /// The forms were chosen from left to right, each before its parts. Any that are left are `_`.
@@ -233,7 +305,8 @@ fn form_of(core: &Core, case: Node) -> Form<'_> {
         Node::Tuple(parts) => Form::Tuple(parts.1 as usize),
         Node::Variant(tag, parts) => Form::Variant(core.text(tag), parts.1 as usize),
         Node::Record(..) => Form::Record(Vec::new()),
-        _ => Form::BigInt,
+        Node::BigInt(literal) => Form::BigInt(literal),
+        other => unreachable!("{other:?} is no case with a form"),
     }
 }
 
@@ -249,13 +322,18 @@ impl Form<'_> {
         match self {
             Self::Tuple(parts) | Self::Variant(_, parts) => *parts,
             Self::Record(labels) => labels.len(),
-            Self::Any | Self::Nil | Self::Bool(_) | Self::Int(_) | Self::BigInt | Self::Str(_) => 0,
+            Self::Any
+            | Self::Nil
+            | Self::Bool(_)
+            | Self::Int(_)
+            | Self::BigInt(_)
+            | Self::Str(_) => 0,
         }
     }
 
     fn written(&self, parts: &[String]) -> String {
         match self {
-            Self::Any | Self::BigInt => "_".to_owned(),
+            Self::Any | Self::BigInt(_) => "_".to_owned(),
             Self::Nil => "[]".to_owned(),
             Self::Bool(truth) => if *truth { "#t" } else { "#f" }.to_owned(),
             Self::Int(integer) => integer.to_string(),

@@ -3,6 +3,7 @@
 
 use super::checker::{Checker, Goal};
 use super::expectation::{Expectation, Reason};
+use super::list_flow::Role;
 use super::store::{Kind, Level};
 use super::{Builder, Shape};
 use crate::ast::recursion::components;
@@ -13,6 +14,9 @@ use crate::diagnostic::Diagnostic;
 impl Checker<'_> {
     pub(super) fn infer(&mut self, id: NodeId, expectation: Expectation) {
         let (core, sugar) = (self.core, self.sugar.get(&id).copied());
+        if self.is_list_literal(id) {
+            self.list_flow.follow(expectation.ty, Role::Literal, None);
+        }
         match core.node(id) {
             Node::Int(_) | Node::BigInt(_) => self.is(id, Kind::Int, expectation),
             Node::Bool(_) => self.is(id, Kind::Bool, expectation),
@@ -131,6 +135,23 @@ impl Checker<'_> {
                 unreachable!("a `match` checks its own clauses")
             }
         }
+    }
+
+    /// The pairs of `[a, b]` and the `[]` at its end all have the literal's place, and each comes
+    /// just before the one that holds it.
+    fn is_list_literal(&self, id: NodeId) -> bool {
+        let core = self.core;
+        let place = core.span(id);
+        let is_list = match core.node(id) {
+            Node::Nil => true,
+            Node::Tuple(parts) => {
+                matches!(*core.list(parts), [_, rest] if core.span(rest) == place)
+            }
+            _ => false,
+        };
+        let is_inner = core.spans.get(id.index() + 1) == Some(&place)
+            && matches!(core.nodes[id.index() + 1], Node::Tuple(_));
+        is_list && !is_inner && !place.is_prelude()
     }
 
     /// The parameters of a directly applied `lambda` are the names of a `let`.

@@ -8,6 +8,7 @@ mod explain;
 mod explain_call;
 mod explain_data;
 mod infer;
+mod list_flow;
 mod operators;
 mod origins;
 mod print;
@@ -33,6 +34,7 @@ use std::sync::Arc;
 pub use store::Type;
 use store::{Kind, Store};
 use usage::Usage;
+pub use warnings::unreached_clauses_without_types;
 
 /// The origin of a type that no node of a program made.
 const OUTSIDE: u32 = u32::MAX;
@@ -69,6 +71,8 @@ pub struct Inference {
     before: store::Mark,
     pub usage: Usage,
     pub incomplete_matches: Vec<Diagnostic>,
+    /// Those that only `#![deny(all_warnings)]` refuses.
+    pub later_warnings: Vec<Diagnostic>,
     /// The operands that are printed or compared, though they are functions.
     pub functions_as_data: Vec<NodeId>,
     foreign_names: IndexedMap<Type, String>,
@@ -106,13 +110,15 @@ impl Environment {
         let typed = |binder: &Binder| {
             Some((core.names[binder.index()].clone(), checker.binders[binder.index()]?))
         };
+        let is_well_typed = checker.mistakes.is_empty();
         Inference {
             program: ty,
-            incomplete_matches: if checker.mistakes.is_empty() {
+            incomplete_matches: if is_well_typed {
                 checker.incomplete_matches()
             } else {
                 Vec::new()
             },
+            later_warnings: if is_well_typed { checker.later_warnings() } else { Vec::new() },
             functions_as_data: checker.functions_as_data(),
             exports: program.exports.iter().filter_map(typed).collect(),
             before,

@@ -268,8 +268,13 @@ impl Store {
         self.undo.clear();
     }
 
-    /// Copies the types that `renew` gives a new level and origin, and shares the rest.
-    pub fn copy(&mut self, roots: &mut [Type], renew: impl Fn(TypeCell) -> Option<(Level, u32)>) {
+    /// Copies the types that `renew` gives a new level and origin, and shares the rest. Gives the
+    /// copy of each.
+    pub fn copy(
+        &mut self,
+        roots: &mut [Type],
+        renew: impl Fn(TypeCell) -> Option<(Level, u32)>,
+    ) -> IndexedMap<Type, Type> {
         let (mut copies, mut pending) = (IndexedMap::default(), Vec::new());
         let mut copy_of = |store: &mut Self, pending: &mut Vec<Type>, ty| {
             let ty = store.find(ty);
@@ -304,6 +309,7 @@ impl Store {
                 leaf => leaf,
             };
         }
+        copies
     }
 
     /// Frees every type that `roots` do not reach, by copying the others to the front.

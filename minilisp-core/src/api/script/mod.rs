@@ -163,7 +163,7 @@ impl Script {
     }
 
     /// What is probably a mistake in the script, in the order of its text. Under
-    /// [`Pragma::DenyWarnings`](crate::Pragma::DenyWarnings) such a script does not load.
+    /// [`Pragma::DenyAllWarnings`](crate::Pragma::DenyAllWarnings) such a script does not load.
     #[must_use]
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings

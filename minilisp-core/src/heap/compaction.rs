@@ -68,12 +68,24 @@ impl<'a> Compaction<'a> {
 
     /// Collects what was made since the last collection.
     pub fn young(heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
-        let floor = heap.old;
-        scratch.marks.clear();
-        scratch.marks.resize((heap.words.len() - floor.words).div_ceil(BLOCK), 0);
         heap.remembered.sort_unstable();
         heap.remembered.dedup();
-        let mut compaction = Self {
+        let mut compaction = Self::above(heap.old, heap, scratch);
+        for index in 0..compaction.heap.remembered.len() {
+            compaction.mark(compaction.heap.words[compaction.heap.remembered[index]]);
+        }
+        compaction
+    }
+
+    /// Only marks, in the whole heap. [`Self::into_marked_bytes`] ends it.
+    pub fn measuring(heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
+        Self::above(Generation::NONE, heap, scratch)
+    }
+
+    fn above(floor: Generation, heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
+        scratch.marks.clear();
+        scratch.marks.resize((heap.words.len() - floor.words).div_ceil(BLOCK), 0);
+        Self {
             heap,
             scratch,
             floor,
@@ -82,11 +94,13 @@ impl<'a> Compaction<'a> {
             marked_handles: 0,
             live_units: Vec::new(),
             live_layouts: Vec::new(),
-        };
-        for index in 0..compaction.heap.remembered.len() {
-            compaction.mark(compaction.heap.words[compaction.heap.remembered[index]]);
         }
-        compaction
+    }
+
+    pub fn into_marked_bytes(self) -> usize {
+        self.scratch.strings.clear();
+        self.scratch.external_fields.clear();
+        self.marked_bytes
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use super::word::Word;
 use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
+use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 thread_local! {
@@ -27,6 +28,12 @@ pub struct Root {
     /// fill the heap. That is too late if the value holds much memory, which the user expects back,
     /// or a Rust function whose captures have destructors.
     pub on_drop: Option<Extent>,
+}
+
+impl Root {
+    pub fn is_owned_by(&self, owner: Option<UniqueId>) -> bool {
+        owner.is_some() && self.owner == owner
+    }
 }
 
 pub struct Roots {
@@ -73,12 +80,12 @@ impl Roots {
 
 /// Tells apart units, and interpreters, across all threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct UniqueId(u64);
+pub struct UniqueId(NonZeroU64);
 
 impl UniqueId {
     pub fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+        Self(NonZeroU64::MIN.saturating_add(NEXT.fetch_add(1, Ordering::Relaxed)))
     }
 }
 

@@ -144,7 +144,10 @@ impl Machine {
             Turn::Callout(rule, callout, outer) => {
                 let result = callout.run(outgoing, self.start_run, context);
                 Some(with_state(|state| {
-                    match result.and_then(|value| state.budget.check_interrupts().map(|()| value)) {
+                    let admit = |value: Value| {
+                        keep_limits(state, [value.word(), outer.word()]).map(|()| value)
+                    };
+                    match result.and_then(admit) {
                         Ok(value) => {
                             self.status =
                                 advance(state, Control::Return(value.word(), outer.word()));
@@ -166,13 +169,7 @@ impl Machine {
     }
 
     fn reduce(&mut self, state: &mut State, outgoing: &mut Arguments) -> Result<Turn, Error> {
-        if state.heap.is_full() {
-            state.stack.truncate(state.top);
-            state.stack.push(self.redex());
-            state.collect_within_limit(state.top + 1)?;
-        }
-        // A step on a wide form can take long, so each looks at the clock.
-        state.budget.check_interrupts()?;
+        keep_limits(state, [self.redex()])?;
         let frame = self.frame(state);
         if frame.task != FrameKind::DeepForce {
             state.budget.take_step()?;
@@ -227,6 +224,17 @@ impl Machine {
         self.status = Status::Ended(Err(frame::scene(state, frame).explain(error)));
         rule
     }
+}
+
+/// Applies the limits on memory and time to a run that can reach just `roots`. It may collect.
+fn keep_limits<const N: usize>(state: &mut State, roots: [Word; N]) -> Result<(), Error> {
+    if state.is_check_due() {
+        state.stack.truncate(state.top);
+        state.stack.extend(roots);
+        state.collect_within_limit(state.top + N)?;
+    }
+    // A step on a wide form can take long, so each looks at the clock.
+    state.budget.check_interrupts()
 }
 
 fn outermost(unit: u32, node: NodeId) -> Frame {

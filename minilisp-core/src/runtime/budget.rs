@@ -267,14 +267,15 @@ impl Budget {
     pub fn govern<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let steps_before = self.steps_left();
         let nesting = super::nesting();
-        with_state(|state| {
+        let collections_before = with_state(|state| {
             if !self.is_inherited {
                 self.floor = Floor { top: state.top, frames: state.frames.len(), nesting };
             }
             state.swap_budget(self);
+            state.collector.collections
         });
         with_runtime(|runtime| runtime.budgets.set(runtime.budgets.get() + 1));
-        let _restore = Restore { outer: self, steps_before };
+        let _restore = Restore { outer: self, steps_before, collections_before };
         work()
     }
 }
@@ -289,6 +290,7 @@ impl State {
 struct Restore<'a> {
     outer: &'a mut Budget,
     steps_before: u64,
+    collections_before: u64,
 }
 
 impl Drop for Restore<'_> {
@@ -301,6 +303,9 @@ impl Drop for Restore<'_> {
                     (0, self.outer.steps_left().saturating_sub(taken));
             }
             state.swap_budget(self.outer);
+            if state.collector.collections != self.collections_before && super::nesting() > 0 {
+                state.doubt_memory_limit();
+            }
         });
     }
 }

@@ -1,8 +1,8 @@
 //! When to collect, and how much: the young objects often, and the whole heap only once it has
-//! doubled, or to measure exactly what a run can reach.
+//! doubled. [`super::memory_limit`] also collects, to measure what a run can reach.
 
 use super::State;
-use crate::error::Error;
+use super::memory_limit::Account;
 use crate::heap::compaction::{Compaction, Extent, Scratch};
 use crate::heap::value::with_roots;
 use crate::heap::word::Word;
@@ -19,13 +19,9 @@ const SLACK: usize = 4 << 20;
 
 pub struct Collector {
     scratch: Scratch,
-    /// What the run could reach in the heap at the last collection, at most.
-    run_bytes: usize,
-    /// What the last full collection found: all that was alive, the part of it that was not the
-    /// run's, and the run's memory with its stacks. A new budget forgets the last two.
+    pub(super) account: Account,
+    /// All that was alive at the last full collection.
     live_bytes: usize,
-    foreign_bytes: usize,
-    measured_bytes: usize,
     allocated_since_full: usize,
     /// The thread's memory after the last collection between runs.
     resting_bytes: usize,
@@ -47,10 +43,8 @@ impl Collector {
     pub const fn new() -> Self {
         Self {
             scratch: Scratch::new(),
-            run_bytes: 0,
+            account: Account::new(),
             live_bytes: 0,
-            foreign_bytes: 0,
-            measured_bytes: 0,
             allocated_since_full: 0,
             resting_bytes: 0,
             collects_often: false,
@@ -61,44 +55,6 @@ impl Collector {
 }
 
 impl State {
-    /// The bytes that the run has on the engine's stacks, up to `top`.
-    fn stack_bytes(&self, top: usize) -> usize {
-        top.saturating_sub(self.budget.floor.top) * WORD + size_of_val(self.pending_calls())
-    }
-
-    /// A run near its limit may grow by an eighth before it is measured again. Otherwise it
-    /// could spend all its time being measured.
-    fn tolerated_bytes(&self) -> usize {
-        self.budget.max_memory.max(self.collector.measured_bytes / 8 * 9)
-    }
-
-    #[inline]
-    pub fn may_be_past_limit(&self, top: usize) -> bool {
-        self.collector.run_bytes + self.stack_bytes(top) > self.tolerated_bytes()
-    }
-
-    /// Collects, with the stack up to `top` as the run's roots, and applies the memory limit.
-    pub fn collect_within_limit(&mut self, top: usize) -> Result<(), Error> {
-        let wanted = std::mem::take(&mut self.heap.wanted);
-        let mut extent = if wanted > 0 { Extent::Full } else { self.extent_due() };
-        // A run that has just filled so much is likely to again, and fresh pages are slow.
-        let expected_words = self.heap.words.len();
-        self.collect_expecting(top, extent, expected_words);
-        if extent == Extent::Young && self.may_be_past_limit(top) {
-            extent = Extent::Full;
-            self.collect_expecting(top, extent, expected_words);
-        }
-        if extent == Extent::Full
-            && self.collector.measured_bytes.saturating_add(wanted) > self.budget.max_memory
-        {
-            // Whatever runs next looks again, so that an interpreter cannot creep past its limit.
-            (self.heap.threshold, self.collector.measured_bytes) = (0, 0);
-            return Err(self.budget.out_of_memory());
-        }
-        self.heap.room = self.heap.room.max(wanted);
-        self.budget.check_interrupts()
-    }
-
     /// All that only a full collection can free.
     #[inline]
     fn old_bytes(&self) -> usize {
@@ -120,12 +76,19 @@ impl State {
         if is_due { Extent::Full } else { Extent::Young }
     }
 
-    pub fn collect(&mut self, top: usize, extent: Extent) {
-        self.collect_expecting(top, extent, 0);
+    /// Collects without applying the memory limit. If it looks at the whole heap, it gives the bytes that
+    /// the run can reach there.
+    pub fn collect(&mut self, top: usize, extent: Extent) -> usize {
+        let reached = self.free_garbage(top, extent);
+        if extent != Extent::Young {
+            self.collector.account.note_unsure(self.heap.old.bytes, reached);
+        }
+        self.plan_next_collection(top, extent, 0);
+        reached
     }
 
-    /// The heap keeps room for `expected_words`, even if fewer are alive.
-    fn collect_expecting(&mut self, top: usize, extent: Extent, expected_words: usize) {
+    /// The first half of a collection, which gives what [`Self::collect`] does.
+    pub(super) fn free_garbage(&mut self, top: usize, extent: Extent) -> usize {
         self.collector.allocated_since_full += (self.heap.words.len() - self.heap.old.words) * WORD
             + self.heap.text.len()
             - self.heap.old.text;
@@ -135,30 +98,53 @@ impl State {
         if extent != Extent::Young {
             self.clear_dead_registers();
         }
-        let (run_bytes, roots) = self.compact(extent);
-        let stack_bytes = self.stack_bytes(top);
+        let reached = self.compact(extent);
         if extent != Extent::Young {
             self.collector.live_bytes = self.old_bytes();
-            self.collector.foreign_bytes = self.heap.old.bytes - run_bytes;
-            self.collector.measured_bytes = run_bytes + stack_bytes;
             self.collector.allocated_since_full = 0;
         }
-        self.collector.run_bytes = self.heap.old.bytes - self.collector.foreign_bytes;
+        reached
+    }
 
+    /// The second half. The heap keeps room for `expected_words`, even if fewer are alive.
+    pub(super) fn plan_next_collection(
+        &mut self,
+        top: usize,
+        extent: Extent,
+        expected_words: usize,
+    ) {
+        let headroom = self.settle_account(top) / WORD;
         // Every collection visits all the roots, so with many of them there must be few.
-        let used = self.collector.run_bytes + stack_bytes;
-        let headroom = (self.tolerated_bytes().saturating_sub(used).max(used / 16) / WORD).max(256);
+        let roots = self.stack.len() + with_roots(|roots| roots.slots.len());
         let allowance = if self.collector.collects_often {
             (self.heap.words.len() + roots) / 16 + 8
         } else {
-            NURSERY.max(2 * roots).min(headroom)
+            NURSERY.max(2 * roots).min(headroom.max(256))
         };
         self.heap.threshold = self.heap.words.len() + allowance;
-        self.heap.room = self.budget.max_memory.saturating_sub(used);
         if extent != Extent::Young {
             self.return_unused_memory(top, expected_words);
         }
         self.stack.resize(top + self.code.margin(), Word::ZERO);
+    }
+
+    /// Whether a full collection would mostly go through what is not the run's, and free little.
+    pub(super) fn is_mostly_foreign(&self) -> bool {
+        let live_bytes = self.collector.live_bytes;
+        live_bytes > TINY_HEAP.max(self.budget.max_memory.saturating_mul(4))
+            && self.old_bytes() < live_bytes + live_bytes / 4
+    }
+
+    /// The bytes that the run can reach, found without moving anything. It follows [`Self::free_garbage`].
+    pub(super) fn measure_run(&mut self) -> usize {
+        self.clear_dead_registers();
+        let mut marking = Compaction::measuring(&mut self.heap, &mut self.collector.scratch);
+        self.stack.iter().skip(self.budget.floor.top).for_each(|&word| marking.mark(word));
+        with_roots(|roots| {
+            let owned = roots.slots.iter().filter(|root| root.is_owned_by(self.budget.owner));
+            owned.for_each(|root| marking.mark(root.word));
+        });
+        marking.into_marked_bytes()
     }
 
     fn clear_dead_registers(&mut self) {
@@ -172,8 +158,8 @@ impl State {
         }
     }
 
-    /// Gives the bytes that were marked from the run's own roots, and the number of all roots.
-    fn compact(&mut self, extent: Extent) -> (usize, usize) {
+    /// Gives the bytes that were marked from the run's own roots.
+    fn compact(&mut self, extent: Extent) -> usize {
         let (heap, scratch) = (&mut self.heap, &mut self.collector.scratch);
         let mut compaction = match extent {
             Extent::Young => Compaction::young(heap, scratch),
@@ -182,12 +168,11 @@ impl State {
         let is_young = extent == Extent::Young;
         let (outer, own) = self.stack.split_at(self.budget.floor.top.min(self.stack.len()));
         own.iter().for_each(|&word| compaction.mark(word));
-        let (run_bytes, handles) = with_roots(|roots| {
+        let run_bytes = with_roots(|roots| {
             let (roots, owner) = (&mut roots.slots, self.budget.owner);
             let heavy = SLACK.max(self.collector.resting_bytes / 4);
             let mut mark_roots = |compaction: &mut Compaction<'_>, are_owned| {
-                let is_owned = |root_owner| owner.is_some() && root_owner == owner;
-                for root in roots.iter_mut().filter(|root| is_owned(root.owner) == are_owned) {
+                for root in roots.iter_mut().filter(|root| root.is_owned_by(owner) == are_owned) {
                     let (before, handles_before) =
                         (compaction.marked_bytes, compaction.marked_handles);
                     compaction.mark(root.word);
@@ -206,7 +191,7 @@ impl State {
             self.code.for_each_literal(is_young, |&mut word| compaction.mark(word));
             self.collector.dead.extend(compaction.compact().into_iter().map(Dead::External));
             roots.iter_mut().for_each(|root| root.word = compaction.relocate(root.word));
-            (run_bytes, roots.len())
+            run_bytes
         });
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
@@ -220,7 +205,7 @@ impl State {
             self.heap.layouts.sweep(&live_layouts);
         }
         self.code.age_literals();
-        (run_bytes, self.stack.len() + handles)
+        run_bytes
     }
 
     fn return_unused_memory(&mut self, top: usize, expected_words: usize) {
@@ -308,23 +293,5 @@ impl State {
         }
         self.collect(self.top, if extent == Extent::Young { Extent::Full } else { extent });
         self.collector.resting_bytes = self.footprint();
-    }
-
-    /// For a state that lasts from run to run, and has `live_bytes`. If that is past the limit, a run must
-    /// still be able to let go of something, so it is measured only once it has taken a little more.
-    pub fn expect_lasting_memory(&mut self, live_bytes: usize) {
-        const LEAST_ROOM: usize = 32;
-        let room = self.budget.max_memory.saturating_sub(live_bytes / 2) / 4 / WORD;
-        self.heap.threshold = self.heap.words.len() + room.clamp(LEAST_ROOM, NURSERY);
-        self.expect_memory_limit();
-        self.collector.run_bytes = 0;
-    }
-
-    /// Makes sure that a run is measured before it can be far past its memory limit.
-    pub(super) fn expect_memory_limit(&mut self) {
-        let allowed = self.heap.words.len().saturating_add(self.budget.max_memory / WORD);
-        self.heap.threshold = self.heap.threshold.min(allowed);
-        self.heap.room = self.budget.max_memory.saturating_sub(self.heap.old.bytes);
-        (self.collector.foreign_bytes, self.collector.measured_bytes) = (0, 0);
     }
 }

@@ -11,6 +11,7 @@ pub mod deep_force;
 pub mod frozen;
 pub mod handle_scope;
 pub mod io;
+mod memory_limit;
 pub mod print;
 pub mod stack;
 
@@ -55,7 +56,7 @@ thread_local! {
             state: RefCell::new(State::new()),
             nesting: Cell::new(0),
             budgets: Cell::new(0),
-stage: Cell::new(Stage::Unused),
+            stage: Cell::new(Stage::Unused),
         })
     };
     static THREAD_END: ThreadEnd = const { ThreadEnd };

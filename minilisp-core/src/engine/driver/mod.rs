@@ -198,7 +198,7 @@ impl Run {
             Floor { top: base, frames: state.frames.len(), handlers: state.handlers.len() };
         state.frames.push(Frame::new(HALT, HALT, base, base));
         // Runs that allocate nothing themselves still leave code and arguments behind.
-        if state.heap.is_full() {
+        if state.is_check_due() {
             self.collect_up_to(state, base + 1 + arguments.len())
         } else {
             Ok(())
@@ -208,10 +208,25 @@ impl Run {
     #[inline(always)]
     fn resume(&mut self, state: &mut State, returned: Result<Value, Error>) -> Result<(), Error> {
         state.frames.pop();
-        let (value, (result, pc)) = (returned?, self.resumption);
+        let returned = returned?;
+        let mut value = returned.word();
+        if value.is_in_heap() && state.is_check_due() {
+            value = self.admit(state, value)?;
+        }
         state.budget.check_interrupts()?;
-        (state.stack[result], self.at.cursor.pc) = (value.word(), pc);
+        let (result, pc) = self.resumption;
+        state.stack[result] = value;
+        self.at.cursor.pc = pc;
         Ok(())
+    }
+
+    /// Applies the memory limit to a paused run with the result of its callout, and gives that result's new place.
+    #[cold]
+    fn admit(&self, state: &mut State, value: Word) -> Result<Word, Error> {
+        let top = state.top;
+        state.stack[top] = value;
+        self.collect_up_to(state, top + 1)?;
+        Ok(state.stack[top])
     }
 
     /// Pushes a frame that nothing returns to, so that a collection keeps the running code.

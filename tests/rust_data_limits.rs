@@ -1,0 +1,83 @@
+//! What Rust gives to a run counts against that run's limits.
+
+use minilisp::{Error, ErrorKind, Options, Script, ScriptBuilder, Value, minilisp};
+use minilisp_test_support::polling::block_on;
+
+const LIMIT: usize = 1 << 20;
+
+fn limited() -> Options {
+    Options::new().max_memory(LIMIT)
+}
+
+fn host() -> ScriptBuilder {
+    Script::builder().options(limited).define("fetch", |bytes: usize| "x".repeat(bytes))
+}
+
+/// `run` must end in Limit, with a peak of at most so many times the limit.
+#[track_caller]
+fn assert_limit_within(times: usize, run: impl FnOnce() -> Result<Value, Error>) {
+    let mut outcome = None;
+    let peak = allocation_counter::measure(|| outcome = Some(run())).bytes_max as usize;
+    let error = outcome.unwrap().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+    assert!(error.to_string().contains("max_memory"), "{error}");
+    assert!(peak < times * LIMIT, "the peak is {peak} bytes");
+}
+
+#[track_caller]
+fn assert_each_call_is_limited(script: &Script, name: &str, argument: usize) {
+    assert_limit_within(8, || script.call(name, (argument,)));
+    assert_limit_within(8, || block_on(script.call_async(name, (argument,))));
+    assert_limit_within(8, || script.instance().call(name, (argument,)));
+}
+
+#[test]
+fn the_results_of_a_rust_function_add_up() {
+    let text = "(define (many bytes) (length (map (lambda (_) (fetch bytes)) (range 0 500))))
+                (define (two bytes) (let (a (fetch bytes)) (a, (fetch bytes))))
+                (define (last bytes) (fetch bytes))
+                (define (in-turn bytes) (sum (map (lambda (_) (string-length (fetch bytes))) (range 0 50))))";
+    let script = host().parse("rules.lisp", text).unwrap();
+    for (name, bytes) in [("many", 900_000), ("many", 9_000), ("two", 900_000), ("last", 1_500_000)]
+    {
+        assert_each_call_is_limited(&script, name, bytes);
+    }
+    assert_eq!(script.call::<usize>("in-turn", (900_000,)).unwrap(), 45_000_000);
+    assert_eq!(script.instance().call::<usize>("in-turn", (900_000,)).unwrap(), 45_000_000);
+}
+
+#[test]
+fn so_they_do_in_a_program_on_either_evaluator() {
+    let fetch = |bytes: usize| "x".repeat(bytes);
+    let many = minilisp! { (length (map (lambda (_) ({fetch} 900_000)) (range 0 500))) };
+    let last = minilisp! { ({fetch} 1_500_000) };
+    for program in [many, last] {
+        assert_limit_within(8, || program.eval_with(limited()));
+        assert_limit_within(8, || program.trace_with(limited()).finish());
+    }
+}
+
+#[test]
+fn a_script_that_a_rust_function_calls_does_not_put_off_the_limit() {
+    let inner =
+        Script::builder().parse("inner.lisp", "(define (churn n) (length (range 0 n)))").unwrap();
+    let churn = move |_: ()| inner.call::<i64>("churn", (35_000,));
+    let text =
+        "(define (grow n) (map (lambda (_) (begin (churn ()) (make-array n 0))) (range 0 2000)))";
+    let script = host().define("churn", churn).parse("outer.lisp", text).unwrap();
+    assert_limit_within(8, || script.call("grow", (120,)));
+}
+
+#[test]
+fn what_else_the_thread_holds_neither_counts_nor_hides_anything() {
+    let _other = minilisp! { (range 0 1_000_000) }.eval().unwrap();
+    let text = "(define (many count) (length (map (lambda (_) (fetch 100_000)) (range 0 count))))
+                (define (list-of count) (length (range 0 count)))";
+    let script = host().parse("rules.lisp", text).unwrap();
+    for _ in 0..20 {
+        assert_eq!(script.call::<i64>("many", (8,)).unwrap(), 8);
+        assert_eq!(script.call::<i64>("list-of", (50_000,)).unwrap(), 50_000);
+        assert_eq!(script.call::<i64>("many", (20,)).unwrap_err().kind(), ErrorKind::Limit);
+        assert_eq!(script.call::<i64>("list-of", (120_000,)).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}

@@ -81,3 +81,25 @@ fn what_else_the_thread_holds_neither_counts_nor_hides_anything() {
         assert_eq!(script.call::<i64>("list-of", (120_000,)).unwrap_err().kind(), ErrorKind::Limit);
     }
 }
+
+#[test]
+fn the_text_of_tags_and_labels_counts() {
+    let name = |number: usize| format!("N{number}{}", "x".repeat(20_000));
+    let script = host()
+        .define("tagged", move |number: usize| Value::variant(&name(number), [number]))
+        .define("labelled", move |number: usize| Value::record([(name(number), number)]))
+        .parse(
+            "rules.lisp",
+            "(define (tags count) (length (map tagged (range 0 count))))
+             (define (labels count) (length (map labelled (range 0 count))))
+             (define (one-tag count) (length (map (lambda (_) (tagged 0)) (range 0 count))))
+             (define (in-turn count) (length (map (lambda (n) (begin (tagged n) n)) (range 0 count))))",
+        )
+        .unwrap();
+    assert_each_call_is_limited(&script, "tags", 2_000);
+    assert_each_call_is_limited(&script, "labels", 2_000);
+    for name in ["one-tag", "in-turn"] {
+        assert_eq!(script.call::<i64>(name, (100,)).unwrap(), 100);
+        assert_eq!(script.instance().call::<i64>(name, (100,)).unwrap(), 100);
+    }
+}

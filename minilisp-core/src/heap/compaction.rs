@@ -1,6 +1,7 @@
 //! Marks what is alive and slides it down, in place. So a collection needs little memory of its
 //! own, and objects stay in the order of their age.
 
+use super::layouts::LayoutId;
 use super::word::Word;
 use super::{External, Generation, Header, Heap, Holds};
 
@@ -54,7 +55,7 @@ pub struct Compaction<'a> {
     /// For each unit, whether something alive refers to it. Empty unless the whole heap is marked.
     pub live_units: Vec<bool>,
     /// The same for each layout.
-    pub live_layouts: Vec<bool>,
+    live_layouts: Vec<bool>,
 }
 
 impl<'a> Compaction<'a> {
@@ -62,8 +63,7 @@ impl<'a> Compaction<'a> {
     pub fn full(heap: &'a mut Heap, scratch: &'a mut Scratch, units: usize) -> Self {
         heap.remembered.clear();
         heap.old = Generation::NONE;
-        let live_layouts = vec![false; heap.layouts.len()];
-        Self { live_units: vec![false; units], live_layouts, ..Self::young(heap, scratch) }
+        Self { live_units: vec![false; units], ..Self::measuring(heap, scratch) }
     }
 
     /// Collects what was made since the last collection.
@@ -71,6 +71,8 @@ impl<'a> Compaction<'a> {
         heap.remembered.sort_unstable();
         heap.remembered.dedup();
         let mut compaction = Self::above(heap.old, heap, scratch);
+        // Only a full collection frees layouts, so the new ones count as alive until then.
+        compaction.floor.bytes += compaction.heap.layouts.bytes - compaction.floor.layouts;
         for index in 0..compaction.heap.remembered.len() {
             compaction.mark(compaction.heap.words[compaction.heap.remembered[index]]);
         }
@@ -79,7 +81,13 @@ impl<'a> Compaction<'a> {
 
     /// Only marks, in the whole heap. [`Self::into_marked_bytes`] ends it.
     pub fn measuring(heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
-        Self::above(Generation::NONE, heap, scratch)
+        let live_layouts = heap.layouts.pinned();
+        Self { live_layouts, ..Self::above(Generation::NONE, heap, scratch) }
+    }
+
+    /// Keeps the layouts of code, which do not count as data. It comes before any marking.
+    pub fn keep_layouts(&mut self, layouts: impl Iterator<Item = LayoutId>) {
+        layouts.for_each(|layout| self.live_layouts[layout.0 as usize] = true);
     }
 
     fn above(floor: Generation, heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
@@ -158,8 +166,13 @@ impl<'a> Compaction<'a> {
                     }
                     match holds {
                         Holds::Nothing => {}
-                        Holds::Layout => keep_alive(&mut self.live_layouts, header),
-                        Holds::Unit => keep_alive(&mut self.live_units, header),
+                        Holds::Layout => {
+                            if keep_alive(&mut self.live_layouts, header) {
+                                self.marked_bytes +=
+                                    self.heap.layouts.bytes_of(LayoutId(header.extra()));
+                            }
+                        }
+                        Holds::Unit => _ = keep_alive(&mut self.live_units, header),
                         Holds::Text => {
                             strings.push(word);
                             self.marked_bytes += words[last].bits() as usize;
@@ -205,10 +218,14 @@ impl<'a> Compaction<'a> {
         words.truncate(end);
         self.heap.words = words;
         self.heap.remembered.clear();
+        if !self.live_layouts.is_empty() {
+            self.heap.layouts.sweep(&self.live_layouts);
+        }
         self.heap.old = Generation {
             words: end,
             externals: self.heap.externals.len(),
             text: self.heap.text.len(),
+            layouts: self.heap.layouts.bytes,
             bytes: self.floor.bytes + self.marked_bytes,
         };
         dead
@@ -288,12 +305,11 @@ impl<'a> Compaction<'a> {
     }
 }
 
-/// Marks the layout or the unit that a header names. A young collection has no such marks.
+/// Marks the layout or the unit that a header names, and says whether that is news. A young collection has no
+/// such marks.
 #[inline]
-fn keep_alive(marks: &mut [bool], header: Header) {
-    if let Some(is_live) = marks.get_mut(header.extra() as usize) {
-        *is_live = true;
-    }
+fn keep_alive(marks: &mut [bool], header: Header) -> bool {
+    marks.get_mut(header.extra() as usize).is_some_and(|is_live| !std::mem::replace(is_live, true))
 }
 
 #[inline]

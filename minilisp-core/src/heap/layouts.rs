@@ -114,6 +114,7 @@ const CACHE: usize = 256;
 struct KnownLayout {
     layout: Option<Layout>,
     header: Header,
+    bytes: usize,
     /// Rust code remembers its number, so it is never freed.
     is_pinned: bool,
 }
@@ -153,11 +154,22 @@ impl Layouts {
             .expect("a layout lives as long as anything has it")
     }
 
+    /// The memory of a layout, with the text of its tag or labels.
+    #[inline]
+    pub fn bytes_of(&self, id: LayoutId) -> usize {
+        self.entries[id.0 as usize].bytes
+    }
+
+    /// For each layout, whether it stays even if nothing has it.
+    pub fn pinned(&self) -> Vec<bool> {
+        self.entries.iter().map(|entry| entry.is_pinned).collect()
+    }
+
     pub fn sweep(&mut self, live: &[bool]) {
         let free_before = self.free.len();
         for ((id, entry), &is_live) in (0..).map(LayoutId).zip(&mut self.entries).zip(live) {
             if let Some(dead) = entry.layout.take_if(|_| !is_live && !entry.is_pinned) {
-                self.bytes -= dead.bytes();
+                self.bytes -= entry.bytes;
                 self.ids.remove(&dead);
                 self.free.push(id);
             }
@@ -173,13 +185,14 @@ impl Layouts {
             Layout::Variant(_, parts) => Header::new(Kind::Variant, *parts, id.0),
             Layout::Record(labels) => Header::new(Kind::Record, labels.len(), id.0),
         };
-        let entry = KnownLayout { layout: Some(layout.clone()), header, is_pinned };
+        let bytes = layout.bytes();
+        let entry = KnownLayout { layout: Some(layout.clone()), header, bytes, is_pinned };
         match self.entries.get_mut(id.0 as usize) {
             Some(freed) => *freed = entry,
             None => self.entries.push(entry),
         }
         self.ids.insert(layout.clone(), id);
-        self.bytes += layout.bytes();
+        self.bytes += bytes;
         id
     }
 

@@ -62,12 +62,14 @@ pub struct Generation {
     pub words: usize,
     pub externals: usize,
     pub text: usize,
-    /// Of all three together.
+    /// The bytes of all the layouts that there were then.
+    pub layouts: usize,
+    /// Of the objects, with their externals and text, and with the layouts that no code has.
     pub bytes: usize,
 }
 
 impl Generation {
-    pub const NONE: Self = Self { words: 0, externals: 0, text: 0, bytes: 0 };
+    pub const NONE: Self = Self { words: 0, externals: 0, text: 0, layouts: 0, bytes: 0 };
 }
 
 /// Allocation always succeeds and never moves anything. An evaluator asks [`Heap::is_full`] at
@@ -145,6 +147,16 @@ impl Heap {
         size_of_val(&self.words[..])
             + self.text.len()
             + self.externals.iter().map(External::bytes).sum::<usize>()
+    }
+
+    /// What has been made since the last collection.
+    pub fn young_bytes(&self) -> usize {
+        let externals: usize =
+            self.externals[self.old.externals..].iter().map(External::bytes).sum();
+        size_of_val(&self.words[self.old.words..])
+            + (self.text.len() - self.old.text)
+            + (self.layouts.bytes - self.old.layouts)
+            + externals
     }
 
     /// Brings the next collection nearer, for memory outside `words` that it may free.

@@ -166,19 +166,12 @@ impl Isolate {
         }
     }
 
-    fn young_bytes(&self) -> usize {
-        let heap = &self.state.heap;
-        let externals: usize =
-            heap.externals[heap.old.externals..].iter().map(|external| external.bytes()).sum();
-        size_of_val(&heap.words[heap.old.words..]) + heap.text.len() - heap.old.text + externals
-    }
-
     /// Frees garbage before a wait or after a call, once there is enough of it to pay for that.
     pub fn tidy(&mut self) {
         let roots = self.state.top * size_of::<Word>();
         if self.state.heap.old.bytes > 2 * self.live_bytes + IDLE_GARBAGE + roots {
             self.collect(Extent::Full);
-        } else if self.young_bytes() > IDLE_GARBAGE + roots
+        } else if self.state.heap.young_bytes() > IDLE_GARBAGE + roots
             || self.state.heap.words.capacity() > 4 * (self.state.heap.words.len() + IDLE_GARBAGE)
         {
             self.collect(if self.live_bytes < 8 * IDLE_GARBAGE {
@@ -200,7 +193,7 @@ impl Isolate {
     /// After a call that went well. Many small calls could pass the limit with no collection in any of them.
     pub fn check_growth(&mut self, live_before: usize) -> Result<(), Error> {
         let max_memory = with_state(|thread| thread.budget.max_memory);
-        if self.state.heap.old.bytes + self.young_bytes() <= max_memory {
+        if self.state.heap.old.bytes + self.state.heap.young_bytes() <= max_memory {
             return Ok(());
         }
         self.collect(Extent::Full);

@@ -139,6 +139,7 @@ impl State {
     pub(super) fn measure_run(&mut self) -> usize {
         self.clear_dead_registers();
         let mut marking = Compaction::measuring(&mut self.heap, &mut self.collector.scratch);
+        marking.keep_layouts(self.code.layouts());
         self.stack.iter().skip(self.budget.floor.top).for_each(|&word| marking.mark(word));
         with_roots(|roots| {
             let owned = roots.slots.iter().filter(|root| root.is_owned_by(self.budget.owner));
@@ -166,6 +167,9 @@ impl State {
             _ => Compaction::full(heap, scratch, self.code.unit_slots()),
         };
         let is_young = extent == Extent::Young;
+        if !is_young {
+            compaction.keep_layouts(self.code.layouts());
+        }
         let (outer, own) = self.stack.split_at(self.budget.floor.top.min(self.stack.len()));
         own.iter().for_each(|&word| compaction.mark(word));
         let run_bytes = with_roots(|roots| {
@@ -196,13 +200,11 @@ impl State {
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
         if !is_young {
-            let Compaction { live_units, mut live_layouts, .. } = compaction;
+            let live_units = compaction.live_units;
             let running = self.frames.iter().map(|frame| frame.site as usize);
             self.collector
                 .dead
                 .extend(self.code.sweep(live_units, running).into_iter().map(Dead::Settings));
-            self.code.layouts().for_each(|layout| live_layouts[layout.0 as usize] = true);
-            self.heap.layouts.sweep(&live_layouts);
         }
         self.code.age_literals();
         run_bytes

@@ -316,3 +316,57 @@ fn what_no_machine_can_hold_is_limit_with_the_limits_lifted() {
         assert_both_limit(text, &lifted, "the system does not have");
     }
 }
+
+/// `levels` times, `wrap` puts `a` twice into something that is the next `a`.
+fn doubled(levels: usize, wrap: &str) -> String {
+    format!("(foldl (lambda (a _) {wrap}) 1 (range 0 {levels}))")
+}
+
+const SHARING: [&str; 6] = [
+    "(a, a)",
+    "[a, a]",
+    "(left: a, right: a)",
+    "(:Node a 0 a)",
+    "(dict [(1, a), (2, a)])",
+    "(array [a, a])",
+];
+
+#[test]
+fn shared_data_of_any_kind_is_too_long_to_print_before_any_is_written() {
+    // To write as much as the default limit allows would take a quarter of a million steps.
+    let options = Options::new().max_steps(10_000);
+    let with_itself = "(let (b (array [a, a])) (begin (array-push b b) b))";
+    for wrap in SHARING.into_iter().chain([with_itself]) {
+        assert_both_limit(&format!("(str {})", doubled(80, wrap)), &options, "max_memory");
+    }
+    let long_tag = format!("(:{} a a)", "T".repeat(20_000));
+    assert_both_limit(&format!("(str {})", doubled(17, &long_tag)), &options, "max_memory");
+    let long_label = format!("({}: a, b: a)", "l".repeat(20_000));
+    assert_both_limit(&format!("(str {})", doubled(17, &long_label)), &options, "max_memory");
+}
+
+#[test]
+fn a_text_that_just_fits_is_printed_whatever_is_shared() {
+    let ring = "(let (b (array [a, a])) (begin (array-push (b, b) b) b))";
+    for wrap in SHARING.into_iter().chain([ring]) {
+        let program = parse(&format!("(output {})", doubled(13, wrap)));
+        let length = parse(&doubled(13, wrap)).eval().unwrap().to_string().len();
+        let limited = |bytes| Options::new().max_memory(bytes).output(|_| ());
+        program.eval_with(limited(length + 200)).unwrap();
+        assert_limit(program.eval_with(limited(length - 1)), "max_memory");
+    }
+}
+
+#[test]
+fn a_comparison_of_shared_data_finds_the_first_difference() {
+    for wrap in &SHARING[..5] {
+        let big = doubled(80, wrap);
+        let text = format!(
+            "(let* ((x {big}) (y {big}))
+               [(compare [x, y, 1] [y, x, 2]), (compare [x, x, (x, 2)] [y, y, (y, 1)]), (compare x x), (compare x y)])"
+        );
+        assert_gives(&text, &Options::new(), "[-1, 1, 0, 0]");
+        let with_function = parse(&format!("(let (x ({big}, add1)) (equal? x x))"));
+        assert_eq!(with_function.eval().unwrap_err().rule(), Some(Rule::Incomparable));
+    }
+}

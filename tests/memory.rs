@@ -93,3 +93,18 @@ fn a_block_of_functions_is_evaluated_once_and_its_calls_share_no_reference() {
     let allocated = allocation_counter::measure(|| (0..50).for_each(call_both)).bytes_total;
     assert!(allocated < 500_000, "{allocated}");
 }
+
+#[test]
+fn data_that_is_shared_in_two_ways_is_compared_in_linear_time_and_memory() {
+    // Each of the objects of one level meets each of those of the other value's.
+    let text = "
+        (define (layer stride below)
+          (array (map (lambda (i) ((array-get (mod (* i stride) 300) below), (array-get (mod (add1 (* i stride)) 300) below)))
+                      (range 0 300))))
+        (define (web stride leaf) (array-get 0 (foldl (lambda (below _) (layer stride below)) (make-array 300 leaf) (range 0 40))))
+        ((equal? (web 7 1) (web 11 1)), (compare [(web 7 1), 1] [(web 11 1), 2]), (compare (web 7 2) (web 11 1)))";
+    let options = Options::new().max_memory(1 << 20).max_steps(200_000);
+    let program = minilisp::Program::parse(text).unwrap();
+    let compare = || assert_eq!(program.eval_with(options).unwrap().to_string(), "(#t, -1, 1)");
+    assert!(peak(compare) < 4 << 20);
+}

@@ -14,7 +14,7 @@ mod positions;
 mod scalars;
 pub mod value;
 pub mod view;
-mod walk;
+pub mod walk;
 pub mod word;
 
 pub use kinds::{Header, Holds, Kind};

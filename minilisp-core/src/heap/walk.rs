@@ -1,10 +1,43 @@
-//! A walk over data that takes time in proportion to its size in the heap, however much of it is
-//! shared, and that never recurses.
+//! Walks over data that take time in proportion to its size in the heap, however much of it is
+//! shared, and that never recurse.
 
 use super::Heap;
 use super::view::View;
 use super::word::Word;
 use minilisp_syntax::collections::{IndexedMap, IndexedSet};
+
+/// Picks the objects that a walk looks up, and remembers if they are new. To do that for all of them would take
+/// most of the walk's time, and more memory than the data.
+///
+/// Little work passes between two that are remembered, and each is remembered once, so the walk stays linear.
+pub struct Sampler {
+    credit: usize,
+}
+
+impl Sampler {
+    /// A walk as short as this needs no table at all.
+    const FIRST_CREDIT: usize = 1024;
+    const CREDIT: usize = 32;
+
+    pub fn new() -> Self {
+        Self { credit: Self::FIRST_CREDIT }
+    }
+
+    /// `cost` is the work on the object itself, in words, without that on its parts.
+    #[inline]
+    pub fn picks(&mut self, cost: usize) -> bool {
+        let is_picked = cost > self.credit;
+        if !is_picked {
+            self.credit -= cost;
+        }
+        is_picked
+    }
+
+    /// Follows a pick that was new.
+    pub fn renew(&mut self) {
+        self.credit = Self::CREDIT;
+    }
+}
 
 impl Heap {
     /// Each pair and object that `root` reaches, once, through functions and references too.
@@ -23,7 +56,7 @@ impl Heap {
 
     /// The values that print as part of a value. A dictionary's are those of its first branch. An
     /// array may contain itself, so it counts as having none.
-    fn contents(&self, word: Word) -> &[Word] {
+    pub fn contents(&self, word: Word) -> &[Word] {
         match self.view(word) {
             View::Tuple(parts) | View::Record(_, parts) | View::Variant(_, parts) => parts,
             View::Dict if word.is_in_heap() => self.fields(word),

@@ -10,6 +10,7 @@ mod characters;
 pub mod dictionaries;
 mod kinds;
 mod lists;
+mod matches;
 pub mod numbers;
 pub mod order;
 pub mod strings;

@@ -1,19 +1,23 @@
 //! The one order of all data.
 
+use super::matches::Matches;
 use super::{Context, Outcome};
 use crate::error::Error;
+use crate::heap::integers::words;
+use crate::heap::layouts::LayoutId;
 use crate::heap::view::View;
+use crate::heap::walk::Sampler;
 use crate::heap::word::Word;
 use crate::heap::{Heap, Kind};
 use crate::primitives::numbers::Number;
 use crate::runtime::budget::Budget;
 use crate::runtime::print::abbreviate;
-use minilisp_syntax::collections::IndexedSet;
+use minilisp_syntax::collections::{IndexedMap, IndexedSet};
 use minilisp_syntax::language::rule::Rule;
 use std::cmp::Ordering;
 
-/// Up to this many comparisons of parts, looking for shared ones would cost more than it saves.
-const UNSHARED_VISITS: usize = 1024;
+/// To compare tags or labels of up to this many bytes is too little work to count.
+const SHORT_LAYOUT: usize = 1024;
 
 /// The kinds of data, in order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +63,8 @@ enum Pending {
     Both(Word, Word),
     /// Two dictionaries, from this entry on.
     Entries(Word, Word, usize),
+    /// The walk gets here only if all the parts of these two were equal.
+    Matched(Word, Word),
 }
 
 #[inline(always)]
@@ -107,11 +113,19 @@ fn order_of_small(heap: &Heap, mut a: Word, mut b: Word, fuel: &mut u32) -> Opti
             parts.find(|&order| order != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal))
         }
         (Some(x), Some(y)) if x.has_layout() && y.has_layout() && x != y => {
-            Some(heap.layout(a).cmp(&heap.layout(b)))
+            (shorter_layout(heap, a, b) <= SHORT_LAYOUT)
+                .then(|| heap.layout(a).cmp(&heap.layout(b)))
         }
         _ if a == b && !a.is_in_heap() => Some(Ordering::Equal),
         _ => a.as_float()?.partial_cmp(&b.as_float()?),
     }
+}
+
+/// The bytes of the shorter layout of two records or variants.
+#[inline]
+fn shorter_layout(heap: &Heap, a: Word, b: Word) -> usize {
+    let bytes = |object| heap.layouts.bytes_of(LayoutId(heap.extra(object)));
+    bytes(a).min(bytes(b))
 }
 
 /// As `equal?`, but functions, references, arrays and handles are equal to themselves.
@@ -121,8 +135,10 @@ pub fn are_equal(heap: &Heap, a: Word, b: Word) -> bool {
 
 /// As [`are_equal`], but two floats may differ by `tolerance`.
 pub fn are_close(heap: &Heap, a: Word, b: Word, tolerance: f64) -> bool {
-    walk(heap, &mut Budget::unhurried(), a, b, Opaque::GoByIdentity, tolerance)
-        .is_ok_and(Ordering::is_eq)
+    // It has no way to report Limit, and its memory is in proportion to that of the values.
+    let mut budget = Budget::unhurried();
+    budget.max_memory = usize::MAX;
+    walk(heap, &mut budget, a, b, Opaque::GoByIdentity, tolerance).is_ok_and(Ordering::is_eq)
 }
 
 fn walk(
@@ -133,71 +149,85 @@ fn walk(
     opaque: Opaque,
     tolerance: f64,
 ) -> Result<Ordering, Error> {
-    let (mut next, mut pending) = (Some(Pending::Both(a, b)), Vec::new());
-    let (mut visits, mut seen) = (0, IndexedSet::default());
+    let is_plainly_equal = |a: Word, b: Word| match opaque {
+        Opaque::AreIncomparable => a == b && !a.is_in_heap(),
+        Opaque::GoByIdentity => {
+            a == b || is_same_handle(heap, a, b) || are_close_floats(heap, a, b, tolerance)
+        }
+    };
+    let mut matches = if tolerance > 0.0 {
+        Matches::Close(IndexedSet::default())
+    } else {
+        Matches::Equal(IndexedMap::default())
+    };
+    let mut sampler = Sampler::new();
+    let mut pending = Vec::new();
+    let mut next = Some(Pending::Both(a, b));
     while let Some(task) = next.take().or_else(|| pending.pop()) {
         budget.charge(1)?;
         let ordering = match task {
-            Pending::Both(a, b)
-                if a == b && (opaque == Opaque::GoByIdentity || !a.is_in_heap()) =>
-            {
-                continue;
-            }
-            Pending::Both(a, b) if opaque == Opaque::GoByIdentity && is_same_handle(heap, a, b) => {
-                continue;
-            }
-            // Had they differed when they were first met, the walk would have ended.
-            Pending::Both(a, b)
-                if visits > UNSHARED_VISITS && a.is_in_heap() && !seen.insert((a, b)) =>
-            {
-                continue;
-            }
-            Pending::Both(a, b)
-                if tolerance > 0.0
-                    && heap
-                        .as_float(a)
-                        .zip(heap.as_float(b))
-                        .is_some_and(|(x, y)| (x - y).abs() <= tolerance) =>
-            {
-                continue;
-            }
-            Pending::Both(a, b) if heap.is_dict(a) && heap.is_dict(b) => {
-                next = Some(Pending::Entries(a, b, 0));
-                Ordering::Equal
-            }
+            Pending::Both(a, b) if is_plainly_equal(a, b) => continue,
             Pending::Both(a, b) => {
+                if a.is_in_heap() && sampler.picks(cost_of_visit(heap, a)) {
+                    if matches.contains(a, b) {
+                        continue;
+                    }
+                    sampler.renew();
+                    pending.push(Pending::Matched(a, b));
+                    budget.check_scratch(size_of_val(&pending[..]) + matches.bytes())?;
+                }
                 let ordering = outermost(heap, budget, a, b)?;
-                let mut parts = heap
-                    .children(a)
-                    .iter()
-                    .zip(heap.children(b))
-                    .map(|(&a, &b)| Pending::Both(a, b));
-                if ordering.is_eq() {
+                if ordering.is_eq() && heap.is_dict(a) {
+                    next = Some(Pending::Entries(a, b, 0));
+                } else if ordering.is_eq() {
+                    let parts = heap.children(a).iter().zip(heap.children(b));
+                    let mut parts = parts
+                        .filter(|&(a, b)| a != b || a.is_in_heap())
+                        .map(|(&a, &b)| Pending::Both(a, b));
                     next = parts.next();
                     pending.extend(parts.rev());
+                    budget.work(heap.children(a).len())?;
                 }
                 ordering
             }
             Pending::Entries(a, b, index) => {
                 match (heap.entry_at(a, index), heap.entry_at(b, index)) {
                     (Some(x), Some(y)) => {
-                        pending.extend([
-                            Pending::Entries(a, b, index + 1),
-                            Pending::Both(x.1, y.1),
-                            Pending::Both(x.0, y.0),
-                        ]);
+                        pending
+                            .extend([Pending::Entries(a, b, index + 1), Pending::Both(x.1, y.1)]);
+                        next = Some(Pending::Both(x.0, y.0));
                         Ordering::Equal
                     }
                     (x, y) => x.is_some().cmp(&y.is_some()),
                 }
             }
+            Pending::Matched(a, b) => {
+                matches.insert(a, b);
+                continue;
+            }
         };
         if ordering.is_ne() {
             return Ok(ordering);
         }
-        visits += 1;
     }
     Ok(Ordering::Equal)
+}
+
+/// The words that a comparison goes through in an object itself.
+#[inline]
+fn cost_of_visit(heap: &Heap, object: Word) -> usize {
+    let Some(header) = heap.header(object) else { return 2 };
+    match header.kind() {
+        Kind::Dict => 2 * heap.dict_size(object),
+        Kind::Str => 1 + heap.as_bytes(object).map_or(0, <[u8]>::len) / size_of::<Word>(),
+        Kind::BigInt => heap.as_big(object).map_or(1, words),
+        _ => 1 + header.fields(),
+    }
+}
+
+fn are_close_floats(heap: &Heap, a: Word, b: Word, tolerance: f64) -> bool {
+    tolerance > 0.0
+        && heap.as_float(a).zip(heap.as_float(b)).is_some_and(|(x, y)| (x - y).abs() <= tolerance)
 }
 
 fn is_same_handle(heap: &Heap, a: Word, b: Word) -> bool {
@@ -233,7 +263,10 @@ fn outermost(heap: &Heap, budget: &mut Budget, a: Word, b: Word) -> Result<Order
             a.cmp(b)
         }
         Rank::Tuple => heap.children(a).len().cmp(&heap.children(b).len()),
-        Rank::Labelled if heap.extra(a) != heap.extra(b) => heap.layout(a).cmp(&heap.layout(b)),
+        Rank::Labelled if heap.extra(a) != heap.extra(b) => {
+            budget.charge(shorter_layout(heap, a, b) / size_of::<Word>())?;
+            heap.layout(a).cmp(&heap.layout(b))
+        }
         Rank::Labelled | Rank::Nil | Rank::Dict => Ordering::Equal,
     })
 }

@@ -231,6 +231,12 @@ impl Budget {
         if bytes <= self.max_memory { Ok(()) } else { Err(self.out_of_memory()) }
     }
 
+    /// For the tables and the stack that one operation needs beside its data. They may take the limit again.
+    pub fn check_scratch(&self, bytes: usize) -> Result<(), Error> {
+        const ALWAYS_ALLOWED: usize = 64 << 10;
+        if bytes <= ALWAYS_ALLOWED { Ok(()) } else { self.check_memory(bytes) }
+    }
+
     /// As [`Self::check_memory`], for one block that is about to be made. With the limit lifted
     /// the allocator may still refuse it, and that would abort the process.
     #[inline]

@@ -14,6 +14,7 @@ pub mod io;
 mod memory_limit;
 pub mod print;
 pub mod stack;
+mod text_length;
 
 use crate::code::space::CodeSpace;
 use crate::heap::cells::RunId;

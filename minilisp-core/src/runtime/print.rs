@@ -7,7 +7,7 @@ use crate::heap::layouts::Layout;
 use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
-use dashu_int::IBig;
+use crate::runtime::text_length::{digits, least_length};
 use minilisp_syntax::collections::IndexedSet;
 use minilisp_syntax::diagnostic::printable;
 use minilisp_syntax::reader::literals::write_escaped;
@@ -91,22 +91,13 @@ pub fn print_within(heap: &Heap, word: Word, budget: &mut Budget) -> Result<Stri
         let is_whole = write_value(heap, word, length, &mut style, &mut text);
         style.outcome.map(|()| is_whole.then_some(text))
     };
-    if let Some(text) = print(WORTH_MEASURING, budget)? {
-        return budget.check_memory(text.len()).map(|()| text);
+    let mut text = print(WORTH_MEASURING, budget)?;
+    if text.is_none() {
+        let length = least_length(heap, word, budget)?;
+        budget.check_allocation(length)?;
+        text = print(budget.max_memory, budget)?;
     }
-    let least_length = heap.fold(word, |word, parts: &[usize]| {
-        let own = heap.as_integer(word).map(|integer| digits(&integer).max(1));
-        let own = own.or(heap.as_str(word).map(str::len)).unwrap_or(2);
-        budget
-            .charge(1)
-            .map(|()| parts.iter().fold(own, |sum: usize, &part| sum.saturating_add(part)))
-    })?;
-    budget.check_allocation(least_length)?;
-    print(budget.max_memory, budget)?.ok_or_else(|| budget.out_of_memory())
-}
-
-fn digits(integer: &IBig) -> usize {
-    (integers::bits(integer) as f64 * std::f64::consts::LOG10_2) as usize
+    text.filter(|text| text.len() <= budget.max_memory).ok_or_else(|| budget.out_of_memory())
 }
 
 enum Pending {

@@ -396,3 +396,29 @@ fn data_of_any_kind_and_size_crosses_unchanged() {
     let copy: Value = block_on(rules.call_async("f", (&shared,))).unwrap();
     assert_eq!(copy.items().unwrap().len(), 2);
 }
+
+#[test]
+fn work_in_the_library_makes_a_call_yield_as_steps_do() {
+    let text = "
+        (define numbers (range 0 20000))
+        (define others (range 0 20000))
+        (define accents (join \"\" (map (lambda (_) \"é\") numbers)))
+        (define huge (expt 7 200000))
+        (define turns (ref 0))
+        (define (repeat work) (while #t (work ()) (:= turns (add1 (val turns)))))
+        (define (count _) (val turns))
+        (define (compares _) (repeat (lambda (_) (equal? numbers others))))
+        (define (sorts _) (repeat (lambda (_) (sort numbers))))
+        (define (prints _) (repeat (lambda (_) (str numbers))))
+        (define (shouts _) (repeat (lambda (_) (upper accents))))
+        (define (classifies _) (repeat (lambda (_) (letters? accents))))
+        (define (multiplies _) (repeat (lambda (_) (* huge huge))))";
+    let rules = script(text);
+    for name in ["compares", "sorts", "prints", "shouts", "classifies", "multiplies"] {
+        let mut instance = rules.instance();
+        let is_pending = poll_once(pin!(instance.call_async::<()>(name, ((),)))).is_pending();
+        let turns = instance.call::<i64>("count", ((),)).unwrap();
+        // A slice of steps alone would be hundreds of turns.
+        assert!(is_pending && turns < 30, "{name} took {turns} turns in one poll");
+    }
+}

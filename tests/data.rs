@@ -252,3 +252,24 @@ fn an_integer_is_rounded_once_on_its_way_to_a_float() {
     let fixed = Program::parse("(fixed 1 (expt 10 400))").unwrap().eval_as::<String>();
     assert_eq!(fixed.unwrap(), format!("1{}.0", "0".repeat(400)));
 }
+
+#[test]
+fn a_long_string_changes_case_as_if_it_were_done_at_once() {
+    let upper = minilisp! { upper }.eval().unwrap();
+    let lower = minilisp! { lower }.eval().unwrap();
+    let marks = "\u{301}".repeat(5_000);
+    let words = [
+        "ΟΔΟΣ",
+        "Σ",
+        "ΑΣ'Α",
+        "ΑΣ.ʰ1",
+        "ßŉİ",
+        &format!("Α{marks}Σ{marks}Α"),
+        &format!("ΑΣ{marks}1"),
+    ];
+    for (word, offset) in words.iter().flat_map(|word| (0..8).map(move |offset| (word, offset))) {
+        let text = "-".repeat(offset) + &word.repeat(2 + 9_000 / word.len());
+        assert!(upper.call::<String>((&text,)).unwrap() == text.to_uppercase(), "{offset}");
+        assert!(lower.call::<String>((&text,)).unwrap() == text.to_lowercase(), "{offset}");
+    }
+}

@@ -1,12 +1,14 @@
 //! Async calls and instances, beside mlua's async calls. Both are polled by hand, so no executor is timed.
+//! Only the delay of a timer is measured on tokio.
 
 use crate::calls::{compare, heading, repeat};
 use crate::{Outcome, median, timed};
-use minilisp::Script;
+use minilisp::{Options, Program, Script, Value};
 use mlua::{Function, Lua};
 use std::cell::RefCell;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
+use std::time::{Duration, Instant};
 
 const AT_ONCE: usize = 10_000;
 
@@ -14,6 +16,9 @@ const RULES: &str = "
 (define (add a b) (+ a b))
 (define (once n) (wait n))
 (define (spin _) (while #t skip))
+(define (repeat-on-lists work) (let* ((a (range 0 20000)) (b (range 0 20000))) (while #t (work a b))))
+(define (compare-lists _) (repeat-on-lists equal?))
+(define (sort-lists _) (repeat-on-lists (lambda (a _) (sort a))))
 (define (waits live times)
   (let (items (range 0 live))
     (let go ((n 0)) (if (< n times) (go (+ (wait n) 1)) (+ n (length items))))))";
@@ -83,11 +88,47 @@ pub fn run() -> Outcome<()> {
 
     let mut spin = pin!(script.call_async::<()>("spin", ((),)));
     let slices = (0..99).map(|_| Ok(timed(|| Ok(poll_once(spin.as_mut())))?.1));
-    println!(
-        "a call that only computes yields after {:.2} ms",
-        1e3 * median(slices.collect::<Outcome<_>>()?)
-    );
+    println!("a call that only computes yields after {:.0} µs", 1e6 * median(slices.collect::<Outcome<_>>()?));
+    for name in ["spin", "compare-lists", "sort-lists"] {
+        let mut delays = timer_delays(&script, name)?;
+        delays.sort_by(f64::total_cmp);
+        let longest = delays[delays.len() - 1];
+        println!(
+            "on tokio's current-thread runtime beside `{name}`, a 5 ms timer fires after {:.1} ms, and {:.1} at most",
+            1e3 * median(delays),
+            1e3 * longest
+        );
+    }
+    measure_overshoot()
+}
+
+/// How long after its timeout one operation on a very long string ends.
+fn measure_overshoot() -> Outcome<()> {
+    const TIMEOUT: Duration = Duration::from_millis(100);
+    let text = Value::new("é".repeat(30_000_000));
+    for source in ["upper", "lower", "letters?", "code-points", "(lambda (s) (str [s]))"] {
+        let function = Program::parse(source)?.eval()?;
+        let call = || Ok(function.call_with::<Value>((&text,), Options::new().timeout(TIMEOUT)));
+        let (_, seconds) = timed(call)?;
+        println!("`{source}` of 30 million `é` ends {:.0} ms after it starts, with a timeout of {TIMEOUT:?}", 1e3 * seconds);
+    }
     Ok(())
+}
+
+/// The seconds that sleeps of 5 ms take while an endless call runs on the same thread.
+fn timer_delays(script: &Script, name: &'static str) -> Outcome<Vec<f64>> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    let script = script.clone();
+    runtime.spawn(async move { script.call_async::<()>(name, ((),)).await });
+    Ok(runtime.block_on(async {
+        let mut delays = Vec::new();
+        for _ in 0..99 {
+            let start = Instant::now();
+            tokio::time::sleep(Duration::from_millis(5)).await;
+            delays.push(start.elapsed().as_secs_f64());
+        }
+        delays
+    }))
 }
 
 /// Each poll of the endless call is one wait, once it has made its items.

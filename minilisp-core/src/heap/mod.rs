@@ -18,6 +18,7 @@ pub mod walk;
 pub mod word;
 
 pub use kinds::{Header, Holds, Kind};
+pub use scalars::{first_piece, pieces};
 
 use cells::History;
 use dashu_int::IBig;

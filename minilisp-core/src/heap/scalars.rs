@@ -25,6 +25,21 @@ fn sort_key(bytes: &[u8]) -> u64 {
     prefix << 4 | bytes.len().min(KEY_BYTES + 1) as u64
 }
 
+/// The start of a text. Work on a long one is done in such pieces, between which a run can stop.
+pub fn first_piece(text: &str) -> &str {
+    const PIECE: usize = 1 << 12;
+    let end = (PIECE..text.len()).find(|&at| text.is_char_boundary(at));
+    &text[..end.unwrap_or(text.len())]
+}
+
+pub fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let piece = first_piece(text);
+        text = &text[piece.len()..];
+        (!piece.is_empty()).then_some(piece)
+    })
+}
+
 impl Heap {
     #[inline]
     pub fn float(&mut self, value: f64) -> Word {

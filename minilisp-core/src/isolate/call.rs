@@ -2,7 +2,7 @@
 
 use super::crossing::Crossing;
 use super::heap::Pin;
-use super::time_slice::TimeSlice;
+use super::time_slice::{TimeSlice, Yield};
 use super::visit::{Seat, visit};
 use crate::engine::{Pause, Resumable, Start};
 use crate::error::Error;
@@ -27,7 +27,7 @@ pub struct Call {
 enum Stage {
     /// The value so far is to be forced, applied or given.
     At(Pin),
-    Yielded(Resumable),
+    Yielded(Resumable, Yield),
     Waiting(Resumable, HostFuture),
     Ended,
 }
@@ -70,11 +70,16 @@ impl Call {
         context: &mut dyn HostContext,
         mut task: Option<&mut Context<'_>>,
     ) -> Poll<Result<Value, Error>> {
-        let (can_wait, mut slice) = (task.is_some(), TimeSlice::default());
+        let can_wait = task.is_some();
+        let mut slice = TimeSlice::new();
+        if let Stage::Yielded(_, last) = &mut self.stage {
+            let Some(next) = last.next_slice() else { return poll_again(task) };
+            slice = next;
+        }
         let should_yield = &mut || can_wait && slice.is_over();
         let mut next = match std::mem::replace(&mut self.stage, Stage::Ended) {
             Stage::At(value) => Next::Force(seat.isolate().unpin(value)),
-            Stage::Yielded(run) => Next::Resume(run, None),
+            Stage::Yielded(run, _) => Next::Resume(run, None),
             Stage::Waiting(run, future) => {
                 match with_state(|thread| thread.budget.check_interrupts()) {
                     Ok(()) => Next::Await(run, future),
@@ -125,9 +130,8 @@ impl Call {
                 Pause::Finished(value) if is_forcing => Next::Use(value),
                 Pause::Finished(value) => Next::Force(value),
                 Pause::Yield => {
-                    self.stage = Stage::Yielded(run);
-                    task.into_iter().for_each(|task| task.waker().wake_by_ref());
-                    return Poll::Pending;
+                    self.stage = Stage::Yielded(run, slice.end());
+                    return poll_again(task);
                 }
                 Pause::Host { function, arguments, count } => {
                     self.call_rust(seat, run, function, &arguments[..count], context, can_wait)
@@ -190,6 +194,13 @@ impl Call {
         let next = next?.map(|next| self.crossing.one_into(isolate, &next)).transpose()?;
         isolate.enter(|state| store_input(state, reference, next)).map(|()| Word::UNIT)
     }
+}
+
+fn poll_again<T>(task: Option<&mut Context<'_>>) -> Poll<T> {
+    if let Some(task) = task {
+        task.waker().wake_by_ref();
+    }
+    Poll::Pending
 }
 
 /// Starts a run of a function on the fields of an object.

@@ -72,7 +72,7 @@ pub fn length(context: &mut Context<'_>, array: Word) -> Outcome {
 pub fn items(context: &mut Context<'_>, array: Word) -> Outcome {
     context.reserve(2 * size_of_val(context.array(array)?))?;
     let items = context.array(array)?.to_vec();
-    Ok(context.heap.list(items.into_iter()))
+    Ok(context.list(items.into_iter())?)
 }
 
 /// (array-get i a)

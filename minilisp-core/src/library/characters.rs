@@ -1,12 +1,19 @@
 //! The characters of a string.
 
 use super::{Context, Outcome};
+use crate::heap::pieces;
 use crate::heap::word::Word;
 
 fn is_all(context: &mut Context<'_>, s: Word, test: fn(char) -> bool) -> Outcome {
-    context.read(context.text(s)?.len())?;
-    let text = context.text(s)?;
-    Ok(Word::boolean(!text.is_empty() && text.chars().all(test)))
+    let whole = context.range(s)?;
+    context.read(whole.len())?;
+    for piece in pieces(&context.heap.text[whole.clone()]) {
+        context.budget.work(piece.len())?;
+        if !piece.chars().all(test) {
+            return Ok(Word::FALSE);
+        }
+    }
+    Ok(Word::boolean(!whole.is_empty()))
 }
 
 /// (digits? s)
@@ -23,13 +30,14 @@ pub fn is_letters(context: &mut Context<'_>, s: Word) -> Outcome {
 pub fn code_points(context: &mut Context<'_>, s: Word) -> Outcome {
     context.reserve(context.text(s)?.chars().count().saturating_mul(2 * size_of::<Word>()))?;
     let text = context.text(s)?.to_owned();
-    Ok(context.heap.list(text.chars().map(|character| Word::from_bits(character.into()))))
+    Ok(context.list(text.chars().map(|character| Word::from_bits(character.into())))?)
 }
 
 /// (from-code-points l)
 pub fn from_code_points(context: &mut Context<'_>, list: Word) -> Outcome {
     let mut text = String::new();
     for number in context.items(list)? {
+        context.budget.work(1)?;
         let character =
             context.natural(number)?.and_then(|number| char::from_u32(number.try_into().ok()?));
         let range = "characters are 0 to 55295, and 57344 to 1114111";

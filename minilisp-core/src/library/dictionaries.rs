@@ -29,7 +29,10 @@ pub fn dict(context: &mut Context<'_>, pairs: Word) -> Outcome {
 /// The last of equal keys wins.
 pub fn from_entries(context: &mut Context<'_>, entries: Vec<(Word, Word)>) -> Result<Word, Error> {
     check_size(entries.len())?;
-    entries.iter().try_for_each(|&(key, _)| check_key(context.heap, context.budget, key))?;
+    for &(key, _) in &entries {
+        context.budget.work(1)?;
+        check_key(context.heap, context.budget, key)?;
+    }
     let mut distinct: Vec<(Word, Word)> = Vec::with_capacity(entries.len());
     for entry in sort_by_key(context, entries, |(key, _)| key)? {
         match distinct.last_mut() {

@@ -6,6 +6,7 @@
 
 mod arrays;
 mod bits;
+mod case;
 mod characters;
 pub mod dictionaries;
 mod kinds;
@@ -135,6 +136,16 @@ impl Context<'_> {
             rest = next;
         }
         if rest == Word::NIL { Ok(items) } else { Err(Failure::Wrong("a list", list)) }
+    }
+
+    /// Makes a list, for which room has been reserved.
+    fn list(&mut self, items: impl DoubleEndedIterator<Item = Word>) -> Result<Word, Error> {
+        let mut list = Word::NIL;
+        for item in items.rev() {
+            self.budget.work(1)?;
+            list = self.heap.pair(item, list);
+        }
+        Ok(list)
     }
 
     /// An integer, clamped to what a position can be.

@@ -80,7 +80,12 @@ pub fn fixed(context: &mut Context<'_>, digits: Word, x: Word) -> Outcome {
     let digits = context.position(digits)?.min(100);
     let number = Number::of(context.heap, x).ok_or(Failure::Wrong("a number", x))?;
     let text = match number {
-        Number::Float(float) => format!("{float:.digits$}"),
+        Number::Float(float) => {
+            // Each exact digit takes a division of long numbers.
+            let text = format!("{float:.digits$}");
+            context.budget.work(8 * text.len())?;
+            text
+        }
         // As a float, a long integer would lose its last digits.
         Number::Integer(_) => {
             let point = if digits == 0 { "" } else { "." };

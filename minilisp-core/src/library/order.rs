@@ -335,5 +335,5 @@ pub fn sort(context: &mut Context<'_>, list: Word) -> Outcome {
     let items = context.items(list)?;
     context.reserve(2 * size_of_val(&items[..]))?;
     let sorted = sort_by_key(context, items, |item| item)?;
-    Ok(context.heap.list(sorted.into_iter()))
+    Ok(context.list(sorted.into_iter())?)
 }

@@ -12,7 +12,7 @@ const ITEM_BYTES: usize = 48;
 
 impl Context<'_> {
     #[inline]
-    fn range(&self, word: Word) -> Outcome<Range<usize>> {
+    pub(super) fn range(&self, word: Word) -> Outcome<Range<usize>> {
         self.heap.text_range(word).ok_or(Failure::Wrong("a string", word))
     }
 
@@ -168,7 +168,7 @@ pub fn split(context: &mut Context<'_>, separator: Word, s: Word) -> Outcome {
             pieces.push(context.copy_reserved(piece))
         })?;
     }
-    Ok(context.heap.list(pieces.into_iter()))
+    Ok(context.list(pieces.into_iter())?)
 }
 
 /// (join separator l)
@@ -180,6 +180,7 @@ pub fn join(context: &mut Context<'_>, separator: Word, list: Word) -> Outcome {
     context.reserve(items.iter().try_fold(0, add)?.saturating_sub(separator.len()))?;
     let start = context.heap.text.len();
     for (index, item) in items.into_iter().enumerate() {
+        context.budget.work(1)?;
         context.heap.push_text(if index == 0 { 0..0 } else { separator.clone() });
         context.heap.push_text(context.range(item)?);
     }
@@ -230,47 +231,4 @@ pub fn trim(context: &mut Context<'_>, s: Word) -> Outcome {
     let (start, length) = (whole.end - text.trim_start().len(), text.trim().len());
     context.read(whole.len() - length)?;
     if length == whole.len() { Ok(s) } else { context.copy(start..start + length) }
-}
-
-fn change_case(
-    context: &mut Context<'_>,
-    s: Word,
-    of_ascii: fn(&mut str),
-    of_any: fn(&str) -> String,
-) -> Outcome {
-    /// Rust's tables are slow, so a long string is done in pieces, between which the run can stop.
-    const PIECE: usize = 1 << 14;
-    let (whole, start) = (context.range(s)?, context.heap.text.len());
-    context.reserve(whole.len())?;
-    if context.heap.is_ascii(s) {
-        context.heap.push_text(whole);
-        of_ascii(&mut context.heap.text[start..]);
-        return Ok(context.heap.string_from(start));
-    }
-    let mut at = whole.start;
-    while at < whole.end {
-        // A Greek sigma looks at its neighbours, but never across a space.
-        let rest = &context.heap.text[at..whole.end];
-        let length = rest
-            .bytes()
-            .skip(PIECE)
-            .position(|byte| byte.is_ascii_whitespace())
-            .map_or(rest.len(), |length| PIECE + length);
-        let changed = of_any(&rest[..length]);
-        context.budget.check_memory(context.heap.text.len() - start + changed.len())?;
-        context.budget.work(length)?;
-        context.heap.text += &changed;
-        at += length;
-    }
-    Ok(context.heap.string_from(start))
-}
-
-/// (upper s)
-pub fn upper(context: &mut Context<'_>, s: Word) -> Outcome {
-    change_case(context, s, str::make_ascii_uppercase, str::to_uppercase)
-}
-
-/// (lower s)
-pub fn lower(context: &mut Context<'_>, s: Word) -> Outcome {
-    change_case(context, s, str::make_ascii_lowercase, str::to_lowercase)
 }

@@ -163,10 +163,14 @@ impl Budget {
     #[inline]
     pub fn work(&mut self, words: usize) -> Result<(), Error> {
         self.unchecked_work = self.unchecked_work.saturating_add(words);
-        if self.unchecked_work < WORK_SLICE {
-            return Ok(());
-        }
+        if self.unchecked_work < WORK_SLICE { Ok(()) } else { self.check_work() }
+    }
+
+    #[cold]
+    fn check_work(&mut self) -> Result<(), Error> {
         self.unchecked_work = 0;
+        // So much work takes as long as a slice of steps, after which an async call may have to yield.
+        self.end_slice();
         self.check_interrupts()
     }
 
@@ -181,9 +185,9 @@ impl Budget {
     fn charge_steps(&mut self) -> Result<(), Error> {
         let steps = (std::mem::take(&mut self.uncharged_work) / WORK_SLICE) as u64;
         let left = self.steps_left().checked_sub(steps);
-        self.fuel = self.fuel.saturating_sub(steps);
-        self.reserve = left.unwrap_or(0) - self.fuel;
-        left.map_or_else(|| Err(self.out_of_steps()), |_| self.check_interrupts())
+        self.fuel = 0;
+        self.reserve = left.unwrap_or(0);
+        if left.is_some() { self.check_work() } else { Err(self.out_of_steps()) }
     }
 
     fn out_of_steps(&self) -> Error {

@@ -1,11 +1,10 @@
 //! Values as text, whole or abbreviated. Nothing here recurses.
 
 use crate::error::Error;
-use crate::heap::Heap;
-use crate::heap::integers;
 use crate::heap::layouts::Layout;
 use crate::heap::view::View;
 use crate::heap::word::Word;
+use crate::heap::{Heap, integers, pieces};
 use crate::runtime::budget::Budget;
 use crate::runtime::text_length::{digits, least_length};
 use minilisp_syntax::collections::IndexedSet;
@@ -129,7 +128,7 @@ pub fn write_value(
     let (mut next, mut stack, mut is_whole) = (Some(Pending::Value(root)), Vec::new(), true);
     let mut open_arrays = IndexedSet::default();
     while let Some(pending) = next {
-        let start = out.len();
+        let mut start = out.len();
         // Each open bracket will need its ending.
         let is_full = out.len() + ", …)".len() * stack.len() > end;
         let mut cut = |out: &mut String, text: &str| {
@@ -155,14 +154,28 @@ pub fn write_value(
                             .find(|&at| text.is_char_boundary(at))
                             .unwrap_or(text.len());
                         out.push('"');
-                        write_escaped(&text[..shown], out);
-                        if shown < text.len() { cut(out, "…\"") } else { out.push('"') }
+                        let mut written = 0;
+                        for piece in pieces(&text[..shown]) {
+                            // Escapes can make a text several times as long.
+                            if written > 0 && out.len() > end {
+                                break;
+                            }
+                            write_escaped(piece, out);
+                            written += piece.len();
+                            if !style.has_time(out.len() - start) {
+                                return false;
+                            }
+                            start = out.len();
+                        }
+                        if written < text.len() { cut(out, "…\"") } else { out.push('"') }
                     }
                     View::EmptyList => *out += "[]",
                     View::Absent => *out += "…",
                     View::Tuple([]) => *out += "()",
                     View::Tuple(&[first, rest]) => {
-                        let is_list = looks_like_list(heap, rest, length, style);
+                        let Some(is_list) = looks_like_list(heap, rest, length, style) else {
+                            return false;
+                        };
                         out.push(if is_list { '[' } else { '(' });
                         stack.extend([
                             if is_list { Pending::Items(rest) } else { Pending::Chain(rest, 1) },
@@ -279,14 +292,24 @@ pub fn write_value(
     is_whole
 }
 
-/// Whether a chain ends in `[]`. One that is far too long to be shown anyway is taken for a list.
-fn looks_like_list(heap: &Heap, mut rest: Word, length: usize, style: &dyn Style) -> bool {
-    for _ in 0..length.max(1000) {
+/// Whether a chain ends in `[]`, or `None` if the time is up. One that is far too long to be shown anyway is taken
+/// for a list.
+fn looks_like_list(
+    heap: &Heap,
+    mut rest: Word,
+    length: usize,
+    style: &mut dyn Style,
+) -> Option<bool> {
+    const PAIRS_PER_LOOK: usize = 1024;
+    for pairs in 1..=length.max(1000) {
+        if pairs % PAIRS_PER_LOOK == 0 && !style.has_time(PAIRS_PER_LOOK) {
+            return None;
+        }
         rest = style.resolve(heap, rest);
         match heap.unpair(rest) {
             Some((_, next)) => rest = next,
-            None => return rest == Word::NIL,
+            None => return Some(rest == Word::NIL),
         }
     }
-    true
+    Some(true)
 }

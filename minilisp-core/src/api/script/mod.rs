@@ -86,7 +86,7 @@ impl Script {
     }
 
     /// As [`Script::call`], but the script may wait for the functions of [`ScriptBuilder::define_async`], and a call
-    /// that only computes yields about every millisecond. Dropping the future cancels the call.
+    /// that only computes yields often enough for timers to fire. Dropping the future cancels the call.
     ///
     /// The future needs no particular executor, and is `Send` if the arguments are. Its limits count
     /// across waits, from its first poll.

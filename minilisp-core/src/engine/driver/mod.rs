@@ -19,6 +19,9 @@ use crate::runtime::stack::{Cursor, Frame};
 use crate::runtime::{Runtime, State, with_runtime, with_state};
 use std::sync::Arc;
 
+/// The most steps between two questions whether to yield. They take a few microseconds.
+const PACED_STEPS: u64 = 512;
+
 #[derive(Clone, Copy)]
 pub enum Start<'a> {
     /// A unit that has bytecode, and its imports.
@@ -83,6 +86,9 @@ trait Pacing {
     /// Whether a Rust function is called by way of [`Run::host`], and not as a [`Callout`].
     const CACHES_HOST: bool;
 
+    /// Whether it may yield, and so has to look at the clock often.
+    const IS_PACED: bool;
+
     /// Whether to let go of the state between two instructions.
     fn should_yield(&mut self) -> bool;
 }
@@ -92,6 +98,7 @@ struct Unpaced;
 
 impl Pacing for Unpaced {
     const CACHES_HOST: bool = true;
+    const IS_PACED: bool = false;
 
     #[inline(always)]
     fn should_yield(&mut self) -> bool {
@@ -285,7 +292,7 @@ impl Run {
                     }
                     return Ok(None);
                 }
-                Stop::Poll => self.poll(state),
+                Stop::Poll => self.poll::<P>(state),
                 Stop::Slow | Stop::Host { .. } => self.slow(state),
             };
             if self.callout.is_some() {
@@ -314,7 +321,7 @@ impl Run {
         outcome
     }
 
-    fn poll(&self, state: &mut State) -> Result<(), Error> {
+    fn poll<P: Pacing>(&self, state: &mut State) -> Result<(), Error> {
         let top = self.top(state);
         if state.heap.is_full() || state.may_be_past_limit(top) {
             self.collect(state)?;
@@ -327,8 +334,13 @@ impl Run {
         let room = state.budget.check_depth(state.pending_calls().len().saturating_sub(1))?;
         if state.budget.fuel == 0 && state.code.ops[self.at.cursor.pc].effect().takes_step {
             // One step can run all of a function, however long that is.
-            let slice =
-                if state.budget.can_be_interrupted() { state.code.steps_per_check() } else { room };
+            let slice = if P::IS_PACED {
+                (state.code.steps_per_check() / 32).clamp(1, PACED_STEPS)
+            } else if state.budget.can_be_interrupted() {
+                state.code.steps_per_check()
+            } else {
+                room
+            };
             state.budget.refuel(room.min(slice))
         } else {
             Ok(())

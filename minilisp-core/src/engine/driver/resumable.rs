@@ -37,6 +37,7 @@ struct Paced<'a>(&'a mut dyn FnMut() -> bool);
 
 impl Pacing for Paced<'_> {
     const CACHES_HOST: bool = false;
+    const IS_PACED: bool = true;
 
     fn should_yield(&mut self) -> bool {
         (self.0)()

@@ -78,25 +78,22 @@ impl<T> Table<T> {
 }
 
 impl<T: Resident> Local<T> {
-    /// May run the user's code, to drop what other threads have let go of.
+    /// May run the user's code, as [`drop_abandoned`] does.
     pub fn new(resident: T) -> Self {
-        let (local, _abandoned) = T::with_table(|table| {
-            let abandoned = table.take_abandoned();
+        drop_abandoned::<T>();
+        Self::register(resident)
+    }
+
+    /// As [`Self::new`], where the user's code must not run.
+    pub fn register(resident: T) -> Self {
+        T::with_table(|table| {
             let slot = table.free.pop().unwrap_or_else(|| {
                 table.slots.push(None);
                 table.slots.len() - 1
             });
             table.slots[slot] = Some(resident);
-            (
-                Self {
-                    slot,
-                    home: table.home.get_or_insert_default().clone(),
-                    resident: PhantomData,
-                },
-                abandoned,
-            )
-        });
-        local
+            Self { slot, home: table.home.get_or_insert_default().clone(), resident: PhantomData }
+        })
     }
 
     /// `None` on another thread. `look` must not run the user's code.
@@ -116,6 +113,11 @@ impl<T: Resident> Drop for Local<T> {
             self.home.has_abandoned.store(true, Ordering::Release);
         }
     }
+}
+
+/// Drops what other threads have let go of, which runs the user's code.
+pub fn drop_abandoned<T: Resident>() {
+    drop(T::with_table(Table::take_abandoned));
 }
 
 /// For a thread that is ending: drops all that its table has. A ticket that is left finds nothing.

@@ -150,6 +150,14 @@ impl Heap {
             + self.externals.iter().map(External::bytes).sum::<usize>()
     }
 
+    /// The bytes of a string's text or of a big integer's digits.
+    pub fn bytes_outside(&self, object: Word) -> usize {
+        match self.as_big(object) {
+            Some(integer) => size_of_val(integer.as_sign_words().1),
+            None => self.text_range(object).map_or(0, |text| text.len()),
+        }
+    }
+
     /// What has been made since the last collection.
     pub fn young_bytes(&self) -> usize {
         let externals: usize =

@@ -103,7 +103,7 @@ impl Call {
                 }
                 Next::Force(value) | Next::Use(value) => {
                     let Some(arguments) = self.arguments.take() else {
-                        return Poll::Ready(Ok(self.crossing.one_out_of(isolate, value)));
+                        return Poll::Ready(self.crossing.one_out_of(isolate, value));
                     };
                     let arguments = isolate.unpin(arguments);
                     is_forcing = false;
@@ -159,7 +159,9 @@ impl Call {
         can_wait: bool,
     ) -> Next {
         let (isolate, mut arguments) = (seat.isolate(), Arguments::default());
-        self.crossing.out_of(isolate, words, |value| arguments.push(value));
+        if let Err(limit) = self.crossing.out_of(isolate, words, |value| arguments.push(value)) {
+            return Next::Resume(run, Some(Err(limit)));
+        }
         let arguments = arguments.as_slice();
         let result = match isolate.state.heap.host(function) {
             Host::Shared(function) => {

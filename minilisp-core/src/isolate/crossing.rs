@@ -2,13 +2,13 @@
 
 use super::heap::{Isolate, Pin, Released};
 use super::small_data::SmallData;
-
 use crate::error::Error;
-use crate::heap::functions::{Host, HostContext, SharedHost};
+use crate::heap::functions::{Host, HostContext, HostFunction, SharedHost};
 use crate::heap::handles::AnyHandle;
 use crate::heap::value::{UniqueId, Value};
 use crate::heap::word::Word;
 use crate::heap::{Header, Heap, Kind};
+use crate::local::{Local, drop_abandoned};
 use crate::runtime::callout::{Arguments, StartRun};
 use crate::runtime::frozen::Parcel;
 use crate::runtime::{State, with_state};
@@ -71,36 +71,46 @@ fn parameters(heap: &Heap, word: Word) -> Option<usize> {
     Some(heap.signature(word)?.arity.count().min(Arguments::MAX))
 }
 
-/// What takes the place of something that stays in the thread's heap.
-enum Replacement {
-    Original(Pin),
-    Function(Value),
-    Refused,
-}
-
 impl Crossing {
     /// Passes on a copy of each of `words`, in the thread's heap.
-    pub fn out_of(self, isolate: &mut Isolate, words: &[Word], mut take: impl FnMut(Value)) {
+    pub fn out_of(
+        self,
+        isolate: &mut Isolate,
+        words: &[Word],
+        mut take: impl FnMut(Value),
+    ) -> Result<(), Error> {
         if !words.iter().any(|word| word.is_in_heap()) {
-            return words.iter().for_each(|&word| take(Value::hold(word)));
+            words.iter().for_each(|&word| take(Value::hold(word)));
+            return Ok(());
         }
-        let copies: Vec<_> = with_state(|thread| {
+        let copies = with_state(|thread| {
             let small = SmallData::copy(
                 &isolate.state.heap,
                 &mut thread.heap,
                 words.iter().copied(),
                 |_| true,
             );
-            let copies = small.unwrap_or_else(|| self.parcel_out_of(isolate, words, thread));
-            let copies = copies.into_iter().map(Value::hold).collect();
+            let copies = match small {
+                Some(copies) => copies,
+                None => self.parcel_out_of(isolate, words, thread)?,
+            };
+            let copies: Vec<_> = copies.into_iter().map(Value::hold).collect();
             thread.collect_if_due();
-            copies
-        });
+            Ok::<_, Error>(copies)
+        })?;
         copies.into_iter().for_each(take);
+        Ok(())
     }
 
-    fn parcel_out_of(self, isolate: &mut Isolate, words: &[Word], thread: &mut State) -> Vec<Word> {
-        let (parcel, behind) = Parcel::pack(&isolate.state, words, |_| false);
+    fn parcel_out_of(
+        self,
+        isolate: &mut Isolate,
+        words: &[Word],
+        thread: &mut State,
+    ) -> Result<Vec<Word>, Error> {
+        // What the isolate holds has been counted there.
+        let parcel =
+            Parcel::pack(&isolate.state.heap, words, usize::MAX, &mut thread.budget, |_| false)?;
         let stand_in = |&word: &Word| {
             let (pin, released) = (isolate.pin(word), isolate.released());
             let stand_in = Arc::new(StandIn { isolate: isolate.id, pin, released, crossing: self });
@@ -113,14 +123,14 @@ impl Crossing {
             thread.heap.handles_made += 1;
             thread.heap.new_host(parameters, Host::Shared(stand_in))
         };
-        let stand_ins: Vec<_> = behind.iter().map(stand_in).collect();
-        parcel.unpack(thread, &stand_ins)
+        let stand_ins: Vec<_> = parcel.behind.iter().map(stand_in).collect();
+        Ok(parcel.unpack(&isolate.state, words, thread, &stand_ins))
     }
 
-    pub fn one_out_of(self, isolate: &mut Isolate, word: Word) -> Value {
+    pub fn one_out_of(self, isolate: &mut Isolate, word: Word) -> Result<Value, Error> {
         let mut copy = Value::UNIT;
-        self.out_of(isolate, &[word], |value| copy = value);
-        copy
+        self.out_of(isolate, &[word], |value| copy = value)?;
+        Ok(copy)
     }
 
     pub fn one_into(self, isolate: &mut Isolate, value: &Value) -> Result<Word, Error> {
@@ -153,35 +163,36 @@ impl Crossing {
         if let Some(copies) = small {
             return Ok(copies);
         }
+        drop_abandoned::<HostFunction>();
         let words: Vec<_> = values.iter().map(Value::word).collect();
-        let (parcel, replacements): (_, Vec<_>) = with_state(|thread| {
+        with_state(|thread| {
             let heap = &thread.heap;
-            let (parcel, behind) =
-                Parcel::pack(thread, &words, |word| as_stand_in(heap, word).is_some());
-            let replacement = |word| match (as_stand_in(heap, word), parameters(heap, word)) {
-                (Some(stand_in), _) if stand_in.isolate == isolate.id => {
-                    Replacement::Original(stand_in.pin)
-                }
-                (_, Some(_)) => Replacement::Function(Value::hold(word)),
-                (_, None) => Replacement::Refused,
-            };
-            (parcel, behind.into_iter().map(replacement).collect())
-        });
-        let mut stand_ins = Vec::new();
-        for replacement in replacements {
-            stand_ins.push(match replacement {
-                Replacement::Original(pin) => isolate.pinned(pin),
-                Replacement::Function(function) => {
-                    let host = Host::local(Rc::new(move |arguments, context| {
-                        (self.start_run)(&function, &arguments[0], true, context)
-                    }));
-                    isolate.state.heap.handles_made += 1;
-                    isolate.state.heap.new_host(1, host)
-                }
-                Replacement::Refused => return Err(foreign_reference()),
-            });
+            let is_stand_in = |word| as_stand_in(heap, word).is_some();
+            let max_bytes = thread.budget.max_memory;
+            let parcel = Parcel::pack(heap, &words, max_bytes, &mut thread.budget, is_stand_in)?;
+            let replace = |&word: &Word| self.replacement(isolate, heap, word);
+            let replacements = parcel.behind.iter().map(replace).collect::<Result<Vec<_>, _>>()?;
+            Ok(parcel.unpack(thread, &words, &mut isolate.state, &replacements))
+        })
+    }
+
+    /// What takes the place of something that stays in the thread's `heap`.
+    fn replacement(self, isolate: &mut Isolate, heap: &Heap, word: Word) -> Result<Word, Error> {
+        if let Some(stand_in) =
+            as_stand_in(heap, word).filter(|stand_in| stand_in.isolate == isolate.id)
+        {
+            return Ok(isolate.pinned(stand_in.pin));
         }
-        Ok(parcel.unpack(&mut isolate.state, &stand_ins))
+        if heap.signature(word).is_none() {
+            return Err(foreign_reference());
+        }
+        let function = Value::hold(word);
+        let call: HostFunction = Rc::new(move |arguments, context| {
+            (self.start_run)(&function, &arguments[0], true, context)
+        });
+        let host = Host::Local(Local::register(call));
+        isolate.state.heap.handles_made += 1;
+        Ok(isolate.state.heap.new_host(1, host))
     }
 }
 

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 /// An object without its fields. Nothing in it depends on a thread.
 #[derive(Clone)]
-enum Form {
+pub(super) enum Form {
     Pair,
     /// Data whose header means the same in every heap.
     Plain(Header),
@@ -51,40 +51,58 @@ pub struct Graph {
 }
 
 /// The layouts that a copy has met, by their numbers in its heap.
-type Layouts = IndexedMap<u32, Arc<Layout>>;
+pub(super) type Layouts = IndexedMap<u32, Arc<Layout>>;
 
 impl Form {
-    /// An object's form and the fields to copy. `None` if it cannot leave its thread.
-    fn of<'a>(state: &'a State, word: Word, layouts: &mut Layouts) -> Option<(Self, &'a [Word])> {
+    /// `None` if the object cannot leave its thread.
+    pub(super) fn of(state: &State, word: Word, layouts: &mut Layouts) -> Option<Self> {
         let heap = &state.heap;
-        let Some(header) = heap.header(word) else {
-            return Some((Self::Pair, heap.children(word)));
-        };
-        let fields = heap.fields(word);
+        let Some(header) = heap.header(word) else { return Some(Self::Pair) };
         Some(match header.kind() {
-            Kind::Array => (Self::Array, &fields[..2]),
-            Kind::Buffer | Kind::Tuple | Kind::Float | Kind::Dict => (Self::Plain(header), fields),
-            Kind::Partial | Kind::Library | Kind::Internal => (Self::Code(header), fields),
+            Kind::Array => Self::Array,
+            Kind::Buffer | Kind::Tuple | Kind::Float | Kind::Dict => Self::Plain(header),
+            Kind::Partial | Kind::Library | Kind::Internal => Self::Code(header),
             Kind::Record | Kind::Variant => {
                 let layout = heap.layout(word)?;
                 let shared =
                     layouts.entry(header.extra()).or_insert_with(|| Arc::new(layout.clone()));
-                (Self::Labelled(shared.clone()), fields)
+                Self::Labelled(shared.clone())
             }
-            Kind::Str => (Self::Str(heap.as_str(word)?.into()), &[]),
-            Kind::BigInt => (Self::BigInt(heap.as_big(word)?.clone().into()), &[]),
-            Kind::Handle => (Self::Handle(heap.as_handle(word)?.clone()), &[]),
-            Kind::Ref => (Self::Ref, &fields[..1]),
-            Kind::Thunk => (Self::Thunk(heap.thunk(word)?.1.at_rest()), &fields[..1]),
+            Kind::Str => Self::Str(heap.as_str(word)?.into()),
+            Kind::BigInt => Self::BigInt(heap.as_big(word)?.clone().into()),
+            Kind::Handle => Self::Handle(heap.as_handle(word)?.clone()),
+            Kind::Ref => Self::Ref,
+            Kind::Thunk => Self::Thunk(heap.thunk(word)?.1.at_rest()),
             kind @ (Kind::Closure | Kind::MachineClosure) => {
                 let (slot, mut signature) = (header.extra(), heap.signature(word)?);
                 if kind == Kind::Closure {
                     signature.entry -= state.code.start_of(slot);
                 }
-                (Self::Closure(kind, state.code.unit(slot).clone(), signature), &fields[1..])
+                Self::Closure(kind, state.code.unit(slot).clone(), signature)
             }
             Kind::Host | Kind::InternalCode => return None,
         })
+    }
+
+    /// The fields of an object that are no part of its form.
+    pub(super) fn fields(heap: &Heap, word: Word) -> &[Word] {
+        let Some(header) = heap.header(word) else { return heap.children(word) };
+        let fields = heap.fields(word);
+        match header.kind() {
+            Kind::Array => &fields[..2],
+            Kind::Ref | Kind::Thunk => &fields[..1],
+            Kind::Closure | Kind::MachineClosure => &fields[1..],
+            Kind::Str | Kind::BigInt | Kind::Handle | Kind::Host | Kind::InternalCode => &[],
+            Kind::Buffer
+            | Kind::Tuple
+            | Kind::Float
+            | Kind::Dict
+            | Kind::Partial
+            | Kind::Library
+            | Kind::Internal
+            | Kind::Record
+            | Kind::Variant => fields,
+        }
     }
 
     fn is_data(&self) -> bool {
@@ -116,7 +134,7 @@ impl Form {
     }
 
     /// A new object of this form, whose fields are still to be filled in.
-    fn blank(&self, state: &mut State, fields: usize) -> Word {
+    pub(super) fn blank(&self, state: &mut State, fields: usize) -> Word {
         let State { heap, code, .. } = state;
         let object = match self {
             Self::Pair => return heap.pair(Word::UNIT, Word::UNIT),
@@ -170,7 +188,9 @@ impl Graph {
         let (mut graph, mut words, mut layouts) = (Self::default(), Vec::new(), Layouts::default());
         graph.roots = values.iter().map(|&word| field(&mut words, word)).collect();
         while let Some(&word) = words.get(graph.objects.len()) {
-            let ((form, parts), start) = (Form::of(state, word, &mut layouts)?, graph.fields.len());
+            let form = Form::of(state, word, &mut layouts)?;
+            let parts = Form::fields(&state.heap, word);
+            let start = graph.fields.len();
             graph.fields.extend(parts.iter().map(|&part| field(&mut words, part)));
             graph.objects.push((form, start..graph.fields.len()));
         }

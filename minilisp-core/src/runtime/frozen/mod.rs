@@ -2,6 +2,9 @@
 //! program that made them.
 
 mod graph;
+mod parcel;
+
+pub use parcel::Parcel;
 
 use super::State;
 use crate::heap::Kind;
@@ -21,39 +24,6 @@ impl FrozenData {
 
     pub fn thaw(&self, state: &mut State) -> Word {
         self.0.thaw(state, Word::UNIT)[0]
-    }
-}
-
-/// Values on their way from one heap to another. Their functions and references stay behind, and the
-/// other heap has a stand-in for each.
-pub struct Parcel(Graph);
-
-impl Parcel {
-    /// Also gives what stays behind: the functions, the references and whatever `also_stays` picks.
-    pub fn pack(
-        state: &State,
-        values: &[Word],
-        also_stays: impl Fn(Word) -> bool,
-    ) -> (Self, Vec<Word>) {
-        let (heap, mut behind) = (&state.heap, Vec::new());
-        let graph = Graph::copy(state, values, |word| {
-            let stays =
-                heap.signature(word).is_some() || heap.is(word, Kind::Ref) || also_stays(word);
-            stays.then(|| {
-                behind.push(word);
-                behind.len() - 1
-            })
-        });
-        (Self(graph.expect("only a function can keep a value on its thread")), behind)
-    }
-
-    pub fn unpack(&self, state: &mut State, stand_ins: &[Word]) -> Vec<Word> {
-        let outer = if stand_ins.is_empty() {
-            Word::UNIT
-        } else {
-            state.heap.object(Kind::Internal, 0, stand_ins)
-        };
-        self.0.thaw(state, outer)
     }
 }
 

@@ -172,3 +172,77 @@ fn a_lazy_value_whose_forcing_was_cancelled_is_forced_again() {
     assert_eq!(block_on(instance.call_async::<i64>("f", (1,))).unwrap(), 6);
     assert_eq!(instance.call::<i64>("f", (2,)).unwrap(), 7);
 }
+
+const HOARDER: &str = "
+(define kept (ref []))
+(define log (array [0, 1, 2]))
+(define (store n) (begin (:= kept (cons (range 0 n) (val kept))) (array-set 0 n log) (array-push n log)))
+(define (then-fails n) (begin (store n) (error \"no\")))
+(define (then-panics n) (begin (store n) (explode ())))
+(define (then-waits n) (begin (store n) (wait ())))
+(define (then-spins n) (begin (store n) (while #t skip)))
+(define (then-wastes n) (begin (store n) (length (range 0 1000000))))
+(define (for-ever n) (while #t (store n)))
+(define (fetched n) (begin (:= kept (cons (fetch (* 20 n)) (val kept))) fail))
+(define (contents _) ((length (val kept)), (array-length log), (array-get 0 log)))
+(define (halve _) (begin (:= kept (map (take 1) (val kept))) ()))";
+
+#[test]
+fn calls_that_store_and_then_fail_in_any_way_meet_a_ceiling() {
+    const LIMIT: usize = 10_000;
+    let rules = Script::builder()
+        .options(|| Options::new().max_memory(LIMIT).max_steps(20_000))
+        .define("explode", || std::panic::resume_unwind(Box::new(())) as ())
+        .define("fetch", |bytes: usize| "x".repeat(bytes))
+        .define_async("wait", std::future::pending::<()>);
+    let rules = rules.parse("hoarder.lisp", HOARDER).unwrap();
+    let names = [
+        "then-fails",
+        "then-panics",
+        "then-waits",
+        "then-spins",
+        "then-wastes",
+        "for-ever",
+        "fetched",
+    ];
+    for (name, size) in names.into_iter().flat_map(|name| [(name, 10), (name, 100)]) {
+        let mut instance = rules.instance();
+        let call = |instance: &mut Instance, size: i64| {
+            let call = || poll_once(std::pin::pin!(instance.call_async::<Value>(name, (size,))));
+            _ = catch_unwind(AssertUnwindSafe(call));
+        };
+        (0..100).for_each(|_| call(&mut instance, size));
+        let full = instance.memory_used();
+        assert!((LIMIT / 2..2 * LIMIT).contains(&full), "{name} {size}: {full}");
+
+        let contents =
+            |instance: &mut Instance| instance.call::<(i64, i64, i64)>("contents", ((),)).unwrap();
+        let before = contents(&mut instance);
+        (0..100).for_each(|_| call(&mut instance, size + 1));
+        assert_eq!(
+            (instance.memory_used(), contents(&mut instance)),
+            (full, before),
+            "{name} {size}"
+        );
+
+        if name != "fetched" {
+            instance.call::<()>("halve", ((),)).unwrap();
+            assert!(instance.memory_used() < LIMIT / 2, "{name} {size}");
+            instance.call::<()>("store", (7,)).unwrap();
+            assert_eq!(contents(&mut instance), (before.0 + 1, before.1 + 1, 7));
+        }
+    }
+}
+
+#[test]
+fn lazy_data_that_calls_force_meets_the_same_ceiling() {
+    let text = "#![normal_order] (define (from n) (n, (from (add1 n)))) (define all (from 0))
+                (define (item n) (nth n all))";
+    let rules = Script::builder().options(|| Options::new().max_memory(20_000));
+    let mut instance = rules.parse("lazy.lisp", text).unwrap().instance();
+    for position in (0..4_000).step_by(20) {
+        _ = instance.call::<i64>("item", (position,));
+    }
+    assert!(instance.memory_used() < 40_000, "{}", instance.memory_used());
+    assert_eq!(instance.call::<i64>("item", (50,)).unwrap(), 50);
+}

@@ -99,6 +99,20 @@ impl Heap {
         }
     }
 
+    /// Undoes a write, from the content of its entry in the log.
+    pub(super) fn restore_buffer(&mut self, array: Word, logged: Word) {
+        match self.unpair(logged) {
+            Some((index, item)) => {
+                self.set_field(self.field(array, BUFFER), index.bits() as usize, item)
+            }
+            None => {
+                self.set_field(array, BUFFER, logged);
+                // The log does not say whether other arrays have that buffer too.
+                self.set_field(array, EPOCH, SHARES_BUFFER);
+            }
+        }
+    }
+
     /// In place of an epoch: one item has been logged in the present one.
     fn written_once(&self) -> Word {
         Word::small(-1 - self.history.epoch.bits() as i64).unwrap_or(Word::UNIT)

@@ -1,5 +1,5 @@
 //! References and thunks, which like [arrays](super::arrays) can change, and the history that lets a kept step
-//! show them as they were.
+//! show them as they were, and an instance undo a call.
 //!
 //! A cell's fields are its content, its status, and the epoch in which it was last written. A
 //! reference's status is its serial number.
@@ -210,6 +210,25 @@ impl Heap {
         entries.map(|entry| self.first_fields(entry)).filter_map(
             move |[logged, content, status]| (logged == cell).then_some((content, status)),
         )
+    }
+
+    /// Puts every cell back as it was when `log` was the end of the history.
+    pub fn undo_since(&mut self, log: Word) {
+        let mut entries = Vec::new();
+        let mut next = log;
+        while next != self.history.end {
+            entries.push(next);
+            next = self.field(next, 3);
+        }
+        for entry in entries.into_iter().rev() {
+            let [cell, content, status] = self.first_fields(entry);
+            if self.is(cell, Kind::Array) {
+                self.restore_buffer(cell, content);
+            } else {
+                self.set_field(cell, CONTENT, content);
+            }
+            self.set_field(cell, STATUS, status);
+        }
     }
 
     #[cold]

@@ -3,7 +3,6 @@
 use crate::code::instruction::Op;
 use crate::code::unit::Unit;
 use crate::engine::make_literal;
-use crate::error::Error;
 use crate::heap::compaction::Extent;
 use crate::heap::value::{Root, Roots, UniqueId, with_roots};
 use crate::heap::word::Word;
@@ -44,6 +43,9 @@ pub type Released = Mutex<Vec<Pin>>;
 /// A root of an isolate.
 #[derive(Clone, Copy)]
 pub struct Pin(usize);
+
+/// The first root keeps the literals of the code.
+const LITERALS: Pin = Pin(0);
 
 /// Swaps an isolate's roots with the thread's until it is dropped.
 struct Mounted<'a>(&'a mut Roots);
@@ -86,7 +88,8 @@ impl Isolate {
         let literals = make_literals(&mut model.state, start);
         // They come first and never die, so no later collection moves them, and all copies can share the code.
         let keeper = model.state.heap.object(Kind::InternalCode, slot, &literals);
-        model.roots.add(Root { word: keeper, owner: None, on_drop: None });
+        let keeper = model.pin_uncounted(keeper);
+        debug_assert_eq!(keeper.0, LITERALS.0);
         model.collect(Extent::Full);
         model.state.code.share();
         let content = fill(&mut model.state);
@@ -105,6 +108,10 @@ impl Isolate {
     /// What it holds counts against the memory limit.
     pub fn pin(&mut self, word: Word) -> Pin {
         Pin(self.roots.add(Root { word, owner: Some(self.id), on_drop: None }))
+    }
+
+    pub(super) fn pin_uncounted(&mut self, word: Word) -> Pin {
+        Pin(self.roots.add(Root { word, owner: None, on_drop: None }))
     }
 
     pub fn pinned(&self, pin: Pin) -> Word {
@@ -157,13 +164,33 @@ impl Isolate {
         })
     }
 
-    fn collect(&mut self, extent: Extent) {
-        self.mount(|state| state.collect(state.top, extent));
+    /// Gives what [`State::collect`] does.
+    pub(super) fn collect(&mut self, extent: Extent) -> usize {
+        let reached = self.mount(|state| state.collect(state.top, extent));
         self.state.trim(IDLE_WORDS);
         self.handles = count_handles(&self.state);
         if extent == Extent::Full {
             (self.live_bytes, self.search_credit) = (self.state.heap.old.bytes, 0);
         }
+        reached
+    }
+
+    /// All that it holds, except what only the heap's history does.
+    pub(super) fn measure_without_log(&mut self) -> usize {
+        self.roots.slots[LITERALS.0].owner = Some(self.id);
+        let held = self.collect(Extent::Full);
+        self.roots.slots[LITERALS.0].owner = None;
+        held
+    }
+
+    pub(super) fn live_bytes(&self) -> usize {
+        self.live_bytes
+    }
+
+    /// It counts the garbage too.
+    #[inline]
+    pub(super) fn may_be_past_limit(&self) -> bool {
+        self.state.heap.old.bytes + self.state.heap.young_bytes() > self.state.budget.max_memory
     }
 
     /// Frees garbage before a wait or after a call, once there is enough of it to pay for that.
@@ -182,42 +209,28 @@ impl Isolate {
         }
     }
 
-    /// Comes before a call. Gives what [`Self::check_growth`] needs.
-    pub fn prepare(&mut self, budget: &Budget) -> usize {
-        self.clear_stacks();
-        self.state.budget.max_memory = budget.max_memory;
-        self.state.expect_lasting_memory(self.live_bytes);
-        self.live_bytes
+    /// Comes before a call.
+    #[inline]
+    pub(super) fn wake(&mut self, max_memory: usize) {
+        self.state.budget.max_memory = max_memory;
+        self.end_runs();
     }
 
-    /// After a call that went well. Many small calls could pass the limit with no collection in any of them.
-    pub fn check_growth(&mut self, live_before: usize) -> Result<(), Error> {
-        let max_memory = with_state(|thread| thread.budget.max_memory);
-        if self.state.heap.old.bytes + self.state.heap.young_bytes() <= max_memory {
-            return Ok(());
-        }
-        self.collect(Extent::Full);
-        if self.live_bytes > max_memory.max(live_before) {
-            Err(with_state(|thread| thread.budget.out_of_memory()))
-        } else {
-            Ok(())
-        }
-    }
-
-    fn clear_stacks(&mut self) {
+    /// Lets go of what the runs of a call held.
+    #[inline]
+    pub fn end_runs(&mut self) {
         self.state.top = 0;
         self.state.frames.clear();
         self.state.handlers.clear();
-    }
-
-    /// Comes after a call, however it ended. It drops the handles that only the call held.
-    pub fn rest(&mut self, ended_well: bool) {
-        self.clear_stacks();
         let released = self
             .released
             .as_ref()
             .map(|pins| std::mem::take(&mut *pins.lock().unwrap_or_else(PoisonError::into_inner)));
         released.into_iter().flatten().for_each(|pin| _ = self.unpin(pin));
+    }
+
+    /// Comes last after a call, however it ended. It drops the handles that only the call held.
+    pub fn rest(&mut self, ended_well: bool) {
         let has_collected = self.state.collector.collections != self.collections;
         self.search_credit = self.search_credit.saturating_add(SEARCH_PER_CALL);
         if self.handles > self.script_handles && self.search_credit >= self.live_bytes {
@@ -238,10 +251,11 @@ impl Isolate {
 
     /// What it can reach, in bytes.
     pub fn measure(&mut self) -> usize {
+        self.end_runs();
         self.rest(true);
-        self.collect(Extent::Full);
+        let held = self.measure_without_log();
         self.collections = self.state.collector.collections;
-        self.live_bytes
+        held
     }
 }
 

@@ -5,6 +5,7 @@
 //! function or a reference crosses as a stand-in. So no `Value` can be used with the wrong heap.
 
 mod call;
+mod ceiling;
 mod crossing;
 mod heap;
 mod small_data;
@@ -12,5 +13,6 @@ mod time_slice;
 mod visit;
 
 pub use call::Call;
+pub use ceiling::Terms;
 pub use heap::{Isolate, Pin};
 pub use visit::Seat;

@@ -19,11 +19,13 @@ pub struct Account {
     foreign_bytes: usize,
     /// Its memory with its stacks, when it was last measured.
     measured_bytes: usize,
+    /// What it may reach besides its limit.
+    excused_bytes: usize,
 }
 
 impl Account {
     pub const fn new() -> Self {
-        Self { run_bytes: 0, foreign_bytes: 0, measured_bytes: 0 }
+        Self { run_bytes: 0, foreign_bytes: 0, measured_bytes: 0, excused_bytes: 0 }
     }
 
     /// After a full collection outside an evaluator. What only Rust holds then may be on its way to the run.
@@ -79,6 +81,7 @@ impl State {
             reached = Some(self.free_garbage(top, extent));
         }
         if let Some(reached) = reached {
+            let reached = reached.saturating_sub(self.collector.account.excused_bytes);
             self.collector.account.foreign_bytes = self.heap.old.bytes.saturating_sub(reached);
             self.collector.account.measured_bytes = reached + self.stack_bytes(top);
         }
@@ -105,14 +108,15 @@ impl State {
         self.tolerated_bytes().saturating_sub(used).max(used / 16)
     }
 
-    /// For a state that lasts from run to run, and has `live_bytes`. If that is past the limit, a run must
-    /// still be able to let go of something, so it is measured only once it has taken a little more.
-    pub fn expect_lasting_memory(&mut self, live_bytes: usize) {
+    /// For a state that lasts from run to run, and has `live_bytes`, of which `excused_bytes` do not count.
+    pub fn expect_lasting_memory(&mut self, live_bytes: usize, excused_bytes: usize) {
         const LEAST_ROOM: usize = 32;
-        let room = self.budget.max_memory.saturating_sub(live_bytes / 2) / 4 / WORD;
+        let counted_bytes = live_bytes.saturating_sub(excused_bytes);
+        let room = self.budget.max_memory.saturating_sub(counted_bytes / 2) / 4 / WORD;
         self.heap.threshold = self.heap.words.len() + room.clamp(LEAST_ROOM, NURSERY);
         self.expect_memory_limit();
         self.collector.account.run_bytes = 0;
+        self.collector.account.excused_bytes = excused_bytes;
     }
 
     /// Makes sure that a run is measured before it can be far past its memory limit.

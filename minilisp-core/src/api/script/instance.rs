@@ -9,7 +9,8 @@ use std::sync::{Mutex, PoisonError};
 /// A [`Script`] that remembers. It has references and arrays of its own, which start as the load left them
 /// and last from call to call. It is `Send`, and the script's memory limit is for all that it holds.
 ///
-/// After an error, a panic or a cancelled call it is still usable, and keeps what was stored until then.
+/// After an error, a panic or a cancelled call it is still usable, and keeps what was stored until then. But once
+/// it is past its memory limit, a call that would leave it with still more is undone.
 ///
 /// ```
 /// let text = "(define health (ref 10)) (define (hit damage) (:= health (- (val health) damage)))";

@@ -4,11 +4,11 @@ use super::Script;
 use crate::api::{Arguments, Error, FromValue, Options, Value, evaluate};
 use crate::heap::functions::{Host, HostContext};
 use crate::heap::word::Word;
-use crate::isolate::{Call, Isolate, Pin, Seat};
+use crate::isolate::{Call, Isolate, Pin, Seat, Terms};
 use crate::reach::Masks;
 use crate::runtime::budget::Budget;
 use crate::runtime::handle_scope::HandleScope;
-use crate::runtime::{State, release};
+use crate::runtime::{State, release, with_state};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll};
 
@@ -35,7 +35,8 @@ pub struct Session<'a, A> {
     /// Until the first poll converts them and makes the call.
     arguments: Option<A>,
     call: Option<Call>,
-    live_before: usize,
+    /// Until the call has been judged.
+    terms: Option<Terms>,
     ended_well: bool,
 }
 
@@ -91,7 +92,7 @@ impl Script {
         let function = function(isolate);
         Session {
             function: isolate.pin(function),
-            live_before: isolate.prepare(&budget),
+            terms: Some(Terms::begin(isolate, budget.max_memory)),
             seat,
             budget,
             masks: self.0.unit.masks(self.0.exports[index], A::__COUNT),
@@ -123,7 +124,7 @@ impl<A: Arguments> Session<'_, A> {
         task: Option<&mut Context<'_>>,
     ) -> Poll<Result<T, Error>> {
         let _handles = HandleScope::open();
-        let Self { seat, budget, function, masks, arguments, call, live_before, .. } = self;
+        let Self { seat, budget, function, masks, arguments, call, terms, .. } = self;
         let polled = budget.govern(|| {
             if let Some(arguments) = arguments.take() {
                 let start =
@@ -132,7 +133,9 @@ impl<A: Arguments> Session<'_, A> {
             }
             let call = call.as_mut().expect("a future is not polled after its end");
             let value = std::task::ready!(call.poll(seat, context, task))?;
-            seat.isolate().check_growth(*live_before)?;
+            if terms.take().is_some_and(|terms| !terms.are_kept(seat.isolate())) {
+                return Poll::Ready(Err(with_state(|thread| thread.budget.out_of_memory())));
+            }
             Poll::Ready(value.to_result(A::__COUNT))
         });
         release();
@@ -148,7 +151,12 @@ impl<A: Arguments> Session<'_, A> {
 impl<A> Drop for Session<'_, A> {
     fn drop(&mut self) {
         self.call.iter_mut().for_each(|call| call.abandon(self.seat));
-        self.seat.isolate().unpin(self.function);
-        self.seat.isolate().rest(self.ended_well);
+        let isolate = self.seat.isolate();
+        isolate.end_runs();
+        if let Some(terms) = self.terms.take() {
+            terms.are_kept(isolate);
+        }
+        isolate.unpin(self.function);
+        isolate.rest(self.ended_well);
     }
 }

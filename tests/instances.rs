@@ -246,3 +246,63 @@ fn lazy_data_that_calls_force_meets_the_same_ceiling() {
     assert!(instance.memory_used() < 40_000, "{}", instance.memory_used());
     assert_eq!(instance.call::<i64>("item", (50,)).unwrap(), 50);
 }
+
+fn lender() -> Script {
+    let text = "
+        (define (loop-of times size)
+          (sum (map (lambda (_) (sum (map (lambda (_) (let (held (range 0 size)) (apply-to (lambda (n) (+ n (head held))))))
+                                          (range 0 100))))
+                    (range 0 (/ times 100)))))
+        (define (make size guard) (let (held (range 0 size)) (lambda (_) (guard, held))))
+        (define (registers size) (let (held (range 0 size)) (begin (register (lambda (_) held)) fail)))
+        (define (nothing _) ())";
+    thread_local!(static REGISTERED: std::cell::RefCell<Vec<Value>> = const { std::cell::RefCell::new(Vec::new()) });
+    Script::builder()
+        .options(|| Options::new().max_memory(1 << 20))
+        .define("apply-to", |function: Value| function.call::<i64>((1,)))
+        .define("register", |function: Value| REGISTERED.with_borrow_mut(|all| all.push(function)))
+        .parse("lender.lisp", text)
+        .unwrap()
+}
+
+#[test]
+fn a_function_that_was_passed_to_rust_is_freed_while_the_call_goes_on() {
+    let rules = lender();
+    for other_items in [0, 1_000_000] {
+        let _other = minilisp! { (range 0 {other_items}) }.eval().unwrap();
+        for (times, size) in [(30_000, 1), (100, 35_000)] {
+            assert_eq!(block_on(rules.call_async::<i64>("loop-of", (times, size))).unwrap(), times);
+            assert_eq!(rules.instance().call::<i64>("loop-of", (times, size)).unwrap(), times);
+        }
+    }
+}
+
+#[test]
+fn a_function_that_rust_has_dropped_is_freed_whatever_else_the_thread_holds() {
+    let _other = minilisp! { (range 0 1_000_000) }.eval().unwrap();
+    let guards = Guards::default();
+    let mut instance = lender().instance();
+    let empty = instance.memory_used();
+    let make = |instance: &mut Instance, size: i64| {
+        instance.call::<Value>("make", (size, guards.make())).unwrap()
+    };
+    drop(make(&mut instance, 1));
+    instance.call::<()>("nothing", ((),)).unwrap();
+    assert_eq!(guards.alive(), 0);
+
+    // These have lived through a collection of the thread's heap.
+    for size in [40_000, 40_000, 40_000, 1] {
+        let function = make(&mut instance, size);
+        let _newer = minilisp! { (range 0 100_000) }.eval().unwrap();
+        drop(function);
+    }
+    assert_eq!(instance.memory_used(), empty);
+    assert_eq!(guards.alive(), 0);
+}
+
+#[test]
+fn functions_that_rust_keeps_meet_a_ceiling_too() {
+    let mut instance = lender().instance();
+    (0..30).for_each(|_| _ = instance.call::<()>("registers", (10_000,)).unwrap_err());
+    assert!(instance.memory_used() < 5 << 19, "{}", instance.memory_used());
+}

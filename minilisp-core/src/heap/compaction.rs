@@ -7,6 +7,10 @@ use super::{External, Generation, Header, Heap, Holds};
 
 const BLOCK: usize = u64::BITS as usize;
 
+/// If a handle and little else survives a young collection, that stays young. Rust has mostly just been given the
+/// handle, and will soon drop it.
+pub const FEW_SURVIVORS: usize = 1024;
+
 /// How much of the heap a collection looks at.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Extent {
@@ -48,6 +52,8 @@ pub struct Compaction<'a> {
     heap: &'a mut Heap,
     scratch: &'a mut Scratch,
     floor: Generation,
+    is_young: bool,
+    has_young_handles: bool,
     /// Nothing below this address moves.
     first_gap: usize,
     pub marked_bytes: usize,
@@ -61,16 +67,18 @@ pub struct Compaction<'a> {
 impl<'a> Compaction<'a> {
     /// Collects the whole heap.
     pub fn full(heap: &'a mut Heap, scratch: &'a mut Scratch, units: usize) -> Self {
+        let has_young_handles =
+            heap.externals[heap.old.externals..].iter().any(External::is_dropped_on_time);
         heap.remembered.clear();
         heap.old = Generation::NONE;
-        Self { live_units: vec![false; units], ..Self::measuring(heap, scratch) }
+        Self { live_units: vec![false; units], has_young_handles, ..Self::measuring(heap, scratch) }
     }
 
     /// Collects what was made since the last collection.
     pub fn young(heap: &'a mut Heap, scratch: &'a mut Scratch) -> Self {
         heap.remembered.sort_unstable();
         heap.remembered.dedup();
-        let mut compaction = Self::above(heap.old, heap, scratch);
+        let mut compaction = Self { is_young: true, ..Self::above(heap.old, heap, scratch) };
         // Only a full collection frees layouts, so the new ones count as alive until then.
         compaction.floor.bytes += compaction.heap.layouts.bytes - compaction.floor.layouts;
         for index in 0..compaction.heap.remembered.len() {
@@ -97,6 +105,8 @@ impl<'a> Compaction<'a> {
             heap,
             scratch,
             floor,
+            is_young: false,
+            has_young_handles: false,
             first_gap: 0,
             marked_bytes: 0,
             marked_handles: 0,
@@ -217,18 +227,32 @@ impl<'a> Compaction<'a> {
         }
         words.truncate(end);
         self.heap.words = words;
-        self.heap.remembered.clear();
-        if !self.live_layouts.is_empty() {
+        if !self.is_young {
             self.heap.layouts.sweep(&self.live_layouts);
         }
+        if self.promotes() {
+            self.promote();
+        }
+        dead
+    }
+
+    /// Whether what has been marked becomes old.
+    pub fn promotes(&self) -> bool {
+        !self.is_young || self.marked_handles == 0 || self.marked_bytes > FEW_SURVIVORS
+    }
+
+    fn promote(&mut self) {
+        if self.marked_handles > 0 && (self.is_young || self.has_young_handles) {
+            self.heap.handle_promotions += 1;
+        }
+        self.heap.remembered.clear();
         self.heap.old = Generation {
-            words: end,
+            words: self.heap.words.len(),
             externals: self.heap.externals.len(),
             text: self.heap.text.len(),
             layouts: self.heap.layouts.bytes,
             bytes: self.floor.bytes + self.marked_bytes,
         };
-        dead
     }
 
     /// The first `whole` blocks have no gap.

@@ -81,6 +81,8 @@ pub struct Heap {
     pub externals: Vec<External>,
     /// Ever, so that a call can tell whether it has made one.
     pub handles_made: u64,
+    /// How many collections may have made a handle old, which only a full one can then free.
+    pub handle_promotions: u64,
     /// The length of `words` from which a collection is due.
     pub threshold: usize,
     /// The characters of all strings.
@@ -103,6 +105,7 @@ impl Heap {
             words: Vec::new(),
             externals: Vec::new(),
             handles_made: 0,
+            handle_promotions: 0,
             threshold: NURSERY,
             text: String::new(),
             indices: positions::Indices::new(),

@@ -1,7 +1,7 @@
 //! One call of a function in an isolate, which can stop to wait or to yield.
 
 use super::crossing::Crossing;
-use super::heap::Pin;
+use super::stand_ins::Pin;
 use super::time_slice::{TimeSlice, Yield};
 use super::visit::{Seat, visit};
 use crate::engine::{Pause, Resumable, Start};
@@ -110,6 +110,7 @@ impl Call {
                     isolate.enter(|state| apply(state, value, arguments, should_yield))?
                 }
                 Next::Resume(run, returned) => {
+                    isolate.after_callout();
                     isolate.enter(|state| run.resume(state, returned, should_yield))?
                 }
                 Next::Await(run, mut future) => {

@@ -4,7 +4,8 @@
 //! add up, one that starts past the limit is on trial: it has the whole limit to work in, so that it can let go of
 //! something, and its stores are undone if it leaves more than it found.
 
-use super::heap::{Isolate, Pin};
+use super::heap::Isolate;
+use super::stand_ins::Pin;
 use crate::heap::compaction::Extent;
 
 /// How a call is judged at its end.
@@ -45,6 +46,7 @@ impl Terms {
     /// them.
     #[inline]
     pub fn are_kept(self, isolate: &mut Isolate) -> bool {
+        isolate.end_runs();
         match self {
             Self::WithinLimit if !isolate.may_be_past_limit() => true,
             Self::WithinLimit => {

@@ -1,8 +1,10 @@
 //! Copies values between an isolate's heap and the thread's.
 
-use super::heap::{Isolate, Pin, Released};
+use super::heap::Isolate;
 use super::small_data::SmallData;
+use super::stand_ins::{Pin, Released};
 use crate::error::Error;
+use crate::heap::compaction::{Extent, FEW_SURVIVORS};
 use crate::heap::functions::{Host, HostContext, HostFunction, SharedHost};
 use crate::heap::handles::AnyHandle;
 use crate::heap::value::{UniqueId, Value};
@@ -111,8 +113,18 @@ impl Crossing {
         // What the isolate holds has been counted there.
         let parcel =
             Parcel::pack(&isolate.state.heap, words, usize::MAX, &mut thread.budget, |_| false)?;
+        if !parcel.behind.is_empty() {
+            if !isolate.can_lend() {
+                return Err(thread.budget.out_of_memory());
+            }
+            // Otherwise the stand-ins would become old together with what the thread has made lately.
+            if !isolate.stand_ins.has_unswept() && thread.heap.young_bytes() > FEW_SURVIVORS / 2 {
+                thread.collect(thread.top, Extent::Young);
+            }
+        }
         let stand_in = |&word: &Word| {
-            let (pin, released) = (isolate.pin(word), isolate.released());
+            let pin = isolate.pin(word);
+            let released = isolate.stand_ins.add(thread.heap.handle_promotions);
             let stand_in = Arc::new(StandIn { isolate: isolate.id, pin, released, crossing: self });
             let Some(parameters) = parameters(&isolate.state.heap, word) else {
                 return thread

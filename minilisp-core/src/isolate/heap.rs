@@ -1,5 +1,6 @@
 //! An isolate's memory: how it is made, entered and kept small.
 
+use super::stand_ins::{Pin, Pressure, StandIns};
 use crate::code::instruction::Op;
 use crate::code::unit::Unit;
 use crate::engine::make_literal;
@@ -10,7 +11,7 @@ use crate::heap::{External, Kind};
 use crate::runtime::budget::Budget;
 use crate::runtime::{State, with_state};
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// The garbage that an isolate may keep while it is at rest.
 const IDLE_GARBAGE: usize = 4 << 10;
@@ -23,8 +24,7 @@ pub struct Isolate {
     pub id: UniqueId,
     pub state: State,
     roots: Roots,
-    /// The pins of the stand-ins that have been dropped, on any thread.
-    released: Option<Arc<Released>>,
+    pub stand_ins: StandIns,
     /// What the last full collection found.
     live_bytes: usize,
     /// The heap's count of handles when it was last made sure that none of them is garbage, and the count of
@@ -37,12 +37,6 @@ pub struct Isolate {
     /// The bytes that calls have paid for since the last full collection.
     search_credit: usize,
 }
-
-pub type Released = Mutex<Vec<Pin>>;
-
-/// A root of an isolate.
-#[derive(Clone, Copy)]
-pub struct Pin(usize);
 
 /// The first root keeps the literals of the code.
 const LITERALS: Pin = Pin(0);
@@ -69,7 +63,7 @@ impl Isolate {
             id,
             state,
             roots,
-            released: None,
+            stand_ins: StandIns::default(),
             live_bytes,
             handles_made,
             collections: 0,
@@ -124,13 +118,30 @@ impl Isolate {
         word
     }
 
-    /// Where a stand-in leaves its pin when it is dropped.
-    pub fn released(&mut self) -> Arc<Released> {
-        self.released.get_or_insert_default().clone()
+    fn pressure(&self) -> Pressure {
+        // Young big integers are left out, since this is asked too often to add them up.
+        let heap = &self.state.heap;
+        let young_bytes =
+            size_of_val(&heap.words[heap.old.words..]) + heap.text.len() - heap.old.text;
+        Pressure::of(heap.old.bytes + young_bytes, self.state.budget.max_memory)
     }
 
-    pub fn has_had_stand_ins(&self) -> bool {
-        self.released.is_some()
+    /// Follows a call of a Rust function, and lets go of the functions that only it was given.
+    #[inline]
+    pub(super) fn after_callout(&mut self) {
+        if self.stand_ins.has_unswept() {
+            self.stand_ins.sweep_young(self.pressure());
+            self.unpin_released();
+        }
+    }
+
+    fn unpin_released(&mut self) {
+        self.stand_ins.take_released().into_iter().for_each(|pin| _ = self.unpin(pin));
+    }
+
+    /// What Rust keeps cannot be undone, so far past the limit it is given no more to keep.
+    pub(super) fn can_lend(&self) -> bool {
+        self.live_bytes / 2 <= self.state.budget.max_memory
     }
 
     /// Does `work` with every `Value` in this heap, so it must not run the user's code or let one out.
@@ -218,19 +229,19 @@ impl Isolate {
 
     /// Lets go of what the runs of a call held.
     #[inline]
-    pub fn end_runs(&mut self) {
+    pub(super) fn end_runs(&mut self) {
         self.state.top = 0;
         self.state.frames.clear();
         self.state.handlers.clear();
-        let released = self
-            .released
-            .as_ref()
-            .map(|pins| std::mem::take(&mut *pins.lock().unwrap_or_else(PoisonError::into_inner)));
-        released.into_iter().flatten().for_each(|pin| _ = self.unpin(pin));
+        if self.stand_ins.have_been_made() {
+            self.stand_ins.sweep_between_calls(self.pressure());
+            self.unpin_released();
+        }
     }
 
     /// Comes last after a call, however it ended. It drops the handles that only the call held.
     pub fn rest(&mut self, ended_well: bool) {
+        self.end_runs();
         let has_collected = self.state.collector.collections != self.collections;
         self.search_credit = self.search_credit.saturating_add(SEARCH_PER_CALL);
         if self.handles > self.script_handles && self.search_credit >= self.live_bytes {
@@ -251,7 +262,7 @@ impl Isolate {
 
     /// What it can reach, in bytes.
     pub fn measure(&mut self) -> usize {
-        self.end_runs();
+        self.stand_ins.sweep_all();
         self.rest(true);
         let held = self.measure_without_log();
         self.collections = self.state.collector.collections;

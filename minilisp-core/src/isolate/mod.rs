@@ -9,10 +9,12 @@ mod ceiling;
 mod crossing;
 mod heap;
 mod small_data;
+mod stand_ins;
 mod time_slice;
 mod visit;
 
 pub use call::Call;
 pub use ceiling::Terms;
-pub use heap::{Isolate, Pin};
+pub use heap::Isolate;
+pub use stand_ins::Pin;
 pub use visit::Seat;

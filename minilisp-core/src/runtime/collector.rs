@@ -25,6 +25,8 @@ pub struct Collector {
     allocated_since_full: usize,
     /// The thread's memory after the last collection between runs.
     resting_bytes: usize,
+    /// Something old has been dropped that should be freed soon, when a full collection was too costly.
+    pub owes_collection: bool,
     /// For tests: collect after every few words.
     pub collects_often: bool,
     pub collections: u64,
@@ -47,6 +49,7 @@ impl Collector {
             live_bytes: 0,
             allocated_since_full: 0,
             resting_bytes: 0,
+            owes_collection: false,
             collects_often: false,
             collections: 0,
             dead: Vec::new(),
@@ -102,6 +105,7 @@ impl State {
         if extent != Extent::Young {
             self.collector.live_bytes = self.old_bytes();
             self.collector.allocated_since_full = 0;
+            self.collector.owes_collection = false;
         }
         reached
     }
@@ -199,6 +203,7 @@ impl State {
         });
         self.stack.iter_mut().for_each(|word| *word = compaction.relocate(*word));
         self.code.for_each_literal(is_young, |word| *word = compaction.relocate(*word));
+        let has_promoted = compaction.promotes();
         if !is_young {
             let live_units = compaction.live_units;
             let running = self.frames.iter().map(|frame| frame.site as usize);
@@ -206,7 +211,9 @@ impl State {
                 .dead
                 .extend(self.code.sweep(live_units, running).into_iter().map(Dead::Settings));
         }
-        self.code.age_literals();
+        if has_promoted {
+            self.code.age_literals();
+        }
         run_bytes
     }
 
@@ -280,13 +287,28 @@ impl State {
         !self.heap.externals.is_empty() || self.heap.words.len() > SLACK / WORD
     }
 
+    /// Counts so many bytes of other work towards the cost of a full collection.
+    pub fn pay_for_collection(&mut self, bytes: usize) {
+        self.collector.allocated_since_full =
+            self.collector.allocated_since_full.saturating_add(bytes);
+    }
+
+    pub fn can_afford_full(&self) -> bool {
+        self.heap.old.bytes <= (SLACK / 4).saturating_add(self.collector.allocated_since_full)
+    }
+
     /// Collects between runs. Asked for the young, it goes on to the rest if no Rust function has died,
     /// and the rest is small or recent allocation has paid for it.
     pub(super) fn collect_at_rest(&mut self, extent: Extent) {
         if extent == Extent::Young {
-            self.collect(self.top, extent);
-            let affordable = SLACK / 4 + self.collector.allocated_since_full;
-            if !self.collector.dead.is_empty() || self.heap.old.bytes > affordable {
+            if self.heap.externals.len() > self.heap.old.externals {
+                self.collect(self.top, extent);
+                if !self.collector.dead.is_empty() {
+                    return;
+                }
+            }
+            if !self.can_afford_full() {
+                self.collector.owes_collection = true;
                 return;
             }
         }

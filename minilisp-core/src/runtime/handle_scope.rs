@@ -8,6 +8,7 @@ use crate::heap::compaction::Extent;
 /// something still holds it.
 pub struct HandleScope {
     handles_made: u64,
+    handle_promotions: u64,
     collections: u64,
     /// Inside a run it leaves the work to that run's scope, since a callback may be called very often.
     is_callback: bool,
@@ -29,6 +30,7 @@ impl HandleScope {
     fn new(state: &State, is_callback: bool) -> Self {
         Self {
             handles_made: state.heap.handles_made,
+            handle_promotions: state.heap.handle_promotions,
             collections: state.collector.collections,
             is_callback,
         }
@@ -40,9 +42,14 @@ impl HandleScope {
             return;
         }
         with_state(|state| {
-            // A collection on the way may have made them old.
-            let are_young = state.collector.collections == self.collections;
-            state.collect(state.top, if are_young { Extent::Young } else { Extent::Full });
+            // A collection on the way may have made them old, or a cell of the call that holds one.
+            let has_collected = state.collector.collections != self.collections;
+            let may_be_held_by_old = has_collected && !state.heap.remembered.is_empty();
+            let may_be_old = state.heap.handle_promotions != self.handle_promotions;
+            state.collect(
+                state.top,
+                if may_be_old || may_be_held_by_old { Extent::Full } else { Extent::Young },
+            );
         });
     }
 }

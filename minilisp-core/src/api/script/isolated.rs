@@ -69,7 +69,7 @@ impl Script {
         };
         let result = self.session(&mut seat, index, thaw, arguments).finish(context).await;
         // A stand-in that Rust has kept must not reach a later call, and lazy data may have grown to the limit.
-        if result.is_ok() && !seat.isolate().has_had_stand_ins() {
+        if result.is_ok() && !seat.isolate().stand_ins.have_been_made() {
             let mut idle = lock(&self.0.isolates.idle);
             if idle.len() < MAX_IDLE {
                 idle.push((seat, shared));
@@ -152,7 +152,6 @@ impl<A> Drop for Session<'_, A> {
     fn drop(&mut self) {
         self.call.iter_mut().for_each(|call| call.abandon(self.seat));
         let isolate = self.seat.isolate();
-        isolate.end_runs();
         if let Some(terms) = self.terms.take() {
             terms.are_kept(isolate);
         }

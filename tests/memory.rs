@@ -1,7 +1,8 @@
 //! Memory, as the allocator sees it. Each test counts its own thread.
 
-use minilisp::{Interpreter, Options, Pragma, minilisp};
+use minilisp::{Interpreter, Options, Pragma, Script, minilisp};
 use minilisp_core::test_support;
+use minilisp_test_support::polling::block_on;
 
 /// The most bytes that `work` has allocated at once.
 fn peak(work: impl FnOnce()) -> u64 {
@@ -107,4 +108,47 @@ fn data_that_is_shared_in_two_ways_is_compared_in_linear_time_and_memory() {
     let program = minilisp::Program::parse(text).unwrap();
     let compare = || assert_eq!(program.eval_with(options).unwrap().to_string(), "(#t, -1, 1)");
     assert!(peak(compare) < 4 << 20);
+}
+
+#[test]
+fn first_calls_of_many_scripts_share_their_collections() {
+    let is_shared = |work: &mut dyn FnMut()| {
+        let before = test_support::collections();
+        work();
+        test_support::collections() - before < 150
+    };
+    let state = std::sync::Arc::new(1);
+    let text = "(define (f n) (string-length (str (g n) long)))";
+    let builder = Script::builder()
+        .options(|| Options::new().max_memory(100_000))
+        .define("long", "x".repeat(2_000))
+        .define("g", move |n: i64| n + *state);
+    let mut scripts: Vec<_> =
+        (0..1_500).map(|_| builder.parse("tenant.lisp", text).unwrap()).collect();
+    let call = |script: &Script| assert_eq!(script.call::<i64>("f", (1,)).unwrap(), 2_001);
+    assert!(is_shared(&mut || scripts.iter().for_each(call)));
+    assert!(is_shared(&mut || scripts.iter().for_each(call)));
+    assert!(is_shared(&mut || scripts.clear()));
+}
+
+#[test]
+fn a_script_that_is_dropped_elsewhere_leaves_a_thread_whatever_calls_that_makes() {
+    let other = Script::builder().parse("other.lisp", "(define (f n) n)").unwrap();
+    let calls: [&dyn Fn() -> Result<i64, minilisp::Error>; 3] =
+        [&|| other.call("f", (1,)), &|| block_on(other.call_async("f", (1,))), &|| {
+            other.instance().call("f", (1,))
+        }];
+    let _unrelated = minilisp::Value::new([1, 2]);
+    for call in calls {
+        let captured = std::sync::Arc::new(1);
+        let held = captured.clone();
+        let text = "(define table (range 0 100000)) (define (f n) (g (nth n table)))";
+        let script =
+            Script::builder().define("g", move |n: i64| n + *held).parse("big.lisp", text).unwrap();
+        assert_eq!(script.call::<i64>("f", (2,)).unwrap(), 3);
+        std::thread::spawn(move || drop(script)).join().unwrap();
+        assert_eq!(call().unwrap(), 1);
+        assert_eq!(std::sync::Arc::strong_count(&captured), 1);
+        assert!(test_support::live_bytes() < 10_000);
+    }
 }

@@ -80,7 +80,32 @@ pub fn run() -> Outcome<()> {
             2.0 * one / two
         );
     }
+    let [few, many] = [first_calls(800)?, first_calls(8_000)?];
+    println!(
+        "a thread's first calls of 800 scripts take {:.1} ms, and of 8,000 {:.1} times as long",
+        1e3 * few,
+        many / few
+    );
     Ok(())
+}
+
+/// The seconds that a new thread takes to call each of so many scripts once.
+fn first_calls(count: usize) -> Outcome<f64> {
+    let text =
+        |tenant| format!("(define rates [{tenant}, 2, 3]) (define (fee n) (+ n (sum rates)))");
+    let load = |tenant| Script::builder().parse("tenant.lisp", &text(tenant));
+    let scripts = (0..count).map(load).collect::<Result<Vec<_>, _>>()?;
+    let call_all = || {
+        let fees = || {
+            Ok(scripts
+                .iter()
+                .map(|script| script.call::<i64>("fee", (1,)))
+                .sum::<Result<i64, _>>()?)
+        };
+        timed(fees).ok().map(|(_, seconds)| seconds)
+    };
+    let round = |_| std::thread::scope(|scope| scope.spawn(call_all).join().ok()?);
+    Ok(median((0..9).map(round).collect::<Option<_>>().ok_or("a call failed")?))
 }
 
 /// The time of the slowest thread, each of which makes all the calls. Loading is not counted.

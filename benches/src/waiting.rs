@@ -88,7 +88,10 @@ pub fn run() -> Outcome<()> {
 
     let mut spin = pin!(script.call_async::<()>("spin", ((),)));
     let slices = (0..99).map(|_| Ok(timed(|| Ok(poll_once(spin.as_mut())))?.1));
-    println!("a call that only computes yields after {:.0} µs", 1e6 * median(slices.collect::<Outcome<_>>()?));
+    println!(
+        "a call that only computes yields after {:.0} µs",
+        1e6 * median(slices.collect::<Outcome<_>>()?)
+    );
     for name in ["spin", "compare-lists", "sort-lists"] {
         let mut delays = timer_delays(&script, name)?;
         delays.sort_by(f64::total_cmp);
@@ -110,7 +113,10 @@ fn measure_overshoot() -> Outcome<()> {
         let function = Program::parse(source)?.eval()?;
         let call = || Ok(function.call_with::<Value>((&text,), Options::new().timeout(TIMEOUT)));
         let (_, seconds) = timed(call)?;
-        println!("`{source}` of 30 million `é` ends {:.0} ms after it starts, with a timeout of {TIMEOUT:?}", 1e3 * seconds);
+        println!(
+            "`{source}` of 30 million `é` ends {:.0} ms after it starts, with a timeout of {TIMEOUT:?}",
+            1e3 * seconds
+        );
     }
     Ok(())
 }

@@ -61,6 +61,11 @@ pub fn live_bytes() -> usize {
     })
 }
 
+/// How often this thread's heap has been collected.
+pub fn collections() -> u64 {
+    with_state(|state| state.collector.collections)
+}
+
 /// How often this thread has started an evaluator. Native code starts none.
 pub fn runs_started() -> u64 {
     with_state(|state| state.runs_started)

@@ -297,6 +297,12 @@ impl State {
         self.heap.old.bytes <= (SLACK / 4).saturating_add(self.collector.allocated_since_full)
     }
 
+    /// Notes that so many bytes of data and code have become garbage, and says whether to free them now.
+    pub(super) fn expect_garbage(&mut self, bytes: usize) -> bool {
+        self.pay_for_collection(bytes.saturating_mul(4));
+        self.old_bytes() <= TINY_HEAP.saturating_add(self.collector.allocated_since_full)
+    }
+
     /// Collects between runs. Asked for the young, it goes on to the rest if no Rust function has died,
     /// and the rest is small or recent allocation has paid for it.
     pub(super) fn collect_at_rest(&mut self, extent: Extent) {

@@ -228,6 +228,17 @@ fn free_everything(runtime: &Runtime) {
     }
 }
 
+/// Drops a value that alone holds so many bytes of data and code, which pay towards freeing them.
+pub fn discard(value: Value, bytes: usize) {
+    let is_worth_it = RUNTIME.with(|runtime| {
+        runtime.state.try_borrow_mut().is_ok_and(|mut state| state.expect_garbage(bytes))
+    });
+    if is_worth_it {
+        with_roots(|roots| roots.requested = roots.requested.max(Some(Extent::Full)));
+    }
+    drop(value);
+}
+
 /// Collects from outside an evaluator.
 pub fn collect_now() {
     with_state(|state| state.collect_at_rest(Extent::Full));

@@ -192,6 +192,7 @@ impl ScriptBuilder {
             types,
             settings,
             isolates: Default::default(),
+            holders: Default::default(),
         })))
     }
 }

@@ -1,6 +1,6 @@
 //! A script's calls in an isolate: those of an instance, and those that can wait.
 
-use super::Script;
+use super::{Script, thread_copies};
 use crate::api::{Arguments, Error, FromValue, Options, Value, evaluate};
 use crate::heap::functions::{Host, HostContext};
 use crate::heap::word::Word;
@@ -87,6 +87,7 @@ impl Script {
         function: impl FnOnce(&mut Isolate) -> Word,
         arguments: A,
     ) -> Session<'a, A> {
+        thread_copies::free_dropped();
         let budget = Budget::new(Options((self.0.settings)()).detached().0, None);
         let isolate = seat.isolate();
         let function = function(isolate);

@@ -69,6 +69,7 @@ struct Loaded {
     types: Option<Mutex<(Environment, Core)>>,
     settings: SettingsFactory,
     isolates: isolated::Isolates,
+    holders: thread_copies::Holders,
 }
 
 impl Script {

@@ -2,13 +2,15 @@
 
 use super::from_value::{Level, build_apart};
 use super::maps::scanned;
-use super::to_value::Conversion;
+use super::to_value::{Conversion, PAIR_BYTES};
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
+use crate::library::dictionaries::BRANCH_BYTES;
 use crate::library::{Context, order};
 use crate::native::{self, View};
 use crate::reach::Key;
 use crate::runtime::budget::Budget;
+use crate::runtime::intake;
 use minilisp_syntax::types::Shape;
 use minilisp_syntax::types::usage::name_key;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -75,10 +77,14 @@ impl<T: FromValue> FromValue for Option<T> {
 }
 
 fn dictionary<'a, K: ToValue + 'a, V: ToValue + 'a>(
-    entries: impl Iterator<Item = (&'a K, &'a V)>,
+    entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
     conversion: &mut Conversion<'a>,
 ) -> Value {
+    if !intake::admits(entries.len().saturating_mul(BRANCH_BYTES)) {
+        return Value::UNIT;
+    }
     let entries: Vec<_> = entries
+        .take_while(|_| !intake::has_stopped())
         .map(|(key, value)| {
             (
                 conversion.whole(key),
@@ -106,9 +112,13 @@ fn from_dictionary<K: FromValue, V: FromValue, Map: FromIterator<(K, V)>>(
 
 /// In the order of data, so that a hash set gives the same list every time.
 fn sorted<'a, T: ToValue + 'a>(
-    items: impl Iterator<Item = &'a T>,
+    items: impl ExactSizeIterator<Item = &'a T>,
     conversion: &mut Conversion<'a>,
 ) -> Value {
+    if !intake::admits(items.len().saturating_mul(PAIR_BYTES)) {
+        return Value::UNIT;
+    }
+    let items = items.take_while(|_| !intake::has_stopped());
     let items: Vec<_> = items.map(|item| conversion.whole(item)).collect();
     Value::make(|heap| {
         let words: Vec<_> = items.iter().map(Value::word).collect();

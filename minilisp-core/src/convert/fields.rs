@@ -86,7 +86,7 @@ pub fn argument<T: ToValue>(data: &T) -> Argument<'_, T> {
     Argument {
         data,
         converter: <Field<T> as PlainField<T>>::converter(),
-        convert: |data, mask| Conversion::masked(data, mask),
+        convert: |data, mask| Conversion::for_run(data, mask),
     }
 }
 

@@ -11,6 +11,7 @@ mod handle;
 pub mod host;
 pub mod maps;
 mod outcome;
+mod scalars;
 #[cfg(feature = "serde")]
 mod serde;
 pub mod splice;

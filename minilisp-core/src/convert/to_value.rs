@@ -6,7 +6,7 @@ use crate::heap::layouts::StaticLayout;
 use crate::heap::word::Word;
 use crate::native::{Context, View};
 use crate::reach::{Key, Mask};
-use crate::runtime::with_state;
+use crate::runtime::{intake, with_state};
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::types::Shape;
 
@@ -63,7 +63,7 @@ pub trait ToValue {
         (**reference).__view(context)
     }
 
-    /// Whether it has no parts and cannot fail, so that `to_value` is all there is to do.
+    /// Whether it is small, has no parts and cannot fail, so that `to_value` is all there is to do.
     #[doc(hidden)]
     #[inline]
     #[must_use]
@@ -81,6 +81,9 @@ pub trait ToValue {
 
 /// How deep a conversion recurses before it puts the rest off.
 const MAX_DEPTH: usize = 24;
+
+/// What an item of a list takes at least.
+pub(super) const PAIR_BYTES: usize = 2 * size_of::<Word>();
 
 /// Fills in an object that was left blank.
 type Postponed<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
@@ -117,6 +120,19 @@ impl<'a> Conversion<'a> {
         }
     }
 
+    /// As [`Self::masked`], under the limits of the run that is to have the value.
+    ///
+    /// # Errors
+    /// As [`Self::masked`], or Limit.
+    #[inline(always)]
+    pub fn for_run<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
+        if T::__is_scalar() && !mask.is_unread() {
+            Ok(data.to_value())
+        } else {
+            intake::within_limits(|| Self::run(data, mask))
+        }
+    }
+
     #[inline]
     fn run<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
         let mut conversion = Self::default();
@@ -124,6 +140,7 @@ impl<'a> Conversion<'a> {
         while let Some(fill) = conversion.postponed.pop() {
             fill(&mut conversion);
         }
+        intake::check()?;
         conversion.failure.map_or(Ok(value), Err)
     }
 
@@ -135,7 +152,7 @@ impl<'a> Conversion<'a> {
 
     #[inline]
     fn under(&mut self, mask: Mask<'a>, convert: impl FnOnce(&mut Self) -> Value) -> Value {
-        if mask.is_unread() {
+        if mask.is_unread() || intake::has_stopped() {
             return Value::hold(Word::ABSENT);
         }
         let outer = std::mem::replace(&mut self.mask, mask);
@@ -227,12 +244,16 @@ impl<'a> Conversion<'a> {
             let first = conversion.part(Key::HEAD, |conversion| convert(first, conversion));
             let (mut mask, mut rest) = (conversion.mask.part(Key::TAIL), Vec::new());
             while !mask.is_unread()
+                && (rest.len() % 1024 != 1023 || intake::admits(rest.len() * PAIR_BYTES))
                 && let Some(item) = items.next()
             {
                 rest.push(
                     conversion.under(mask.part(Key::HEAD), |conversion| convert(item, conversion)),
                 );
                 mask = mask.part(Key::TAIL);
+            }
+            if intake::has_stopped() {
+                rest.clear();
             }
             let end = if mask.is_unread() { Word::ABSENT } else { Word::NIL };
             [

@@ -1,11 +1,12 @@
 //! Making a value, looking into it, and printing it.
 
-use super::to_value::{Conversion, error_as_value};
+use super::to_value::{Conversion, PAIR_BYTES, error_as_value};
 use super::{Embed, Error, FromValue, ToValue};
 use crate::heap::value::Value;
 use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::budget::Budget;
+use crate::runtime::intake;
 use crate::runtime::print::{abbreviate_to, print_within};
 use dashu_int::IBig;
 use std::fmt;
@@ -161,7 +162,13 @@ impl Value {
 }
 
 pub(super) fn converted(items: impl IntoIterator<Item: ToValue>) -> Result<Vec<Value>, Error> {
-    items.into_iter().map(|item| Conversion::of(&item)).collect()
+    let convert = |(index, item)| {
+        if index % 1024 == 1023 && !intake::admits(index * PAIR_BYTES) {
+            intake::check()?;
+        }
+        Conversion::of(&item)
+    };
+    items.into_iter().enumerate().map(convert).collect()
 }
 
 impl fmt::Display for Value {

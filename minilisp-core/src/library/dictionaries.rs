@@ -9,7 +9,7 @@ use crate::heap::word::Word;
 use crate::primitives::empty_list;
 use std::cmp::Ordering;
 
-const BRANCH_BYTES: usize = 40;
+pub const BRANCH_BYTES: usize = 40;
 
 /// (dict pairs)
 pub fn dict(context: &mut Context<'_>, pairs: Word) -> Outcome {

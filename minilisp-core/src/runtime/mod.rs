@@ -10,6 +10,7 @@ mod collector;
 pub mod deep_force;
 pub mod frozen;
 pub mod handle_scope;
+pub mod intake;
 pub mod io;
 mod memory_limit;
 pub mod print;
@@ -111,14 +112,6 @@ impl State {
     pub fn start_run(&mut self) -> RunId {
         self.runs_started += 1;
         RunId(self.runs_started)
-    }
-
-    /// Collects if it is time, from outside an evaluator: all values must be in a `Value`.
-    #[inline]
-    pub fn collect_if_due(&mut self) {
-        if self.heap.is_full() {
-            self.collect(self.top, self.extent_due());
-        }
     }
 
     /// The engine's frames that count against the budget.

@@ -6,6 +6,7 @@ use crate::convert::to_value::Conversion;
 use crate::error::Error;
 use crate::heap::functions::HostFuture;
 use crate::heap::value::Value;
+use crate::reach::Mask;
 use std::marker::PhantomData;
 
 type BoxedError = Box<dyn std::error::Error + Send + Sync>;
@@ -32,7 +33,7 @@ impl<T: ToValue> Returned<Plain> for T {
 
     #[inline]
     fn into_result(self) -> Result<Value, Error> {
-        Conversion::of(&self)
+        Conversion::for_run(&self, Mask::default())
     }
 }
 
@@ -42,7 +43,7 @@ impl<T: ToValue, E: HostError, R: IsResult<T, E>> Returned<Fallible<T, E>> for R
     #[inline]
     fn into_result(self) -> Result<Value, Error> {
         match self.result() {
-            Ok(data) => Conversion::of(&data),
+            Ok(data) => Conversion::for_run(&data, Mask::default()),
             Err(error) => Err(Error::from_host("a Rust function failed", error.boxed())),
         }
     }

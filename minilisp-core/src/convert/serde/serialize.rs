@@ -2,9 +2,11 @@
 
 use super::failure::Failure;
 use crate::convert::from_value::Level;
+use crate::convert::to_value::PAIR_BYTES;
 use crate::convert::{ToValue, Value};
 use crate::heap::word::Word;
 use crate::reach::{Key, Mask};
+use crate::runtime::intake;
 use minilisp_syntax::reader::as_label;
 use serde::ser::{self, Serialize};
 
@@ -19,6 +21,7 @@ fn nested<T: Serialize + ?Sized>(data: &T, mask: Mask<'_>) -> Made {
     if mask.is_unread() {
         return Ok(Value::hold(Word::ABSENT));
     }
+    intake::check()?;
     let _level = Level::enter(0)?;
     to_value(data, mask)
 }
@@ -56,6 +59,9 @@ impl<'a> Compound<'a> {
     }
 
     fn push<T: Serialize + ?Sized>(&mut self, part: &T, mask: Mask<'_>) -> Result<(), Failure> {
+        if !mask.is_unread() && self.parts.len() % 1024 == 1023 {
+            intake::admits(self.parts.len() * PAIR_BYTES);
+        }
         self.parts.push(nested(part, mask)?);
         Ok(())
     }

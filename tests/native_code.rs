@@ -139,6 +139,42 @@ fn loops_take_no_stack_and_deep_recursion_goes_to_the_engine() {
     small_thread.spawn(work).unwrap().join().unwrap();
 }
 
+/// Does `work` on a thread that has used all of its stack but about 64 KiB.
+fn with_little_stack(stack_size: usize, work: fn()) {
+    fn descend(start: usize, bytes: usize, work: fn()) {
+        let frame = std::hint::black_box([0u8; 512]);
+        if start.saturating_sub(frame.as_ptr() as usize) < bytes {
+            descend(start, bytes, work)
+        } else {
+            work()
+        }
+        std::hint::black_box(&frame);
+    }
+    let thread = std::thread::Builder::new().stack_size(stack_size).spawn(move || {
+        let start = 0u8;
+        // The top of the stack has the thread's own variables.
+        descend(&raw const start as usize, stack_size - (64 << 10) - (12 << 10), work);
+    });
+    thread.unwrap().join().unwrap();
+}
+
+#[test]
+fn recursion_is_safe_on_any_stack_with_64_kib_free() {
+    let work = || {
+        assert_eq!(natively(|| depth(20)), 20);
+        assert_eq!(on_engine(|| depth(100_000)).unwrap(), 100_000);
+        let nest = |inner, _| Expr::Add(Box::new(inner), Box::new(Expr::Number(1)));
+        assert_eq!(evaluate(&(0..100).fold(Expr::Number(0), nest)).unwrap(), Some(100));
+    };
+    for stack_size in [80 << 10, 128 << 10, 512 << 10, 2 << 20] {
+        with_little_stack(stack_size, work);
+    }
+    for stack_size in [128 << 10, 256 << 10, 512 << 10] {
+        let deep = || assert_eq!(depth(100_000).unwrap(), 100_000);
+        std::thread::Builder::new().stack_size(stack_size).spawn(deep).unwrap().join().unwrap();
+    }
+}
+
 #[test]
 fn a_long_integer_goes_to_the_engine() {
     assert_eq!(natively(|| factorial_mod(20)), 2_432_902_008_176_640_000 % 1_000_003);

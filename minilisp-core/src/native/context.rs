@@ -1,26 +1,19 @@
 //! The memory and the stack of one native call.
 
+use super::stack;
 use bumpalo::Bump;
 use std::cell::Cell;
 
 /// Nothing is freed before the call or a turn of a loop ends, so this is well below the default limit.
 const MAX_MEMORY: usize = if cfg!(target_arch = "wasm32") { 1 << 26 } else { 1 << 28 };
 
-/// A quarter of what Rust gives a thread. WebAssembly has a second stack that no address measures.
-const MAX_STACK: usize = if cfg!(target_family = "wasm") { 1 << 16 } else { 1 << 19 };
-
 pub struct Context {
     pub(super) arena: Bump,
-    /// The stack grows downwards, and may go as far as this address.
-    stack_floor: usize,
+    /// Where the call started, and the address down to which the stack is known to have room.
+    stack_top: usize,
+    stack_floor: Cell<usize>,
     /// What [`Self::charge`] may still take.
     allowance: Cell<usize>,
-}
-
-#[inline(always)]
-fn stack_address() -> usize {
-    let local = std::mem::MaybeUninit::<u8>::uninit();
-    local.as_ptr() as usize
 }
 
 impl Context {
@@ -30,21 +23,35 @@ impl Context {
         if crate::runtime::is_governed() {
             None
         } else {
-            Some(Self::new(MAX_MEMORY, stack_address().saturating_sub(MAX_STACK)))
+            let top = stack::address();
+            Some(Self::new(MAX_MEMORY, top, top.saturating_sub(stack::GRANTED)))
         }
     }
 
     #[inline]
-    fn new(max_memory: usize, stack_floor: usize) -> Self {
+    fn new(max_memory: usize, stack_top: usize, stack_floor: usize) -> Self {
         let arena = Bump::new();
         arena.set_allocation_limit(Some(max_memory));
-        Self { arena, stack_floor, allowance: Cell::new(MAX_MEMORY) }
+        Self {
+            arena,
+            stack_top,
+            stack_floor: Cell::new(stack_floor),
+            allowance: Cell::new(MAX_MEMORY),
+        }
     }
 
     /// Comes first in a function that may recurse.
     #[inline]
     pub fn check_stack(&self) -> Option<()> {
-        if stack_address() > self.stack_floor { Some(()) } else { None }
+        if stack::address() > self.stack_floor.get() { Some(()) } else { self.find_more_stack() }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_more_stack(&self) -> Option<()> {
+        let floor = stack::floor(self.stack_top).filter(|&floor| floor < stack::address())?;
+        self.stack_floor.set(floor);
+        Some(())
     }
 
     /// Counts bytes outside the arena: those of a result, or those that the engine would not have to scan.
@@ -87,7 +94,7 @@ pub struct Scratch {
 impl Scratch {
     #[inline]
     pub fn new(outer: &Context) -> Self {
-        Self { context: Context::new(0, outer.stack_floor), turns: 0 }
+        Self { context: Context::new(0, outer.stack_top, outer.stack_floor.get()), turns: 0 }
     }
 
     /// The context for the next turn. A short loop stays in the outer one, and so needs no block of its own.

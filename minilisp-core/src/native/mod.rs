@@ -13,6 +13,7 @@ mod made;
 mod numbers;
 mod order;
 mod print;
+mod stack;
 pub mod strings;
 mod view;
 

@@ -9,7 +9,7 @@ use crate::primitives::on_short;
 use minilisp_syntax::ast::Binary;
 
 impl<W: Window + ?Sized> Executor<'_, W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn binary(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
         let a = self.get(a);
         if let Some(value) = a.immediate(op, b) {
@@ -22,7 +22,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn add(&mut self, to: Register, a: Register, b: Word) -> Flow {
         let Some(sum) = self.get(a).immediate(Binary::Add, b) else {
             unlikely();
@@ -43,7 +43,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// For a value that is mostly tested or added next.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_and_use(&mut self, to: Register, value: Word) -> Flow {
         self.set(to, value);
         match *self.peek() {
@@ -58,7 +58,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn remainder(&mut self, to: Register, a: Word, b: Word) -> Flow {
         match a.immediate(Binary::Mod, b) {
             Some(value) => self.set_and_use(to, value),
@@ -67,7 +67,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// `test` is what `holds` means for two small integers.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn jump_if(
         &mut self,
         a: Register,
@@ -83,7 +83,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// As [`Self::jump_if`], after a constant that fits in no instruction, and so is probably a float.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn jump_if_floats(
         &mut self,
         a: Register,
@@ -98,7 +98,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn by_power_of_two(&mut self, to: Register, op: Binary, a: Word, bits: u8) -> Flow {
         match if op == Binary::Div { a.shift(bits) } else { a.mask(bits) } {
             Some(value) if op == Binary::Mod => self.set_and_use(to, value),
@@ -107,7 +107,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn on_other_numbers(&mut self, to: Register, op: Binary, a: Word, b: Word) -> Flow {
         unlikely();
         let value = on_short(self.heap, self.budget.max_integer_bits, op, a, b);
@@ -115,7 +115,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// `None` for NaN, and for what cannot be compared quickly.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn holds(&self, a: Word, holds: Orderings, b: Word) -> Option<bool> {
         if let Some(value) = a.compare(holds, b) {
             return Some(value);
@@ -127,12 +127,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn compare(&mut self, to: Register, a: Register, holds: Orderings, b: Word) -> Flow {
         self.set(to, Word::boolean(common!(self, self.holds(self.get(a), holds, b))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn branch_if(
         &mut self,
         a: Register,
@@ -143,7 +143,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.branch(common!(self, self.holds(self.get(a), holds, b)), target)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn attempt(&mut self, to: Register, op: Binary, a: Register, b: Word) -> Flow {
         let (a, b) = (self.heap.peek_value(self.get(a)), self.heap.peek_value(b));
         let value = match op {
@@ -154,7 +154,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.attempted(to, value.unwrap_or_else(|| attempt_any(op, a, b)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn attempted(&mut self, to: Register, value: Word) -> Flow {
         self.set(to, value);
         match *self.peek() {

@@ -5,13 +5,13 @@ use super::{Executor, Flow, Stop, common};
 use crate::code::instruction::{Op, Register};
 
 impl<W: Window + ?Sized> Executor<'_, W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn array_get(&mut self, to: Register, index: Register, array: Register) -> Flow {
         self.set(to, common!(self, self.heap.array_get(self.get(index), self.get(array))))
     }
 
     /// A run of reads, and the test or the product that ends it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn items(
         &mut self,
         mut to: Register,
@@ -38,7 +38,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn array_set(&mut self, index: Register, item: Register, array: Register) -> Flow {
         let [index, item, array] = [index, item, array].map(|register| self.get(register));
         common!(self, self.heap.array_set(index, item, array));

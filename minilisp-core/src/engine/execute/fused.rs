@@ -10,7 +10,7 @@ use minilisp_syntax::ast::Binary;
 
 impl<W: Window + ?Sized> Executor<'_, W> {
     /// Moves mostly set up a call or a turn, and a test for that is cheaper than a dispatch.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn moves<const N: usize>(&mut self, moves: [[Byte; 2]; N]) -> Flow {
         for [to, from] in moves {
             self.set(to.into(), self.get(from.into()));
@@ -18,7 +18,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.skip_over(N - 1).then_call()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn then_call(&mut self) -> Flow {
         match *self.peek() {
             Op::CallKnown { to, window, target } => self.skip().call_known(to, window, target),
@@ -33,7 +33,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn tail_then_turn(&mut self, to: Register, list: Word) -> Flow {
         self.set(to, self.heap.word_at(common!(self, list.as_pair()) + 1));
         match *self.peek() {
@@ -49,7 +49,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn constant_then(&mut self, to: Register, value: Word) -> Flow {
         self.set(to, value);
         match *self.peek() {
@@ -68,7 +68,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn captured_then(&mut self, to: Register, value: Word) -> Flow {
         self.set(to, value);
         match *self.peek() {
@@ -81,7 +81,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn field_of(
         &mut self,
         to: Register,
@@ -102,7 +102,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, self.heap.field(record, common!(self, self.heap.place_of(record, label))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_field_of(
         &mut self,
         record: Word,
@@ -119,14 +119,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set_field(record, label, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn unpair(&mut self, to: Register, pair: Word) -> Flow {
         let (first, second) = common!(self, self.heap.unpair(pair));
         self.set(to, first);
         self.skip().set(to + 1, second)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn projections(&mut self, to: Register, tuple: Word, count: u32) -> Flow {
         match self.heap.header(tuple) {
             None if count == 2 => self.unpair(to, tuple),
@@ -137,7 +137,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn parts(&mut self, to: Register, whole: Word, count: u32) -> Flow {
         let parts = &self.heap.words[whole.address() + 1..][..count as usize];
         for (&part, to) in parts.iter().zip(to..) {
@@ -147,7 +147,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         Flow::Next
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn multiply_add(
         &mut self,
         subtracts: bool,
@@ -166,7 +166,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn products(
         &mut self,
         subtracts: bool,
@@ -188,7 +188,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn jump_with_head(&mut self, to: Register, list: Word, target: Target) -> Flow {
         let Some(at) = list.as_pair() else {
             return if list == Word::NIL { Flow::Next } else { self.stop(Stop::Slow) };
@@ -197,7 +197,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.jump(target)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn loop_while(
         &mut self,
         a: Byte,
@@ -217,7 +217,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// On the last turn, or out of fuel, it only adds, and leaves the rest to the `LoopWhile` after it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn count(
         &mut self,
         counter: Byte,
@@ -237,7 +237,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.binary(counter.into(), Binary::Add, counter.into(), step)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn loop_while_pair(&mut self, list: Word, test: u32, body: Target) -> Flow {
         if !self.take_step() {
             return self.stop(Stop::Poll);
@@ -245,7 +245,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         if list.as_pair().is_some() { self.jump(body) } else { self.leave_loop(body - test) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn loop_with_head(&mut self, to: Byte, list: Word, test: u32, body: Target) -> Flow {
         if !self.take_step() {
             return self.stop(Stop::Poll);
@@ -256,14 +256,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// A real branch, which the processor predicts; a choice of target would have to wait for the test.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn leave_loop(&mut self, test: Target) -> Flow {
         unlikely();
         self.jump(test)
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn sum(a: Word, subtracts: bool, b: Word) -> Option<Word> {
     if subtracts { a.immediate(Binary::Sub, b) } else { a.immediate(Binary::Add, b) }
 }

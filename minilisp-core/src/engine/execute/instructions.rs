@@ -2,6 +2,8 @@
 //!
 //! An arm of [`Executor::step`] need not handle overflows or errors. It stops with [`Stop::Slow`], and
 //! the driver applies the primitive that the instruction was compiled from.
+//!
+//! A debug build does not inline the arms. It would give each a part of the loop's frame, 120 KiB in all.
 
 use super::window::Window;
 use super::{CallSite, Executor, Flow, Mode, Stop, common};
@@ -16,7 +18,7 @@ use minilisp_syntax::ast::Binary;
 
 impl<W: Window + ?Sized> Executor<'_, W> {
     #[rustfmt::skip]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn step(&mut self) -> Flow {
         let op = self.peek();
         self.skip();
@@ -140,18 +142,18 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn jump_unless_field(&mut self, value: Word, label: LayoutId, target: Target) -> Flow {
         let has_it = has_field(self.heap, value, label);
         self.branch(!has_it, target)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_bool(&mut self, to: Register, value: Option<bool>) -> Flow {
         self.set(to, Word::boolean(common!(self, value)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn attempt_part(&mut self, to: Register, tuple: Word, index: u32, is_pair: bool) -> Flow {
         let parts = self.heap.parts(tuple).filter(|parts| !is_pair || parts.len() == 2);
         self.attempted(
@@ -160,26 +162,26 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn captured(&self, index: u32) -> Word {
         self.heap.field(self.get(0), 1 + index as usize)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn build(&mut self, to: Register, first: Register, header: Header) -> Flow {
         self.allocate(to, |heap, r| {
             heap.object_from(header, r.range(first, header.fields() as u32))
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_field(&mut self, record: Word, label: LayoutId, value: Word) -> Flow {
         self.heap.set_field(record, common!(self, self.heap.place_of(record, label)), value);
         Flow::Next
     }
 
     /// After a failure the driver makes the call again, to say what went wrong.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn library(
         &mut self,
         to: Register,
@@ -192,7 +194,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, common!(self, outcome.ok()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn switch(&mut self, value: Word, count: u32, otherwise: Target) -> Flow {
         const LONGEST_SCAN: u32 = 12;
         let key = self.heap.layout_id(value, Kind::Variant).map_or(value, LayoutId::key);
@@ -205,7 +207,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.jump(if let Some(&Op::Case { target, .. }) = case { target } else { otherwise })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn allocate(&mut self, to: Register, make: impl FnOnce(&mut Heap, &W) -> Word) -> Flow {
         if self.heap.is_full() {
             return self.stop(Stop::Poll);
@@ -214,12 +216,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn dereference(&mut self, to: Register, reference: Register) -> Flow {
         self.set(to, common!(self, self.heap.dereference(self.get(reference))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn assign(&mut self, to: Register, reference: Word, value: Word) -> Flow {
         if !self.heap.is(reference, Kind::Ref) {
             return self.stop(Stop::Slow);
@@ -228,7 +230,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn branch(&mut self, jumps: bool, target: Target) -> Flow {
         if !jumps {
             return Flow::Next;
@@ -238,12 +240,12 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.jump(target)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_turn(&mut self, target: Target) -> Flow {
         if self.take_step() { self.jump(target) } else { self.stop(Stop::Poll) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn closure(&mut self, to: Register, signature: Signature) -> Flow {
         if self.heap.is_full() {
             return self.stop(Stop::Poll);
@@ -267,14 +269,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.set(to, closure)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish_closure<const N: usize>(&mut self, to: Register, words: [Word; N]) -> Flow {
         let closure = self.heap.object_of(words);
         self.set(to, closure)
     }
 
     /// Takes the next instruction, if it names a value for a closure to hold.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn capture(&mut self) -> Option<Word> {
         let value = match *self.peek() {
             Op::CaptureRegister { from } => self.get(from),
@@ -285,14 +287,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         Some(value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tie(&mut self, closure: Word, index: u32, value: Word) -> Flow {
         let closure = self.heap.thunk(closure).map_or(closure, |(inner, _)| inner);
         self.heap.set_field(closure, 1 + index as usize, value);
         Flow::Next
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn force(&mut self, to: Register, thunk: Word, scratch: Register) -> Flow {
         if !self.heap.is(thunk, Kind::Thunk) {
             return self.skip().set_and_use(to, thunk);
@@ -316,13 +318,13 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, to: Register, thunk: Word, value: Word) -> Flow {
         self.heap.fulfil(thunk, value);
         self.set(to, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn call_known(&mut self, to: Register, window: Register, target: Target) -> Flow {
         if !self.prepare_call() {
             return self.stop(Stop::Poll);
@@ -330,7 +332,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.enter(target, window, to)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tail_call_known(&mut self, window: Register, count: u32, target: Target) -> Flow {
         if self.take_step() {
             self.replace_with(window, count, target)
@@ -340,7 +342,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// Moves a call's window down over this function's own registers.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn replace_with(&mut self, window: Register, count: u32, entry: Target) -> Flow {
         for register in 0..count {
             self.set(register, self.get(window + register));
@@ -348,7 +350,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         self.jump(entry)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn closure_signature(&self, function: Word) -> Option<Signature> {
         if self.heap.is(function, Kind::Closure) {
             Some(Signature::decode(self.heap.field(function, 0)))
@@ -357,7 +359,7 @@ impl<W: Window + ?Sized> Executor<'_, W> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn call(&mut self, window: Register, arity: Arity, mode: Mode) -> Flow {
         if !self.prepare_call() {
             return self.stop(Stop::Poll);
@@ -381,14 +383,14 @@ impl<W: Window + ?Sized> Executor<'_, W> {
     }
 
     /// Whether this is a Rust function that takes exactly these arguments, as they are.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_host_of(&self, function: Word, arity: Arity) -> bool {
         self.heap.is(function, Kind::Host)
             && arity.convention() == Convention::Eager
             && Signature::decode(self.heap.field(function, 0)).arity.count() == arity.count()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_early(&mut self, window: Register, arity: Arity) -> Flow {
         let waits = |signature: Signature| {
             signature.arity.count() > arity.count()

@@ -28,6 +28,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("awfy", || workloads::run("awfy", &[Language::Lua, Language::LuaJit])),
     ("sorting", sorting::run),
     ("native", native::run),
+    ("detours", native::detours::run),
     ("calls", calls::run),
     ("host", host::run),
     ("scripts", scripts::run),

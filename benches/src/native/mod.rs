@@ -1,5 +1,6 @@
 //! The native code of `minilisp_fn!` beside plain Rust, the engine and LuaJIT. The results must agree.
 
+pub mod detours;
 mod rules;
 mod workloads;
 

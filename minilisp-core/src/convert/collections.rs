@@ -178,7 +178,7 @@ macro_rules! collections {
 
             fn __view<'a>(&'a self, context: &'a native::Context) -> View<'a> {
                 let mut items = self.iter().map(|item| item.__view(context));
-                View::or_unreadable(native::sorted_list(&mut items, context))
+                View::or_unreadable(native::sorted_list(native::Origin::of(self), &mut items, context))
             }
 
             fn shape() -> Shape {

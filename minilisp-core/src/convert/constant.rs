@@ -140,8 +140,16 @@ impl Map for Constant {
         self.entries().iter().for_each(|(key, value)| visit(key.view(), value.view()));
     }
 
-    fn size(&self) -> Option<usize> {
-        Some(self.entries().len())
+    fn length(&self) -> usize {
+        self.entries().len()
+    }
+
+    fn is_indexed(&self) -> bool {
+        true
+    }
+
+    fn entry_at<'a>(&'a self, index: usize, _: &'a Context) -> Option<(View<'a>, View<'a>)> {
+        self.entries().get(index).map(|(key, value)| (key.view(), value.view()))
     }
 }
 

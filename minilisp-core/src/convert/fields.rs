@@ -3,7 +3,7 @@
 use super::maps::PlainKey;
 use super::to_value::Conversion;
 use super::{Error, FromValue, Outcome, ToValue, Value, outcome};
-use crate::native::{self, Context, View};
+use crate::native::{self, Context, Detour, Origin, View};
 use crate::reach::Mask;
 use minilisp_syntax::diagnostic::printable;
 use minilisp_syntax::language::rule::Rule;
@@ -56,7 +56,21 @@ results! {
         |result, context| native::option_of(result.as_ref().map(|result| outcome::view(result, context)), context);
     Vec<Result<T, E>> as Vec<Outcome<T, E>> =
         |results, conversion| conversion.list(results.iter(), outcome::convert),
-        |results, context| View::or_unreadable(native::list_of(results.iter().map(|result| outcome::view(result, context)), context));
+        |results, context| view_of_results(results, context);
+}
+
+fn view_of_results<'a, T: ToValue, E: ToValue>(
+    results: &'a [Result<T, E>],
+    context: &'a Context,
+) -> View<'a> {
+    let copy =
+        || native::list_of(results.iter().map(|result| outcome::view(result, context)), context);
+    View::or_unreadable(context.detour(
+        Detour::CopyList,
+        Origin::of_slice(results),
+        results.len(),
+        copy,
+    ))
 }
 
 /// An argument of a function in `minilisp_fn!`. Only [`argument`] has a bound, so that rustc reports a

@@ -4,7 +4,7 @@
 //! written out, for a parameter or a field whose keys are strings or integers. Any other map is scanned.
 
 use super::ToValue;
-use crate::native::{Context, Map, View, compare};
+use crate::native::{Context, Detour, Map, Origin, View, compare};
 use std::borrow::{Borrow, Cow};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};
@@ -59,8 +59,8 @@ macro_rules! maps {
                 self.iter().for_each(|(key, value)| visit(key.__view(context), value.__view(context)));
             }
 
-            fn size(&self) -> Option<usize> {
-                Some(self.len())
+            fn length(&self) -> usize {
+                self.len()
             }
         }
     )*};
@@ -69,44 +69,60 @@ macro_rules! maps {
 maps!(HashMap<K, V, H> where H, BTreeMap<K, V>);
 
 /// The entries of a map, which can be gone through any number of times.
-struct Scanned<'m, Entries>(Entries, PhantomData<&'m ()>);
-
-#[inline]
-pub fn scanned<'a, K: ToValue + 'a, V: ToValue + 'a>(
-    map: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: Clone + 'a>,
-    context: &'a Context,
-) -> View<'a> {
-    context
-        .keep(Scanned(map.into_iter(), PhantomData))
-        .map_or(View::Unreadable, |map| View::Dict(map))
+struct Scanned<'m, Entries> {
+    entries: Entries,
+    origin: Option<Origin>,
+    map: PhantomData<&'m ()>,
 }
 
-impl<'m, K: ToValue + 'm, V: ToValue + 'm, Entries: Iterator<Item = (&'m K, &'m V)> + Clone> Map
-    for Scanned<'m, Entries>
+#[inline]
+pub fn scanned<'a, M, K: ToValue + 'a, V: ToValue + 'a>(
+    map: &'a M,
+    context: &'a Context,
+) -> View<'a>
+where
+    &'a M: IntoIterator<Item = (&'a K, &'a V), IntoIter: ExactSizeIterator + Clone + 'a>,
+{
+    let scanned = Scanned { entries: map.into_iter(), origin: Origin::of(map), map: PhantomData };
+    context.keep(scanned).map_or(View::Unreadable, |map| View::Dict(map))
+}
+
+impl<'m, K: ToValue + 'm, V: ToValue + 'm, Entries> Map for Scanned<'m, Entries>
+where
+    Entries: ExactSizeIterator<Item = (&'m K, &'m V)> + Clone,
 {
     fn get<'a>(&'a self, wanted: View<'_>, context: &'a Context) -> View<'a> {
-        const SHORT: usize = 32;
-        let length = self.0.size_hint().0;
-        // The engine sorts the keys once, which is better for many look-ups in a large map.
-        if length > SHORT && context.charge(length.saturating_mul(SHORT)).is_none() {
-            return View::Unreadable;
-        }
-        let mut found = View::Absent;
-        for (key, value) in self.0.clone() {
-            match compare(wanted, key.__view(context), context) {
-                None => return View::Unreadable,
-                Some(ordering) if ordering.is_eq() => found = value.__view(context),
-                Some(_) => {}
+        let scan = || {
+            let mut found = None;
+            for (key, value) in self.entries.clone() {
+                if compare(wanted, key.__view(context), context)?.is_eq() {
+                    found = Some(value);
+                }
             }
+            Some(found)
+        };
+        match context.detour(Detour::ScanMap, self.origin, self.length(), scan) {
+            Some(Some(value)) => value.__view(context),
+            Some(None) => View::Absent,
+            None => View::Unreadable,
         }
-        found
     }
 
     fn for_each<'a>(&'a self, context: &'a Context, visit: &mut dyn FnMut(View<'a>, View<'a>)) {
-        self.0.clone().for_each(|(key, value)| visit(key.__view(context), value.__view(context)));
+        self.entries
+            .clone()
+            .for_each(|(key, value)| visit(key.__view(context), value.__view(context)));
     }
 
-    fn size(&self) -> Option<usize> {
-        None
+    fn length(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn may_repeat_keys(&self) -> bool {
+        true
+    }
+
+    fn origin(&self) -> Option<Origin> {
+        self.origin
     }
 }

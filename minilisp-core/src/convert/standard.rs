@@ -5,7 +5,7 @@ use super::from_value::{Level, build_apart};
 use super::to_value::Conversion;
 use super::{Error, FromValue, ToValue, Value};
 use crate::error::path::Step;
-use crate::native::{self, Context, View};
+use crate::native::{self, Context, Origin, View};
 use crate::reach::{Key, Masks};
 use crate::runtime::with_state;
 use minilisp_syntax::diagnostic::count;
@@ -126,7 +126,7 @@ made_from! {
 }
 
 macro_rules! sequences {
-    ($($sequence:ty $(where const $length:ident)?, viewed as $viewed:ty { $($view:item)* })*) => {$(
+    ($($sequence:ty $(where const $length:ident)?, viewed as $viewed:ty, from $origin:path { $($view:item)* })*) => {$(
         impl<T: ToValue $(, const $length: usize)?> native::Parts for $viewed {
             #[inline]
             fn part<'a>(&'a self, position: u64, context: &'a Context) -> View<'a> {
@@ -135,7 +135,13 @@ macro_rules! sequences {
                     None => View::Absent,
                 }
             }
+
+            #[inline]
+            fn origin(&self) -> Option<Origin> {
+                $origin(self)
+            }
         }
+
         impl<T: ToValue $(, const $length: usize)?> ToValue for $sequence {
             fn to_value(&self) -> Value {
                 Conversion::infallible(self)
@@ -155,7 +161,7 @@ macro_rules! sequences {
 }
 
 sequences! {
-    [T], viewed as &[T] {
+    [T], viewed as &[T], from Origin::of_slice {
         fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
             context.keep(self).map_or(View::Unreadable, |kept| View::list(kept, self.len()))
         }
@@ -164,17 +170,17 @@ sequences! {
             View::list(slice, slice.len())
         }
     }
-    Vec<T>, viewed as Vec<T> {
+    Vec<T>, viewed as Vec<T>, from Origin::of {
         fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
             View::list(self, self.len())
         }
     }
-    VecDeque<T>, viewed as VecDeque<T> {
+    VecDeque<T>, viewed as VecDeque<T>, from Origin::of {
         fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
             View::list(self, self.len())
         }
     }
-    [T; N] where const N, viewed as [T; N] {
+    [T; N] where const N, viewed as [T; N], from Origin::of {
         fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
             View::list(self, N)
         }

@@ -14,10 +14,21 @@ pub use std::primitive::{bool, f64, i64, str, u32, u64, usize};
 use crate::convert::fields::Refused;
 use crate::{FromValue, ToValue};
 
-/// What a field's adapter has made.
+/// What a field's adapter has made. It does so each time that the field is read.
 #[inline]
-pub fn view_of_temporary<T: ToValue>(data: T, context: &Context) -> View<'_> {
-    copy_of(data.__view(context), context)
+pub fn view_of_temporary<'a, Field: ?Sized, T: ToValue>(
+    field: &Field,
+    data: T,
+    context: &'a Context,
+) -> View<'a> {
+    if T::__is_scalar() {
+        return copy_of(data.__view(context), context);
+    }
+    let before = context.arena_bytes();
+    let copy = copy_of(data.__view(context), context);
+    let paid =
+        context.pay_for_bytes(Detour::Adapt, Origin::of(field), context.arena_bytes() - before);
+    View::or_unreadable(paid.map(|()| copy))
 }
 
 #[inline]

@@ -1,8 +1,10 @@
-//! The memory and the stack of one native call.
+//! The memory, the stack and the detours of one native call.
 
+use super::detours::{Detour, Ledger, Origin};
 use super::stack;
 use bumpalo::Bump;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 /// Nothing is freed before the call or a turn of a loop ends, so this is well below the default limit.
 const MAX_MEMORY: usize = if cfg!(target_arch = "wasm32") { 1 << 26 } else { 1 << 28 };
@@ -14,6 +16,21 @@ pub struct Context {
     stack_floor: Cell<usize>,
     /// What [`Self::charge`] may still take.
     allowance: Cell<usize>,
+    /// All the contexts of a call have the same one.
+    ledger: OnceCell<Rc<Ledger>>,
+    /// The part of [`Self::bytes_made`] that the ledger has been told of, or that detours made.
+    settled_bytes: Cell<usize>,
+    /// The memory of the contexts that this one is inside.
+    outer_bytes: usize,
+    pub(super) activity: Cell<Activity>,
+    /// How many parts of native code's own data have been viewed.
+    views: Cell<usize>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Activity {
+    pub is_on_detour: bool,
+    pub is_comparing: bool,
 }
 
 impl Context {
@@ -37,6 +54,11 @@ impl Context {
             stack_top,
             stack_floor: Cell::new(stack_floor),
             allowance: Cell::new(MAX_MEMORY),
+            ledger: OnceCell::new(),
+            settled_bytes: Cell::new(0),
+            outer_bytes: 0,
+            activity: Cell::default(),
+            views: Cell::new(0),
         }
     }
 
@@ -54,11 +76,107 @@ impl Context {
         Some(())
     }
 
-    /// Counts bytes outside the arena: those of a result, or those that the engine would not have to scan.
+    /// Counts bytes outside the arena: those of a result, or of the arguments for a Rust function.
     #[inline]
     pub fn charge(&self, bytes: usize) -> Option<()> {
         self.allowance.set(self.allowance.get().checked_sub(bytes)?);
         Some(())
+    }
+
+    pub(crate) fn arena_bytes(&self) -> usize {
+        self.arena.allocated_bytes() - self.arena.chunk_capacity()
+    }
+
+    fn bytes_made(&self) -> usize {
+        self.arena_bytes() + (MAX_MEMORY - self.allowance.get())
+    }
+
+    /// The ledger, which has been told of all that this context has made.
+    fn settled_ledger(&self) -> &Rc<Ledger> {
+        let ledger = self.ledger.get_or_init(Rc::default);
+        if !self.activity.get().is_on_detour {
+            let made = self.bytes_made();
+            ledger.earn(made.saturating_sub(self.settled_bytes.replace(made)));
+        }
+        ledger
+    }
+
+    /// Does `work`, which goes through `length` items where the engine would not.
+    #[inline]
+    pub fn detour<T>(
+        &self,
+        detour: Detour,
+        origin: Option<Origin>,
+        length: usize,
+        work: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        let outer = if detour.is_short(length) {
+            None
+        } else {
+            Some(self.start_detour(detour, origin, length)?)
+        };
+        let result = work();
+        if let Some(outer) = outer {
+            self.end_detour(outer);
+        }
+        result
+    }
+
+    #[inline(never)]
+    fn start_detour(
+        &self,
+        detour: Detour,
+        origin: Option<Origin>,
+        length: usize,
+    ) -> Option<Activity> {
+        self.settled_ledger().pay(detour, origin, length)?;
+        Some(self.activity.replace(Activity { is_on_detour: true, ..self.activity.get() }))
+    }
+
+    #[inline(never)]
+    fn end_detour(&self, outer: Activity) {
+        self.activity.set(outer);
+        self.settled_bytes.set(self.bytes_made());
+    }
+
+    /// For a detour whose length is known only afterwards: the bytes that it has just made.
+    pub(crate) fn pay_for_bytes(
+        &self,
+        detour: Detour,
+        origin: Option<Origin>,
+        bytes: usize,
+    ) -> Option<()> {
+        if detour.is_short(bytes) {
+            return Some(());
+        }
+        self.settled_bytes.set(self.settled_bytes.get() + bytes);
+        self.settled_ledger().pay(detour, origin, bytes)
+    }
+
+    pub(super) fn has_run_out(&self) -> bool {
+        self.ledger.get().is_some_and(|ledger| ledger.has_run_out.get())
+    }
+
+    /// For bytes that the engine copies, and native code only points at.
+    #[inline]
+    pub(super) fn spare(&self, bytes: usize) {
+        if let Some(ledger) = self.ledger.get() {
+            ledger.earn(bytes);
+        }
+    }
+
+    #[inline]
+    pub(super) fn count_view(&self) {
+        self.views.set(self.views.get().wrapping_add(1));
+    }
+
+    pub(super) fn views(&self) -> usize {
+        self.views.get()
+    }
+
+    /// The most parts that native code's own data can have, if none is shared.
+    pub(super) fn max_parts(&self) -> usize {
+        self.outer_bytes + self.arena_bytes()
     }
 
     #[inline]
@@ -106,12 +224,20 @@ impl Scratch {
             return outer;
         }
         if self.turns == SHORT_LOOP {
-            let limit = outer.arena.allocation_limit().unwrap_or(MAX_MEMORY);
-            self.context
-                .arena
-                .set_allocation_limit(Some(limit.saturating_sub(outer.arena.allocated_bytes())));
+            self.move_in(outer);
         }
         self.context.arena.reset();
+        self.context.allowance.set(outer.allowance.get());
+        self.context.settled_bytes.set(MAX_MEMORY - outer.allowance.get());
         &self.context
+    }
+
+    fn move_in(&mut self, outer: &Context) {
+        let limit = outer.arena.allocation_limit().unwrap_or(MAX_MEMORY);
+        self.context
+            .arena
+            .set_allocation_limit(Some(limit.saturating_sub(outer.arena.allocated_bytes())));
+        self.context.outer_bytes = outer.max_parts();
+        self.context.ledger = outer.settled_ledger().clone().into();
     }
 }

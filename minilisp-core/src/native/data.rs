@@ -97,6 +97,7 @@ impl<'a> Load<'a> for View<'a> {
 impl<T: Data> Data for &T {
     #[inline]
     fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
+        context.count_view();
         (**self).view(context)
     }
 }

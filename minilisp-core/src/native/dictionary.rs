@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::data::{Data, Load};
+use super::detours::{Detour, Origin};
 use super::lists::{Collector, Slice};
 use super::order::{compare, sorted_entries};
 use super::view::{Map, View};
@@ -155,8 +156,38 @@ impl<K: Data, V: Data> Map for Dict<'_, K, V> {
         });
     }
 
-    fn size(&self) -> Option<usize> {
-        Some(Dict::size(*self) as usize)
+    fn length(&self) -> usize {
+        self.size() as usize
+    }
+
+    fn is_indexed(&self) -> bool {
+        true
+    }
+
+    fn entry_at<'a>(
+        &'a self,
+        mut index: usize,
+        context: &'a Context,
+    ) -> Option<(View<'a>, View<'a>)> {
+        context.count_view();
+        let mut branch = self.0?;
+        loop {
+            let [smaller, larger] = branch.sides;
+            match index.checked_sub(smaller.size() as usize) {
+                None => branch = smaller.0?,
+                Some(0) => {
+                    return Some((branch.entry.0.view(context), branch.entry.1.view(context)));
+                }
+                Some(after) => {
+                    branch = larger.0?;
+                    index = after - 1;
+                }
+            }
+        }
+    }
+
+    fn origin(&self) -> Option<Origin> {
+        None
     }
 }
 
@@ -178,13 +209,17 @@ impl<'a, K: Data + Load<'a>, V: Copy + Load<'a>> Dict<'a, K, V> {
 
 impl<'a, K: Data + Load<'a>, V: Copy + Load<'a>> Load<'a> for Dict<'a, K, V> {
     fn load(view: View<'a>, context: &'a Context) -> Option<Self> {
-        Self::of_sorted(sorted_entries(view, context)?, context)
+        let View::Dict(map) = view else { return None };
+        let copy = || Self::of_sorted(sorted_entries(view, context)?, context);
+        context.detour(Detour::CopyDict, map.origin(), map.length(), copy)
     }
 }
 
 impl View<'_> {
     pub fn size(self, context: &Context) -> Option<i64> {
         let Self::Dict(map) = self else { return None };
-        Some(map.size().or_else(|| Some(sorted_entries(self, context)?.len()))? as i64)
+        let size =
+            if map.may_repeat_keys() { sorted_entries(self, context)?.len() } else { map.length() };
+        Some(size as i64)
     }
 }

@@ -3,16 +3,21 @@
 
 use super::context::Context;
 use super::data::{Data, Load};
-use super::order::sort;
+use super::detours::{Detour, Origin};
+use super::order::{compare, sort};
 use super::view::{Parts, View};
 use bumpalo::collections::Vec;
+use std::cmp::Ordering;
 
 /// A list to whose front nothing is ever added.
 #[derive(Clone, Copy)]
 pub struct Slice<'a, T>(pub &'a [T]);
 
 #[derive(Clone, Copy)]
-pub struct Linked<'a, T>(Option<&'a (T, Linked<'a, T>)>);
+pub struct Linked<'a, T>(Option<&'a Link<'a, T>>);
+
+#[derive(Clone, Copy)]
+struct Link<'a, T>(T, Linked<'a, T>);
 
 /// A longer range would have passed the memory limit on the engine, and here would only take long.
 #[inline]
@@ -85,7 +90,7 @@ impl<'a, T: Copy> Linked<'a, T> {
 
     #[inline]
     pub fn cons(self, item: T, context: &'a Context) -> Option<Self> {
-        Some(Self(Some(context.keep((item, self))?)))
+        Some(Self(Some(context.keep(Link(item, self))?)))
     }
 
     pub fn prepend(self, items: Slice<'_, T>, context: &'a Context) -> Option<Self> {
@@ -103,7 +108,7 @@ impl<'a, T: Copy> Linked<'a, T> {
 
     #[inline]
     pub fn open(self) -> Option<(T, Self)> {
-        self.0.copied()
+        self.0.map(|&Link(item, rest)| (item, rest))
     }
 
     #[inline]
@@ -112,7 +117,7 @@ impl<'a, T: Copy> Linked<'a, T> {
     }
 
     pub fn length(self) -> i64 {
-        std::iter::successors(self.0, |(_, rest)| rest.0).count() as i64
+        std::iter::successors(self.0, |Link(_, rest)| rest.0).count() as i64
     }
 
     pub fn skip(mut self, mut count: i64) -> Self {
@@ -126,7 +131,13 @@ impl<'a, T: Copy> Linked<'a, T> {
 impl<T: Data> Parts for Slice<'_, T> {
     #[inline]
     fn part<'a>(&'a self, position: u64, context: &'a Context) -> View<'a> {
+        context.count_view();
         self.0.get(position as usize).map_or(View::Absent, |item| item.view(context))
+    }
+
+    #[inline]
+    fn origin(&self) -> Option<Origin> {
+        None
     }
 }
 
@@ -137,26 +148,65 @@ impl<T: Data> Data for Slice<'_, T> {
     }
 }
 
+impl<T: Data> Parts for Link<'_, T> {
+    fn part<'a>(&'a self, position: u64, context: &'a Context) -> View<'a> {
+        context.count_view();
+        if position == 0 { self.0.view(context) } else { self.1.as_pairs() }
+    }
+}
+
+impl<T: Data> Linked<'_, T> {
+    /// A view that only a comparison can take for a list. That may end long before the list does.
+    fn as_pairs(&self) -> View<'_> {
+        self.0.map_or(View::NIL, |link| View::Tuple { parts: link, count: 2 })
+    }
+}
+
 impl<T: Data> Data for Linked<'_, T> {
     fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
-        let items = self.to_slice(context).and_then(|items| context.keep(items));
+        if context.activity.get().is_comparing {
+            return self.as_pairs();
+        }
+        // Even to find its length is a detour.
+        if context.has_run_out() {
+            return View::Unreadable;
+        }
+        let copy = || context.keep(self.to_slice(context)?);
+        let items = context.detour(Detour::CopyList, None, self.length() as usize, copy);
         items.map_or(View::Unreadable, |items| items.view(context))
     }
+
+    fn compare(&self, other: &Self, context: &Context) -> Option<Ordering> {
+        compare(self.as_pairs(), other.as_pairs(), context)
+    }
+}
+
+/// Loads the items of a list, and gives them their final form.
+#[inline]
+fn load_items<'a, T: Load<'a> + 'a, List>(
+    view: View<'a>,
+    context: &'a Context,
+    finish: impl FnOnce(Slice<'a, T>) -> Option<List>,
+) -> Option<List> {
+    let View::List { items, from, to } = view else { return None };
+    context.detour(Detour::CopyList, items.origin(), (to - from) as usize, || {
+        let mut loaded = Collector::new(context);
+        for position in from..to {
+            loaded.push(T::load(items.part(position.into(), context), context)?)?;
+        }
+        finish(loaded.finish())
+    })
 }
 
 impl<'a, T: Load<'a>> Load<'a> for Slice<'a, T> {
     #[inline]
     fn load(view: View<'a>, context: &'a Context) -> Option<Self> {
-        let (mut loaded, mut items) = (Collector::new(context), view.items()?);
-        while let Some(item) = items.next(context) {
-            loaded.push(T::load(item, context)?)?;
-        }
-        Some(loaded.finish())
+        load_items(view, context, Some)
     }
 }
 
 impl<'a, T: Load<'a> + Copy> Load<'a> for Linked<'a, T> {
     fn load(view: View<'a>, context: &'a Context) -> Option<Self> {
-        Self::NIL.prepend(Slice::load(view, context)?, context)
+        load_items(view, context, |items| Self::NIL.prepend(items, context))
     }
 }

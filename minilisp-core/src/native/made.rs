@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::data::Data;
+use super::detours::{Detour, Origin};
 use super::lists::{Collector, Slice};
 use super::view::{Parts, View, labels};
 use minilisp_syntax::types::usage::name_key;
@@ -26,7 +27,8 @@ struct Record<'a>(&'a [Field<'a>]);
 
 impl Parts for Record<'_> {
     #[inline]
-    fn part<'a>(&'a self, key: u64, _: &'a Context) -> View<'a> {
+    fn part<'a>(&'a self, key: u64, context: &'a Context) -> View<'a> {
+        context.count_view();
         self.0.iter().find(|field| field.1 == key).map_or(View::Absent, |field| field.2)
     }
 
@@ -105,10 +107,13 @@ pub fn list_of<'a>(
 
 /// What a set converts to.
 pub fn sorted_list<'a>(
-    items: &mut dyn Iterator<Item = View<'a>>,
+    origin: Option<Origin>,
+    items: &mut dyn ExactSizeIterator<Item = View<'a>>,
     context: &'a Context,
 ) -> Option<View<'a>> {
-    Some(context.keep(collect(items, context)?.sorted(context)?)?.view(context))
+    context.detour(Detour::Sort, origin, items.len(), || {
+        Some(context.keep(collect(items, context)?.sorted(context)?)?.view(context))
+    })
 }
 
 /// A view of data that is about to be dropped, such as what a field's `as` makes.

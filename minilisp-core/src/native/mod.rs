@@ -7,6 +7,7 @@
 mod arrays;
 mod context;
 mod data;
+mod detours;
 mod dictionary;
 mod lists;
 mod made;
@@ -20,6 +21,7 @@ mod view;
 pub use arrays::{FixedArray, GrowingArray};
 pub use context::{Context, Scratch};
 pub use data::{Data, Load};
+pub use detours::{Detour, Origin};
 pub use dictionary::Dict;
 pub use lists::{Collector, Linked, Slice, check_range};
 pub use made::{

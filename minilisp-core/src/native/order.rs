@@ -1,12 +1,15 @@
 //! The order of data, as `library::order` defines it, for two values of one type.
 
-use super::context::Context;
-use super::view::{View, labels};
+use super::context::{Activity, Context};
+use super::detours::Detour;
+use super::view::{Map, View, labels};
 use bumpalo::collections::Vec;
 use std::cmp::Ordering;
 
-/// Data that shares its parts can unfold to any size. The engine notices the sharing.
-const MAX_VISITS: u32 = 1 << 22;
+/// How often a comparison asks whether it is unfolding shared data.
+const VISITS_PER_LOOK: usize = 256;
+
+type Entry<'a> = (View<'a>, View<'a>);
 
 #[inline]
 pub fn compare(a: View<'_>, b: View<'_>, context: &Context) -> Option<Ordering> {
@@ -16,8 +19,16 @@ pub fn compare(a: View<'_>, b: View<'_>, context: &Context) -> Option<Ordering> 
         (View::Variant { key: a, count: 0, .. }, View::Variant { key: b, .. }) if a == b => {
             Some(Ordering::Equal)
         }
-        _ => Walk { context, visits: 0 }.compare(a, b),
+        _ => compare_parts(a, b, context),
     }
+}
+
+fn compare_parts(a: View<'_>, b: View<'_>, context: &Context) -> Option<Ordering> {
+    let outer = context.activity.get();
+    context.activity.set(Activity { is_comparing: true, ..outer });
+    let ordering = Walk { context, visits: 0, views_before: context.views() }.compare(a, b);
+    context.activity.set(outer);
+    ordering
 }
 
 /// NaN is last, and equals itself.
@@ -28,7 +39,8 @@ pub fn compare_floats(a: f64, b: f64) -> Ordering {
 
 struct Walk<'a> {
     context: &'a Context,
-    visits: u32,
+    visits: usize,
+    views_before: usize,
 }
 
 impl<'a> Walk<'a> {
@@ -36,7 +48,10 @@ impl<'a> Walk<'a> {
         let context = self.context;
         context.check_stack()?;
         loop {
-            self.visits = self.visits.checked_add(1).filter(|&visits| visits < MAX_VISITS)?;
+            self.visits = self.visits.wrapping_add(1);
+            if self.visits.is_multiple_of(VISITS_PER_LOOK) && self.is_unfolding() {
+                return None;
+            }
             let (outermost, count) = match (a, b) {
                 (View::Bool(a), View::Bool(b)) => return Some(a.cmp(&b)),
                 (View::Int(a), View::Int(b)) => return Some(a.cmp(&b)),
@@ -47,7 +62,7 @@ impl<'a> Walk<'a> {
                         labels(a).map(|(_, key)| [a.part(key, context), b.part(key, context)]);
                     return self.first_difference(&mut fields);
                 }
-                (View::Dict(_), View::Dict(_)) => return self.dictionaries(a, b),
+                (View::Dict(a), View::Dict(b)) => return self.dictionaries(a, b),
                 (
                     View::Variant { parts: x, count, .. },
                     View::Variant { parts: y, count: other, .. },
@@ -86,10 +101,53 @@ impl<'a> Walk<'a> {
         Some(Ordering::Equal)
     }
 
-    fn dictionaries(&mut self, a: View<'a>, b: View<'a>) -> Option<Ordering> {
-        let (a, b) = (sorted_entries(a, self.context)?, sorted_entries(b, self.context)?);
-        let mut pairs = a.iter().zip(b).flat_map(|(x, y)| [[x.0, y.0], [x.1, y.1]]);
-        Some(self.first_difference(&mut pairs)?.then(a.len().cmp(&b.len())))
+    /// Data that shares its parts can unfold to any size, which only the engine avoids. Rust's own is unfolded
+    /// there too, when it is converted.
+    fn is_unfolding(&self) -> bool {
+        // A list that is written out is in no arena.
+        const WRITTEN_PARTS: usize = 1 << 12;
+        self.context.views().wrapping_sub(self.views_before)
+            > WRITTEN_PARTS + self.context.max_parts()
+    }
+
+    fn dictionaries(&mut self, a: &'a dyn Map, b: &'a dyn Map) -> Option<Ordering> {
+        let context = self.context;
+        let a = InOrder::of(a, context)?;
+        let b = InOrder::of(b, context)?;
+        let entries =
+            (0..).map_while(|index| Some((a.get(index, context)?, b.get(index, context)?)));
+        let mut pairs = entries.flat_map(|(x, y)| [[x.0, y.0], [x.1, y.1]]);
+        Some(self.first_difference(&mut pairs)?.then(a.length().cmp(&b.length())))
+    }
+}
+
+/// The entries of a dictionary, of which only the first few may be needed.
+enum InOrder<'a> {
+    Indexed(&'a dyn Map),
+    Sorted(&'a [Entry<'a>]),
+}
+
+impl<'a> InOrder<'a> {
+    fn of(map: &'a dyn Map, context: &'a Context) -> Option<Self> {
+        if map.is_indexed() {
+            Some(Self::Indexed(map))
+        } else {
+            sorted_entries(View::Dict(map), context).map(Self::Sorted)
+        }
+    }
+
+    fn get(&self, index: usize, context: &'a Context) -> Option<Entry<'a>> {
+        match *self {
+            Self::Indexed(map) => map.entry_at(index, context),
+            Self::Sorted(entries) => entries.get(index).copied(),
+        }
+    }
+
+    fn length(&self) -> usize {
+        match self {
+            Self::Indexed(map) => map.length(),
+            Self::Sorted(entries) => entries.len(),
+        }
     }
 }
 
@@ -119,28 +177,28 @@ pub fn sort<'a, T: Copy>(
 }
 
 /// The entries of a dictionary, in the order of their keys.
-pub fn sorted_entries<'a>(
-    dict: View<'a>,
-    context: &'a Context,
-) -> Option<&'a [(View<'a>, View<'a>)]> {
+pub fn sorted_entries<'a>(dict: View<'a>, context: &'a Context) -> Option<&'a [Entry<'a>]> {
     let View::Dict(map) = dict else { return None };
-    let (mut entries, mut has_room) = (Vec::new_in(&context.arena), true);
-    map.for_each(context, &mut |key, value| {
-        has_room = has_room && entries.try_reserve(1).is_ok();
-        if has_room {
-            entries.push((key, value));
-        }
-    });
-    if !has_room {
-        return None;
+    if map.is_indexed() {
+        return Some(entries_of(map, context)?.into_bump_slice());
     }
-    let sorted = sort(&entries, context, |a, b| compare(a.0, b.0, context))?;
-    entries.clear();
-    for &entry in sorted {
-        match entries.last_mut() {
-            Some(last) if compare(last.0, entry.0, context)?.is_eq() => *last = entry,
-            _ => entries.push(entry),
+    context.detour(Detour::Sort, map.origin(), map.length(), || {
+        let mut entries = entries_of(map, context)?;
+        let sorted = sort(&entries, context, |a, b| compare(a.0, b.0, context))?;
+        entries.clear();
+        for &entry in sorted {
+            match entries.last_mut() {
+                Some(last) if compare(last.0, entry.0, context)?.is_eq() => *last = entry,
+                _ => entries.push(entry),
+            }
         }
-    }
-    Some(entries.into_bump_slice())
+        Some(entries.into_bump_slice())
+    })
+}
+
+fn entries_of<'a>(map: &'a dyn Map, context: &'a Context) -> Option<Vec<'a, Entry<'a>>> {
+    let mut entries = Vec::new_in(&context.arena);
+    entries.try_reserve_exact(map.length()).ok()?;
+    map.for_each(context, &mut |key, value| entries.push((key, value)));
+    Some(entries)
 }

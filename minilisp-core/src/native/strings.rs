@@ -1,6 +1,7 @@
 //! The built-in functions on strings, as `library` defines them. Each takes the context last.
 
 use super::context::Context;
+use super::detours::{Detour, Origin};
 use super::lists::{Collector, Slice};
 use super::print::Text;
 use super::view::View;
@@ -8,21 +9,20 @@ use std::fmt::Write;
 
 pub use crate::library::numbers::float_of as parse_float;
 
-/// The engine keeps an index of a long string's positions, so it takes over from a loop that asks for many.
+/// The engine keeps an index of a long string's positions.
 #[inline]
-fn charge_for_positions(text: &str, context: &Context) -> Option<()> {
-    const SHORT: usize = 256;
-    if text.len() > SHORT { context.charge(text.len()) } else { Some(()) }
+fn pay_for_positions(text: &str, context: &Context) -> Option<()> {
+    context.detour(Detour::ScanText, Origin::of_slice(text.as_bytes()), text.len(), || Some(()))
 }
 
 #[inline]
 pub fn length(text: &str, context: &Context) -> Option<i64> {
-    charge_for_positions(text, context)?;
+    pay_for_positions(text, context)?;
     Some(text.chars().count() as i64)
 }
 
 pub fn substring<'a>(from: i64, to: i64, text: &'a str, context: &Context) -> Option<&'a str> {
-    charge_for_positions(text, context)?;
+    pay_for_positions(text, context)?;
     let offset = |text: &str, characters: i64| {
         let characters = characters.clamp(0, text.len() as i64) as usize;
         if text.as_bytes()[..characters].is_ascii() {
@@ -31,7 +31,9 @@ pub fn substring<'a>(from: i64, to: i64, text: &'a str, context: &Context) -> Op
         text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset)
     };
     let rest = &text[offset(text, from)..];
-    Some(&rest[..offset(rest, to.saturating_sub(from.max(0)))])
+    let part = &rest[..offset(rest, to.saturating_sub(from.max(0)))];
+    context.spare(part.len());
+    Some(part)
 }
 
 pub fn index_of(part: &str, text: &str) -> Option<i64> {

@@ -5,6 +5,7 @@
 //! each, and a field costs one load.
 
 use super::context::Context;
+use super::detours::Origin;
 
 // With a tag of one byte, copies would be split at odd offsets and stall the processor.
 #[derive(Clone, Copy)]
@@ -54,6 +55,12 @@ pub trait Parts {
     fn label(&self, number: usize) -> Option<&str> {
         self.labels().get(number).copied()
     }
+
+    /// Of a list.
+    #[inline]
+    fn origin(&self) -> Option<Origin> {
+        Origin::of(self)
+    }
 }
 
 pub trait Map {
@@ -62,8 +69,27 @@ pub trait Map {
     /// In any order. Of equal keys the last counts.
     fn for_each<'a>(&'a self, context: &'a Context, visit: &mut dyn FnMut(View<'a>, View<'a>));
 
-    /// If no two keys can be equal.
-    fn size(&self) -> Option<usize>;
+    /// The number of entries that [`Self::for_each`] gives.
+    fn length(&self) -> usize;
+
+    /// Whether MiniLisp can take two of its keys for equal.
+    fn may_repeat_keys(&self) -> bool {
+        false
+    }
+
+    /// Whether [`Self::for_each`] goes in the order of the keys, and [`Self::entry_at`] works.
+    fn is_indexed(&self) -> bool {
+        false
+    }
+
+    /// The entry that has so many before it.
+    fn entry_at<'a>(&'a self, _: usize, _: &'a Context) -> Option<(View<'a>, View<'a>)> {
+        None
+    }
+
+    fn origin(&self) -> Option<Origin> {
+        Origin::of(self)
+    }
 }
 
 /// A variant without parts, which needs no memory.

@@ -103,7 +103,7 @@ fn field_view(index: usize, Field { ty, span, adapter, .. }: &Field) -> TokenStr
     let variable = variable(index);
     match adapter {
         Some(Adapter { to, .. }) => {
-            quote!({ let __field = #variable; __minilisp::__private::native::view_of_temporary(#to, __context) })
+            quote!({ let __field = #variable; __minilisp::__private::native::view_of_temporary(__field, #to, __context) })
         }
         None => {
             let context = quote!(__context);

@@ -8,6 +8,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 const MAIN: &str = r#"//! A user's crate.
 #![deny(warnings, missing_docs, clippy::pedantic, unused_qualifications, unused_results)]
+#![forbid(unsafe_code, clippy::approx_constant, clippy::float_cmp)]
 
 use lisp::{Program, include_minilisp, minilisp, minilisp_fn};
 
@@ -18,6 +19,16 @@ static NEGATE: Program = minilisp! { (define (my-fn x-1) (- x-1)) (my-fn -1) };
 minilisp_fn! {
     /// Adds.
     pub fn total(prices: Vec<i64>) -> i64 { (foldl + 100000000000000000000 (-100000000000000000000, prices)) }
+
+    /// What clippy dislikes in Rust is no fault here.
+    #[minilisp(native)]
+    fn area(radius: f64, _unused: u8) -> f64 { (if (= radius 0.10000000000000001234) 0.0 (* 3.14159 radius radius)) }
+
+    #[minilisp(native)]
+    fn seven(one: i64, two: i64, three: i64, four: i64, five: i64, six: i64, last: i64) -> i64 { (+ one two three four five six last) }
+
+    #[allow(clippy::too_many_arguments, clippy::many_single_char_names)]
+    fn eight(a: i64, b: i64, c: i64, d: i64, e: i64, f: i64, g: i64, h: i64) -> i64 { (+ a b c d e f g h) }
 }
 
 /// Generated code names nothing that it does not bring along.
@@ -72,6 +83,7 @@ fn main() -> Result<(), lisp::Error> {
     let spliced = minilisp! { #![typed] ({add: fn(i64, i64) -> i64} {limit: i64} (length {vec![1]: Vec<u8>})) };
     let values = [NEGATE.eval()?, twice!(-4).eval()?, spliced.eval()?, include_minilisp!("lib.lisp").eval()?];
     println!("{values:?} {}", total(vec![1, 2])?);
+    println!("{} {} {}", area(1.0, 0)?, seven(1, 2, 3, 4, 5, 6, 7)?, eight(1, 2, 3, 4, 5, 6, 7, 8)?);
     Ok(())
 }
 "#;

@@ -209,8 +209,10 @@ impl Native {
         let errors = report::errors(&mistakes.into_refusal(sources), &outcome.tokens);
         let (krate, name) = (&outcome.krate, &self.name);
         let items: TokenStream = self.module.items.parse().expect("the back end writes Rust");
+        // Clippy would judge the program as if it were Rust, and an `allow` would clash with a `forbid`.
         quote! {
             #errors
+            #[cfg(not(clippy))]
             mod #name {
                 use #krate::__private::native::*;
                 #items
@@ -273,7 +275,7 @@ impl Function {
         let Self { attributes, visibility, name, parameters, result, .. } = self;
         let (krate, lisp_name) = (&outcome.krate, name.unraw().to_string());
         let (names, types): (Vec<_>, Vec<_>) =
-            parameters.iter().map(|(name, ty)| (name, ty)).unzip();
+            parameters.iter().map(|(name, ty)| (as_used(name), ty)).unzip();
         let stated = types
             .iter()
             .map(|&ty| (ty, Role::Given))
@@ -308,16 +310,18 @@ impl Function {
                 };
                 let (arguments, positions): (Vec<_>, Vec<_>) =
                     (0..parameters.len()).map(|position| (argument(position), position)).unzip();
-                let given = parameters.iter().map(|(name, ty)| quote_spanned!(generated_at(ty.span())=> #krate::__private::argument::<#ty>(&#name)));
+                let given = names.iter().zip(&types).map(|(name, ty)| quote_spanned!(generated_at(ty.span())=> #krate::__private::argument::<#ty>(&#name)));
                 quote! {
                     #(let #arguments = #given;)*
                     #attempt
                     #krate::__private::call_export(
                         &#block.0,
                         #export,
-                        &[#((#splices, #block.1[#splices].get())),*],
+                        &[#((#splices, #krate::__private::LazySplice::get(&#block.1[#splices]))),*],
                         ::core::option::Option::#calls_made,
-                        &|__masks| ::core::result::Result::Ok([#(#arguments.convert(__masks.of_argument(#positions))?),*]),
+                        &|__masks| ::core::result::Result::Ok([
+                            #(#krate::__private::Argument::convert(&#arguments, #krate::__private::Masks::of_argument(__masks, #positions))?),*
+                        ]),
                     )
                 }
             }
@@ -331,6 +335,15 @@ impl Function {
             }
         }
     }
+}
+
+/// The function passes on even a parameter that says that it is unused, to which clippy would object.
+fn as_used(parameter: &Ident) -> Ident {
+    let mut name = parameter.clone();
+    if parameter.to_string().starts_with('_') {
+        name.set_span(generated_at(parameter.span()));
+    }
+    name
 }
 
 /// The splices in a function, and in those that it mentions.

@@ -37,14 +37,15 @@ impl NativeCall<'_> {
     /// Returns from the function, unless native code gives up. If it calls Rust, it leaves `__calls` behind.
     pub fn statements(&self) -> TokenStream {
         let Self { krate, block, module, entry, .. } = self;
-        let native = quote!(#krate::__private::native);
+        let private = quote!(#krate::__private);
+        let native = quote!(#private::native);
         let mut steps = vec![(format_ident!("__context"), quote!(&#native::Context::for_call()))];
         let mut arguments = Vec::new();
         for position in 0..self.parameters.len() {
             let (given, loaded) = (argument(position), format_ident!("__loaded{position}"));
             steps.push((
                 loaded.clone(),
-                quote!(#native::Load::load(#given.view(__context), __context)),
+                quote!(#native::Load::load(#given.__view(__context), __context)),
             ));
             arguments.push(quote!(#loaded));
         }
@@ -52,15 +53,20 @@ impl NativeCall<'_> {
         for &number in self.splices {
             let (splice, is_used) =
                 (format_ident!("__splice{number}"), entry.splices.contains(&number));
+            let lazy = quote!(&#block.1[#number]);
             steps.push((
                 splice,
                 match (&self.imports[number], is_used) {
-                    (Import::Function(..), true) => quote!(__calls.function(&#block.1[#number])),
-                    (Import::Function(..), false) => quote!(#native::Some(#block.1[#number].get())),
-                    (Import::Data(_), true) => {
-                        quote!(#native::load_splice(&#block.1[#number], __context))
+                    (Import::Function(..), true) => {
+                        quote!(#native::RustCalls::function(&__calls, #lazy))
                     }
-                    (Import::Data(_), false) => quote!(#block.1[#number].view()),
+                    (Import::Function(..), false) => {
+                        quote!(#native::Some(#private::LazySplice::get(#lazy)))
+                    }
+                    (Import::Data(_), true) => {
+                        quote!(#native::load_splice(#lazy, __context))
+                    }
+                    (Import::Data(_), false) => quote!(#private::LazySplice::view(#lazy)),
                 },
             ));
         }
@@ -89,16 +95,18 @@ impl NativeCall<'_> {
         let attempt = conditions
             .into_iter()
             .rfold(attempt, |attempt, condition| quote!(if #condition { #attempt }));
-        quote!(#calls { use #krate::__private::PlainArgument as _; #attempt })
+        quote!(#calls #[cfg(not(clippy))] { use #private::PlainArgument as _; #attempt })
     }
 
     fn conditions(&self, native: &TokenStream) -> Vec<TokenStream> {
-        let (block, export, mut unseen) = (self.block, self.export, Vec::new());
+        let Self { krate, block, export, .. } = self;
+        let mut unseen = Vec::new();
         self.parameters.iter().for_each(|(_, ty)| _ = shape(ty, Role::Given, &mut unseen));
         let arguments = (0..self.parameters.len()).map(argument);
         let can_convert = quote! {({
             static GATE: #native::Gate = #native::Gate::undecided();
-            GATE.is_open() || GATE.decide(&#block.0, #export, &[#(#arguments.shape()),*])
+            #native::Gate::is_open(&GATE)
+                || #native::Gate::decide(&GATE, &#block.0, #export, &[#(#krate::__private::Argument::shape(&#arguments)),*])
         })};
         let has_loaded = self.needs_load.then(|| quote!(#native::has_loaded(&#block.0)));
         has_loaded.into_iter().chain((!unseen.is_empty()).then_some(can_convert)).collect()

@@ -90,7 +90,7 @@ pub fn replay(
     let verdicts = tests.iter().enumerate().map(|(index, CoverageTest { place: (first, last), .. })| {
         let (name, arguments) = (quote_spanned!(*first=> ::core::panic!), quote_spanned!(*last=> { "{}", __message }));
         quote! {
-            const _: () = if let ::core::option::Option::Some(__message) = __COMPLAINTS[#index].message() { #name #arguments };
+            const _: () = if let ::core::option::Option::Some(__message) = __coverage::Complaint::message(&__COMPLAINTS[#index]) { #name #arguments };
         }
     });
     let count = tests.len();
@@ -128,7 +128,7 @@ impl Replay<'_> {
         let root = self.bind(if *role == Role::HostParameter {
             quote!(&{
                 use __demands::{Known as _, Unknown as _};
-                (&__demands::given::<(__shapes::Of<#ty>, #way)>()).shape_if_known()
+                (&__demands::given::<(__shapes::Of<#ty>, #way)>()).__shape_if_known()
             })
         } else {
             quote!(&__demands::shape::<#way, #ty, _>(&__demands::given()))
@@ -141,7 +141,7 @@ impl Replay<'_> {
             let subject = match self.usage.demands[used.demand] {
                 Demand::Anything => quote!({
                     use __demands::{Carried as _, CarriedUnseen as _};
-                    (&__demands::going::<#way, _>(#rust_type)).carried().0
+                    (&__demands::going::<#way, _>(#rust_type)).__carried().0
                 }),
                 _ => quote!(__demands::subject::<#way, _, _, _>(#rust_type)),
             };

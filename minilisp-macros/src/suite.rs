@@ -156,7 +156,8 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                 #[test]
                 #(#attributes)*
                 fn #function() {
-                    #suite.run(
+                    #krate::__private::Suite::run(
+                        &#suite,
                         &#krate::__private::Test {
                             name: #name,
                             fork: #fork,

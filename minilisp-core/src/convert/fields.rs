@@ -16,7 +16,8 @@ use std::sync::Arc;
 
 /// Converts a field of type `T`. rustc prefers an inherent function to a trait's, so a `Result`, which
 /// is not `ToValue`, finds its own under any alias, and so does a map that native code can look a key
-/// up in. Every other type finds [`PlainField`]'s.
+/// up in. Every other type finds [`PlainField`]'s. No full path can name that choice, so the function has a name
+/// that no trait of the user's has.
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
 /// One function gives all three, so that rustc reports a field without a conversion once.
@@ -28,7 +29,7 @@ pub struct Converter<T: ?Sized> {
 
 pub trait PlainField<T: ?Sized> {
     #[inline(always)]
-    fn converter() -> Converter<T>
+    fn __converter() -> Converter<T>
     where
         T: ToValue,
     {
@@ -42,7 +43,7 @@ macro_rules! results {
     ($($field:ty as $seen:ty = $convert:expr, $view:expr;)*) => {$(
         impl<T: ToValue, E: ToValue> Field<$field> {
             #[inline(always)]
-            pub fn converter() -> Converter<$field> {
+            pub fn __converter() -> Converter<$field> {
                 Converter { convert: $convert, view: $view, shape: <$seen as ToValue>::shape }
             }
         }
@@ -74,7 +75,7 @@ fn view_of_results<'a, T: ToValue, E: ToValue>(
 }
 
 /// An argument of a function in `minilisp_fn!`. Only [`argument`] has a bound, so that rustc reports a
-/// type without a conversion once. As with [`Field`], a map finds a `view` of its own.
+/// type without a conversion once. As with [`Field`], a map finds a `__view` of its own.
 pub struct Argument<'a, T> {
     data: &'a T,
     converter: Converter<T>,
@@ -99,18 +100,18 @@ impl<T> Argument<'_, T> {
 pub fn argument<T: ToValue>(data: &T) -> Argument<'_, T> {
     Argument {
         data,
-        converter: <Field<T> as PlainField<T>>::converter(),
+        converter: <Field<T> as PlainField<T>>::__converter(),
         convert: |data, mask| Conversion::for_run(data, mask),
     }
 }
 
 pub trait PlainArgument {
-    fn view<'a>(&'a self, context: &'a Context) -> View<'a>;
+    fn __view<'a>(&'a self, context: &'a Context) -> View<'a>;
 }
 
 impl<T> PlainArgument for Argument<'_, T> {
     #[inline]
-    fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
+    fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
         (self.converter.view)(self.data, context)
     }
 }
@@ -119,7 +120,7 @@ macro_rules! maps {
     ($([$($generics:tt)*] $field:ty => $map:ty;)*) => {$(
         impl<$($generics)* K: PlainKey, V: ToValue> Field<$field> {
             #[inline(always)]
-            pub fn converter() -> Converter<$field> {
+            pub fn __converter() -> Converter<$field> {
                 Converter {
                     convert: ToValue::__convert,
                     view: |field, _| View::Dict(std::convert::identity::<&$map>(field)),
@@ -130,8 +131,8 @@ macro_rules! maps {
 
         impl<$($generics)* K: PlainKey, V: ToValue> Argument<'_, $field> {
             #[inline]
-            pub fn view<'a>(&'a self, context: &'a Context) -> View<'a> {
-                (Field::<$field>::converter().view)(self.data, context)
+            pub fn __view<'a>(&'a self, context: &'a Context) -> View<'a> {
+                (Field::<$field>::__converter().view)(self.data, context)
             }
         }
     )*};

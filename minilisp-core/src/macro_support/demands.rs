@@ -19,9 +19,9 @@ pub fn shape<Way, T: HasShape<S, Way> + ?Sized, S>(_: &Of<T>) -> Of<S> {
     given()
 }
 
-/// `shape_if_known` finds this method first, and [`Unknown`]'s if the bound fails.
+/// `__shape_if_known` finds this method first, and [`Unknown`]'s if the bound fails.
 pub trait Known<S> {
-    fn shape_if_known(&self) -> Of<S> {
+    fn __shape_if_known(&self) -> Of<S> {
         given()
     }
 }
@@ -29,7 +29,7 @@ pub trait Known<S> {
 impl<S, Way, T: HasShape<S, Way> + ?Sized> Known<S> for (Of<T>, Way) {}
 
 pub trait Unknown {
-    fn shape_if_known(&self) -> Of<Any> {
+    fn __shape_if_known(&self) -> Of<Any> {
         given()
     }
 }
@@ -53,10 +53,10 @@ pub fn going<Way, T: ?Sized>(_: &Of<T>) -> (Of<T>, Way) {
     given()
 }
 
-/// As [`subject`], for a value that the program only passes on. `carried` finds this method first,
+/// As [`subject`], for a value that the program only passes on. `__carried` finds this method first,
 /// and [`CarriedUnseen`]'s if the type has no shape: then it is the same only as itself.
 pub trait Carried<Subject> {
-    fn carried(&self) -> Subject {
+    fn __carried(&self) -> Subject {
         given()
     }
 }
@@ -67,7 +67,7 @@ impl<Way, T: HasShape<S, Way> + ?Sized, S: Unfolds<Inside, Way>, Inside>
 }
 
 pub trait CarriedUnseen<T: ?Sized> {
-    fn carried(&self) -> (Subject<Of<T>, T>, ()) {
+    fn __carried(&self) -> (Subject<Of<T>, T>, ()) {
         given()
     }
 }

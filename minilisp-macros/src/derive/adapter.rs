@@ -104,16 +104,17 @@ impl Adapter {
         let Self { seen, to, from, .. } = &self;
         let (private, result) = (quote!(__minilisp::__private), quote!(::core::result::Result));
         let (seen, to, from) = if wrapper == "Option" {
+            let option = quote!(::core::option::Option);
             (
-                quote!(::core::option::Option<#seen>),
-                quote!(__field.as_ref().map(|__field| #to)),
-                quote!(__seen.map(|__seen| #from).transpose()),
+                quote!(#option<#seen>),
+                quote!(#option::map(#option::as_ref(__field), |__field| #to)),
+                quote!(#option::transpose(#option::map(__seen, |__seen| #from))),
             )
         } else {
             let items = quote!(::core::iter::Iterator);
             (
                 quote!(#private::shapes::List<#seen>),
-                quote!(#items::collect::<#private::shapes::List<_>>(#items::map(__field.iter(), |__field| #to))),
+                quote!(#items::collect::<#private::shapes::List<_>>(#items::map(::core::iter::IntoIterator::into_iter(__field), |__field| #to))),
                 quote!(#items::collect::<#result<#private::shapes::List<_>, #private::Refused>>(#items::map(::core::iter::IntoIterator::into_iter(__seen), |__seen| #from))),
             )
         };

@@ -19,10 +19,14 @@ pub fn methods(input: &Input) -> TokenStream {
         Body::Enum { variants, .. } => {
             // In a function of its own, a variant takes stack only when it is the one.
             let arms = variants.iter().enumerate().map(|(index, variant)| {
-                let (name, fields, parts) = (&variant.name, &variant.fields, quote!(of(__value, &__TAGS[#index])));
+                let (name, fields, parts) =
+                    (&variant.name, &variant.fields, quote!(of(__value, &__TAGS[#index])));
                 let made = if fields.labels().is_some() {
                     let record = record(&quote!(Self::#name), fields, index);
-                    quote!(__minilisp::__private::Parts::<1>::#parts?.with(0, |__value| { #record }))
+                    quote! {
+                        let __parts = __minilisp::__private::Parts::<1>::#parts?;
+                        __minilisp::__private::Parts::with(&__parts, 0, |__value| { #record })
+                    }
                 } else {
                     from_parts(&quote!(Self::#name), fields, &parts)
                 };
@@ -59,8 +63,9 @@ fn from_parts(constructor: &TokenStream, fields: &Fields, parts: &TokenStream) -
         fields.kept.len(),
         construct(constructor, fields, |index, field, convert| {
             let method = if field.has_default { quote!(or_default) } else { quote!(with) };
-            let (declared, parts) = (&field.declared, quote!(__parts));
-            quote_spanned!(generated_at(field.span)=> #parts.#method::<#declared>(#index, #convert))
+            let declared = &field.declared;
+            let parts = quote!(&__parts);
+            quote_spanned!(generated_at(field.span)=> __minilisp::__private::Parts::#method::<#declared>(#parts, #index, #convert))
         }),
     );
     quote! {

@@ -98,11 +98,11 @@ fn shape(input: &Input, way: Way) -> TokenStream {
         let parts = fields.kept.iter().map(|field| {
             let ty = &field.ty;
             let span = generated_at(field.span);
-match way {
-    Way::ToLisp => quote_spanned!(span=> (__minilisp::__private::Field::<#ty>::converter().shape)()),
-    Way::FromLisp if field.has_default => quote_spanned!(span=> __minilisp::__private::defaulted(<#ty as __minilisp::FromValue>::shape())),
-    Way::FromLisp => quote_spanned!(span=> <#ty as __minilisp::FromValue>::shape()),
-}
+            match way {
+                Way::ToLisp => quote_spanned!(span=> (__minilisp::__private::Field::<#ty>::__converter().shape)()),
+                Way::FromLisp if field.has_default => quote_spanned!(span=> __minilisp::__private::defaulted(<#ty as __minilisp::FromValue>::shape())),
+                Way::FromLisp => quote_spanned!(span=> <#ty as __minilisp::FromValue>::shape()),
+            }
         });
         match fields.labels() {
             Some(labels) => vec![quote!(#shape::Record(#vector([#((#labels, #parts)),*])))],

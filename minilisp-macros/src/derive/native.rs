@@ -107,7 +107,7 @@ fn field_view(index: usize, Field { ty, span, adapter, .. }: &Field) -> TokenStr
         }
         None => {
             let context = quote!(__context);
-            quote_spanned!(generated_at(*span)=> (__minilisp::__private::Field::<#ty>::converter().view)(#variable, #context))
+            quote_spanned!(generated_at(*span)=> (__minilisp::__private::Field::<#ty>::__converter().view)(#variable, #context))
         }
     }
 }
@@ -123,12 +123,13 @@ pub fn building(input: &Input) -> TokenStream {
         Body::Enum { variants, .. } => {
             let arms = variants.iter().map(|variant| {
                 let (name, fields, key) = (&variant.name, &variant.fields, name_key(&variant.tag));
-                let record =
-                    fields.labels().map(|_| quote!(let __view = __view.part(0, __context)?;));
+                let record = fields
+                    .labels()
+                    .map(|_| quote!(let __view = #native::View::part(__view, 0, __context)?;));
                 let made = construct(&quote!(Self::#name), fields, |index| part(fields, index));
                 quote!(#key => { #record #made })
             });
-            quote!(match __view.tag_key()? { #(#arms)* _ => #native::None })
+            quote!(match #native::View::tag_key(__view)? { #(#arms)* _ => #native::None })
         }
     };
     quote! {
@@ -138,10 +139,11 @@ pub fn building(input: &Input) -> TokenStream {
 }
 
 fn part(fields: &Fields, index: usize) -> TokenStream {
+    let native = native();
     let position = index as u32;
     match fields.kept[index].label.as_deref().map(name_key) {
-        Some(key) => quote!(__view.field(#key, __context)?),
-        None => quote!(__view.part(#position, __context)?),
+        Some(key) => quote!(#native::View::field(__view, #key, __context)?),
+        None => quote!(#native::View::part(__view, #position, __context)?),
     }
 }
 

@@ -16,19 +16,21 @@ pub fn methods(input: &Input) -> TokenStream {
             };
             let value = match &parts[..] {
                 [inside] => inside.clone(),
-                _ => quote!(__conversion.tuple(move |__conversion| [#(#parts),*])),
+                _ => {
+                    quote!(__minilisp::__private::Conversion::tuple(__conversion, move |__conversion| [#(#parts),*]))
+                }
             };
             quote!(Self #pattern => #value,)
         }
         Body::Enum { variants, skipped } => {
             let kept = variants.iter().enumerate().map(|(index, variant)| {
                 let (name, pattern, parts) = (&variant.name, pattern(&variant.fields), parts(&variant.fields, index, Some(&variant.tag), borrowed_part));
-                quote!(Self::#name #pattern => __conversion.labelled(&__TAGS[#index], move |__conversion| [#(#parts),*]),)
+                quote!(Self::#name #pattern => __minilisp::__private::Conversion::labelled(__conversion, &__TAGS[#index], move |__conversion| [#(#parts),*]),)
             });
             let names = skipped.iter().map(|variant| format!("{}::{variant}", input.name));
             quote! {
                 #(#kept)*
-                #(Self::#skipped { .. } => __conversion.fail(__minilisp::__private::skipped_variant(#names)),)*
+                #(Self::#skipped { .. } => __minilisp::__private::Conversion::fail(__conversion, __minilisp::__private::skipped_variant(#names)),)*
             }
         }
     };
@@ -56,13 +58,15 @@ pub fn pattern(fields: &Fields) -> TokenStream {
 fn borrowed_part(index: usize, field @ Field { ty, span, .. }: &Field) -> TokenStream {
     let variable = variable(index);
     adapted(field, &quote!(#variable)).unwrap_or_else(|| {
-        quote_spanned!(generated_at(*span)=> (__minilisp::__private::Field::<#ty>::converter().convert)(#variable, __conversion))
+        quote_spanned!(generated_at(*span)=> (__minilisp::__private::Field::<#ty>::__converter().convert)(#variable, __conversion))
     })
 }
 
 fn adapted(field: &Field, reference: &TokenStream) -> Option<TokenStream> {
     let to = &field.adapter.as_ref()?.to;
-    Some(quote!({ let __field = #reference; __conversion.temporary(#to) }))
+    Some(
+        quote!({ let __field = #reference; __minilisp::__private::Conversion::temporary(__conversion, #to) }),
+    )
 }
 
 fn unaligned_part(_: usize, field @ Field { member, span, .. }: &Field) -> TokenStream {
@@ -82,7 +86,7 @@ fn parts(
     tag: Option<&str>,
     convert: fn(usize, &Field) -> TokenStream,
 ) -> Vec<TokenStream> {
-    let masked = |key: TokenStream, value: TokenStream| quote!(__conversion.part(const { __minilisp::__private::Key::#key }, move |__conversion| #value));
+    let masked = |key: TokenStream, value: TokenStream| quote!(__minilisp::__private::Conversion::part(__conversion, const { __minilisp::__private::Key::#key }, move |__conversion| #value));
     let mut parts: Vec<_> =
         fields.kept.iter().enumerate().map(|(index, field)| convert(index, field)).collect();
     if let Some(labels) = fields.labels() {
@@ -91,7 +95,9 @@ fn parts(
             .into_iter()
             .zip(parts)
             .map(|(label, value)| masked(quote!(field(#label)), value));
-        parts = vec![quote!(__conversion.labelled(&#layout, move |__conversion| [#(#values),*]))];
+        parts = vec![
+            quote!(__minilisp::__private::Conversion::labelled(__conversion, &#layout, move |__conversion| [#(#values),*])),
+        ];
     }
     // A struct of one part is that part.
     if tag.is_none() && parts.len() == 1 {

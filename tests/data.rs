@@ -273,3 +273,30 @@ fn a_long_string_changes_case_as_if_it_were_done_at_once() {
         assert!(lower.call::<String>((&text,)).unwrap() == text.to_lowercase(), "{offset}");
     }
 }
+
+#[test]
+fn the_logarithm_of_an_integer_of_any_size_is_a_number() {
+    for digits in [20, 308, 309, 400, 100_000] {
+        let logarithm = minilisp! { (ln (expt 10 {digits})) }.eval_as::<f64>().unwrap();
+        let expected = f64::from(digits) * std::f64::consts::LN_10;
+        assert!((logarithm / expected - 1.0).abs() < 1e-15, "{logarithm} for {expected}");
+    }
+    assert!(minilisp! { (ln (- (expt 10 400))) }.eval_as::<f64>().unwrap().is_nan());
+}
+
+minilisp::minilisp_fn! {
+    #[minilisp(native)]
+    fn is_word(text: &str) -> bool { (letters? text) }
+}
+
+#[test]
+fn a_letter_has_its_combining_marks() {
+    let words = ["नमस्ते", "தமிழ்", "น้ำ", "an\u{303}o", "a\u{301}\u{20dd}"];
+    let others = ["", "\u{301}", "\u{301}a", "a1\u{301}", "a \u{301}", "नमस्ते।"];
+    for (text, expected) in
+        words.map(|word| (word, true)).into_iter().chain(others.map(|other| (other, false)))
+    {
+        assert_eq!(minilisp! { (letters? {text}) }.eval_as::<bool>().unwrap(), expected, "{text}");
+        assert_eq!(is_word(text).unwrap(), expected, "{text}");
+    }
+}

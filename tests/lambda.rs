@@ -159,3 +159,17 @@ fn anything_impure_is_refused() {
         assert_eq!(Term::parse(text).unwrap_err().kind(), ErrorKind::Refused, "{text}");
     }
 }
+
+#[test]
+fn a_free_name_that_looks_like_a_lambda_gets_a_warning() {
+    let columns = |text| -> Vec<_> {
+        Term::parse(text)
+            .unwrap()
+            .warnings()
+            .iter()
+            .map(|warning| warning.location().column())
+            .collect()
+    };
+    assert_eq!(columns("((λx x) (λfx (f x)))"), [3, 10]);
+    assert!(columns("((λ (x) x) (lambda (λy) λy) λ1)").is_empty());
+}

@@ -104,7 +104,8 @@ fn perform(command: Command, settings: &Settings) -> Result<Status, Failure> {
             print(settings, "type", &checked.inferred_type.unwrap_or_default())?;
         }
         Command::Normalize { program, eta, steps } => {
-            normalize(&cli_support::term(read_program(&program)?)?, eta, steps, settings)?
+            let warn = |warnings: &_, sources: &_| report::warn(warnings, sources, settings.json);
+            normalize(&cli_support::term(read_program(&program)?, warn)?, eta, steps, settings)?
         }
         Command::Completions { shell } => {
             // The generator panics if it cannot write.

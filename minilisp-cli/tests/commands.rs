@@ -305,3 +305,10 @@ fn strings_stay_text() {
     );
     assert_run(&[], ":None\n\"a (\nb\"\n", 0, ":None\n\"a (\\nb\"\n", "");
 }
+
+#[test]
+fn normalize_warns_of_a_lambda_without_its_brackets() {
+    let warning = "warning: `λx` is one free name";
+    assert_run(&["normalize", "-e", "((λx x) y)"], "", 0, "(λx x y)\n", warning);
+    assert!(minilisp(&["eval", "((λx x) 1)"], "").2.contains("`(lambda (x) body)`"));
+}

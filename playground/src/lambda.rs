@@ -1,7 +1,7 @@
 //! Checking and reducing a term of the pure λ-calculus.
 
-use crate::{answer, limits, shortened, source};
-use minilisp_core::{Term, cli_support};
+use crate::{answer, limits, shortened, source, warned};
+use minilisp_core::{Error, Term, cli_support};
 use minilisp_viewer::page::Entries;
 use minilisp_viewer::rows::Ending;
 use serde_json::json;
@@ -9,18 +9,25 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 const SHOWN_REDUCTIONS: usize = 1000;
 
+/// Its warnings are shown when it is checked.
+fn read(text: &str) -> Result<Term, Error> {
+    cli_support::term(source(text), |_, _| {})
+}
+
 fn shown(term: &Term) -> String {
     shortened(term.to_string(), 10_000)
 }
 
 #[wasm_bindgen(js_name = checkTerm)]
 pub fn check(text: &str) -> String {
-    answer(cli_support::term(source(text)).map(|_| json!({})))
+    let mut messages = Vec::new();
+    let term = cli_support::term(source(text), |warnings, sources| messages = warned(warnings, sources));
+    answer(term.map(|_| json!({ "messages": messages })))
 }
 
 #[wasm_bindgen]
 pub fn normalize(text: &str, eta: bool) -> String {
-    let normal = cli_support::term(source(text)).and_then(|term| term.normalize_with(limits()));
+    let normal = read(text).and_then(|term| term.normalize_with(limits()));
     answer(
         normal.map(|term| json!({ "value": shown(&if eta { term.eta_reduce() } else { term }) })),
     )
@@ -29,7 +36,7 @@ pub fn normalize(text: &str, eta: bool) -> String {
 /// The viewer's entries: each term under the reduction that leaves it.
 #[wasm_bindgen]
 pub fn reduce(text: &str, eta: bool) -> String {
-    answer(cli_support::term(source(text)).map(|mut term| {
+    answer(read(text).map(|mut term| {
         let mut entries = vec![Entries::default().file(&source(text))];
         let mut reductions = term.reductions_with(limits());
         let ending = loop {

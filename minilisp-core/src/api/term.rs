@@ -1,8 +1,8 @@
-use super::{Error, Options, UNNAMED};
+use super::{Error, Options, UNNAMED, Warning};
 use crate::lambda::{self, Item};
 use crate::runtime::budget::Budget;
 use crate::runtime::{release, with_state};
-use minilisp_syntax::diagnostic::Refusal;
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
 use minilisp_syntax::front::Front;
 use minilisp_syntax::source::Source;
 use std::fmt;
@@ -33,6 +33,7 @@ const DEFAULT_MAX_STEPS: u64 = 10_000_000;
 pub struct Term {
     items: Arc<[Item]>,
     names: Arc<[Arc<str>]>,
+    warnings: Arc<[Warning]>,
 }
 
 impl Term {
@@ -41,7 +42,19 @@ impl Term {
     /// # Errors
     /// A refusal, for a text that is not a term of the pure λ-calculus.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::from_source(Source::new(UNNAMED, text))
+        Self::from_source(Source::new(UNNAMED, text), |_, _| {})
+    }
+
+    /// What is probably a mistake in the text that this term, or the one that it was reduced from, was read from.
+    ///
+    /// ```
+    /// let term = minilisp::Term::parse("((λx x) y)")?;
+    /// assert!(term.warnings()[0].to_string().contains("`λx` is one free name"));
+    /// # Ok::<(), minilisp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The β-normal form, which is found whenever there is one within 10,000,000 reductions.
@@ -87,18 +100,26 @@ impl Term {
         Reductions { term: Some(self.clone()), budget: budget(options) }
     }
 
-    pub(crate) fn from_source(source: Source) -> Result<Self, Error> {
+    pub(crate) fn from_source(
+        source: Source,
+        warn: impl FnOnce(&[Diagnostic], &[Source]),
+    ) -> Result<Self, Error> {
         let mut front = Front::default();
         let forms = front.reader.read_text(source);
         let core = front.pure_term(&forms).map_err(Error::refused)?;
         match lambda::from_core(&core) {
-            Ok(items) => Ok(Self { items: items.into(), names: core.names.into() }),
+            Ok(items) => {
+                let warnings = lambda::warnings(&core);
+                warn(&warnings, &core.sources);
+                let warnings = Warning::all(&warnings, &core.sources).into();
+                Ok(Self { items: items.into(), names: core.names.into(), warnings })
+            }
             Err(mistake) => Err(Error::refused(Refusal::of(*mistake, core.sources))),
         }
     }
 
     fn with_items(&self, items: Vec<Item>) -> Self {
-        Self { items: items.into(), names: self.names.clone() }
+        Self { items: items.into(), ..self.clone() }
     }
 
     /// The items without the names of `lambda`s, and with each free name spelled out.

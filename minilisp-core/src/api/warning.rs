@@ -4,7 +4,7 @@ use minilisp_syntax::diagnostic::snippet::Snippets;
 use minilisp_syntax::source::Source;
 use std::fmt;
 
-/// Something that a script may do, but that is probably a mistake. It displays with its line and the fix.
+/// Something that a script or a term may do, but that is probably a mistake. It displays with its line and the fix.
 ///
 /// ```
 /// let builder = minilisp::Script::builder().define("user", || "Ada");

@@ -3,6 +3,7 @@
 use crate::runtime::print::print_within;
 use crate::runtime::with_state;
 use crate::{Error, Options, Program, Rule, Step, Term, Value};
+use minilisp_syntax::diagnostic::Diagnostic;
 use minilisp_syntax::front::Checked;
 use minilisp_syntax::source::Source;
 
@@ -12,8 +13,8 @@ pub fn program(checked: Checked) -> Program {
     Program::from_checked(checked)
 }
 
-pub fn term(source: Source) -> Result<Term, Error> {
-    Term::from_source(source)
+pub fn term(source: Source, warn: impl FnOnce(&[Diagnostic], &[Source])) -> Result<Term, Error> {
+    Term::from_source(source, warn)
 }
 
 pub fn configuration(step: &Step, view: View) -> Configuration {

@@ -8,6 +8,7 @@ pub mod reduce;
 use minilisp_syntax::ast::recursion::components;
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
+use minilisp_syntax::reader::other_languages::{LAMBDA_HELP, is_lambda_and_name};
 
 /// The numbers in `Lambda` and `Free` index the term's names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,20 @@ fn ends(term: &[Item]) -> Vec<u32> {
         ends[at] = (0..term[at].children()).fold(at as u32 + 1, |child, _| ends[child as usize]);
     }
     ends
+}
+
+/// The free names that are probably meant as `lambda`s.
+pub fn warnings(core: &Core) -> Vec<Diagnostic> {
+    const MAX_WARNINGS: usize = 20;
+    let warning = |(id, &node)| match node {
+        Node::Unbound(name) if is_lambda_and_name(core.name(name)) => {
+            let message =
+                format!("`{}` is one free name, and no function", excerpt(core.name(name)));
+            Some(Diagnostic::new(core.span(id), message).help(LAMBDA_HELP))
+        }
+        _ => None,
+    };
+    (0..).map(NodeId).zip(&core.nodes).filter_map(warning).take(MAX_WARNINGS).collect()
 }
 
 /// The term of a core that the pure dialect accepted. Its names are the core's.

@@ -3,6 +3,7 @@
 use super::{Context, Outcome};
 use crate::heap::pieces;
 use crate::heap::word::Word;
+use minilisp_syntax::reader::characters::continues_word;
 
 fn is_all(context: &mut Context<'_>, s: Word, test: fn(char) -> bool) -> Outcome {
     let whole = context.range(s)?;
@@ -23,7 +24,11 @@ pub fn is_digits(context: &mut Context<'_>, s: Word) -> Outcome {
 
 /// (letters? s)
 pub fn is_letters(context: &mut Context<'_>, s: Word) -> Outcome {
-    is_all(context, s, char::is_alphabetic)
+    if context.text(s)?.starts_with(char::is_alphabetic) {
+        is_all(context, s, continues_word)
+    } else {
+        Ok(Word::FALSE)
+    }
 }
 
 /// (code-points s)

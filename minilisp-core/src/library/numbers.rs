@@ -2,7 +2,7 @@
 
 use super::{Context, Failure, Outcome};
 use crate::error::Error;
-use crate::heap::integers::least_bits;
+use crate::heap::integers::{bits, is_negative, least_bits};
 use crate::heap::word::Word;
 use crate::primitives::integer;
 use crate::primitives::numbers::{Number, whole};
@@ -57,7 +57,16 @@ pub fn exp(context: &mut Context<'_>, x: Word) -> Outcome {
 }
 
 pub fn ln(context: &mut Context<'_>, x: Word) -> Outcome {
-    on_float(context, x, f64::ln)
+    // An integer may be too large for a float, though its logarithm is not.
+    const KEPT_BITS: u64 = 64;
+    match context.heap.as_big(x) {
+        Some(big) if !is_negative(big) && to_float(context, x)?.is_infinite() => {
+            let dropped_bits = bits(big) - KEPT_BITS;
+            let leading = (big >> dropped_bits as usize).to_f64().value();
+            Ok(context.heap.float(leading.ln() + dropped_bits as f64 * std::f64::consts::LN_2))
+        }
+        _ => on_float(context, x, f64::ln),
+    }
 }
 
 pub fn sin(context: &mut Context<'_>, x: Word) -> Outcome {

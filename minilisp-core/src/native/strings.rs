@@ -5,6 +5,7 @@ use super::detours::{Detour, Origin};
 use super::lists::{Collector, Slice};
 use super::print::Text;
 use super::view::View;
+use minilisp_syntax::reader::characters::continues_word;
 use std::fmt::Write;
 
 pub use crate::library::numbers::float_of as parse_float;
@@ -105,7 +106,7 @@ pub fn is_digits(text: &str) -> bool {
 
 #[inline]
 pub fn is_letters(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(char::is_alphabetic)
+    text.starts_with(char::is_alphabetic) && text.chars().all(continues_word)
 }
 
 pub fn code_points<'a>(text: &str, context: &'a Context) -> Option<Slice<'a, i64>> {

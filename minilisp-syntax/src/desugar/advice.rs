@@ -5,6 +5,7 @@ use super::{Desugarer, predefined_names};
 use crate::diagnostic::{Diagnostic, closest, excerpt};
 use crate::language::builtins::{Builtin, Special};
 use crate::reader::characters::{describe, invisible_in_name};
+use crate::reader::other_languages::{LAMBDA_HELP, is_lambda_and_name};
 use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
 use crate::source::Span;
 
@@ -168,7 +169,8 @@ impl Desugarer<'_> {
         let candidates: Vec<_> = candidates.collect();
         let explanation = (invisible_difference(name, &candidates))
             .or_else(|| self.run_together(name))
-            .or_else(|| habit(name).map(str::to_owned));
+            .or_else(|| habit(name).map(str::to_owned))
+            .or_else(|| is_lambda_and_name(name).then(|| LAMBDA_HELP.to_owned()));
         let may_be_rust = self.is_inline(span) && name.chars().all(unicode_ident::is_xid_continue);
         let splice = format!("for a Rust value or function, write `{{{shown}}}`");
         let bind = "bind it with `let`, `lambda` or `define` before it is used";

@@ -17,6 +17,11 @@ pub fn continues_name(c: char) -> bool {
         || (unicode_ident::is_xid_continue(c) && invisible(c).is_none())
 }
 
+/// Whether a character is a letter, or a mark that goes on the one before it.
+pub fn continues_word(c: char) -> bool {
+    c.is_alphabetic() || unicode_normalization::char::is_combining_mark(c)
+}
+
 pub fn is_operator(c: char) -> bool {
     matches!(c, '+' | '-' | '*' | '/' | '=' | '!' | '<' | '>' | ':' | '≤' | '≥' | '≠')
 }

@@ -57,6 +57,11 @@ pub fn racket(rest: &str) -> Option<(Advice, usize)> {
     Some(((format!("{what} is Racket, not MiniLisp"), help.to_owned()), length))
 }
 
+/// Whether a name is probably `λ` and a parameter, with no brackets between them.
+pub fn is_lambda_and_name(name: &str) -> bool {
+    name.strip_prefix('λ').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+}
+
 /// The length of `λx.` or `\x y.` at the start of `text`. The dot of a field does not count.
 pub fn textbook_lambda(text: &str) -> Option<usize> {
     let parameters = text.strip_prefix(['λ', '\\'])?;

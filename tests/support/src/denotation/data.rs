@@ -228,7 +228,12 @@ impl World<'_> {
             ("boolean?", [value]) => Bool(matches!(value, Bool(_))),
             ("dict?", [value]) => Bool(matches!(value, Dict(_))),
             ("digits?", [Str(s)]) => Bool(digits(s)),
-            ("letters?", [Str(s)]) => Bool(!s.is_empty() && s.chars().all(char::is_alphabetic)),
+            ("letters?", [Str(s)]) => {
+                let is_mark = unicode_normalization::char::is_combining_mark;
+                let mut characters = s.chars();
+                let starts_well = characters.next().is_some_and(char::is_alphabetic);
+                Bool(starts_well && characters.all(|c| c.is_alphabetic() || is_mark(c)))
+            }
             ("index-of", [Str(part), Str(s)]) => {
                 self.option(s.find(part).map(|at| Int(s[..at].chars().count().into())))
             }
@@ -249,6 +254,11 @@ impl World<'_> {
             ("no-item", _) => return Err(Rule::EmptyList),
             ("float", _) => Float(number()?),
             ("exp", _) => Float(number()?.exp()),
+            ("ln", [Int(n)]) if number()? == f64::INFINITY => {
+                let dropped = n.bits() - 64;
+                let leading: f64 = (n >> dropped).to_string().parse().expect("it is a number");
+                Float(leading.ln() + dropped as f64 * std::f64::consts::LN_2)
+            }
             ("ln", _) => Float(number()?.ln()),
             ("sin", _) => Float(number()?.sin()),
             ("cos", _) => Float(number()?.cos()),

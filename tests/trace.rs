@@ -1,7 +1,10 @@
 //! What a step shows.
 
 use minilisp::{Options, Program, Rule, Step, minilisp};
+use minilisp_core::cli_support::{Notation, configuration};
 use minilisp_core::test_support;
+
+const NOTATIONS: [Notation; 3] = [Notation::AsWritten, Notation::Core, Notation::Full];
 
 fn shown(program: &Program) -> Vec<String> {
     program.trace().map(|step| format!("{step:?}")).collect()
@@ -70,4 +73,53 @@ fn a_match_is_shown_as_it_was_written() {
         "⟨(str 2), ∅⟩ Lib-Call",
     ];
     assert_eq!(shown(&program), expected);
+}
+
+/// Each step's configuration, as the command and the playground show it.
+fn as_written(text: &str) -> Vec<String> {
+    let steps = Program::parse(text).unwrap().trace();
+    steps.map(|step| configuration(&step, Notation::AsWritten.into()).to_string()).collect()
+}
+
+#[test]
+fn a_named_closure_is_told_from_its_variable() {
+    let expected = [
+        "⟨(let (f ⟨x, x, ∅⟩) (f 1)), ∅⟩",
+        "⟨(f 1), {f ↦ ⟨f⟩}⟩",
+        "⟨(⟨f⟩ 1), {f ↦ ⟨f⟩}⟩",
+        "⟨x, {x ↦ 1}⟩",
+    ];
+    assert_eq!(as_written("(let (f (lambda (x) x)) (f 1))")[2..], expected);
+    let expected = ["⟨(upper \"a\"), {upper ↦ ⟨upper⟩}⟩", "⟨(⟨upper⟩ \"a\"), ∅⟩"];
+    assert_eq!(as_written("(upper \"a\")"), expected);
+}
+
+#[test]
+fn an_environment_says_that_it_is_abbreviated() {
+    let steps =
+        as_written("(define (a n) n) (define (b n) n) (define (c n) n) (define (d n) n) (b 1)");
+    assert_eq!(steps[1..], ["⟨(b 1), {…, b ↦ ⟨b⟩}⟩", "⟨(⟨b⟩ 1), {…}⟩", "⟨n, {…, n ↦ 1}⟩"]);
+}
+
+#[test]
+fn a_name_that_is_looked_up_is_in_the_environment_in_every_notation() {
+    let many: String = (0..300).map(|number| format!("(define v{number} {number}) ")).collect();
+    let programs = [
+        format!("{many} (+ v0 v150 v299)"),
+        "(define (twice f x) (f (f x))) (define (for-each x) x) (for (n (map (twice abs) [1])) (upper (str n)))".to_owned(),
+        "(let ((a, b) (1, 2)) (newvar (n a) (while (< (val n) b) (:= n b))))".to_owned(),
+        "#![normal_order] (letrec (ones (1, ones)) (take 2 ones))".to_owned(),
+    ];
+    for text in programs {
+        let lookups =
+            Program::parse(&text).unwrap().trace().filter(|step| step.rule() == Rule::LookupHit);
+        for (step, notation) in
+            lookups.flat_map(|step| NOTATIONS.map(|notation| (step.clone(), notation)))
+        {
+            let shown = configuration(&step, notation.into());
+            let name = &shown.control[shown.redex.clone()];
+            let bindings = shown.environment.iter().flatten();
+            assert_eq!(bindings.filter(|binding| binding.0 == name).count(), 1, "{shown}");
+        }
+    }
 }

@@ -126,7 +126,7 @@ fn a_form_is_shown_as_written_unless_in_full() {
         trace(&[], "(+ (- 1) (let (x 1) (begin x (max x 2))))")
             .contains("(+ (- 1) (let (x 1) (begin x (max x 2))))")
     );
-    assert!(trace(&[], "(max (- 1) 2)").contains("⟨(max (- 1) 2), ∅⟩"));
+    assert!(trace(&[], "(max (- 1) 2)").contains("⟨(max (- 1) 2), {max ↦ ⟨max⟩}⟩"));
     let wide = format!(
         "(define l [{}]) (define (f n) (if0 n l (cons n (f (- n 1))))) (f 40)",
         "1, ".repeat(100)

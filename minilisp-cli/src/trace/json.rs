@@ -23,6 +23,9 @@ impl Style for Json {
         if let (Some(fields), None) = (line.as_object_mut(), &configuration.environment) {
             fields.shift_remove("environment");
         }
+        if configuration.has_more_bindings {
+            line["has_more_bindings"] = json!(true);
+        }
         if !configuration.store.is_empty() {
             line["store"] = object(&configuration.store);
         }

@@ -1,6 +1,7 @@
 //! A configuration as a student would write it. Unless it is shown in full, that takes bounded
 //! time and space, however large it is.
 
+use super::bindings::{Room, Selection, select};
 use super::writer::{Notation, Writer, close_bindings, split_closing};
 use crate::code::unit::Unit;
 use crate::heap::cells::{Moment, Status};
@@ -20,8 +21,8 @@ use minilisp_syntax::source::{Source, Span};
 use std::ops::Range;
 
 const MAX_FRAMES: usize = 24;
-
-const MAX_BINDINGS: usize = 24;
+const BINDINGS: Room = Room { in_all: 24, for_named_functions: 3 };
+const BINDINGS_OF_CLOSURE: Room = Room { in_all: 2, for_named_functions: 0 };
 const MAX_REFERENCES: usize = 24;
 /// In bytes, roughly: the redex, all that stands to its right, and one value.
 const REDEX_LENGTH: usize = 200;
@@ -168,6 +169,7 @@ impl<'a> Viewer<'a> {
         let definitions = || {
             (self.notation == Notation::AsWritten).then(|| writer.definitions(frame.node)).flatten()
         };
+        let is_binding = binding.is_some();
         let (mut all, closing) =
             split_closing(binding.or_else(definitions).unwrap_or_else(|| pieces(core, frame.node)));
         if hidden > 0 {
@@ -181,7 +183,12 @@ impl<'a> Viewer<'a> {
         for piece in all {
             let is_child = matches!(piece, Piece::Child(_));
             if let Some(value) = values.pop_if(|_| is_child) {
-                sides[0] += &self.value(value);
+                // A function is written out where it gets the name that stands for it later.
+                if is_binding && self.is_made_by_operand(frame, value) {
+                    self.write_function(value, &mut sides[0]);
+                } else {
+                    sides[0] += &self.value(value);
+                }
             } else if is_child && std::mem::take(&mut has_hole) {
                 side = 1;
             } else if !writer.write(
@@ -195,6 +202,12 @@ impl<'a> Viewer<'a> {
         }
         sides[side] += &closing;
         sides.into()
+    }
+
+    /// Whether a function is the value of the very `lambda` that is the argument in a frame.
+    fn is_made_by_operand(&self, frame: Frame, function: Word) -> bool {
+        let lambda = self.definition(function).map(|(_, lambda)| lambda);
+        matches!(self.core(frame.unit).node(frame.node), Node::Apply(_, argument) if Some(argument) == lambda)
     }
 
     /// A `match` with its value, and then the clauses that are still to be tried.
@@ -221,33 +234,60 @@ impl<'a> Viewer<'a> {
         for_terminal(&text)
     }
 
-    /// The newest bindings that no newer one hides, oldest first, and whether there are more.
-    fn bindings(
-        &mut self,
-        core: &Core,
-        environment: Word,
-        at_most: usize,
-    ) -> (Vec<(String, String)>, bool) {
-        let (heap, at_most) = (&self.state.heap, self.limit(at_most));
-        let (mut all, mut shown, mut seen) = (
-            environment::bindings(heap, environment),
-            Vec::new(),
-            std::collections::HashSet::new(),
-        );
-        for (binder, value) in all.by_ref().take(8 * at_most) {
-            let name = core.name(binder);
-            if name != "_" && seen.insert(name) && self.function_name(value) != Some(name) {
-                shown.push((name, value));
-            }
-            if shown.len() == at_most {
-                break;
-            }
-        }
-        let is_full = self.notation == Notation::Full;
-        let show = |(name, value): (&str, Word)| {
-            (if is_full { name.to_owned() } else { excerpt(name) }, self.value(value))
+    fn select(&self, core: &'a Core, environment: Word, room: Room) -> Selection<'a> {
+        let room = Room { in_all: self.limit(room.in_all), ..room };
+        select(&self.state.heap, core, environment, room, |value| self.function_name(value))
+    }
+
+    fn name(&self, name: &str) -> String {
+        if self.notation == Notation::Full { name.to_owned() } else { excerpt(name) }
+    }
+
+    fn bindings(&mut self, bindings: Vec<(&str, Word)>) -> Vec<(String, String)> {
+        bindings.into_iter().map(|(name, value)| (self.name(name), self.value(value))).collect()
+    }
+
+    /// The bindings to show at the redex, and whether there are more. A name that it looks up is among them.
+    fn environment(&mut self, redex: Frame) -> (Vec<(String, String)>, bool) {
+        let Selection { mut bindings, has_more } =
+            self.select(self.core(redex.unit), redex.environment, BINDINGS);
+        let Some((name, value)) = self.looked_up(redex) else {
+            return (self.bindings(bindings), has_more);
         };
-        (shown.into_iter().rev().map(show).collect(), all.next().is_some())
+        // Sugar may mean another binding of the name than the one in sight.
+        let place = bindings.iter().position(|binding| binding.0 == name);
+        if let Some(place) = place {
+            bindings.remove(place);
+        }
+        let mut shown = self.bindings(bindings);
+        shown.insert(place.unwrap_or(0), (self.name(name), value));
+        (shown, has_more)
+    }
+
+    /// The name and the value of a Lookup-Hit.
+    fn looked_up(&mut self, redex: Frame) -> Option<(&'a str, String)> {
+        let unit = self.state.code.unit(redex.unit);
+        let core = &unit.core;
+        match core.node(redex.node) {
+            _ if redex.task != FrameKind::Node => None,
+            Node::Var(binder) => {
+                let value = environment::lookup(&self.state.heap, redex.environment, binder)?;
+                Some((core.name(binder), self.value(value)))
+            }
+            Node::Library(function) => Some((function.row().name, by_name(function.row().name))),
+            Node::Prelude(index) => {
+                let function = &core.prelude[index as usize];
+                let mut closure = String::new();
+                match self.notation {
+                    Notation::AsWritten => closure = by_name(&function.name),
+                    Notation::Core | Notation::Full => {
+                        self.closure(unit, function.lambda, Some(EMPTY), &mut closure)
+                    }
+                }
+                Some((&function.name, closure))
+            }
+            _ => None,
+        }
     }
 
     /// The unit and the `lambda` or `Delay` of a closure that is as the program wrote it.
@@ -276,6 +316,20 @@ impl<'a> Viewer<'a> {
         cells.into_iter().map(|(key, value)| (label(key), value)).collect()
     }
 
+    fn write_function(&mut self, function: Word, out: &mut String) {
+        let heap = &self.state.heap;
+        let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
+        // Closures may hold one another, so in full those inside a closure are not opened.
+        let can_open = self.depth == 0 || self.notation != Notation::Full;
+        match (self.definition(function), heap.as_library(function)) {
+            (Some((unit, node)), _) if can_open => self.closure(unit, node, environment, out),
+            (_, Some(built_in)) if heap.held(function) == 0 => {
+                *out += &by_name(built_in.row().name)
+            }
+            _ => *out += "#<procedure>",
+        }
+    }
+
     /// `⟨x, body, ε⟩`, or `⟨expression, ε⟩` for one that is delayed.
     fn closure(
         &mut self,
@@ -301,8 +355,9 @@ impl<'a> Viewer<'a> {
         let environment = match environment.filter(|_| self.shows_environments) {
             Some(EMPTY) => "∅".to_owned(),
             Some(environment) if self.depth == 1 => {
-                let (bindings, has_more) = self.bindings(core, environment, 2);
-                mapping(&bindings, has_more)
+                let Selection { bindings, has_more } =
+                    self.select(core, environment, BINDINGS_OF_CLOSURE);
+                mapping(&self.bindings(bindings), has_more)
             }
             _ => "…".to_owned(),
         };
@@ -335,24 +390,16 @@ impl Style for Viewer<'_> {
                 return *out += &label(self.labels.of(heap.cell_at(word, self.moment).1));
             }
         };
-        let environment = heap.is(function, Kind::MachineClosure).then(|| heap.field(function, 1));
-        if let Some(name) = self.function_name(function) {
-            return *out += &excerpt(name);
-        }
-        // Closures may hold one another, so in full those inside a closure are not opened.
-        match self
-            .definition(function)
-            .filter(|_| self.depth == 0 || self.notation != Notation::Full)
-        {
-            Some((unit, node)) => self.closure(unit, node, environment, out),
-            None => {
-                *out += heap
-                    .as_library(function)
-                    .filter(|_| heap.held(function) == 0)
-                    .map_or("#<procedure>", |function| function.row().name)
-            }
+        match self.function_name(function) {
+            Some(name) => *out += &by_name(name),
+            None => self.write_function(function, out),
         }
     }
+}
+
+/// A function as a value, which the brackets tell from a variable that is still to be looked up.
+fn by_name(name: &str) -> String {
+    format!("⟨{}⟩", excerpt(name))
 }
 
 /// `{x ↦ 1, y ↦ 2}`.
@@ -383,9 +430,8 @@ impl Configuration {
         let mut viewer =
             Viewer { state, labels, notation, shows_environments, moment, references, depth: 0 };
         let (control, marked) = viewer.control(redex);
-        let (environment, has_more_bindings) = shows_environments
-            .then(|| viewer.bindings(viewer.core(redex.unit), redex.environment, MAX_BINDINGS))
-            .unzip();
+        let (environment, has_more_bindings) =
+            shows_environments.then(|| viewer.environment(redex)).unzip();
         let (unit, node) = frame::place(state, redex);
         let (core, store) = (viewer.core(unit), viewer.store());
         Self {

@@ -1,5 +1,6 @@
 //! The machine's configurations as text. The rules in [`crate::machine`] know nothing of this.
 
+mod bindings;
 mod configuration;
 mod writer;
 

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Notation {
-    /// A form as it was written until its step comes, and a named function by its name.
+    /// A form as it was written until its step comes, and a named function as `⟨name⟩`.
     AsWritten,
     /// The core, with large parts abbreviated.
     Core,

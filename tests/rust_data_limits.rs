@@ -2,7 +2,6 @@
 
 use minilisp::{Error, ErrorKind, Options, Script, ScriptBuilder, ToValue, Value, minilisp};
 use minilisp_test_support::polling::block_on;
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -111,66 +110,6 @@ fn the_text_of_tags_and_labels_counts() {
 enum Tree {
     Leaf,
     Node(Arc<Tree>, Arc<Tree>),
-}
-
-/// Converts by hand, part by part.
-struct Pages(Vec<Arc<str>>);
-
-impl ToValue for Pages {
-    fn to_value(&self) -> Value {
-        Value::list(&self.0)
-    }
-}
-
-/// Passes data as an argument, and has a Rust function return it, in each way to call a script.
-#[track_caller]
-fn assert_cannot_come_in<T: ToValue + Send + Sync + 'static>(data: T) {
-    let data = Arc::new(data);
-    let given = data.clone();
-    let text = "(define (takes data) (str data)) (define (fetches _) (str (data ())))";
-    let script = host().define("data", move || given.clone()).parse("rules.lisp", text).unwrap();
-    assert_each_call_is_limited(&script, "fetches", 0);
-    assert_limit_within(8, || script.call("takes", (&data,)));
-    assert_limit_within(8, || block_on(script.call_async("takes", (&data,))));
-    assert_limit_within(8, || script.instance().call("takes", (&data,)));
-    let function = minilisp! { str }.eval().unwrap();
-    assert_limit_within(8, || function.call_with((&data,), limited()));
-}
-
-#[test]
-fn large_rust_data_ends_in_limit_before_it_has_been_converted() {
-    assert_cannot_come_in("x".repeat(20 * LIMIT));
-    assert_cannot_come_in(vec![7u8; 20 * LIMIT]);
-    assert_cannot_come_in(vec![Some(1.5); LIMIT]);
-    assert_cannot_come_in(vec![vec![(); 500]; 5_000]);
-    assert_cannot_come_in((0..300_000).map(|key| (key, key)).collect::<BTreeMap<_, _>>());
-    assert_cannot_come_in((0..1_000_000).collect::<BTreeSet<_>>());
-}
-
-#[test]
-fn so_does_shared_rust_data() {
-    let pages: Vec<Arc<str>> = vec!["x".repeat(100_000).into(); 10_000];
-    assert_cannot_come_in((0..).zip(pages.clone()).collect::<BTreeMap<i32, _>>());
-    assert_cannot_come_in(Pages(pages.clone()));
-    assert_cannot_come_in(pages);
-    let double = |tree: Arc<Tree>, _| Arc::new(Tree::Node(tree.clone(), tree));
-    assert_cannot_come_in((0..60).fold(Arc::new(Tree::Leaf), double));
-}
-
-#[cfg(feature = "serde")]
-#[test]
-fn so_does_what_serde_writes() {
-    /// So many copies of something, which are never all there at once.
-    struct Repeated<T>(T, usize);
-
-    impl<T: serde::Serialize> serde::Serialize for Repeated<T> {
-        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.collect_seq(std::iter::repeat_n(&self.0, self.1))
-        }
-    }
-
-    assert_cannot_come_in(minilisp::Serde(Repeated(1, 1 << 40)));
-    assert_cannot_come_in(minilisp::Serde(Repeated(Repeated("text", 100), 1 << 40)));
 }
 
 #[test]

@@ -6,6 +6,8 @@ use crate::heap::compaction::Extent;
 use crate::runtime::with_state;
 use crate::{Location, Program};
 
+pub use crate::runtime::set_default_max_memory;
+
 pub const SUPERINSTRUCTIONS: &[&str] = Op::SUPERINSTRUCTIONS;
 
 /// One of the instructions that a superinstruction of some program stands for.

@@ -85,6 +85,9 @@ const MAX_DEPTH: usize = 24;
 /// What an item of a list takes at least.
 pub(super) const PAIR_BYTES: usize = 2 * size_of::<Word>();
 
+/// What an object that is put off takes at least, with the two parts that it will have.
+const POSTPONED_BYTES: usize = 64;
+
 /// Fills in an object that was left blank.
 type Postponed<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
 
@@ -280,6 +283,9 @@ impl<'a> Conversion<'a> {
                 conversion.mask = mask;
                 fill(&object, &parts(conversion), &place_of);
             }));
+            if self.postponed.len().is_multiple_of(256) {
+                intake::admits(self.postponed.len() * POSTPONED_BYTES);
+            }
             return blank;
         }
         self.depth += 1;

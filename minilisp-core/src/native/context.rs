@@ -7,15 +7,18 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 /// Nothing is freed before the call or a turn of a loop ends, so this is well below the default limit.
-const MAX_MEMORY: usize = if cfg!(target_arch = "wasm32") { 1 << 26 } else { 1 << 28 };
+#[inline]
+fn max_memory() -> usize {
+    crate::runtime::default_max_memory() / 4
+}
 
 pub struct Context {
     pub(super) arena: Bump,
     /// Where the call started, and the address down to which the stack is known to have room.
     stack_top: usize,
     stack_floor: Cell<usize>,
-    /// What [`Self::charge`] may still take.
-    allowance: Cell<usize>,
+    /// What [`Self::charge`] has counted.
+    charged: Cell<usize>,
     /// All the contexts of a call have the same one.
     ledger: OnceCell<Rc<Ledger>>,
     /// The part of [`Self::bytes_made`] that the ledger has been told of, or that detours made.
@@ -41,19 +44,19 @@ impl Context {
             None
         } else {
             let top = stack::address();
-            Some(Self::new(MAX_MEMORY, top, top.saturating_sub(stack::GRANTED)))
+            Some(Self::new(max_memory(), top, top.saturating_sub(stack::GRANTED)))
         }
     }
 
     #[inline]
-    fn new(max_memory: usize, stack_top: usize, stack_floor: usize) -> Self {
+    fn new(arena_limit: usize, stack_top: usize, stack_floor: usize) -> Self {
         let arena = Bump::new();
-        arena.set_allocation_limit(Some(max_memory));
+        arena.set_allocation_limit(Some(arena_limit));
         Self {
             arena,
             stack_top,
             stack_floor: Cell::new(stack_floor),
-            allowance: Cell::new(MAX_MEMORY),
+            charged: Cell::new(0),
             ledger: OnceCell::new(),
             settled_bytes: Cell::new(0),
             outer_bytes: 0,
@@ -79,8 +82,14 @@ impl Context {
     /// Counts bytes outside the arena: those of a result, or of the arguments for a Rust function.
     #[inline]
     pub fn charge(&self, bytes: usize) -> Option<()> {
-        self.allowance.set(self.allowance.get().checked_sub(bytes)?);
+        self.charged
+            .set(self.charged.get().checked_add(bytes).filter(|&charged| charged <= max_memory())?);
         Some(())
+    }
+
+    /// For so many bytes that are needed only for a moment.
+    pub(super) fn fits(&self, bytes: usize) -> Option<()> {
+        (bytes <= max_memory()).then_some(())
     }
 
     pub(crate) fn arena_bytes(&self) -> usize {
@@ -88,7 +97,7 @@ impl Context {
     }
 
     fn bytes_made(&self) -> usize {
-        self.arena_bytes() + (MAX_MEMORY - self.allowance.get())
+        self.arena_bytes() + self.charged.get()
     }
 
     /// The ledger, which has been told of all that this context has made.
@@ -195,7 +204,7 @@ impl Context {
     #[inline]
     pub(super) fn fill<T>(&self, length: usize, item: impl FnMut(usize) -> T) -> Option<&mut [T]> {
         // Items without a size would pass the arena's limit in any number.
-        if length > MAX_MEMORY {
+        if length > max_memory() {
             None
         } else {
             self.arena.try_alloc_slice_fill_with(length, item).ok()
@@ -227,13 +236,13 @@ impl Scratch {
             self.move_in(outer);
         }
         self.context.arena.reset();
-        self.context.allowance.set(outer.allowance.get());
-        self.context.settled_bytes.set(MAX_MEMORY - outer.allowance.get());
+        self.context.charged.set(0);
+        self.context.settled_bytes.set(0);
         &self.context
     }
 
     fn move_in(&mut self, outer: &Context) {
-        let limit = outer.arena.allocation_limit().unwrap_or(MAX_MEMORY);
+        let limit = outer.arena.allocation_limit().unwrap_or_else(max_memory);
         self.context
             .arena
             .set_allocation_limit(Some(limit.saturating_sub(outer.arena.allocated_bytes())));

@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::order::sorted_entries;
 use super::view::{View, labels};
+use crate::heap::pieces;
 use bumpalo::collections::Vec;
 use minilisp_syntax::reader::literals::write_escaped;
 use std::fmt::{self, Write};
@@ -46,8 +47,13 @@ impl<'a> Text<'a> {
             View::Float(float) => write!(self, "{float:?}").ok(),
             View::Str(text) => {
                 let mut escaped = String::new();
-                write_escaped(text, &mut escaped);
-                write!(self, "\"{escaped}\"").ok()
+                self.add("\"")?;
+                for piece in pieces(text) {
+                    escaped.clear();
+                    write_escaped(piece, &mut escaped);
+                    self.add(&escaped)?;
+                }
+                self.add("\"")
             }
             View::List { .. } | View::Tuple { .. } if is_list(value, context) => {
                 self.list(value, context)

@@ -84,6 +84,8 @@ fn change_case<'a>(
     context: &'a Context,
 ) -> Option<&'a str> {
     if !text.is_ascii() {
+        // The result is made outside the arena first.
+        context.fits(text.len())?;
         return context.keep_str(&of_any(text));
     }
     let copy = context.arena.try_alloc_str(text).ok()?;

@@ -20,7 +20,8 @@ const WORK_SLICE: usize = 512;
 const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
 /// A vector that doubles needs its old block and its new one at once, and WebAssembly has 4 GiB.
-const DEFAULT_MAX_MEMORY: usize = if cfg!(target_arch = "wasm32") { 1 << 28 } else { 1 << 30 };
+pub(super) const DEFAULT_MAX_MEMORY: usize =
+    if cfg!(target_arch = "wasm32") { 1 << 28 } else { 1 << 30 };
 
 pub fn now() -> Option<Instant> {
     HAS_CLOCK.then(Instant::now)

@@ -40,6 +40,8 @@ pub struct Runtime {
     nesting: Cell<u32>,
     /// The budgets that stand in for the default one.
     budgets: Cell<u32>,
+    /// The memory limit of the default budget, for native code, which does not borrow the state.
+    default_max_memory: Cell<usize>,
     stage: Cell<Stage>,
 }
 
@@ -58,6 +60,7 @@ thread_local! {
             state: RefCell::new(State::new()),
             nesting: Cell::new(0),
             budgets: Cell::new(0),
+            default_max_memory: Cell::new(budget::DEFAULT_MAX_MEMORY),
             stage: Cell::new(Stage::Unused),
         })
     };
@@ -175,6 +178,20 @@ pub fn is_nested() -> bool {
 #[inline]
 pub fn is_governed() -> bool {
     RUNTIME.with(|runtime| runtime.nesting.get() | runtime.budgets.get() != 0)
+}
+
+#[inline]
+pub fn default_max_memory() -> usize {
+    RUNTIME.with(|runtime| runtime.default_max_memory.get())
+}
+
+/// For tests, which could not afford to reach the usual limit. It is for this thread's runs without options.
+pub fn set_default_max_memory(bytes: usize) {
+    RUNTIME.with(|runtime| runtime.default_max_memory.set(bytes));
+    with_state(|state| {
+        state.budget.max_memory = bytes;
+        state.expect_memory_limit();
+    });
 }
 
 fn nesting() -> u32 {

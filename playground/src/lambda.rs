@@ -21,7 +21,8 @@ fn shown(term: &Term) -> String {
 #[wasm_bindgen(js_name = checkTerm)]
 pub fn check(text: &str) -> String {
     let mut messages = Vec::new();
-    let term = cli_support::term(source(text), |warnings, sources| messages = warned(warnings, sources));
+    let term =
+        cli_support::term(source(text), |warnings, sources| messages = warned(warnings, sources));
     answer(term.map(|_| json!({ "messages": messages })))
 }
 

@@ -51,7 +51,11 @@ pub fn run() -> Outcome<()> {
         let round = |_| {
             let (result, seconds) = timed(|| Ok(call()?))?;
             let (expected, on_engine) = timed(|| Ok(Options::new().scope(call)?))?;
-            if result == expected { Ok(seconds / on_engine) } else { Err(format!("{name} differs").into()) }
+            if result == expected {
+                Ok(seconds / on_engine)
+            } else {
+                Err(format!("{name} differs").into())
+            }
         };
         println!("{name:<32}{:>8.2}", median((0..9).map(round).collect::<Outcome<_>>()?));
     }

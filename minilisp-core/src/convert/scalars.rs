@@ -9,6 +9,9 @@ use crate::primitives::numbers::Number;
 use crate::runtime::{intake, with_state};
 use minilisp_syntax::types::Shape;
 
+/// Up to this many bytes, a string is not worth counting.
+const SHORT_STRING: usize = 256;
+
 macro_rules! scalar {
     ($type:ty, $shape:ident, |$this:ident| $to:expr, |$value:ident| $from:expr, $view:expr, $build:expr) => {
         impl ToValue for $type {
@@ -29,7 +32,7 @@ macro_rules! scalar {
             }
 
             #[inline]
-            fn __is_scalar() -> bool {
+            fn __is_small(&self) -> bool {
                 true
             }
 
@@ -125,6 +128,11 @@ impl ToValue for String {
         View::Str(self)
     }
 
+    #[inline]
+    fn __is_small(&self) -> bool {
+        self.len() <= SHORT_STRING
+    }
+
     fn shape() -> Shape {
         Shape::Str
     }
@@ -177,6 +185,11 @@ impl ToValue for str {
     #[inline(always)]
     fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
         View::Str(self)
+    }
+
+    #[inline]
+    fn __is_small(&self) -> bool {
+        self.len() <= SHORT_STRING
     }
 
     fn shape() -> Shape {

@@ -71,8 +71,8 @@ macro_rules! pointers {
             }
 
             #[inline]
-            fn __is_scalar() -> bool {
-                T::__is_scalar()
+            fn __is_small(&self) -> bool {
+                T::__is_small(self)
             }
 
             fn shape() -> Shape {

@@ -67,7 +67,7 @@ pub trait ToValue {
     #[doc(hidden)]
     #[inline]
     #[must_use]
-    fn __is_scalar() -> bool {
+    fn __is_small(&self) -> bool {
         false
     }
 
@@ -116,7 +116,7 @@ impl<'a> Conversion<'a> {
     /// Host-Err if one of those has no value.
     #[inline(always)]
     pub fn masked<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
-        if T::__is_scalar() && !mask.is_unread() {
+        if data.__is_small() && !mask.is_unread() {
             Ok(data.to_value())
         } else {
             Self::run(data, mask)
@@ -129,7 +129,7 @@ impl<'a> Conversion<'a> {
     /// As [`Self::masked`], or Limit.
     #[inline(always)]
     pub fn for_run<T: ToValue + ?Sized>(data: &'a T, mask: Mask<'a>) -> Result<Value, Error> {
-        if T::__is_scalar() && !mask.is_unread() {
+        if data.__is_small() && !mask.is_unread() {
             Ok(data.to_value())
         } else {
             intake::within_limits(|| Self::run(data, mask))

@@ -21,7 +21,7 @@ pub fn view_of_temporary<'a, Field: ?Sized, T: ToValue>(
     data: T,
     context: &'a Context,
 ) -> View<'a> {
-    if T::__is_scalar() {
+    if data.__is_small() {
         return copy_of(data.__view(context), context);
     }
     let before = context.arena_bytes();

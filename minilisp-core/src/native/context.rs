@@ -19,8 +19,7 @@ pub struct Context {
     stack_floor: Cell<usize>,
     /// What [`Self::charge`] has counted.
     charged: Cell<usize>,
-    /// All the contexts of a call have the same one.
-    ledger: OnceCell<Rc<Ledger>>,
+    ledger: SharedLedger,
     /// The part of [`Self::bytes_made`] that the ledger has been told of, or that detours made.
     settled_bytes: Cell<usize>,
     /// The memory of the contexts that this one is inside.
@@ -28,6 +27,24 @@ pub struct Context {
     pub(super) activity: Cell<Activity>,
     /// How many parts of native code's own data have been viewed.
     views: Cell<usize>,
+}
+
+/// All the contexts of a call have the same one, if any needs it.
+#[derive(Default)]
+struct SharedLedger(OnceCell<Rc<Ledger>>);
+
+impl Drop for SharedLedger {
+    /// To drop it in place would take its address, and the optimiser could not remove a context that is not used.
+    #[inline]
+    fn drop(&mut self) {
+        #[cold]
+        #[inline(never)]
+        fn release(_: Rc<Ledger>) {}
+
+        if let Some(ledger) = self.0.take() {
+            release(ledger);
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,7 +74,7 @@ impl Context {
             stack_top,
             stack_floor: Cell::new(stack_floor),
             charged: Cell::new(0),
-            ledger: OnceCell::new(),
+            ledger: SharedLedger::default(),
             settled_bytes: Cell::new(0),
             outer_bytes: 0,
             activity: Cell::default(),
@@ -102,7 +119,7 @@ impl Context {
 
     /// The ledger, which has been told of all that this context has made.
     fn settled_ledger(&self) -> &Rc<Ledger> {
-        let ledger = self.ledger.get_or_init(Rc::default);
+        let ledger = self.ledger.0.get_or_init(Rc::default);
         if !self.activity.get().is_on_detour {
             let made = self.bytes_made();
             ledger.earn(made.saturating_sub(self.settled_bytes.replace(made)));
@@ -163,13 +180,13 @@ impl Context {
     }
 
     pub(super) fn has_run_out(&self) -> bool {
-        self.ledger.get().is_some_and(|ledger| ledger.has_run_out.get())
+        self.ledger.0.get().is_some_and(|ledger| ledger.has_run_out.get())
     }
 
     /// For bytes that the engine copies, and native code only points at.
     #[inline]
     pub(super) fn spare(&self, bytes: usize) {
-        if let Some(ledger) = self.ledger.get() {
+        if let Some(ledger) = self.ledger.0.get() {
             ledger.earn(bytes);
         }
     }
@@ -247,6 +264,6 @@ impl Scratch {
             .arena
             .set_allocation_limit(Some(limit.saturating_sub(outer.arena.allocated_bytes())));
         self.context.outer_bytes = outer.max_parts();
-        self.context.ledger = outer.settled_ledger().clone().into();
+        self.context.ledger.0 = outer.settled_ledger().clone().into();
     }
 }

@@ -19,6 +19,10 @@ impl Hasher for IndexHasher {
         self.write_u64(value.into());
     }
 
+    fn write_usize(&mut self, value: usize) {
+        self.write_u64(value as u64);
+    }
+
     fn write_u64(&mut self, value: u64) {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         self.0 = (self.0 ^ value).wrapping_mul(GOLDEN_RATIO).rotate_left(29);

@@ -53,6 +53,7 @@ impl Numbering {
         }
     }
 
+    #[inline]
     fn number(&self, object: Word) -> usize {
         let (block, bit) = Self::place(object);
         let block = &self.blocks[&block];

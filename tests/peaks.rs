@@ -164,11 +164,11 @@ fn pages() -> Vec<Arc<str>> {
     vec!["x".repeat(100_000).into(); 10_000]
 }
 
+/// A function of `minilisp_fn!` that prints its argument.
+type Native<T> = fn(&T) -> Result<String, Error>;
+
 /// Passes data as an argument, and has a Rust function return it. It is too large, so every way ends in Limit.
-fn assert_cannot_come_in<T: ToValue + Send + Sync + 'static>(
-    data: T,
-    native: Option<fn(&T) -> Result<String, Error>>,
-) {
+fn assert_cannot_come_in<T: ToValue + Send + Sync + 'static>(data: T, native: Option<Native<T>>) {
     let data = Arc::new(data);
     let given = data.clone();
     let fetch = move || given.clone();
@@ -243,7 +243,8 @@ fn serde_and_big_integers_keep_the_limit_both_ways() {
 
     assert_cannot_come_in(Serde(Repeated(1, 1 << 40)), None);
     assert_cannot_come_in(Serde(Repeated(Repeated("text", 100), 1 << 40)), None);
-    assert_cannot_come_in(vec![Arc::new(num_bigint::BigInt::from(1) << 400_000); 10_000], None);
+    let shared_integer = Arc::new(num_bigint::BigInt::from(1) << 400_000);
+    assert_cannot_come_in(vec![shared_integer; 10_000], None);
     assert_goes_out::<Vec<num_bigint::BigInt>>("numbers");
     for name in ["nested", "texts", "records"] {
         assert_goes_out::<Serde<serde_json::Value>>(name);

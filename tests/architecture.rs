@@ -106,6 +106,8 @@ fn neighbours_named(file: &Path) -> Vec<PathBuf> {
     let folder = file.parent().unwrap();
     let own_folder = format!("{}::", folder.file_name().unwrap().to_str().unwrap());
     let text = fs::read_to_string(file).unwrap().replace(&own_folder, "super::");
+    // A folder at the crate's root may have the name of a neighbour.
+    let text = text.replace("crate::", "root::");
     let neighbours =
         imports(&text, 1).into_iter().map(|name| folder.join(name).with_extension("rs"));
     neighbours.filter(|other| other != file && other.exists()).collect()

@@ -134,3 +134,34 @@ fn data_just_within_the_limit_comes_in() {
         assert_eq!(script.call::<usize>("count", (&texts,)).unwrap(), 10);
     }
 }
+
+/// Its conversion is written by hand, and takes for granted what cannot fail without a limit.
+enum Manual {
+    Record(Vec<String>),
+    Variant(Vec<String>),
+    Dictionary(Vec<String>),
+    LastItem(Vec<String>),
+}
+
+impl ToValue for Manual {
+    fn to_value(&self) -> Value {
+        match self {
+            Self::Record(lines) => Value::record([("lines", lines)]).unwrap(),
+            Self::Variant(lines) => Value::variant("Lines", [lines]).unwrap(),
+            Self::Dictionary(lines) => Value::dictionary([(1, lines)]).unwrap(),
+            Self::LastItem(lines) => Value::new(lines).items().unwrap().remove(lines.len() - 1),
+        }
+    }
+}
+
+#[test]
+fn a_conversion_by_hand_ends_in_limit_and_not_in_a_panic() {
+    let script = host().parse("rules.lisp", "(define (same x) x)").unwrap();
+    for make in [Manual::Record, Manual::Variant, Manual::Dictionary, Manual::LastItem] {
+        let large = make(vec!["x".repeat(1_000); 20_000]);
+        let error = script.call::<Value>("same", (&large,)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+        let small = make(vec!["x".to_owned()]);
+        assert_eq!(script.call::<Value>("same", (&small,)).unwrap(), small.to_value());
+    }
+}

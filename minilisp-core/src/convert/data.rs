@@ -1,11 +1,12 @@
 //! Building records, variants and dictionaries from Rust, and taking them apart.
 
-use super::to_value::Conversion;
+use super::to_value::{Conversion, error_as_value};
 use super::{Error, ToValue, Value};
 use crate::heap::Kind;
 use crate::heap::layouts::Layout;
 use crate::library::{Context, dictionaries};
 use crate::runtime::budget::Budget;
+use crate::runtime::intake;
 use minilisp_syntax::diagnostic::excerpt;
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::reader::as_label;
@@ -32,7 +33,11 @@ impl Value {
     ) -> Result<Self, Error> {
         let mut sorted = BTreeMap::new();
         for (label, value) in fields {
-            if sorted.insert(label_of(label.as_ref())?, Conversion::of(&value)?).is_some() {
+            let value = match Conversion::of(&value) {
+                Ok(value) => value,
+                Err(error) => return unless_past_limit(error),
+            };
+            if sorted.insert(label_of(label.as_ref())?, value).is_some() {
                 return Err(Error::of_rule(
                     Rule::HostErr,
                     format!("the field `{}` is given twice", excerpt(label.as_ref())),
@@ -59,7 +64,10 @@ impl Value {
     /// # Errors
     /// Host-Err if the tag is not a name, or a part has no value.
     pub fn variant(tag: &str, parts: impl IntoIterator<Item: ToValue>) -> Result<Self, Error> {
-        let parts = super::value::converted(parts)?;
+        let parts = match super::value::converted(parts) {
+            Ok(parts) => parts,
+            Err(error) => return unless_past_limit(error),
+        };
         Ok(Self::with_layout(&Layout::Variant(label_of(tag)?, parts.len()), parts.iter()))
     }
 
@@ -82,7 +90,11 @@ impl Value {
         let entries = entries
             .into_iter()
             .map(|(key, value)| Ok((Conversion::of(&key)?, Conversion::of(&value)?)))
-            .collect::<Result<Vec<_>, Error>>()?;
+            .collect::<Result<Vec<_>, Error>>();
+        let entries = match entries {
+            Ok(entries) => entries,
+            Err(error) => return unless_past_limit(error),
+        };
         let mut outcome = Ok(());
         let dictionary = Self::make(|heap| {
             let words = entries.iter().map(|(key, value)| (key.word(), value.word())).collect();
@@ -150,6 +162,13 @@ impl Value {
             heap.build(layout, &parts.map(Self::word).collect::<Vec<_>>())
         })
     }
+}
+
+/// A `ToValue` that is written by hand has no way to pass an error on, so it unwraps. If its run has passed a limit,
+/// it gets a stand-in, and the run ends in Limit all the same.
+#[cold]
+fn unless_past_limit(error: Error) -> Result<Value, Error> {
+    if intake::has_stopped() { Ok(error_as_value(&error)) } else { Err(error) }
 }
 
 /// Only a name prints so that it reads back.

@@ -40,6 +40,9 @@ pub trait ToValue {
     /// Makes the value. The rare data that has none, such as a skipped variant, gives
     /// a stand-in that prints as `(:Error "reason")`. So does any value that is made of one. No
     /// program ever gets it: passing it to MiniLisp is Host-Err.
+    ///
+    /// Once the data has passed the limits of the run that it is for, the rest of it gives stand-ins too, and the
+    /// run ends in Limit. So do not keep a value that is made in here for later runs.
     fn to_value(&self) -> Value;
 
     /// Makes the value as a part of a larger one. A plain name could hide a user's own method.

@@ -7,6 +7,7 @@ use super::{State, with_state};
 use crate::error::Error;
 use crate::heap::compaction::Extent;
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Intake {
@@ -38,9 +39,10 @@ impl Drop for Outer {
 #[inline]
 pub fn within_limits<T>(convert: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     let _outer = Outer(INTAKE.replace(Intake::Opened));
-    let converted = convert();
+    // Past a limit, a conversion that is written by hand gets stand-ins for its parts, and may panic at them.
+    let converted = catch_unwind(AssertUnwindSafe(convert));
     check()?;
-    converted
+    converted.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Whether the conversion in progress has passed a limit, so that nothing will read the rest of it.

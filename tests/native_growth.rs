@@ -28,6 +28,8 @@ mod counted {
 struct Account {
     tags: BTreeSet<Id>,
     history: Vec<Id>,
+    rows: Vec<Vec<Id>>,
+    groups: HashMap<i64, Vec<Id>>,
     outcomes: Vec<Result<Id, ()>>,
     #[minilisp(as = "Vec<Id>")]
     adapted: Wrapped,
@@ -68,6 +70,29 @@ minilisp_fn! {
 
     #[minilisp(native)]
     fn conses(account: &Account, n: i64) -> i64 { (sum (map (lambda (k) (head (cons k account.history))) (range 0 n))) }
+
+    #[minilisp(native)]
+    fn appends(account: &Account, n: i64) -> i64 { (sum (map (lambda (k) (head (append [k] account.history))) (range 0 n))) }
+
+    #[minilisp(native)]
+    fn prepends(account: &Account, n: i64) -> i64 {
+        (length (foldl (lambda (rest k) (append [k] rest)) account.history (range 0 n)))
+    }
+
+    #[minilisp(native)]
+    fn conses_a_row(account: &Account, n: i64) -> i64 {
+        (sum (map (lambda (k) (head (head (cons (cons k []) account.rows)))) (range 0 n)))
+    }
+
+    #[minilisp(native)]
+    fn puts_a_row(account: &Account, n: i64) -> i64 {
+        (sum (map (lambda (k) (size (put k (cons k []) account.groups))) (range 0 n)))
+    }
+
+    #[minilisp(native)]
+    fn gets_by_text(table: &HashMap<String, i64>, key: &str, n: i64) -> i64 {
+        (sum (map (lambda (k) (unwrap-or k (get key table))) (range 0 n)))
+    }
 
     #[minilisp(native)]
     fn is_short(account: &Account, n: i64) -> i64 { (count (lambda (k) (equal? [k] account.history)) (range 0 n)) }
@@ -122,6 +147,8 @@ fn account(size: i64) -> Account {
     Account {
         tags: ids().collect(),
         history: ids().collect(),
+        rows: vec![ids().collect()],
+        groups: HashMap::from([(0, ids().collect())]),
         outcomes: ids().map(Ok).collect(),
         adapted: Wrapped(ids().collect()),
     }
@@ -153,9 +180,19 @@ fn a_map_of_rusts_is_not_gone_through_again_and_again() {
 }
 
 #[test]
+fn nor_is_a_long_key() {
+    let table = HashMap::from([("short".to_owned(), 1)]);
+    assert!(!is_native_and_linear(|| gets_by_text(&table, &"x".repeat(100_000), SIZE)));
+    assert!(is_native_and_linear(|| gets_by_text(&table, &"x".repeat(100_000), 10)));
+    assert!(is_native_and_linear(|| gets_by_text(&table, "short", SIZE)));
+}
+
+#[test]
 fn nor_is_a_field() {
     let account = account(SIZE);
-    for function in [members, conses, is_short, firsts, successes] {
+    for function in
+        [members, conses, appends, prepends, conses_a_row, puts_a_row, is_short, firsts, successes]
+    {
         is_native_and_linear(|| function(&account, SIZE));
         assert!(is_native_and_linear(|| function(&account, 1)));
     }

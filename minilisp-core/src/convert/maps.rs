@@ -16,7 +16,11 @@ use std::sync::Arc;
 pub trait PlainKey: ToValue + Borrow<Self::Probe> + Hash + Ord {
     type Probe: Hash + Ord + ?Sized;
 
-    fn look_up<'a>(key: View<'_>, find: impl FnOnce(&Self::Probe) -> View<'a>) -> View<'a>;
+    fn look_up<'a>(
+        key: View<'_>,
+        context: &Context,
+        find: impl FnOnce(&Self::Probe) -> View<'a>,
+    ) -> View<'a>;
 }
 
 macro_rules! plain_keys {
@@ -25,8 +29,10 @@ macro_rules! plain_keys {
             type Probe = str;
 
             #[inline]
-            fn look_up<'a>(key: View<'_>, find: impl FnOnce(&str) -> View<'a>) -> View<'a> {
-                key.string().map_or(View::Unreadable, find)
+            fn look_up<'a>(key: View<'_>, context: &Context, find: impl FnOnce(&str) -> View<'a>) -> View<'a> {
+                let Some(key) = key.string() else { return View::Unreadable };
+                // Rust hashes all of the key, where the engine stops at the first byte that differs.
+                View::or_unreadable(context.detour(Detour::ScanText, Origin::of(key), key.len(), || Some(find(key))))
             }
         })*
 
@@ -34,7 +40,7 @@ macro_rules! plain_keys {
             type Probe = Self;
 
             #[inline]
-            fn look_up<'a>(key: View<'_>, find: impl FnOnce(&Self) -> View<'a>) -> View<'a> {
+            fn look_up<'a>(key: View<'_>, _: &Context, find: impl FnOnce(&Self) -> View<'a>) -> View<'a> {
                 let Some(key) = key.int() else { return View::Unreadable };
                 Self::try_from(key).map_or(View::Absent, |key| find(&key))
             }
@@ -52,7 +58,7 @@ macro_rules! maps {
         impl<K: PlainKey, V: ToValue $(, $hasher: BuildHasher)?> Map for $map {
             #[inline]
             fn get<'a>(&'a self, key: View<'_>, context: &'a Context) -> View<'a> {
-                K::look_up(key, |probe| self.get(probe).map_or(View::Absent, |value| value.__view(context)))
+                K::look_up(key, context, |probe| self.get(probe).map_or(View::Absent, |value| value.__view(context)))
             }
 
             fn for_each<'a>(&'a self, context: &'a Context, visit: &mut dyn FnMut(View<'a>, View<'a>)) {

@@ -148,6 +148,23 @@ impl Context {
         result
     }
 
+    /// As [`Self::detour`], for a copy. That of a few items is still long if the items are.
+    #[inline]
+    pub(super) fn copy<T>(
+        &self,
+        detour: Detour,
+        origin: Option<Origin>,
+        length: usize,
+        copy: impl FnOnce() -> Option<T>,
+    ) -> Option<T> {
+        let before = self.arena_bytes();
+        let copied = self.detour(detour, origin, length, copy)?;
+        if detour.is_short(length) {
+            self.pay_for_bytes(Detour::CopyParts, origin, self.arena_bytes() - before)?;
+        }
+        Some(copied)
+    }
+
     #[inline(never)]
     fn start_detour(
         &self,

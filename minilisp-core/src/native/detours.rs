@@ -16,9 +16,11 @@ pub enum Detour {
     Sort,
     /// Of a dictionary that is in order, into another form.
     CopyDict,
+    /// Of the bytes that the parts of a short collection take, in another form.
+    CopyParts,
     /// Of a map, for one key.
     ScanMap,
-    /// Of a string's bytes, for a position.
+    /// Of a string's bytes, for a position or a hash.
     ScanText,
     /// Of the bytes that a field's adapter makes.
     Adapt,
@@ -43,6 +45,7 @@ impl Detour {
             Self::CopyList => Price { short: 64, for_each_item: 32, times: 8 },
             Self::Sort => Price { short: 8, for_each_item: 1024, times: 2 },
             Self::CopyDict => Price { short: 8, for_each_item: 256, times: 4 },
+            Self::CopyParts => Price { short: 4096, for_each_item: 4, times: 8 },
             Self::ScanMap => Price { short: 16, for_each_item: 128, times: 16 },
             Self::ScanText => Price { short: 256, for_each_item: 1, times: 64 },
             Self::Adapt => Price { short: 512, for_each_item: 4, times: 4 },

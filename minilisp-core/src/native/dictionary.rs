@@ -211,7 +211,7 @@ impl<'a, K: Data + Load<'a>, V: Copy + Load<'a>> Load<'a> for Dict<'a, K, V> {
     fn load(view: View<'a>, context: &'a Context) -> Option<Self> {
         let View::Dict(map) = view else { return None };
         let copy = || Self::of_sorted(sorted_entries(view, context)?, context);
-        context.detour(Detour::CopyDict, map.origin(), map.length(), copy)
+        context.copy(Detour::CopyDict, map.origin(), map.length(), copy)
     }
 }
 

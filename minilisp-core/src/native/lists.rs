@@ -189,7 +189,7 @@ fn load_items<'a, T: Load<'a> + 'a, List>(
     finish: impl FnOnce(Slice<'a, T>) -> Option<List>,
 ) -> Option<List> {
     let View::List { items, from, to } = view else { return None };
-    context.detour(Detour::CopyList, items.origin(), (to - from) as usize, || {
+    context.copy(Detour::CopyList, items.origin(), (to - from) as usize, || {
         let mut loaded = Collector::new(context);
         for position in from..to {
             loaded.push(T::load(items.part(position.into(), context), context)?)?;

@@ -354,10 +354,10 @@ impl Lowerer<'_> {
         })
     }
 
-    /// A list of native code's own is shared, as the prelude shares it, so that appending to one again and again stays cheap.
+    /// The second list is shared, as the prelude shares it, so that appending to one again and again stays cheap.
     fn append(&mut self, front: &Atom, back: &Atom) -> Lowered<Atom> {
-        let (item, ty) = (self.item_type(front)?, self.type_of(back));
-        if self.is_pipeline(back) || self.program.types.class(ty).facts.is_borrowed {
+        let item = self.item_type(front)?;
+        if self.is_pipeline(back) {
             return self.generate(|lowerer, made| {
                 [front, back].into_iter().try_for_each(|list| lowerer.yield_all(made, list.clone()))
             });

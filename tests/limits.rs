@@ -370,3 +370,15 @@ fn a_comparison_of_shared_data_finds_the_first_difference() {
         assert_eq!(with_function.eval().unwrap_err().rule(), Some(Rule::Incomparable));
     }
 }
+
+#[test]
+fn a_search_in_pieces_finds_what_lies_across_their_ends() {
+    let text = "(define (at part text) (string-length (head (split part text))))";
+    let script = minilisp::Script::builder().parse("search.lisp", text).unwrap();
+    for part in ["x", "né€dle"] {
+        for before in ((1 << 17) - 6..(1 << 17) + 3).chain([3 << 17]) {
+            let text = format!("a{}{part}{}", "é".repeat(before), "€".repeat(100_000));
+            assert_eq!(script.call::<usize>("at", (part, text)).unwrap(), 1 + before);
+        }
+    }
+}

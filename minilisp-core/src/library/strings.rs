@@ -2,13 +2,40 @@
 
 use super::{Context, Failure, Outcome};
 use crate::heap::word::Word;
+use crate::runtime::budget::Budget;
 use crate::runtime::print::print_within;
 use std::cell::Cell;
-
 use std::ops::Range;
 
 /// What a string in a list takes, besides its characters.
 const ITEM_BYTES: usize = 48;
+
+/// Where `part` is first in `text`. A long search is made in pieces, so that the run can be stopped between them.
+#[inline]
+fn search(text: &str, part: &str, budget: &mut Budget) -> Outcome<Option<usize>> {
+    const PIECE_BYTES: usize = 1 << 18;
+    // Each piece reaches into the next by the length of `part`, which must not multiply the work.
+    let stride = PIECE_BYTES.max(part.len());
+    let mut start = 0;
+    loop {
+        let mut end = text.len().min(start + stride + part.len());
+        while !text.is_char_boundary(end) {
+            end += 1;
+        }
+        let found = match part.as_bytes() {
+            &[byte] => text[start..end].find(char::from(byte)),
+            _ => text[start..end].find(part),
+        };
+        if found.is_some() || end == text.len() {
+            return Ok(found.map(|at| start + at));
+        }
+        budget.work(stride / size_of::<Word>())?;
+        start += stride;
+        while !text.is_char_boundary(start) {
+            start += 1;
+        }
+    }
+}
 
 impl Context<'_> {
     #[inline]
@@ -48,11 +75,7 @@ impl Context<'_> {
             return Ok(found.map(|at| within.start + at));
         }
         let (text, part) = (&self.heap.text[within.clone()], &self.heap.text[part.clone()]);
-        let found = if let &[byte] = part.as_bytes() {
-            text.find(char::from(byte))
-        } else {
-            text.find(part)
-        };
+        let found = search(text, part, self.budget)?;
         self.read(8 + found.map_or(text.len(), |at| at + part.len()))?;
         Ok(found.map(|at| within.start + at))
     }

@@ -306,3 +306,19 @@ fn functions_that_rust_keeps_meet_a_ceiling_too() {
     (0..30).for_each(|_| _ = instance.call::<()>("registers", (10_000,)).unwrap_err());
     assert!(instance.memory_used() < 5 << 19, "{}", instance.memory_used());
 }
+
+#[test]
+fn an_array_that_is_emptied_gives_its_memory_back() {
+    let text = "(define queue (array []))
+                (define (fill n) (for (k (range 0 n)) (array-push k queue)))
+                (define (drain left) (while (> (array-length queue) left) (array-pop queue)))
+                (define (items _) (array-items queue))";
+    let mut instance = Script::builder().parse("queue.lisp", text).unwrap().instance();
+    let empty = instance.memory_used();
+    instance.call::<()>("fill", (50_000,)).unwrap();
+    assert!(instance.memory_used() > empty + 400_000);
+    instance.call::<()>("drain", (3,)).unwrap();
+    assert!(instance.memory_used() < empty + 10_000, "{}", instance.memory_used());
+    instance.call::<()>("fill", (2,)).unwrap();
+    assert_eq!(instance.call::<Vec<i64>>("items", ((),)).unwrap(), [0, 1, 2, 0, 1]);
+}

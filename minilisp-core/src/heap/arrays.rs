@@ -20,6 +20,32 @@ impl Heap {
         let length = items.len();
         let buffer = self.begin(Header::new(Kind::Buffer, length, 0));
         self.words.extend(items);
+        self.array_of(buffer, length)
+    }
+
+    /// An array of one item many times. After each long stretch, `go_on` is told of so many items and may refuse.
+    pub fn new_filled_array<Refusal>(
+        &mut self,
+        item: Word,
+        length: usize,
+        mut go_on: impl FnMut(usize) -> Result<(), Refusal>,
+    ) -> Result<Word, Refusal> {
+        const STRETCH: usize = 1 << 16;
+        let buffer = self.begin(Header::new(Kind::Buffer, length, 0));
+        let end = self.words.len() + length;
+        self.words.reserve(length);
+        while end - self.words.len() > STRETCH {
+            self.words.resize(self.words.len() + STRETCH, item);
+            if let Err(refusal) = go_on(STRETCH) {
+                self.words.truncate(buffer.address());
+                return Err(refusal);
+            }
+        }
+        self.words.resize(end, item);
+        Ok(self.array_of(buffer, length))
+    }
+
+    fn array_of(&mut self, buffer: Word, length: usize) -> Word {
         self.object(Kind::Array, 0, &[buffer, Word::from_bits(length as u64), self.history.epoch])
     }
 
@@ -77,16 +103,34 @@ impl Heap {
         self.set_field(array, LENGTH, Word::from_bits(length as u64));
     }
 
+    /// Moves an array that has lost most of its items to a smaller buffer, so that the large one can be freed.
+    pub fn shrink_array(&mut self, array: Word) {
+        const SMALL: usize = 1024;
+        let [buffer, length, epoch] = self.first_fields(array);
+        let length = length.bits() as usize;
+        let capacity = self.fields(buffer).len();
+        // The log of an earlier epoch has places in the buffer as it is.
+        if capacity > SMALL && length < capacity / 4 && epoch == self.history.epoch {
+            let smaller = self.copy_of_buffer(buffer, length, 2 * length);
+            self.set_field(array, BUFFER, smaller);
+        }
+    }
+
+    fn copy_of_buffer(&mut self, buffer: Word, length: usize, capacity: usize) -> Word {
+        let from = buffer.address() + 1;
+        let copy = self.begin(Header::new(Kind::Buffer, capacity, 0));
+        self.words.extend_from_within(from..from + length);
+        self.words.resize(copy.address() + 1 + capacity, Word::ZERO);
+        copy
+    }
+
     /// A traced step writes once, so the first write of an epoch logs just the item. A second logs the
     /// whole buffer and goes on in a copy, after which the array is written in place again.
     fn prepare_write(&mut self, array: Word, index: usize) {
         let [buffer, length, epoch] = self.first_fields(array);
         let is_watched = epoch != self.history.epoch && self.history.end != Word::NIL;
         if let Some(capacity) = self.new_capacity(array, index) {
-            let (from, copy) =
-                (buffer.address() + 1, self.begin(Header::new(Kind::Buffer, capacity, 0)));
-            self.words.extend_from_within(from..from + length.bits() as usize);
-            self.words.resize(copy.address() + 1 + capacity, Word::ZERO);
+            let copy = self.copy_of_buffer(buffer, length.bits() as usize, capacity);
             if is_watched {
                 self.log_entry(array, buffer, length);
             }

@@ -60,7 +60,7 @@ pub fn make(context: &mut Context<'_>, size: Word, item: Word) -> Outcome {
         .natural(size)?
         .ok_or_else(|| context.out_of_range("size", size, "it must be 0 or more"))?;
     context.reserve_items(length)?;
-    Ok(context.heap.new_array(std::iter::repeat_n(item, length)))
+    Ok(context.heap.new_filled_array(item, length, |items| context.budget.work(items))?)
 }
 
 /// (array-length a)
@@ -99,6 +99,7 @@ pub fn pop(context: &mut Context<'_>, array: Word) -> Outcome {
     if last.is_some() {
         // The buffer must not keep the item alive.
         context.write(array, length - 1, Word::ZERO, length - 1)?;
+        context.heap.shrink_array(array);
     }
     Ok(context.heap.option(last))
 }

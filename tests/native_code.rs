@@ -176,6 +176,23 @@ fn recursion_is_safe_on_any_stack_with_64_kib_free() {
 }
 
 #[test]
+fn a_deep_result_is_converted_or_refused_but_overflows_no_stack() {
+    let work = || {
+        let nested = |depth: i64| {
+            minilisp::minilisp! { (foldl (lambda (inner _) (:Sum [inner])) (:Number 0) (range 0 {depth})) }
+                .eval_as::<Expr>()
+        };
+        assert!(nested(3).is_ok());
+        if let Err(error) = nested(120) {
+            assert!(error.to_string().contains("too deep to convert on this thread"), "{error}");
+        }
+    };
+    for stack_size in [80 << 10, 2 << 20] {
+        with_little_stack(stack_size, work);
+    }
+}
+
+#[test]
 fn a_long_integer_goes_to_the_engine() {
     assert_eq!(natively(|| factorial_mod(20)), 2_432_902_008_176_640_000 % 1_000_003);
     assert_eq!(

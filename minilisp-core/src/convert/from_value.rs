@@ -1,7 +1,7 @@
 //! From a value to Rust data.
 
 use super::{Error, Value};
-use crate::native::{Context, View};
+use crate::native::{Context, View, stack};
 use crate::runtime::budget::Budget;
 use crate::runtime::with_state;
 use minilisp_syntax::language::rule::Rule;
@@ -68,6 +68,9 @@ pub(super) fn build_apart<'a, T: FromValue>(view: View<'a>, context: &'a Context
 /// How deep tuples and lists may nest in one conversion. Only a recursive Rust type gets there.
 const MAX_DEPTH: usize = 256;
 
+/// So many levels fit on any stack.
+const SHALLOW: usize = 8;
+
 /// One level of a conversion to Rust. Rust data shares nothing, so a small value can unfold to
 /// any size; the levels count it against the memory limit.
 pub(super) struct Level;
@@ -85,6 +88,14 @@ impl Level {
             return Err(Error::limit(
                 message,
                 "this limit guards Rust's stack and is fixed; walk the value with `Value::parts`",
+            ));
+        }
+        if depth >= SHALLOW && stack::is_nearly_full() {
+            return Err(Error::limit(
+                format!(
+                    "the value is nested more than {depth} deep, too deep to convert on this thread"
+                ),
+                "give the thread a larger stack, or walk the value with `Value::parts`",
             ));
         }
         Self::charge(budget, bytes)?;

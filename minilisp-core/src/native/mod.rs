@@ -14,7 +14,7 @@ mod made;
 mod numbers;
 mod order;
 mod print;
-mod stack;
+pub(crate) mod stack;
 pub mod strings;
 mod view;
 

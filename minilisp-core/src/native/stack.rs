@@ -1,4 +1,4 @@
-//! How far the stack of a native call may grow.
+//! How far the stack of a native call, or of a conversion to Rust, may grow.
 //!
 //! A call takes a little for granted. Only a deep recursion asks the system where the thread's stack ends, which is
 //! the one thing in the library that needs `unsafe`. Without it, a recursion more than a few hundred calls deep
@@ -24,11 +24,22 @@ pub fn address() -> usize {
 
 /// The lowest address that a call may reach which started at `top`. The stack grows downwards.
 pub fn floor(top: usize) -> Option<usize> {
+    Some(top.saturating_sub(MAX_STACK).max(end_below(top)? + RESERVE))
+}
+
+/// Whether there is known to be room for little more than making an error.
+pub fn is_nearly_full() -> bool {
+    const LEAST_FREE: usize = 24 << 10;
+    let here = address();
+    end_below(here).is_some_and(|end| here - end < LEAST_FREE)
+}
+
+/// The end of the stack that `address` is in.
+fn end_below(address: usize) -> Option<usize> {
     thread_local!(static BOUNDS: OnceCell<Option<Range<usize>>> = const { OnceCell::new() });
     // A coroutine may be running on a stack of its own, of which nothing is known.
     let bounds = BOUNDS.with(|bounds| bounds.get_or_init(thread_bounds).clone());
-    let bounds = bounds.filter(|bounds| bounds.contains(&top))?;
-    Some(top.saturating_sub(MAX_STACK).max(bounds.start + RESERVE))
+    bounds.filter(|bounds| bounds.contains(&address)).map(|bounds| bounds.start)
 }
 
 /// The addresses of this thread's stack.

@@ -36,6 +36,7 @@ fn a_clause_that_no_value_reaches_gets_a_warning() {
         ("[:A 0] [:B 1] [_ 2]", 0, 0),
         ("[1 0] [(or 1 2) 1] [_ 2]", 0, 0),
         ("[100000000000000000000 0] [200000000000000000000 1] [_ 2]", 0, 0),
+        ("[100000000000000000000 0] [100000000000000000000 1] [_ 2]", 1, 1),
     ] {
         for (pragma, expected) in [("", untyped), ("#![typed]", typed)] {
             let found = later_warnings(&format!("{pragma} (define (f v) (match v {clauses}))"));
@@ -63,6 +64,11 @@ fn a_match_for_pairs_gets_a_warning_once_its_function_is_given_a_list() {
         ("(map first [(range 0 3)])", Some("[]")),
         ("(inner (range 0 3))", Some("([], _)")),
         ("(second (range 0 3))", Some("[_]")),
+        ("(second [1])", Some("[_]")),
+        ("(first (tail [1]))", Some("[]")),
+        ("(map (lambda (l) (match l [(cons a r) a])) [[1], []])", Some("[]")),
+        ("(match [1, 2] [(a, (b, _)) (+ a b)])", None),
+        ("(match ([1], 2) [((a, _), b) (+ a b)])", None),
         ("(first (1, 2))", None),
         ("(through (\"a\", (range 0 3)))", None),
         ("(safe (range 0 3))", None),

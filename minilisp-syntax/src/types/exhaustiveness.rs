@@ -22,8 +22,11 @@ enum Form<'a> {
     Nil,
     Bool(bool),
     Int(i64),
-    /// By its literal. It is too large to be the example of a missing integer.
-    BigInt(u32),
+    /// It is too large to be the example of a missing integer.
+    BigInt {
+        is_negative: bool,
+        groups: &'a [u64],
+    },
     Str(String),
     Tuple(usize),
     Variant(&'a str, usize),
@@ -305,7 +308,10 @@ fn form_of(core: &Core, case: Node) -> Form<'_> {
         Node::Tuple(parts) => Form::Tuple(parts.1 as usize),
         Node::Variant(tag, parts) => Form::Variant(core.text(tag), parts.1 as usize),
         Node::Record(..) => Form::Record(Vec::new()),
-        Node::BigInt(literal) => Form::BigInt(literal),
+        Node::BigInt(literal) => {
+            let literal = &core.big_literals[literal as usize];
+            Form::BigInt { is_negative: literal.negative, groups: &literal.groups }
+        }
         other => unreachable!("{other:?} is no case with a form"),
     }
 }
@@ -326,14 +332,14 @@ impl Form<'_> {
             | Self::Nil
             | Self::Bool(_)
             | Self::Int(_)
-            | Self::BigInt(_)
+            | Self::BigInt { .. }
             | Self::Str(_) => 0,
         }
     }
 
     fn written(&self, parts: &[String]) -> String {
         match self {
-            Self::Any | Self::BigInt(_) => "_".to_owned(),
+            Self::Any | Self::BigInt { .. } => "_".to_owned(),
             Self::Nil => "[]".to_owned(),
             Self::Bool(truth) => if *truth { "#t" } else { "#f" }.to_owned(),
             Self::Int(integer) => integer.to_string(),

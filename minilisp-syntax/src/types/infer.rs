@@ -15,7 +15,7 @@ impl Checker<'_> {
     pub(super) fn infer(&mut self, id: NodeId, expectation: Expectation) {
         let (core, sugar) = (self.core, self.sugar.get(&id).copied());
         if self.is_list_literal(id) {
-            self.list_flow.follow(expectation.ty, Role::Literal, None);
+            self.list_flow.follow(expectation.ty, Role::Literal(id), None);
         }
         match core.node(id) {
             Node::Int(_) | Node::BigInt(_) => self.is(id, Kind::Int, expectation),
@@ -137,9 +137,11 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether a node is a list literal, or one of its first tails.
+    ///
     /// The pairs of `[a, b]` and the `[]` at its end all have the literal's place, and each comes
     /// just before the one that holds it.
-    fn is_list_literal(&self, id: NodeId) -> bool {
+    pub(super) fn is_list_literal(&self, id: NodeId) -> bool {
         let core = self.core;
         let place = core.span(id);
         let is_list = match core.node(id) {
@@ -149,9 +151,12 @@ impl Checker<'_> {
             }
             _ => false,
         };
-        let is_inner = core.spans.get(id.index() + 1) == Some(&place)
-            && matches!(core.nodes[id.index() + 1], Node::Tuple(_));
-        is_list && !is_inner && !place.is_prelude()
+        // A long literal would use up what can be followed, and few cases look so far into a list.
+        const MOST_TAILS: usize = 4;
+        let is_far_inside = (id.index() + 1..=id.index() + 1 + MOST_TAILS).all(|holder| {
+            core.spans.get(holder) == Some(&place) && matches!(core.nodes[holder], Node::Tuple(_))
+        });
+        is_list && !is_far_inside && !place.is_prelude()
     }
 
     /// The parameters of a directly applied `lambda` are the names of a `let`.

@@ -16,14 +16,14 @@ const MOST_FOLLOWED: usize = 100_000;
 pub enum Role {
     /// It is `pair`, or a copy of it: the type of a case in this `match`.
     Case { matching: NodeId, pair: Type },
-    /// It is the type of a list literal, which alone looks like that of any nested pairs.
-    Literal,
+    /// It is the type of this list literal, which alone looks like that of any nested pairs.
+    Literal(NodeId),
 }
 
 pub struct GivenList {
     /// The type of the case, as the function has it.
     pub pair: Type,
-    /// The use of a name that made it a list.
+    /// The use of a name that made it a list, or else the literal.
     pub usage: NodeId,
 }
 
@@ -71,15 +71,20 @@ impl ListFlow {
 
     /// For each `match`, its cases that are given a list, each with the first such use.
     pub fn given_lists(&self, store: &Store) -> IndexedMap<NodeId, Vec<GivenList>> {
-        let literals = self.followed.iter().filter(|&&(_, role, _)| role == Role::Literal);
-        let literals: IndexedSet<_> = literals.map(|&(ty, ..)| store.resolve(ty)).collect();
+        let mut literals = IndexedMap::default();
+        for &(ty, role, _) in &self.followed {
+            if let Role::Literal(literal) = role {
+                literals.entry(store.resolve(ty)).or_insert(literal);
+            }
+        }
         let mut found = IndexedSet::default();
         let mut given = IndexedMap::<_, Vec<_>>::default();
         for &(ty, role, usage) in &self.followed {
+            let literal = literals.get(&store.resolve(ty)).copied();
             if let Role::Case { matching, pair } = role
-                && let Some(usage) = usage
+                && let Some(usage) = usage.or(literal)
                 && !found.contains(&pair)
-                && (literals.contains(&store.resolve(ty)) || is_list(store, ty))
+                && (literal.is_some() || is_list(store, ty))
             {
                 found.insert(pair);
                 given.entry(matching).or_default().push(GivenList { pair, usage });

@@ -49,10 +49,12 @@ impl Checker<'_> {
         if self.incomplete_match(id, ty, &|ty| is_list(self.store, ty)).is_some() {
             return None;
         }
-        given.iter().find_map(|list| {
+        // What is written in the `match` itself can be seen to fit.
+        let matched = self.core.span(self.core.children(id).next()?);
+        given.iter().filter(|list| !matched.contains(self.core.span(list.usage))).find_map(|list| {
             let is_given = |ty| self.store.resolve(ty) == self.store.resolve(list.pair);
             let warning = self.incomplete_match(id, ty, &is_given)?;
-            Some(warning.related(self.core.span(list.usage), "it is given a list by this use"))
+            Some(warning.related(self.core.span(list.usage), "it is given a list here"))
         })
     }
 

@@ -95,6 +95,25 @@ fn a_named_closure_is_told_from_its_variable() {
 }
 
 #[test]
+fn one_name_never_stands_for_two_functions() {
+    let adders =
+        "(define (adder n) (let (add (lambda (x) (+ x n))) add)) [(adder 1), (adder 2), (+ 1 1)]";
+    let last = as_written(adders).pop().unwrap();
+    assert!(last.contains("n ↦ 1") && last.contains("n ↦ 2") && !last.contains("⟨add⟩"), "{last}");
+
+    for name in ["f", "upper", "map"] {
+        let text =
+            format!("(let (f (lambda (x) 1)) ({name}, (let ({name} (lambda (x) 2)) ({name} 0))))");
+        let steps = as_written(&text);
+        assert!(
+            steps.iter().any(|step| step.contains("(⟨x, 2, ") && step.contains("⟩ 0)")),
+            "{steps:#?}"
+        );
+        assert!(!steps.iter().any(|step| step.contains(&format!("(⟨{name}⟩ 0)"))), "{steps:#?}");
+    }
+}
+
+#[test]
 fn an_environment_says_that_it_is_abbreviated() {
     let steps =
         as_written("(define (a n) n) (define (b n) n) (define (c n) n) (define (d n) n) (b 1)");

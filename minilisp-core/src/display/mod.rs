@@ -2,6 +2,8 @@
 
 mod bindings;
 mod configuration;
+mod names;
+mod viewer;
 mod writer;
 
 pub use configuration::{Configuration, View};

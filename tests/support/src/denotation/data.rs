@@ -332,3 +332,15 @@ impl World<'_> {
         })
     }
 }
+
+/// Rust's `{:?}` would escape combining marks too.
+pub fn quoted(text: &str) -> String {
+    let escape = |character: char| {
+        if character.is_control() || matches!(character, '"' | '\\') {
+            character.escape_debug().to_string()
+        } else {
+            character.to_string()
+        }
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}

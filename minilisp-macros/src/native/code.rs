@@ -4,6 +4,7 @@ use super::types::{Key, Name, Type, Types};
 use minilisp_syntax::ast::library::Function as Library;
 use minilisp_syntax::ast::{Binary, Unary};
 use minilisp_syntax::source::Span;
+use std::collections::HashSet;
 
 /// Why a function stays on the engine.
 #[derive(Clone)]
@@ -41,6 +42,8 @@ pub struct Program {
     pub imports: Vec<Variable>,
     /// The block defines a value that takes evaluating, which may fail.
     pub computes_at_load: bool,
+    /// The generated lists whose last step yields all of another list. One that has to be made shares that list.
+    pub appended: HashSet<Variable>,
 }
 
 /// It may use the variables of the functions around it, which its callers then pass too.

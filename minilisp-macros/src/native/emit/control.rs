@@ -61,6 +61,28 @@ impl<'a> Writer<'a> {
         turns
     }
 
+    /// Makes the list of what a block yields.
+    fn generated(&mut self, result: Variable, block: &'a Block, ty: Type) -> Written {
+        self.loops.allocates = true;
+        let list = self.define(result);
+        let item = self.type_name(self.layouts.item(ty), "'_")?;
+        let mut text = format!("{{\nlet mut {list} = Collector::<{item}>::new(cx);\n");
+        let collected = format!("{list}.finish()");
+        if let [front @ .., last] = &block.steps[..]
+            && let Operation::Each { source: Source::List(back), .. } = &last.operation
+            && self.program.appended.contains(&result)
+        {
+            for step in front {
+                text += &self.step(step)?;
+            }
+            text += &format!("{}.prepend({collected}, cx)?", self.owned(back, ty)?);
+        } else {
+            text += &self.block(block, Ending::Value)?;
+            text += &self.list_from(collected, ty);
+        }
+        Ok(text + "\n}")
+    }
+
     fn block(&mut self, block: &'a Block, ending: Ending) -> Written {
         let (tail, mut text) = (self.tail(block, ending), String::new());
         let tail = tail.filter(|(step, _)| !matches!(step.operation, Operation::Call(callee, _) if callee != self.function));
@@ -225,16 +247,7 @@ impl<'a> Writer<'a> {
             Operation::Unary(Unary::Ref, content) => format!("&Cell::new({})", self.atom(content)),
             Operation::Unary(Unary::Val, cell) => format!("{}.get()", self.atom(cell)),
             Operation::If(..) | Operation::Match(_) => self.branches(operation, Ending::Value)?,
-            Operation::Generate(block) => {
-                self.loops.allocates = true;
-                let (list, item) =
-                    (self.define(*result), self.type_name(self.layouts.item(ty), "'_")?);
-                let (steps, finished) = (
-                    self.block(block, Ending::Value)?,
-                    self.list_from(format!("{list}.finish()"), ty),
-                );
-                format!("{{\nlet mut {list} = Collector::<{item}>::new(cx);\n{steps}{finished}\n}}")
-            }
+            Operation::Generate(block) => self.generated(*result, block, ty)?,
             Operation::Call(callee, arguments) => {
                 let captures = self.summaries.functions[*callee]
                     .captures

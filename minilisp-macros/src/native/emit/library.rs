@@ -82,8 +82,8 @@ impl Writer<'_> {
                 self.optional(&format!("{subject}.get({key}, cx)?"), value, ty)?
             }
             Function::Get => self.optional(&format!("{subject}.get({a}, cx)?"), found(), ty)?,
-            Function::Put => format!("{}.put({a}, {b}, cx)?", self.own_dict(last, ty)?),
-            Function::Remove => format!("{}.remove({a}, cx)?", self.own_dict(last, ty)?),
+            Function::Put => format!("{}.put({a}, {b}, cx)?", self.owned(last, ty)?),
+            Function::Remove => format!("{}.remove({a}, cx)?", self.owned(last, ty)?),
             Function::Size if self.form_of(last) == Form::View => format!("{a}.size(cx)?"),
             Function::Size => format!("{a}.size()"),
 
@@ -122,12 +122,6 @@ impl Writer<'_> {
 
     fn is_kind(&mut self, value: &Atom, pattern: &str) -> String {
         format!("match {}.readable()? {{ {pattern} => true, _ => false }}", self.view(value))
-    }
-
-    /// A dictionary as one of type `ty`, which is native code's own.
-    fn own_dict(&mut self, dict: &Atom, ty: Type) -> Written {
-        let value = self.atom(dict);
-        if self.form_of(dict) == Form::View { self.load(&value, ty) } else { Ok(value) }
     }
 
     pub fn shortcut(&mut self, shortcut: Shortcut, arguments: &[Atom], ty: Type) -> Written {

@@ -164,6 +164,12 @@ impl Writer<'_> {
         })
     }
 
+    /// A collection as one of type `ty`, which is native code's own.
+    pub fn owned(&mut self, collection: &Atom, ty: Type) -> Written {
+        let value = self.atom(collection);
+        if self.form_of(collection) == Form::View { self.load(&value, ty) } else { Ok(value) }
+    }
+
     /// Any list as a `Slice`.
     pub fn slice(&mut self, list: &Atom) -> Written {
         let value = self.atom(list);

@@ -357,10 +357,21 @@ impl Lowerer<'_> {
     /// The second list is shared, as the prelude shares it, so that appending to one again and again stays cheap.
     fn append(&mut self, front: &Atom, back: &Atom) -> Lowered<Atom> {
         let item = self.item_type(front)?;
+        let one_after_the_other = |lowerer: &mut Self, made| {
+            [front, back].into_iter().try_for_each(|list| lowerer.yield_all(made, list.clone()))
+        };
         if self.is_pipeline(back) {
-            return self.generate(|lowerer, made| {
-                [front, back].into_iter().try_for_each(|list| lowerer.yield_all(made, list.clone()))
-            });
+            return self.generate(one_after_the_other);
+        }
+        // A loop can go through Rust's list in place, so that is copied only if the result has to be made.
+        if self.program.types.class(self.type_of(back)).facts.is_borrowed {
+            let both = self.generate(one_after_the_other)?;
+            for list in [back, &both] {
+                let ty = self.type_of(list);
+                self.program.types.facts(ty).is_consed = true;
+            }
+            self.program.appended.extend(both.variable());
+            return Ok(both);
         }
         let linked = self.new_list(item)?;
         self.program.types.facts(linked).is_consed = true;

@@ -31,6 +31,7 @@ pub fn lower(core: &Core, imports: &[Import], exports: &[Export]) -> Program {
             entries: Vec::new(),
             imports: Vec::new(),
             computes_at_load: false,
+            appended: HashSet::new(),
         },
         steps: Vec::new(),
         scopes: vec![(Binding::Nothing, 0)],

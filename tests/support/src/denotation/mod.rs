@@ -406,7 +406,7 @@ impl World<'_> {
             Value::Bool(b) => if *b { "#t" } else { "#f" }.to_owned(),
             Value::Nil => "[]".to_owned(),
             Value::Float(x) => format!("{x:?}"),
-            Value::Str(text) => data::quoted(&text),
+            Value::Str(text) => data::quoted(text),
             Value::Variant(tag, parts) if parts.is_empty() => format!(":{tag}"),
             Value::Variant(tag, parts) => {
                 format!(

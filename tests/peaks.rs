@@ -229,6 +229,19 @@ fn serde_and_big_integers_keep_the_limit_both_ways() {
         }
     }
 
+    /// It is far larger than the integer that it is made from.
+    #[derive(serde::Deserialize)]
+    #[serde(from = "i64")]
+    struct Wide {
+        _copies: [i64; 32],
+    }
+
+    impl From<i64> for Wide {
+        fn from(number: i64) -> Self {
+            Self { _copies: [number; 32] }
+        }
+    }
+
     fn assert_goes_out<T: FromValue>(name: &str) {
         for shared in [false, true] {
             let call = || SCRIPT.get::<Value>(name)?.call::<T>((shared,));
@@ -246,6 +259,7 @@ fn serde_and_big_integers_keep_the_limit_both_ways() {
     let shared_integer = Arc::new(num_bigint::BigInt::from(1) << 400_000);
     assert_cannot_come_in(vec![shared_integer; 10_000], None);
     assert_goes_out::<Vec<num_bigint::BigInt>>("numbers");
+    assert_goes_out::<Serde<Vec<Vec<Wide>>>>("nested");
     for name in ["nested", "texts", "records"] {
         assert_goes_out::<Serde<serde_json::Value>>(name);
     }

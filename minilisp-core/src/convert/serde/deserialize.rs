@@ -1,13 +1,14 @@
 //! From a value to serde's data model.
 
 use super::failure::{Cause, Doubt, Failure, Position};
+use super::forms::{entries, untagged_variant};
 use super::readings::{Reading, Readings};
 use crate::convert::derived::{LEAST_PART_BYTES, wrong_fields, wrong_parts, wrong_tag};
 use crate::convert::from_value::Level;
 use crate::convert::{Error, ToValue, Value, ValueKind};
 use crate::error::path::Step;
+use crate::runtime::with_state;
 use minilisp_syntax::diagnostic::{closest_of_few, count};
-use minilisp_syntax::reader::as_label;
 use serde::de::{self, DeserializeSeed, Deserializer as _, IntoDeserializer, Visitor};
 
 type Names = &'static [&'static str];
@@ -137,6 +138,11 @@ impl<'a> Parts<'a> {
             });
         };
         self.taken += 1;
+        // The size of an item is known only now. A tuple's or a struct's parts are within its own size.
+        if matches!(self.keys, Keys::Items | Keys::Given(_, [])) {
+            let uncounted = size_of::<S::Value>().saturating_sub(LEAST_PART_BYTES);
+            with_state(|state| Level::charge(&mut state.budget, uncounted))?;
+        }
         let (position, label) = self.position(index);
         let part = Deserializer {
             label: label.as_deref(),
@@ -201,14 +207,6 @@ impl<'a> Deserializer<'a> {
         Deserializer::new(value, self.position.then(step), self.readings)
     }
 
-    /// Those of a dictionary, or of a record with its labels as strings.
-    fn entries(&self) -> Option<Vec<(Value, Value)>> {
-        let labelled = |(label, value): (String, Value)| (label.to_value(), value);
-        self.value
-            .entries()
-            .or_else(|| Some(self.value.fields()?.into_iter().map(labelled).collect()))
-    }
-
     fn expected(&self, kind: &str) -> Failure {
         Error::mismatch(kind, self.value).into()
     }
@@ -251,16 +249,6 @@ impl<'a> Deserializer<'a> {
             (_, parts) => Value::list(parts),
         };
         visitor.visit_map(Parts::keyed(self, vec![(tag.to_value(), content)], &[])?)
-    }
-
-    /// The name and the content of a variant whose name no tag can have. It is a string, or a
-    /// dictionary of one entry.
-    fn untagged_variant(&self) -> Option<(String, Option<Value>)> {
-        let (name, content) = match self.value.entries().as_deref() {
-            Some([(name, content)]) => (name.to::<String>().ok()?, Some(content.clone())),
-            _ => (self.value.to::<String>().ok()?, None),
-        };
-        as_label(&name).is_none().then_some((name, content))
     }
 }
 
@@ -398,7 +386,8 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        let entries = self.entries().ok_or_else(|| self.expected("a dictionary or a record"))?;
+        let entries =
+            entries(self.value).ok_or_else(|| self.expected("a dictionary or a record"))?;
         visitor.visit_map(Parts::keyed(self, entries, &[])?)
     }
 
@@ -408,7 +397,8 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         labels: Names,
         visitor: V,
     ) -> Result<V::Value, Failure> {
-        let entries = if *self.value == Value::UNIT { Some(Vec::new()) } else { self.entries() };
+        let entries =
+            if *self.value == Value::UNIT { Some(Vec::new()) } else { entries(self.value) };
         let entries = entries.ok_or_else(|| wrong_fields(self.value, labels))?;
         Parts::keyed(self, entries, labels)?.visit_struct(self.misspelt_label(labels), visitor)
     }
@@ -419,7 +409,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         tags: Names,
         visitor: V,
     ) -> Result<V::Value, Failure> {
-        let (name, payload) = match (self.value.tag(), self.untagged_variant()) {
+        let (name, payload) = match (self.value.tag(), untagged_variant(self.value)) {
             (Some(tag), _) => (tag, Payload::Parts(self.value.payload().unwrap_or_default())),
             (None, Some((name, Some(content)))) => (name, Payload::Whole(content)),
             (None, Some((name, None))) => (name, Payload::Parts(Vec::new())),

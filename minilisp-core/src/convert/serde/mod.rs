@@ -1,5 +1,6 @@
 mod deserialize;
 mod failure;
+mod forms;
 mod readings;
 mod serialize;
 

@@ -83,7 +83,9 @@ impl<'a> Viewer<'a> {
     /// The whole expression, with the redex plugged into the frames around it.
     fn control(&mut self, redex: Frame) -> (String, Range<usize>) {
         let mut frames = redex.outwards(&self.state.heap).skip(1);
-        let (mut lefts, mut length, mut after) = (Vec::<String>::new(), 0, String::new());
+        let mut lefts = Vec::<String>::new();
+        let mut length = 0;
+        let mut after = String::new();
         let mut inner = redex;
         for frame in frames.by_ref().take(self.limit(MAX_FRAMES)) {
             let is_in_guard = matches!(self.core(inner.unit).node(inner.node), Node::Guarded(..));
@@ -132,7 +134,8 @@ impl<'a> Viewer<'a> {
     /// A frame's text before and after the operand in progress. A redex has none, and is all before.
     fn around_hole(&mut self, frame: Frame, room: usize) -> (String, String) {
         const MAX_VALUES: usize = 8;
-        let (heap, core) = (&self.state.heap, self.core(frame.unit));
+        let heap = &self.state.heap;
+        let core = self.core(frame.unit);
         let mut values: Vec<_> = heap.items(frame.operands).take(self.limit(MAX_VALUES)).collect();
         let writer = self.writer(self.state.code.unit(frame.unit));
         match frame.task {
@@ -151,9 +154,10 @@ impl<'a> Viewer<'a> {
                 );
             }
         }
-        let (mut sides, mut side) = ([String::new(), String::new()], 0);
-        let (mut hidden, mut has_hole) =
-            (frame.operand_count as usize - values.len(), frame.next_operand(core).is_some());
+        let mut sides = [String::new(), String::new()];
+        let mut side = 0;
+        let mut hidden = frame.operand_count as usize - values.len();
+        let mut has_hole = frame.next_operand(core).is_some();
         let is_sugared = self.notation == Notation::AsWritten && !values.is_empty();
         let binding = is_sugared.then(|| writer.binding(frame.node)).flatten();
         // The closure of a `let` goes back to being its name and its body.
@@ -204,8 +208,9 @@ impl<'a> Viewer<'a> {
 
     /// A `match` with its value, and then the clauses that are still to be tried.
     fn clauses(&mut self, frame: Frame, room: usize) -> (String, String) {
-        let ([value], core, mut rest) =
-            (frame.last_operands(&self.state.heap), self.core(frame.unit), String::new());
+        let [value] = frame.last_operands(&self.state.heap);
+        let core = self.core(frame.unit);
+        let mut rest = String::new();
         for clause in core.children(frame.node).skip(1 + frame.operand_count as usize) {
             rest.push(' ');
             if !self.writer(self.state.code.unit(frame.unit)).write(
@@ -348,7 +353,8 @@ impl<'a> Viewer<'a> {
         environment: Option<Word>,
         out: &mut String,
     ) {
-        let (core, writer) = (&unit.core, self.writer(unit));
+        let core = &unit.core;
+        let writer = self.writer(unit);
         let (parameter, body) = match core.node(node) {
             Node::Lambda(parameter, body) => {
                 (format!("{}, ", writer.name(core.name(parameter))), body)

@@ -19,8 +19,9 @@ pub fn methods(input: &Input) -> TokenStream {
         Body::Enum { variants, .. } => {
             // In a function of its own, a variant takes stack only when it is the one.
             let arms = variants.iter().enumerate().map(|(index, variant)| {
-                let (name, fields, parts) =
-                    (&variant.name, &variant.fields, quote!(of(__value, &__TAGS[#index])));
+                let name = &variant.name;
+                let fields = &variant.fields;
+                let parts = quote!(of(__value, &__TAGS[#index]));
                 let made = if fields.labels().is_some() {
                     let record = record(&quote!(Self::#name), fields, index);
                     quote! {

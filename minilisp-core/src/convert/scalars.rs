@@ -112,30 +112,42 @@ scalar!(
     |view: View<'_>, _| view.float().map(|wide| wide as f32).filter(|narrow| !narrow.is_infinite())
 );
 
-impl ToValue for String {
-    #[inline]
-    fn to_value(&self) -> Value {
-        self.as_str().to_value()
-    }
+macro_rules! strings {
+    ($($type:ty),*) => {$(
+        impl ToValue for $type {
+            #[inline]
+            fn to_value(&self) -> Value {
+                string(self)
+            }
 
-    #[inline]
-    fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
-        self.to_value()
-    }
+            #[inline]
+            fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
+                self.to_value()
+            }
 
-    #[inline(always)]
-    fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
-        View::Str(self)
-    }
+            #[inline(always)]
+            fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
+                View::Str(self)
+            }
 
-    #[inline]
-    fn __is_small(&self) -> bool {
-        self.len() <= SHORT_STRING
-    }
+            #[inline]
+            fn __is_small(&self) -> bool {
+                self.len() <= SHORT_STRING
+            }
 
-    fn shape() -> Shape {
-        Shape::Str
-    }
+            fn shape() -> Shape {
+                Shape::Str
+            }
+        }
+    )*};
+}
+
+strings!(String, str);
+
+#[inline]
+fn string(text: &str) -> Value {
+    let admitted = if intake::admits(text.len()) { text } else { "" };
+    Value::make(|heap| heap.string(admitted))
 }
 
 impl FromValue for String {
@@ -169,33 +181,6 @@ scalar!(
     |this: &Self, context| Context::keep_str(context, this.encode_utf8(&mut [0; 4])).map(View::Str),
     |view: View<'_>, _| view.string()?.parse().ok()
 );
-
-impl ToValue for str {
-    #[inline]
-    fn to_value(&self) -> Value {
-        let admitted = if intake::admits(self.len()) { self } else { "" };
-        Value::make(|heap| heap.string(admitted))
-    }
-
-    #[inline]
-    fn __convert<'a>(&'a self, _: &mut Conversion<'a>) -> Value {
-        self.to_value()
-    }
-
-    #[inline(always)]
-    fn __view<'a>(&'a self, _: &'a Context) -> View<'a> {
-        View::Str(self)
-    }
-
-    #[inline]
-    fn __is_small(&self) -> bool {
-        self.len() <= SHORT_STRING
-    }
-
-    fn shape() -> Shape {
-        Shape::Str
-    }
-}
 
 macro_rules! integers {
     ($($type:ty)*) => {$(

@@ -91,6 +91,12 @@ pub(super) const PAIR_BYTES: usize = 2 * size_of::<Word>();
 /// What an object that is put off takes at least, with the two parts that it will have.
 const POSTPONED_BYTES: usize = 64;
 
+/// Whether a list of unknown length, which has `gathered` items so far, may go on. The limits are asked now and then.
+#[inline]
+pub(super) fn admits_another(gathered: usize) -> bool {
+    gathered % 1024 != 1023 || intake::admits(gathered * PAIR_BYTES)
+}
+
 /// Fills in an object that was left blank.
 type Postponed<'a> = Box<dyn FnOnce(&mut Conversion<'a>) + 'a>;
 
@@ -250,7 +256,7 @@ impl<'a> Conversion<'a> {
             let first = conversion.part(Key::HEAD, |conversion| convert(first, conversion));
             let (mut mask, mut rest) = (conversion.mask.part(Key::TAIL), Vec::new());
             while !mask.is_unread()
-                && (rest.len() % 1024 != 1023 || intake::admits(rest.len() * PAIR_BYTES))
+                && admits_another(rest.len())
                 && let Some(item) = items.next()
             {
                 rest.push(

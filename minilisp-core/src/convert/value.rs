@@ -1,6 +1,6 @@
 //! Making a value, looking into it, and printing it.
 
-use super::to_value::{Conversion, PAIR_BYTES, error_as_value};
+use super::to_value::{Conversion, admits_another, error_as_value};
 use super::{Embed, Error, FromValue, ToValue};
 use crate::heap::value::Value;
 use crate::heap::view::View;
@@ -163,7 +163,7 @@ impl Value {
 
 pub(super) fn converted(items: impl IntoIterator<Item: ToValue>) -> Result<Vec<Value>, Error> {
     let convert = |(index, item)| {
-        if index % 1024 == 1023 && !intake::admits(index * PAIR_BYTES) {
+        if !admits_another(index) {
             intake::check()?;
         }
         Conversion::of(&item)

@@ -2,7 +2,7 @@
 
 use super::failure::Failure;
 use crate::convert::from_value::Level;
-use crate::convert::to_value::PAIR_BYTES;
+use crate::convert::to_value::admits_another;
 use crate::convert::{ToValue, Value};
 use crate::heap::word::Word;
 use crate::reach::{Key, Mask};
@@ -59,8 +59,8 @@ impl<'a> Compound<'a> {
     }
 
     fn push<T: Serialize + ?Sized>(&mut self, part: &T, mask: Mask<'_>) -> Result<(), Failure> {
-        if !mask.is_unread() && self.parts.len() % 1024 == 1023 {
-            intake::admits(self.parts.len() * PAIR_BYTES);
+        if !mask.is_unread() && !admits_another(self.parts.len()) {
+            intake::check()?;
         }
         self.parts.push(nested(part, mask)?);
         Ok(())

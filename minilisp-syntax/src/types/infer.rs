@@ -141,7 +141,7 @@ impl Checker<'_> {
     ///
     /// The pairs of `[a, b]` and the `[]` at its end all have the literal's place, and each comes
     /// just before the one that holds it.
-    pub(super) fn is_list_literal(&self, id: NodeId) -> bool {
+    fn is_list_literal(&self, id: NodeId) -> bool {
         let core = self.core;
         let place = core.span(id);
         let is_list = match core.node(id) {

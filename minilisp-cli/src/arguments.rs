@@ -4,6 +4,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use minilisp_core::{Options, Pragma};
 use std::ffi::OsString;
+use std::fmt;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -18,7 +19,7 @@ Examples:
   minilisp trace --format html fib.lisp > fib.html
   minilisp test tests.lisp --class moodle.zip --csv
   minilisp fmt --check rules
-minilisp doc foldl
+  minilisp doc foldl
   minilisp type -e '(lambda (f x) (f (f x)))'
   minilisp normalize --steps -e '((lambda (x) (x x)) y)'
 
@@ -184,10 +185,13 @@ pub struct Marking {
     pub tests: PathBuf,
     /// Each a file, or a folder or zip file of one student's files
     pub submissions: Vec<PathBuf>,
-    /// Mark each student in a folder or zip file, such as an export of Moodle or Canvas
+    /// Mark each student in a folder or zip file, such as a platform's export
     #[arg(long, value_name = "PATH", conflicts_with_all = ["submissions", "gradescope"])]
     pub class: Option<PathBuf>,
-    /// Print the marks as CSV, for a gradebook
+    /// How the submissions are named [default: what fits all of the names]
+    #[arg(long, value_enum)]
+    pub layout: Option<ExportLayout>,
+    /// Print the marks as CSV, for a spreadsheet
     #[arg(long)]
     pub csv: bool,
     /// Start the CSV with a byte-order mark, which tells Excel that it is UTF-8
@@ -205,6 +209,37 @@ pub struct Marking {
     /// Mark so many students at once [default: one for each core]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ExportLayout {
+    /// Ann Lee_101_assignsubmission_file/main.lisp
+    Moodle,
+    /// leeann_101_202_main.lisp
+    Canvas,
+    /// HW1_ann_attempt_2026-01-15-10-30-00_main.lisp
+    Blackboard,
+    /// 123-456 - Ann Lee - Jan 15, 2026 1030 AM - main.lisp
+    Brightspace,
+    /// A file, a folder or a zip file for each student
+    Plain,
+}
+
+impl ExportLayout {
+    pub const PLATFORMS: [Self; 4] =
+        [Self::Moodle, Self::Canvas, Self::Blackboard, Self::Brightspace];
+}
+
+impl fmt::Display for ExportLayout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Moodle => "Moodle",
+            Self::Canvas => "Canvas",
+            Self::Blackboard => "Blackboard",
+            Self::Brightspace => "Brightspace",
+            Self::Plain => "plain",
+        })
+    }
 }
 
 /// Which steps of a trace are shown, and how.

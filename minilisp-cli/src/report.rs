@@ -1,7 +1,7 @@
-//! Failures and warnings on standard error: source snippets, or JSON lines.
+//! Failures, warnings and notes on standard error: source snippets, or JSON lines.
 
 use crate::failure::Failure;
-use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::diagnostic::{Diagnostic, for_terminal};
 use minilisp_syntax::source::Source;
 use minilisp_viewer::report::Messages;
 use std::io::Write;
@@ -16,6 +16,16 @@ pub fn report(failure: &Failure, as_json: bool) {
 
 pub fn warn(warnings: &[Diagnostic], sources: &[Source], as_json: bool) {
     write(&Messages::warnings(warnings, sources), as_json);
+}
+
+/// Something that the user should know, and that is no mistake in a program.
+pub fn note(text: &str, as_json: bool) {
+    let text = for_terminal(text);
+    _ = if as_json {
+        writeln!(std::io::stderr(), "{}", serde_json::json!({ "note": true, "message": text }))
+    } else {
+        writeln!(std::io::stderr(), "note: {text}")
+    };
 }
 
 fn write(messages: &Messages<'_>, as_json: bool) {

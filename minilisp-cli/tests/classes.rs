@@ -2,12 +2,10 @@
 
 mod common;
 
+use common::exports::{Files, files, new_folder, text, zipped};
 use common::{file, json_lines, minilisp};
 use serde_json::{Value, json};
 use std::fs;
-use std::io::{Cursor, Write};
-use std::path::{Path, PathBuf};
-use zip::write::{SimpleFileOptions, ZipWriter};
 
 const TESTS: &str = "#![submission(double, sort)] #![forbid(sort, sort-by)]
 (test doubles (double 2) 4)
@@ -16,31 +14,6 @@ const TESTS: &str = "#![submission(double, sort)] #![forbid(sort, sort-by)]
 const DOUBLE: &str = "(define (double n) (* 2 n))\n";
 const SORT: &str = "(define (insert x l) (if (orelse (null? l) (<= x (head l))) (x, l) ((head l), (insert x (tail l)))))
 (define (sort l) (foldr insert [] l))\n";
-
-type Files = Vec<(String, Vec<u8>)>;
-
-fn files(all: &[(&str, &str)]) -> Files {
-    all.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect()
-}
-
-fn zipped(files: &Files) -> Vec<u8> {
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in files {
-        zip.start_file(name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(content).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
-
-fn new_folder(name: &str) -> PathBuf {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    _ = fs::remove_dir_all(&folder);
-    folder
-}
-
-fn text(path: &Path) -> &str {
-    path.to_str().unwrap()
-}
 
 /// Each made-up student's name, files and points.
 fn students() -> Vec<(&'static str, Files, f64)> {
@@ -126,7 +99,10 @@ fn every_layout_gives_the_same_marks_from_a_folder_and_from_a_zip_file() {
         for class in [folder, file(&format!("layouts/{layout}.zip"), zipped(&export))] {
             let (status, csv, errors) =
                 minilisp(&["test", text(&tests), "--csv", "--class", text(&class)], "");
-            assert_eq!((status, &*errors), (1, ""));
+            assert!(
+                status == 1 && errors.lines().all(|line| line.starts_with("note: ")),
+                "{errors}"
+            );
             let (heading, rows) = csv.split_once('\n').unwrap();
             assert_eq!(
                 heading,

@@ -1,6 +1,8 @@
 //! The files in a folder or a zip file. Nothing is unpacked to the disk, or before it is needed.
 
-use minilisp_syntax::diagnostic::excerpt;
+use crate::arguments::ExportLayout;
+use minilisp_syntax::diagnostic::{count, excerpt};
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -18,6 +20,13 @@ pub struct Limits {
 
 pub const CLASS: Limits = Limits { entries: 50_000, bytes: 1 << 30 };
 pub const STUDENT: Limits = Limits { entries: 2_000, bytes: 128 << 20 };
+
+#[derive(Default)]
+pub struct Listing {
+    pub entries: Vec<Entry>,
+    /// A sentence on each thing that is not among the entries.
+    pub left_out: Vec<String>,
+}
 
 #[derive(Clone)]
 pub struct Entry {
@@ -40,6 +49,12 @@ enum Place {
 }
 
 impl Content {
+    /// If the file cannot be read, that shows when it is.
+    pub fn on_disk(path: &Path) -> Self {
+        let size = path.metadata().map_or(0, |metadata| metadata.len());
+        Self { size, place: Place::Disk(path.to_owned()) }
+    }
+
     pub fn file(&self) -> Option<&Path> {
         if let Place::Disk(path) = &self.place { Some(path) } else { None }
     }
@@ -69,14 +84,17 @@ impl Content {
             && self.read(4).is_ok_and(|start| start == b"PK\x03\x04" || start == b"PK\x05\x06")
     }
 
-    pub fn unzip(&self, limits: Limits) -> Result<Vec<Entry>, String> {
+    pub fn unzip(&self, limits: Limits) -> Result<Listing, String> {
         limits.check(0, self.size)?;
         let broken =
             |error: &dyn std::fmt::Display| format!("it cannot be read as a zip file: {error}");
         let bytes: Arc<[u8]> = self.read(u64::MAX).map_err(|error| broken(&error))?.into();
-        limits.check(stated_entries(&bytes), 0)?;
+        let stated = stated_entries(&bytes);
+        limits.check(stated, 0)?;
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| broken(&error))?;
-        let (mut entries, mut total) = (Vec::new(), 0_u64);
+        let mut listing = Listing::default();
+        let mut litter = BTreeSet::new();
+        let mut total = 0_u64;
         for index in 0..archive.len() {
             let entry = archive.by_index_raw(index).map_err(|error| broken(&error))?;
             // macOS writes UTF-8 without saying so.
@@ -98,12 +116,24 @@ impl Content {
             }
             let content = (!name.ends_with(['/', '\\']))
                 .then(|| Content { size, place: Place::Zip(archive.clone(), index) });
-            entries.push(Entry { path, content });
+            match path.iter().position(|part| is_litter(part)) {
+                Some(at) => {
+                    litter.insert(path[..=at].join("/"));
+                    // A zip file need not list its folders, and this one may be a student's.
+                    if at > 0 {
+                        listing.entries.push(Entry { path: path[..at].to_vec(), content: None });
+                    }
+                }
+                None if path.is_empty() => {}
+                None => listing.entries.push(Entry { path, content }),
+            }
         }
-        entries.retain(|entry| {
-            !entry.path.is_empty() && !entry.path.iter().any(|part| is_litter(part))
-        });
-        Ok(entries)
+        listing.left_out.extend(litter.iter().map(|name| left_out(name, LITTER)));
+        if stated > archive.len() {
+            let hidden = count(stated - archive.len(), "file");
+            listing.left_out.push(format!("{hidden} left out: a later one has the same path"));
+        }
+        Ok(listing)
     }
 }
 
@@ -142,46 +172,53 @@ pub fn composed(name: &str) -> String {
     name.nfc().collect()
 }
 
+pub fn left_out(name: &str, reason: &str) -> String {
+    format!("`{name}` is left out: {reason}")
+}
+
+const LITTER: &str = "it is hidden, or a backup";
+
 /// What systems and editors leave beside a student's files.
 fn is_litter(name: &str) -> bool {
-    (name.starts_with('.') && name != "..")
-        || name.ends_with(['~', '#'])
-        || name.ends_with(".bak")
+    // A platform starts a name with the student's or the assignment's, and a student who has only
+    // one name is often `. Suharto`.
+    let is_named_so = name.starts_with(". ")
+        || ExportLayout::PLATFORMS.iter().any(|platform| platform.label(name).is_some());
+    (name.starts_with('.') && !is_named_so)
+        || ["._", ".#", ".~"].iter().any(|start| name.starts_with(start))
+        || ["~", ".bak", ".swp"].iter().any(|end| name.ends_with(end))
+        || (name.starts_with('#') && name.ends_with('#'))
         || matches!(name, "__MACOSX" | "Thumbs.db" | "desktop.ini")
 }
 
-pub fn file(path: &Path) -> io::Result<Content> {
-    Ok(Content { size: path.metadata()?.len(), place: Place::Disk(path.to_owned()) })
-}
-
 pub fn is_folder_or_zip(path: &Path) -> bool {
-    path.is_dir()
-        || (path.is_file()
-            && file(path).is_ok_and(|content| content.is_zip(&path.to_string_lossy())))
+    path.is_dir() || (path.is_file() && Content::on_disk(path).is_zip(&path.to_string_lossy()))
 }
 
 /// A folder's links are left out, since they could lead to the work of others.
-pub fn open(path: &Path, limits: Limits) -> Result<Vec<Entry>, String> {
-    if !path.is_dir() {
-        return file(path).map_err(|error| error.to_string())?.unzip(limits);
+pub fn open(path: &Path, limits: Limits) -> Result<Listing, String> {
+    if !path.metadata().map_err(|error| error.to_string())?.is_dir() {
+        return Content::on_disk(path).unzip(limits);
     }
-    let walk = WalkDir::new(path)
-        .min_depth(1)
-        .into_iter()
-        .filter_entry(|entry| !is_litter(&entry.file_name().to_string_lossy()));
-    let mut entries = Vec::new();
-    for entry in walk {
+    let mut listing = Listing::default();
+    let mut walk = WalkDir::new(path).min_depth(1).sort_by_file_name().into_iter();
+    while let Some(entry) = walk.next() {
         let entry = entry.map_err(|error| error.to_string())?;
         let inside = entry.path().strip_prefix(path).unwrap_or(entry.path());
-        let content = entry
-            .file_type()
-            .is_file()
-            .then(|| file(entry.path()))
-            .transpose()
-            .map_err(|error| error.to_string())?;
-        let path = inside.iter().map(|part| composed(&part.to_string_lossy())).collect();
-        entries.push(Entry { path, content });
-        limits.check(entries.len(), 0)?;
+        let path: Vec<_> = inside.iter().map(|part| composed(&part.to_string_lossy())).collect();
+        let file_type = entry.file_type();
+        if is_litter(&entry.file_name().to_string_lossy()) {
+            listing.left_out.push(left_out(&path.join("/"), LITTER));
+            if file_type.is_dir() {
+                walk.skip_current_dir();
+            }
+        } else if file_type.is_dir() || file_type.is_file() {
+            let content = file_type.is_file().then(|| Content::on_disk(entry.path()));
+            listing.entries.push(Entry { path, content });
+        } else {
+            listing.left_out.push(left_out(&path.join("/"), "it is a link, or no ordinary file"));
+        }
+        limits.check(listing.entries.len(), 0)?;
     }
-    Ok(entries)
+    Ok(listing)
 }

@@ -23,7 +23,7 @@ pub fn write(all: &[Marks<'_>], encoding: Csv, out: &mut impl Write) -> io::Resu
         write!(out, "\u{feff}")?;
     }
     let is_gradebook = all[0].are_weighted()
-        || matches!(all[0].student, Some(Student { work: Work::Entries(_), .. }));
+        || matches!(all[0].student, Some(Student { work: Work::Files(_), .. }));
     let last_columns =
         [&LAST_COLUMNS[..], if is_gradebook { &GRADEBOOK_COLUMNS } else { &[] }].concat();
     write!(out, "{FIRST_COLUMN}")?;

@@ -5,6 +5,7 @@ mod class;
 mod confinement;
 mod csv;
 mod handouts;
+mod labels;
 mod marks;
 mod output;
 mod progress;
@@ -14,7 +15,7 @@ use crate::arguments::{Marking, Settings};
 use crate::console::{front, read_file};
 use crate::failure::{Failure, Status};
 use crate::report;
-use class::{Student, Work};
+use class::{Class, OwnFile, Student, Work};
 use confinement::Confinement;
 use csv::Csv;
 use marks::Marks;
@@ -63,7 +64,7 @@ pub fn run(marking: &Marking, settings: &Settings) -> Result<Status, Failure> {
         // A mistake in the tests is found here, so that no submission is blamed for it.
         suite.blunder().map_or(Ok(()), Err)?;
         let confinement = Confinement::new(&suite.alone, &marking.submissions);
-        let students = students(marking, &confinement, settings)?;
+        let Class { students, .. } = class(marking, &confinement, settings)?;
         let (tests, out) = (suite.planned(), &mut io::stdout().lock());
         let is_text = !marking.csv && !settings.json;
         let is_for_one_reader = is_text && marking.class.is_none() && students.len() <= 1;
@@ -137,31 +138,23 @@ fn check_usage(suite: &Suite<'_>, marking: &Marking, tests_file: &str) -> Result
     Err(Failure::Usage(format!("`{tests_file}` {problem}")))
 }
 
-fn students(
+fn class(
     marking: &Marking,
     confinement: &Confinement,
     settings: &Settings,
-) -> Result<Vec<Student>, Failure> {
+) -> Result<Class, Failure> {
     let Some(export) = &marking.class else {
-        return Ok(marking.submissions.iter().map(|path| Student::of_path(path)).collect());
+        return Ok(Class::of_paths(&marking.submissions, marking.layout));
     };
     let refuse = |problem: &str| {
         Failure::Usage(for_terminal(&format!("cannot mark `{}`: {problem}", export.display())))
     };
-    let class = class::read(export, |file| confinement.is_teachers(file))
+    let class = Class::of_export(export, marking.layout, |file| confinement.is_teachers(file))
         .map_err(|problem| refuse(&problem))?;
-    for stray in class.strays.iter().filter(|_| !settings.json) {
-        _ = writeln!(
-            io::stderr(),
-            "note: `{}` is named after no student, and is not marked",
-            for_terminal(stray)
-        );
+    for note in &class.notes {
+        report::note(note, settings.json);
     }
-    if class.students.is_empty() {
-        Err(refuse("it has no submissions"))
-    } else {
-        Ok(class.students)
-    }
+    if class.students.is_empty() { Err(refuse("it has no submissions")) } else { Ok(class) }
 }
 
 fn submission(
@@ -169,21 +162,22 @@ fn submission(
     suite: &Suite<'_>,
     confinement: &Arc<Confinement>,
 ) -> Result<Submission, String> {
-    let entries = match &student.work {
-        Work::Entries(entries) => entries,
+    let files = match &student.work {
+        Work::Files(files) => files,
         Work::Path(path) if confinement.links_to_others_work(path) => {
             return Err("the submission is a link to a file that is not its own".to_owned());
         }
         Work::Path(path) if archive::is_folder_or_zip(path) => {
-            &archive::open(path, archive::STUDENT)
-                .map_err(|problem| format!("the submission is refused: {problem}"))?
+            let listing = archive::open(path, archive::STUDENT)
+                .map_err(|problem| format!("the submission is refused: {problem}"))?;
+            &OwnFile::all(&listing.entries, None)
         }
         Work::Path(path) => {
             let source = read_file(path).map_err(|failure| failure.to_string())?;
             return Ok(Submission::Given(without_language_line(source), confinement.loader(path)));
         }
     };
-    Upload::read(entries, confinement)?.submission(&suite.alone.checked.missing)
+    Upload::read(files, confinement)?.submission(&suite.alone.checked.missing)
 }
 
 /// `record` gets the outcomes in the students' order, each as soon as it can.

@@ -1,6 +1,6 @@
 //! The teacher's report, as text and as JSON lines.
 
-use super::class::{Student, Work};
+use super::class::Student;
 use super::marks::{Marks, as_json};
 use minilisp_syntax::diagnostic::for_terminal;
 use serde_json::json;
@@ -8,12 +8,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 pub fn heading(marks: &Marks<'_>) -> String {
-    for_terminal(&match marks.student {
-        None => String::new(),
-        Some(Student { work: Work::Path(_), submission, .. }) => submission.clone(),
-        Some(Student { name, id: Some(id), .. }) => format!("{name} ({id})"),
-        Some(Student { name, .. }) => name.clone(),
-    })
+    for_terminal(&marks.student.map(Student::heading).unwrap_or_default())
 }
 
 pub fn reasons(marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {

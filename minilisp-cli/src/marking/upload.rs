@@ -1,6 +1,7 @@
 //! One student's files, and the one of them that is the submission.
 
-use super::archive::{Entry, STUDENT, composed};
+use super::archive::{STUDENT, composed};
+use super::class::OwnFile;
 use super::confinement::Confinement;
 use minilisp_editor::project::is_source_file;
 use minilisp_syntax::desugar::Item;
@@ -53,27 +54,26 @@ pub fn without_language_line(source: Source) -> Source {
 }
 
 impl Upload {
-    pub fn read(entries: &[Entry], confinement: &Arc<Confinement>) -> Result<Self, String> {
+    pub fn read(files: &[OwnFile], confinement: &Arc<Confinement>) -> Result<Self, String> {
         let mut upload = Self {
             texts: BTreeMap::new(),
             unreadable: Vec::new(),
             confinement: confinement.clone(),
         };
-        let (mut pending, mut count, mut bytes): (Vec<_>, _, _) =
-            (entries.iter().map(|entry| (entry.clone(), 0)).collect(), 0, 0);
-        while let Some((Entry { path, content }, depth)) = pending.pop() {
-            let Some(content) = content.filter(|content| {
-                !content.file().is_some_and(|file| confinement.is_teachers(file))
-            }) else {
+        let mut pending: Vec<_> = files.iter().map(|file| (file.clone(), 0)).collect();
+        let mut count = 0;
+        let mut bytes = 0;
+        while let Some((OwnFile { name, content, uploaded }, depth)) = pending.pop() {
+            if content.file().is_some_and(|file| confinement.is_teachers(file)) {
                 continue;
-            };
-            let name = path.join("/");
-            let (is_zip, refused) = (content.is_zip(&name), |problem: String| {
-                format!("`{}` is refused: {problem}", excerpt(&name))
-            });
+            }
+            let refused = |problem: String| format!("`{}` is refused: {problem}", excerpt(&name));
+            let is_zip = content.is_zip(&name);
             let is_read = is_zip || content.size <= MAX_SOURCE_BYTES as u64;
-            (count, bytes) =
-                (count + 1, bytes + if is_read { content.size.min(STUDENT.bytes + 1) } else { 0 });
+            count += 1;
+            if is_read {
+                bytes += content.size.min(STUDENT.bytes + 1);
+            }
             STUDENT
                 .check(count, bytes)
                 .map_err(|problem| format!("the submission is refused: {problem}"))?;
@@ -82,10 +82,11 @@ impl Upload {
                     "zip files are nested more than {MAX_ZIP_DEPTH} deep"
                 )));
             } else if is_zip {
-                let inside = |entry: Entry| {
-                    (Entry { path: [&path[..], &entry.path].concat(), ..entry }, depth + 1)
-                };
-                pending.extend(content.unzip(STUDENT).map_err(refused)?.into_iter().map(inside));
+                let listing = content.unzip(STUDENT).map_err(refused)?;
+                for file in OwnFile::all(&listing.entries, uploaded) {
+                    let name = format!("{name}/{}", file.name);
+                    pending.push((OwnFile { name, ..file }, depth + 1));
+                }
                 continue;
             }
             let saved = if is_read {

@@ -1,3 +1,5 @@
+pub mod exports;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -206,3 +206,56 @@ fn canvas_has_anonymous_students_and_groups_with_numbers() {
     mark("canvas", &groups, &[])
         .assert(&["3 101 ✓", "4 102 ·", "team_5 103 ✓", "team_6 104 ✓"], &[]);
 }
+
+#[test]
+fn an_include_finds_an_upload_that_was_renamed() {
+    let main = "#![include(\"lib.lisp\")] (define double twice)";
+    let lib = "(define (twice n) (* 2 n))";
+    let export = [
+        ("ann_101_202_main-1.lisp", main),
+        ("ann_101_203_lib-3f2b8c1e-9a4d-4e6f-8b7a-012345678901.lisp", lib),
+        ("bob_102_204_main.lisp", main),
+        ("bob_102_205_lib (2)-1.lisp", lib),
+        ("cy_103_206_main.lisp", main),
+        ("cy_103_207_lib-old.lisp", lib),
+    ];
+    mark("renamed", &export, &[]).assert(&["ann 101 ✓", "bob 102 ✓", "cy 103 ·"], &[]);
+}
+
+#[test]
+fn a_later_upload_wins_under_another_name_too() {
+    let export = [
+        ("1-9 - Ann - Jan 15, 2026 900 AM - main.lisp", WRONG),
+        ("1-9 - Ann - Jan 16, 2026 900 AM - fixed.lisp", RIGHT),
+    ];
+    mark("later", &export, &[]).assert(&["Ann 1 ✓"], &[]);
+    let class = file("exports/later-note.zip", zipped(&files(&export)));
+    let note = "`fixed.lisp` is marked, and not `main.lisp`";
+    let report = minilisp(&["test", "-", "--class", text(&class)], TESTS).1;
+    assert!(report.starts_with(&format!("Ann (1)\n    note: {note}\n")), "{report}");
+    let notes = minilisp(&["test", "-", "--csv", "--class", text(&class)], TESTS).2;
+    assert!(notes.contains(&format!("note: Ann (1): {note}\n")), "{notes}");
+}
+
+#[test]
+fn an_answer_that_was_typed_online_is_read_and_a_file_wins_over_it() {
+    let typed = "<p>; mine</p><p>(define (double n)<br>&nbsp; (if (&lt; n 0) 0 (* 2 n)))</p>";
+    let page = format!(
+        "<!DOCTYPE html><html><head><meta charset=\"UTF-8\"></head><body>{typed}</body></html>"
+    );
+    let moodle = [
+        ("Ann_101_assignsubmission_onlinetext/onlinetext.html", &*page),
+        ("Bob_102_assignsubmission_file/a.lisp", WRONG),
+        ("Bob_102_assignsubmission_onlinetext/onlinetext.html", &page),
+        ("Cy_103_assignsubmission_file_report.pdf", "%PDF-1.4\0\0"),
+        ("Cy_103_assignsubmission_onlinetext_textoenlinea.html", &page),
+        ("Di_104_assignsubmission_file/a.txt", RIGHT),
+        ("Di_104_assignsubmission_onlinetext/onlinetext.html", "<p>(define double 1)</p>"),
+    ];
+    mark("typed", &moodle, &[]).assert(&["Ann 101 ✓", "Bob 102 ·", "Cy 103 ✓", "Di 104 ✓"], &[]);
+    let page = format!(
+        "<html><head><title>HW (1: Ann</title></head>\n<body>\n<h1>HW (1: Ann</h1>\n<div style=\"width: 600px\">\n  {typed}\n</div>\n</body></html>"
+    );
+    let canvas = [("ann_106_text.html", &*page), ("bob_LATE_107_link.html", "<a href=\"x\">x</a>")];
+    mark("typed", &canvas, &[]).assert(&["ann 106 ✓", "bob 107 ·"], &[]);
+}

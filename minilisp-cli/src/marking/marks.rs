@@ -8,6 +8,8 @@ pub struct Marks<'a> {
     pub student: Option<&'a Student>,
     pub tests: &'a [Planned<'a>],
     pub outcome: Outcome,
+    /// What a reader of the marks should know about the submission.
+    pub notes: Vec<String>,
 }
 
 /// Without the error that adding fractions leaves.
@@ -72,7 +74,8 @@ impl Marks<'_> {
         let verdict = |(planned, failure): (&Planned<'_>, Option<_>)| {
             format!("{:<8}{}\n", if failure.is_some() { "FAILED" } else { "ok" }, planned.test.name)
         };
-        let mut report: String = self.results().map(verdict).collect();
+        let mut report: String = self.notes.iter().map(|note| format!("note: {note}\n")).collect();
+        report.extend(self.results().map(verdict));
         report.extend(
             self.reasons(text)
                 .into_iter()

@@ -6,33 +6,34 @@ mod confinement;
 mod csv;
 mod handouts;
 mod labels;
+mod marker;
 mod marks;
 mod output;
 mod progress;
+mod typed_answer;
 mod upload;
 
 use crate::arguments::{Marking, Settings};
 use crate::console::{front, read_file};
 use crate::failure::{Failure, Status};
 use crate::report;
-use class::{Class, OwnFile, Student, Work};
+use class::{Class, Student};
 use confinement::Confinement;
 use csv::Csv;
+use marker::Marker;
 use marks::Marks;
 use minilisp_core::Options;
 use minilisp_core::cli_support::testing::DEFAULT_MAX_STEPS;
 use minilisp_syntax::diagnostic::for_terminal;
-use minilisp_syntax::front::Submission;
 use minilisp_syntax::source::Source;
-use minilisp_viewer::marking::{Bench, Outcome, Reason, Replay, Suite};
+use minilisp_viewer::marking::{Bench, Replay, Suite};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
-use upload::{Upload, without_language_line};
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -71,33 +72,29 @@ pub fn run(marking: &Marking, settings: &Settings) -> Result<Status, Failure> {
         let replay = if is_for_one_reader { Replay::Wanted } else { Replay::Skipped };
 
         let mut all = Vec::new();
-        let mut record = |student, outcome| {
-            let marks = Marks { student, tests: &tests, outcome };
+        let mut record = |marks| {
             progress::show("");
             if settings.json {
                 output::json(&marks, out)?;
-            } else if is_text && !is_for_one_reader {
+            } else if !is_text {
+                for note in &marks.notes {
+                    report::note(&format!("{}: {note}", output::heading(&marks)), false);
+                }
+            } else if !is_for_one_reader {
                 output::reasons(&marks, out)?;
             }
             all.push(marks);
             io::Result::Ok(())
         };
-        let mark = |student: &Student, announce: &dyn Fn(&str)| match submission(
-            student,
-            suite,
-            &confinement,
-        ) {
-            Ok(submission) => suite.mark(submission, replay, announce),
-            Err(problem) => Outcome::Unloaded(Reason::plain(&problem)),
-        };
+        let marker = Marker { suite, tests: &tests, confinement, replay };
         match &students[..] {
-            [] => record(None, suite.run_alone(replay, &progress::show))?,
-            [only] => record(Some(only), mark(only, &progress::show))?,
+            [] => record(marker.run_alone())?,
+            [only] => record(marker.mark(only, &progress::show))?,
             _ => in_parallel(
                 &students,
                 marking.jobs,
-                |student| mark(student, &|_| {}),
-                |student, outcome| record(Some(student), outcome),
+                |student| marker.mark(student, &|_| {}),
+                record,
             )?,
         }
 
@@ -157,35 +154,12 @@ fn class(
     if class.students.is_empty() { Err(refuse("it has no submissions")) } else { Ok(class) }
 }
 
-fn submission(
-    student: &Student,
-    suite: &Suite<'_>,
-    confinement: &Arc<Confinement>,
-) -> Result<Submission, String> {
-    let files = match &student.work {
-        Work::Files(files) => files,
-        Work::Path(path) if confinement.links_to_others_work(path) => {
-            return Err("the submission is a link to a file that is not its own".to_owned());
-        }
-        Work::Path(path) if archive::is_folder_or_zip(path) => {
-            let listing = archive::open(path, archive::STUDENT)
-                .map_err(|problem| format!("the submission is refused: {problem}"))?;
-            &OwnFile::all(&listing.entries, None)
-        }
-        Work::Path(path) => {
-            let source = read_file(path).map_err(|failure| failure.to_string())?;
-            return Ok(Submission::Given(without_language_line(source), confinement.loader(path)));
-        }
-    };
-    Upload::read(files, confinement)?.submission(&suite.alone.checked.missing)
-}
-
-/// `record` gets the outcomes in the students' order, each as soon as it can.
+/// `record` gets the marks in the students' order, each as soon as it can.
 fn in_parallel<'a>(
     students: &'a [Student],
     jobs: Option<NonZero<usize>>,
-    mark: impl Fn(&Student) -> Outcome + Sync,
-    mut record: impl FnMut(&'a Student, Outcome) -> io::Result<()>,
+    mark: impl Fn(&'a Student) -> Marks<'a> + Sync,
+    mut record: impl FnMut(Marks<'a>) -> io::Result<()>,
 ) -> io::Result<()> {
     let jobs = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     let (next, mark) = (&AtomicUsize::new(0), &mark);
@@ -206,10 +180,10 @@ fn in_parallel<'a>(
         }
         let (mut waiting, mut recorded) = (BTreeMap::new(), 0);
         progress::show_bar(0, students.len());
-        for (index, outcome) in receiver {
-            waiting.insert(index, outcome);
-            while let Some(outcome) = waiting.remove(&recorded) {
-                record(&students[recorded], outcome)?;
+        for (index, marks) in receiver {
+            waiting.insert(index, marks);
+            while let Some(marks) = waiting.remove(&recorded) {
+                record(marks)?;
                 recorded += 1;
             }
             progress::show_bar(recorded + waiting.len(), students.len());

@@ -13,10 +13,11 @@ pub fn heading(marks: &Marks<'_>) -> String {
 
 pub fn reasons(marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {
     let reasons = marks.reasons(|reason| &reason.line);
-    if reasons.is_empty() {
+    if reasons.is_empty() && marks.notes.is_empty() {
         return Ok(());
     }
     writeln!(out, "{}", heading(marks))?;
+    marks.notes.iter().try_for_each(|note| writeln!(out, "    note: {note}"))?;
     reasons.iter().try_for_each(|(name, reason)| writeln!(out, "    {name}: {reason}"))?;
     writeln!(out)
 }
@@ -74,6 +75,7 @@ pub fn json(marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {
             "points": as_json(if failure.is_none() { planned.points() } else { 0.0 }),
             "max_points": as_json(planned.points()),
             "hidden": planned.attributes.is_hidden,
+            "notes": marks.notes,
         });
         writeln!(out, "{line}")
     })

@@ -3,6 +3,8 @@
 use super::archive::{STUDENT, composed};
 use super::class::OwnFile;
 use super::confinement::Confinement;
+use super::labels::{CANVAS_LINK, Timestamp, is_number};
+use super::typed_answer;
 use minilisp_editor::project::is_source_file;
 use minilisp_syntax::desugar::Item;
 use minilisp_syntax::diagnostic::{excerpt, listing};
@@ -10,7 +12,7 @@ use minilisp_syntax::front::suite::test_word;
 use minilisp_syntax::front::{Front, Included, Loader, Submission};
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use minilisp_syntax::source::{MAX_SOURCE_BYTES, Source};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -20,12 +22,22 @@ const MAX_ZIP_DEPTH: usize = 2;
 pub struct Upload {
     /// Each is named by its path, with `/` between the parts.
     texts: BTreeMap<String, Source>,
+    /// When each of them was uploaded, if the export says.
+    times: HashMap<Arc<str>, Timestamp>,
     /// Why each of the others is no text.
     unreadable: Vec<String>,
     confinement: Arc<Confinement>,
 }
 
+/// The file that is marked.
+pub struct Chosen {
+    pub submission: Submission,
+    /// A sentence on each file that could have been marked in its place.
+    pub notes: Vec<String>,
+}
+
 /// A file that defines some of the submitted names.
+#[derive(Clone)]
 struct Candidate<'a> {
     source: &'a Source,
     /// How many, with those of the files that it includes.
@@ -34,8 +46,16 @@ struct Candidate<'a> {
     includes: Vec<Arc<str>>,
 }
 
+/// A file without what a platform or an editor has put around the program.
+pub fn program_in(source: Source) -> Source {
+    if !typed_answer::is_html(&source.name) {
+        return without_language_line(source);
+    }
+    without_language_line(Source::new(&source.name, &typed_answer::text_of(source.code())))
+}
+
 /// DrRacket starts a file with a line that names its language. The lines keep their numbers.
-pub fn without_language_line(source: Source) -> Source {
+fn without_language_line(source: Source) -> Source {
     let mut lines: Vec<_> = source.code().split('\n').collect();
     let first_code = lines
         .iter_mut()
@@ -57,6 +77,7 @@ impl Upload {
     pub fn read(files: &[OwnFile], confinement: &Arc<Confinement>) -> Result<Self, String> {
         let mut upload = Self {
             texts: BTreeMap::new(),
+            times: HashMap::new(),
             unreadable: Vec::new(),
             confinement: confinement.clone(),
         };
@@ -95,7 +116,10 @@ impl Upload {
                 Err(DecodeError::TooLarge)
             };
             match saved.and_then(|saved| decode(&name, &saved[..])) {
-                Ok(source) => upload.add(source),
+                Ok(_) if name == CANVAS_LINK => {
+                    upload.unreadable.push("the answer is a web address, and no file".to_owned())
+                }
+                Ok(source) => upload.add(program_in(source), uploaded),
                 Err(cause) => {
                     upload.unreadable.push(format!("cannot read `{}`: {cause}", excerpt(&name)))
                 }
@@ -105,7 +129,7 @@ impl Upload {
     }
 
     /// Two uploads may have had one name.
-    fn add(&mut self, mut source: Source) {
+    fn add(&mut self, mut source: Source, uploaded: Option<Timestamp>) {
         let name = source.name.clone();
         for number in 2.. {
             if !self.texts.contains_key(&*source.name) {
@@ -113,20 +137,43 @@ impl Upload {
             }
             source.name = format!("{name} ({number})").into();
         }
-        self.texts.insert(source.name.to_string(), without_language_line(source));
+        if let Some(time) = uploaded {
+            self.times.insert(source.name.clone(), time);
+        }
+        self.texts.insert(source.name.to_string(), source);
     }
 
     /// `names` are those that the tests ask for.
-    pub fn submission(self, names: &[Arc<str>]) -> Result<Submission, String> {
+    pub fn submission(self, names: &[Arc<str>]) -> Result<Chosen, String> {
         let upload = Arc::new(self);
-        let main = upload.choose(names)?.clone();
-        let loader = upload.loader(&main);
-        Ok(Submission::Given(main, loader))
+        let candidates: Vec<_> =
+            upload.texts.values().filter_map(|source| upload.candidate(source, names)).collect();
+        let main = upload.choose(candidates.clone(), names)?;
+        let chosen = candidates.iter().find(|candidate| candidate.source.name == main.name);
+        let is_passed_over = |other: &&Candidate<'_>| {
+            other.source.name != main.name
+                && other.defines_any_itself
+                && !chosen.is_some_and(|chosen| chosen.includes.contains(&other.source.name))
+        };
+        let note = |other: &Candidate<'_>| {
+            format!("`{}` is marked, and not `{}`", main.name, other.source.name)
+        };
+        Ok(Chosen {
+            submission: Submission::Given(main.clone(), upload.loader(main)),
+            notes: candidates.iter().filter(is_passed_over).map(note).collect(),
+        })
     }
 
-    fn choose(self: &Arc<Self>, names: &[Arc<str>]) -> Result<&Source, String> {
-        let mut candidates: Vec<_> =
-            self.texts.values().filter_map(|source| self.candidate(source, names)).collect();
+    fn choose<'a>(
+        &'a self,
+        mut candidates: Vec<Candidate<'a>>,
+        names: &[Arc<str>],
+    ) -> Result<&'a Source, String> {
+        // A file wins over an answer that was typed online.
+        let is_file = |candidate: &Candidate<'_>| !typed_answer::is_html(&candidate.source.name);
+        if candidates.iter().any(is_file) || self.programs().next().is_some() {
+            candidates.retain(is_file);
+        }
         if candidates.is_empty() {
             return self.only_program(names);
         }
@@ -154,6 +201,9 @@ impl Upload {
                 _ => {
                     let rivals =
                         if outermost.is_empty() { candidates.iter().collect() } else { outermost };
+                    if let Some(latest) = self.latest(&rivals) {
+                        return Ok(latest);
+                    }
                     let files = listing(rivals.iter().map(|candidate| &candidate.source.name));
                     return Err(format!(
                         "it is ambiguous which file is the submission: {files} each define names that the tests ask for"
@@ -163,12 +213,29 @@ impl Upload {
         }
     }
 
+    /// The one that was uploaded after all the others, as `main (1).lisp` is after `main.lisp`.
+    fn latest<'a>(&self, rivals: &[&Candidate<'a>]) -> Option<&'a Source> {
+        let timed =
+            |rival: &&Candidate<'a>| Some((self.times.get(&rival.source.name)?, rival.source));
+        let mut rivals: Vec<_> = rivals.iter().map(timed).collect::<Option<_>>()?;
+        rivals.sort_by_key(|&(time, _)| time);
+        match rivals[..] {
+            [.., (earlier, _), (last, source)] if earlier < last => Some(source),
+            _ => None,
+        }
+    }
+
+    /// The files that are named as programs are.
+    fn programs(&self) -> impl Iterator<Item = &Source> {
+        self.texts.values().filter(|source| is_source_file(Path::new(&*source.name)))
+    }
+
     /// Where no file defines a name, the mistakes in one can still tell why not.
     fn only_program(&self, names: &[Arc<str>]) -> Result<&Source, String> {
-        let mut programs: Vec<_> = self.texts.values().collect();
-        if programs.len() > 1 {
-            programs.retain(|source| is_source_file(Path::new(&*source.name)));
-        }
+        let programs: Vec<_> = match self.texts.len() {
+            1 => self.texts.values().collect(),
+            _ => self.programs().collect(),
+        };
         match (&programs[..], self.unreadable.first()) {
             ([only], _) => Ok(only),
             (_, Some(problem)) if self.texts.is_empty() => Err(problem.clone()),
@@ -236,20 +303,42 @@ impl Upload {
                 _ => parts.push(part),
             }
         }
-        // Many systems ignore capitals. A platform drops the folders of an upload, and Canvas turns a second
-        // `lib.lisp` into `lib-1.lisp`.
-        let (path, file) = (parts.join("/"), parts.last()?.to_lowercase());
+        // Many systems ignore capitals, and a platform drops the folders of an upload.
+        let path = parts.join("/");
+        let file = parts.last()?.to_lowercase();
         let is_renamed = |name: &&String| {
             let name = name.to_lowercase();
-            let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
-            let unnumbered =
-                stem.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
-            name == path.to_lowercase()
-                || name == file
-                || unnumbered.is_some_and(|(stem, _)| file == format!("{stem}.{extension}"))
+            name == path.to_lowercase() || earlier_names(name).any(|earlier| earlier == file)
         };
         self.texts.get(&path).or_else(|| {
             self.texts.get(self.texts.keys().filter(|name| *name != includer).find(is_renamed)?)
         })
     }
+}
+
+/// A name, and what it may have been before Canvas or a browser made it unique: `lib-1.lisp`,
+/// `lib-<UUID>.lisp` and `lib (1).lisp` were all `lib.lisp`.
+fn earlier_names(name: String) -> impl Iterator<Item = String> {
+    std::iter::successors(Some(name), |name| {
+        let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+        Some(format!("{}{extension}", without_uuid(stem).or_else(|| without_number(stem))?))
+    })
+}
+
+fn without_uuid(stem: &str) -> Option<&str> {
+    const SHAPE: &str = "-00000000-0000-0000-0000-000000000000";
+    let (start, end) = stem.split_at_checked(stem.len().checked_sub(SHAPE.len())?)?;
+    let fits = |(byte, wanted): (u8, u8)| match wanted {
+        b'0' => byte.is_ascii_hexdigit(),
+        _ => byte == wanted,
+    };
+    end.bytes().zip(SHAPE.bytes()).all(fits).then_some(start)
+}
+
+fn without_number(stem: &str) -> Option<&str> {
+    let (start, number) = match stem.strip_suffix(')') {
+        Some(open) => open.rsplit_once('(')?,
+        None => stem.rsplit_once('-')?,
+    };
+    is_number(number).then(|| start.trim_end())
 }

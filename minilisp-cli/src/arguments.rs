@@ -18,6 +18,7 @@ Examples:
   minilisp trace -e '(let (n 6) (* n 7))'
   minilisp trace --format html fib.lisp > fib.html
   minilisp test tests.lisp --class moodle.zip --csv
+  minilisp test tests.lisp --class canvas.zip --gradebook grades.csv --column HW1 > filled.csv
   minilisp fmt --check rules
   minilisp doc foldl
   minilisp type -e '(lambda (f x) (f (f x)))'
@@ -55,6 +56,10 @@ impl Arguments {
             Some(("--typed", "--allow-unbound"))
         } else if json && matches!(self.command, Some(Command::Test(Marking { csv: true, .. }))) {
             Some(("--csv", "--json"))
+        } else if json
+            && matches!(self.command, Some(Command::Test(Marking { gradebook: Some(_), .. })))
+        {
+            Some(("--gradebook", "--json"))
         } else {
             None
         }
@@ -197,6 +202,12 @@ pub struct Marking {
     /// Start the CSV with a byte-order mark, which tells Excel that it is UTF-8
     #[arg(long, requires = "csv")]
     pub bom: bool,
+    /// Print this CSV file of Moodle's or Canvas's with the points filled in, to upload it again
+    #[arg(long, value_name = "FILE", requires = "column", conflicts_with = "csv")]
+    pub gradebook: Option<PathBuf>,
+    /// The heading of the gradebook's column for the points
+    #[arg(long, value_name = "NAME", requires = "gradebook")]
+    pub column: Option<String>,
     /// Also write a file for each student into this folder
     #[arg(long, value_name = "FOLDER")]
     pub feedback: Option<PathBuf>,

@@ -4,6 +4,7 @@ mod archive;
 mod class;
 mod confinement;
 mod csv;
+mod gradebook;
 mod handouts;
 mod labels;
 mod marker;
@@ -20,6 +21,7 @@ use crate::report;
 use class::{Class, Student};
 use confinement::Confinement;
 use csv::Csv;
+use gradebook::Gradebook;
 use marker::Marker;
 use marks::Marks;
 use minilisp_core::Options;
@@ -60,58 +62,106 @@ pub fn with_suite<T>(
 pub fn run(marking: &Marking, settings: &Settings) -> Result<Status, Failure> {
     let source = read_file(&marking.tests)?;
     let tests_file = source.name.clone();
-    with_suite(source, settings, |suite| {
-        check_usage(suite, marking, &tests_file)?;
-        // A mistake in the tests is found here, so that no submission is blamed for it.
-        suite.blunder().map_or(Ok(()), Err)?;
-        let confinement = Confinement::new(&suite.alone, &marking.submissions);
-        let Class { students, .. } = class(marking, &confinement, settings)?;
-        let (tests, out) = (suite.planned(), &mut io::stdout().lock());
-        let is_text = !marking.csv && !settings.json;
-        let is_for_one_reader = is_text && marking.class.is_none() && students.len() <= 1;
-        let replay = if is_for_one_reader { Replay::Wanted } else { Replay::Skipped };
+    with_suite(source, settings, |suite| mark_all(suite, &tests_file, marking, settings))
+}
 
-        let mut all = Vec::new();
-        let mut record = |marks| {
-            progress::show("");
-            if settings.json {
-                output::json(&marks, out)?;
-            } else if !is_text {
+/// What goes to standard output.
+#[derive(Clone, Copy, PartialEq)]
+enum Report {
+    /// One submission's failures in full.
+    Details,
+    /// The reasons for each student, and then a table.
+    Overview,
+    Json,
+    Csv,
+    Gradebook,
+}
+
+impl Report {
+    fn choose(marking: &Marking, settings: &Settings) -> Self {
+        if settings.json {
+            Self::Json
+        } else if marking.csv {
+            Self::Csv
+        } else if marking.gradebook.is_some() {
+            Self::Gradebook
+        } else if marking.class.is_none() && marking.submissions.len() <= 1 {
+            Self::Details
+        } else {
+            Self::Overview
+        }
+    }
+
+    /// Writes what can be said of one student before the others are marked.
+    fn progress(self, marks: &Marks<'_>, out: &mut impl Write) -> io::Result<()> {
+        match self {
+            Self::Details => {}
+            Self::Overview => output::reasons(marks, out)?,
+            Self::Json => output::json(marks, out)?,
+            Self::Csv | Self::Gradebook => {
                 for note in &marks.notes {
-                    report::note(&format!("{}: {note}", output::heading(&marks)), false);
+                    report::note(&format!("{}: {note}", output::heading(marks)), false);
                 }
-            } else if !is_for_one_reader {
-                output::reasons(&marks, out)?;
             }
-            all.push(marks);
-            io::Result::Ok(())
-        };
-        let marker = Marker { suite, tests: &tests, confinement, replay };
-        match &students[..] {
-            [] => record(marker.run_alone())?,
-            [only] => record(marker.mark(only, &progress::show))?,
-            _ => in_parallel(
-                &students,
-                marking.jobs,
-                |student| marker.mark(student, &|_| {}),
-                record,
-            )?,
         }
+        Ok(())
+    }
+}
 
-        write_handouts(&all, marking, &tests_file)?;
-        if marking.csv {
-            csv::write(&all, if marking.bom { Csv::WithByteOrderMark } else { Csv::Plain }, out)?;
-        } else if is_for_one_reader {
-            write!(
-                out,
-                "{}",
-                all[0].in_full(|reason| &reason.whole, suite.alone.tests.len() - tests.len())
-            )?;
-        } else if is_text {
-            output::table(&all, out)?;
+fn mark_all(
+    suite: &Suite<'_>,
+    tests_file: &str,
+    marking: &Marking,
+    settings: &Settings,
+) -> Result<Status, Failure> {
+    check_usage(suite, marking, tests_file)?;
+    // A mistake in the tests is found here, so that no submission is blamed for it.
+    suite.blunder().map_or(Ok(()), Err)?;
+    let confinement = Confinement::new(&suite.alone, &marking.submissions);
+    let class = class(marking, &confinement, settings)?;
+    let gradebook = match (&marking.gradebook, &marking.column) {
+        (Some(file), Some(column)) => Some(Gradebook::read(file, column, &class)?),
+        _ => None,
+    };
+    let report = Report::choose(marking, settings);
+    let replay = if report == Report::Details { Replay::Wanted } else { Replay::Skipped };
+    let tests = suite.planned();
+    let marker = Marker { suite, tests: &tests, confinement, replay };
+    let out = &mut io::stdout().lock();
+
+    let mut all = Vec::new();
+    let mut record = |marks| {
+        progress::show("");
+        report.progress(&marks, out)?;
+        all.push(marks);
+        io::Result::Ok(())
+    };
+    match &class.students[..] {
+        [] => record(marker.run_alone())?,
+        [only] => record(marker.mark(only, &progress::show))?,
+        students => {
+            in_parallel(students, marking.jobs, |student| marker.mark(student, &|_| {}), record)?
         }
-        Ok(if all.iter().all(Marks::is_perfect) { Status::Success } else { Status::Failed })
-    })
+    }
+
+    write_handouts(&all, marking, tests_file)?;
+    match report {
+        Report::Details => {
+            let ignored = suite.alone.tests.len() - tests.len();
+            write!(out, "{}", all[0].in_full(|reason| &reason.whole, ignored))?
+        }
+        Report::Overview => output::table(&all, out)?,
+        Report::Csv if marking.bom => csv::write(&all, Csv::WithByteOrderMark, out)?,
+        Report::Csv => csv::write(&all, Csv::Plain, out)?,
+        Report::Json | Report::Gradebook => {}
+    }
+    if let Some(gradebook) = gradebook {
+        let filled = gradebook.fill(&all);
+        filled.notes.iter().for_each(|note| report::note(note, false));
+        out.write_all(&filled.bytes)?;
+        out.flush()?;
+    }
+    Ok(if all.iter().all(Marks::is_perfect) { Status::Success } else { Status::Failed })
 }
 
 fn check_usage(suite: &Suite<'_>, marking: &Marking, tests_file: &str) -> Result<(), Failure> {
@@ -129,8 +179,9 @@ fn check_usage(suite: &Suite<'_>, marking: &Marking, tests_file: &str) -> Result
         (true, false) => {
             "starts with `#![submission]`, so the files to mark must follow it, or `--class` and a folder"
         }
-        (false, true) => "takes no submissions; start it with `#![submission(name, ...)]`",
-        _ => return Ok(()),
+        (false, false) if marking.gradebook.is_none() => return Ok(()),
+        (false, _) => "takes no submissions; start it with `#![submission(name, ...)]`",
+        (true, true) => return Ok(()),
     };
     Err(Failure::Usage(format!("`{tests_file}` {problem}")))
 }

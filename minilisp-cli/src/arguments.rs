@@ -211,6 +211,9 @@ pub struct Marking {
     /// Also write a file for each student into this folder
     #[arg(long, value_name = "FOLDER")]
     pub feedback: Option<PathBuf>,
+    /// How to name those files
+    #[arg(long, value_enum, value_name = "STYLE", default_value_t, requires = "feedback")]
+    pub feedback_names: FeedbackNames,
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
@@ -220,6 +223,15 @@ pub struct Marking {
     /// Mark so many students at once [default: one for each core]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum FeedbackNames {
+    /// Ann Lee_101.txt
+    #[default]
+    Plain,
+    /// Ann Lee_101_assignsubmission_file_feedback.txt, for Moodle's upload of a zip file
+    Moodle,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

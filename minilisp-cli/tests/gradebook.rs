@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::exports::{files, text, zipped};
+use common::exports::{files, new_folder, text, zipped};
 use common::{MINILISP, file, minilisp};
 use std::process::Command;
 
@@ -197,4 +197,41 @@ fn a_file_or_a_column_that_does_not_fit_is_refused_with_the_reason() {
         let (status, _, error) = minilisp(&[&["test", "-"], &arguments[..]].concat(), TESTS);
         assert!(status == 2 && error.contains("cannot be used with"), "{error}");
     }
+}
+
+#[test]
+fn feedback_can_be_named_for_moodles_upload() {
+    let names = |export: &[(&str, &str)], flags: &[&str]| {
+        let class = file("gradebooks/feedback.zip", zipped(&files(export)));
+        let folder = new_folder("gradebooks/feedback");
+        let start = ["test", "-", "--class", text(&class), "--feedback", text(&folder)];
+        let (status, _, notes) = minilisp(&[&start, flags].concat(), TESTS);
+        assert_eq!(status, 0, "{notes}");
+        let entries = folder.read_dir().unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    };
+    let export = [
+        (". Suharto_103_assignsubmission_file/a.lisp", RIGHT),
+        ("s1_Ann (Annie) Lee_101_assignsubmission_file/a.lisp", RIGHT),
+        ("late.lisp", RIGHT),
+    ];
+    assert_eq!(names(&export, &[]), ["Suharto_103.txt", "late.txt", "s1_Ann _Annie_ Lee_101.txt"]);
+    assert_eq!(
+        names(&export, &["--feedback-names", "moodle"]),
+        [
+            "Suharto_103_assignsubmission_file_feedback.txt",
+            "late.txt",
+            "s1 Ann  Annie  Lee_101_assignsubmission_file_feedback.txt"
+        ]
+    );
+    let sheet = "Identifier,Full name,Group,Grade\nParticipant 7,Ann,B,\nParticipant 8,Bo,A,\nParticipant 9,Cy,A,";
+    let sheet = file("gradebooks/feedback.csv", sheet);
+    let flags = ["--feedback-names", "moodle", "--gradebook", text(&sheet), "--column", "Grade"];
+    assert_eq!(
+        names(&[("A_7_assignsubmission_file/a.lisp", RIGHT)], &flags),
+        ["A_8_assignsubmission_file_feedback.txt", "A_9_assignsubmission_file_feedback.txt"]
+    );
 }

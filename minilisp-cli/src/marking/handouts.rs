@@ -1,38 +1,11 @@
-//! The reports that students may get to see, and that therefore keep hidden tests hidden.
+//! The reports for other tools, which students may get to see, and which therefore keep hidden tests hidden.
 
 use super::marks::{Marks, as_json};
 use super::output::heading;
 use minilisp_syntax::diagnostic::printable;
 use minilisp_viewer::marking::Outcome;
 use serde_json::json;
-use std::collections::HashSet;
 use std::fmt::Write;
-
-/// The name and the text of a file for each student.
-pub fn feedback(all: &[Marks<'_>]) -> Vec<(String, String)> {
-    // Some systems do not tell capitals from small letters.
-    let mut taken = HashSet::new();
-    let file = |marks: &Marks<'_>| {
-        let stem = marks.student.map_or("tests".to_owned(), |student| {
-            let is_safe = |c: char| {
-                c.is_alphanumeric() || " -_,'".contains(c) || (!c.is_ascii() && printable(c) == c)
-            };
-            let name: String = student
-                .name
-                .chars()
-                .take(50)
-                .map(|c| if is_safe(c) || c == '.' { c } else { '_' })
-                .collect();
-            let id = student.id.as_ref().map_or(String::new(), |id| format!("_{id:.20}"));
-            format!("{}{id}", name.trim_matches(['.', ' ']))
-        });
-        let mut names = std::iter::once(format!("{stem}.txt"))
-            .chain((2..).map(|number| format!("{stem} ({number}).txt")));
-        let name = names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
-        (name, format!("{}\n\n{}", heading(marks), marks.in_full(|reason| &reason.for_student, 0)))
-    };
-    all.iter().map(file).collect()
-}
 
 /// By the schema of Jenkins's xUnit plugin, with a suite for each student.
 pub fn junit(all: &[Marks<'_>], tests_file: &str) -> String {

@@ -4,6 +4,7 @@ mod archive;
 mod class;
 mod confinement;
 mod csv;
+mod feedback;
 mod gradebook;
 mod handouts;
 mod labels;
@@ -14,13 +15,14 @@ mod progress;
 mod typed_answer;
 mod upload;
 
-use crate::arguments::{Marking, Settings};
+use crate::arguments::{ExportLayout, FeedbackNames, Marking, Settings};
 use crate::console::{front, read_file};
 use crate::failure::{Failure, Status};
 use crate::report;
 use class::{Class, Student};
 use confinement::Confinement;
 use csv::Csv;
+use feedback::Feedback;
 use gradebook::Gradebook;
 use marker::Marker;
 use marks::Marks;
@@ -119,6 +121,10 @@ fn mark_all(
     suite.blunder().map_or(Ok(()), Err)?;
     let confinement = Confinement::new(&suite.alone, &marking.submissions);
     let class = class(marking, &confinement, settings)?;
+    if marking.feedback_names == FeedbackNames::Moodle && class.layout != ExportLayout::Moodle {
+        let problem = "`--feedback-names moodle` needs Moodle's numbers, and the submissions are not named as in its export";
+        return Err(Failure::Usage(problem.to_owned()));
+    }
     let gradebook = match (&marking.gradebook, &marking.column) {
         (Some(file), Some(column)) => Some(Gradebook::read(file, column, &class)?),
         _ => None,
@@ -144,7 +150,17 @@ fn mark_all(
         }
     }
 
-    write_handouts(&all, marking, tests_file)?;
+    if let Some(folder) = &marking.feedback {
+        let feedback = Feedback::new(&all, marking.feedback_names, gradebook.as_ref());
+        feedback.notes.iter().for_each(|note| report::note(note, settings.json));
+        feedback.files.iter().try_for_each(|(name, text)| write_file(&folder.join(name), text))?;
+    }
+    if let Some(file) = &marking.junit {
+        write_file(file, &handouts::junit(&all, tests_file))?;
+    }
+    if let Some(file) = &marking.gradescope {
+        write_file(file, &handouts::gradescope(&all[0]))?;
+    }
     match report {
         Report::Details => {
             let ignored = suite.alone.tests.len() - tests.len();
@@ -244,24 +260,8 @@ fn in_parallel<'a>(
     })
 }
 
-fn write_handouts(all: &[Marks<'_>], marking: &Marking, tests_file: &str) -> Result<(), Failure> {
-    let write = |path: &Path, text: &str| {
-        let written = path
-            .parent()
-            .map_or(Ok(()), std::fs::create_dir_all)
-            .and_then(|()| std::fs::write(path, text));
-        written.map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
-    };
-    if let Some(folder) = &marking.feedback {
-        handouts::feedback(all)
-            .iter()
-            .try_for_each(|(name, text)| write(&folder.join(name), text))?;
-    }
-    if let Some(file) = &marking.junit {
-        write(file, &handouts::junit(all, tests_file))?;
-    }
-    if let Some(file) = &marking.gradescope {
-        write(file, &handouts::gradescope(&all[0]))?;
-    }
-    Ok(())
+fn write_file(path: &Path, text: &str) -> Result<(), Failure> {
+    let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    let written = folder.and_then(|()| std::fs::write(path, text));
+    written.map_err(|cause| Failure::Unwritable { name: path.display().to_string(), cause })
 }

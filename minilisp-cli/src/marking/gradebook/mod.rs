@@ -64,6 +64,11 @@ impl Gradebook {
         Ok(Self { text, encoding, sheet, matching })
     }
 
+    /// The gradebook's numbers for the student or the group at this place in the class.
+    pub fn ids_of(&self, student: usize) -> Vec<&str> {
+        self.matching.rows[student].iter().map(|person| &*person.id).collect()
+    }
+
     /// `all` are in the order of the class's students.
     pub fn fill(&self, all: &[Marks<'_>]) -> Filled {
         let Self { sheet, matching, .. } = self;

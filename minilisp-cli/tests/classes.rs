@@ -302,7 +302,7 @@ fn a_slip_fails_only_the_tests_that_reach_it() {
             "(define k (lenght [])) (define (f n) n) (define (g l) [k])",
             ["passed", "passed", unbound],
         ),
-        ("(define (f n) (if0 n 0 (expt n 1))) (define g sort)", [forbidden; 3]),
+        ("(define (f n) (if0 n 0 (expt n 1))) (define g sort)", ["passed", forbidden, forbidden]),
         ("(define (f n) n) (define g (lambda (l) (sort l)))", ["passed", "passed", forbidden]),
         ("(define (sort l) l) (define (f n) n) (define g sort)", ["passed"; 3]),
     ] {

@@ -51,7 +51,11 @@ fn thirty_submissions_of_ten_kinds_are_marked_in_one_command() {
         ),
         // The library's own `sort` does not stand in for it.
         (INSERT.to_owned(), [true, false, true], "`sort` is not defined"),
-        (format!("{INSERT}(define (sort l) (foldr insert [] l)"), [false; 3], "unclosed `(`"),
+        (
+            format!("{INSERT}(define (sort l) (foldr insert [] l)"),
+            [true, false, true],
+            "unclosed `(`",
+        ),
         (format!("{INSERT}(define (sort l) (sort l))"), [true, false, true], "200000 steps"),
         (
             format!("{INSERT}(define (grow s) (grow (str s s)))\n(define (sort l) (grow \"x\"))"),
@@ -75,7 +79,7 @@ fn thirty_submissions_of_ten_kinds_are_marked_in_one_command() {
     let (status, table, errors) = minilisp(&arguments, "");
     assert_eq!((status, &*errors), (1, ""));
     assert!(
-        table.ends_with("3  refuses  24/30\n\n6 of 30 submissions passed every test\n"),
+        table.ends_with("3  refuses  27/30\n\n6 of 30 submissions passed every test\n"),
         "{table}"
     );
 
@@ -281,9 +285,8 @@ fn an_error_before_a_test_is_not_the_tests_outcome() {
         ("student-1", "(define (second l) 0) (define try (head []))"),
         ("student-2", "(define (second l) (head (tail l)))"),
     ];
-    let (loading, before) =
-        ("fails while it loads: Empty-List", "a definition before the test fails");
-    assert_reasons(&reasons("loading", &files), &[loading, loading, "passed", before]);
+    let expected = ["got 0", "got 0", "passed", "a definition before the test fails"];
+    assert_reasons(&reasons("loading", &files), &expected);
     assert_eq!(minilisp(&["test", "-"], "(define x (head [])) (test-error t 1 Empty-List)").0, 1);
 }
 

@@ -17,12 +17,10 @@ pub fn test(program: &str, tests: &str) -> String {
     let tests = if tests.trim().is_empty() { source(program) } else { Source::new("tests", tests) };
     let results = Suite::read(tests, bench).and_then(|suite| {
         suite.blunder().map_or(Ok(()), Err)?;
-        let no_files =
-            Box::new(|_: &str, _: &Source| Err("this page has no files to include".to_owned()));
+        let no_files = |_: &str, _: &Source| Err("this page has no files to include".to_owned());
+        let submission = || Submission::Given(source(program), Box::new(no_files));
         let outcome = match suite.alone.takes_submission {
-            true => {
-                suite.mark(Submission::Given(source(program), no_files), Replay::Skipped, &|_| {})
-            }
+            true => suite.mark(&submission, Replay::Skipped, &|_| {}).outcome,
             false => suite.run_alone(Replay::Skipped, &|_| {}),
         };
         Ok(report(&suite.planned(), &outcome))

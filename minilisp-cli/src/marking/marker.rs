@@ -32,7 +32,10 @@ impl<'a> Marker<'a> {
         let outcome = match self.submission(student) {
             Ok(chosen) => {
                 notes.extend(chosen.notes.iter().map(|note| for_terminal(note)));
-                self.suite.mark(chosen.submission, self.replay, announce)
+                let submission = || Submission::Given(chosen.source.clone(), (chosen.new_loader)());
+                let marked = self.suite.mark(&submission, self.replay, announce);
+                notes.extend(marked.notes);
+                marked.outcome
             }
             Err(problem) => Outcome::Unloaded(Reason::plain(&problem)),
         };
@@ -52,9 +55,10 @@ impl<'a> Marker<'a> {
             }
             Work::Path(path) => {
                 let source = read_file(path).map_err(|failure| failure.to_string())?;
-                let submission =
-                    Submission::Given(program_in(source), self.confinement.loader(path));
-                return Ok(Chosen { submission, notes: Vec::new() });
+                let confinement = self.confinement.clone();
+                let path = path.clone();
+                let new_loader = Box::new(move || confinement.loader(&path));
+                return Ok(Chosen { source: program_in(source), new_loader, notes: Vec::new() });
             }
         };
         Upload::read(files, &self.confinement)?.submission(&self.suite.alone.checked.missing)

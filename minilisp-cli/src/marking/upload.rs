@@ -9,7 +9,7 @@ use minilisp_editor::project::is_source_file;
 use minilisp_syntax::desugar::Item;
 use minilisp_syntax::diagnostic::{excerpt, listing};
 use minilisp_syntax::front::suite::test_word;
-use minilisp_syntax::front::{Front, Included, Loader, Submission};
+use minilisp_syntax::front::{Front, Included, Loader};
 use minilisp_syntax::source::encoding::{DecodeError, decode};
 use minilisp_syntax::source::{MAX_SOURCE_BYTES, Source};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -31,7 +31,9 @@ pub struct Upload {
 
 /// The file that is marked.
 pub struct Chosen {
-    pub submission: Submission,
+    pub source: Source,
+    /// Makes a loader for the files that it includes.
+    pub new_loader: Box<dyn Fn() -> Loader>,
     /// A sentence on each file that could have been marked in its place.
     pub notes: Vec<String>,
 }
@@ -158,10 +160,10 @@ impl Upload {
         let note = |other: &Candidate<'_>| {
             format!("`{}` is marked, and not `{}`", main.name, other.source.name)
         };
-        Ok(Chosen {
-            submission: Submission::Given(main.clone(), upload.loader(main)),
-            notes: candidates.iter().filter(is_passed_over).map(note).collect(),
-        })
+        let notes = candidates.iter().filter(is_passed_over).map(note).collect();
+        let source = main.clone();
+        let main = main.clone();
+        Ok(Chosen { source, new_loader: Box::new(move || upload.loader(&main)), notes })
     }
 
     fn choose<'a>(
@@ -260,7 +262,7 @@ impl Upload {
         let mut front = Front::default();
         (front.loader, front.reader.comments, front.reader.attributes) =
             (Some(self.loader(source)), Some(Vec::new()), Some(Vec::new()));
-        let forms = front.reader.read_text(source.clone());
+        let forms = front.reader.read_leniently(source.clone());
         let body = front.read_pragmas(&forms.items);
         let tree = &front.reader.tree;
         let own: Vec<_> =

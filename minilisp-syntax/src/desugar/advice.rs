@@ -128,7 +128,7 @@ impl Desugarer<'_> {
                     format!("unbound name `{}`", excerpt(self.tree.spelling(symbol))),
                 ),
             };
-            return self.slip(symbol, mistake);
+            return self.slip(mistake);
         }
         if !self.tree.may_be_bound_in_damaged(symbol, span) {
             let mut mistakes = std::mem::take(self.mistakes);

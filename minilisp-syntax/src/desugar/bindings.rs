@@ -33,8 +33,10 @@ impl<'a> Desugarer<'a> {
     pub(super) fn lambda(&mut self, parts: &[SyntaxId], span: Span) {
         let usage = format!("write {}", Special::Lambda.usage());
         let Some((&list, body)) = parts.split_first() else {
-            return self
-                .refuse(Diagnostic::new(span, "`lambda` takes parameters and a body").help(usage));
+            // This is no slip, since a `letrec` would take it for a function.
+            let mistake = Diagnostic::new(span, "`lambda` takes parameters and a body");
+            self.mistakes.push(mistake.help(usage));
+            return self.stand_in(span);
         };
         let list_span = self.tree.span(list);
         let mistake = match (self.tree.spaced_items(list), self.tree.get(list)) {

@@ -21,6 +21,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub enum Item {
     Definition(SyntaxId),
+    /// A submission's definition that is left out, and the place of its mistake.
+    Faulty(SyntaxId, Span),
     /// A definition made from a Rust signature, which may have no parameters.
     RustFunction(SyntaxId),
     /// Keeps the definitions on either side of it in separate groups.
@@ -99,6 +101,12 @@ impl<'a> Desugarer<'a> {
             bindings.push(match item {
                 Item::Definition(id) => self.definition(*id, false),
                 Item::RustFunction(id) => self.definition(*id, true),
+                Item::Faulty(id, _) => {
+                    let known = std::mem::take(self.mistakes);
+                    let binding = self.definition(*id, false);
+                    *self.mistakes = known;
+                    binding
+                }
                 _ => None,
             });
         }
@@ -136,17 +144,35 @@ impl<'a> Desugarer<'a> {
                     && self.tree.word(binding.pattern).is_some_and(|name| name != "_")
                 {
                     self.tasks.extend(restored);
-                    functions.push(*binding);
+                    if let Item::Faulty(_, place) = *item {
+                        // Its neighbours still see one another, and not an earlier one of its name.
+                        let name = self.tree.symbol(binding.pattern);
+                        functions
+                            .retain(|other: &Binding<'_>| self.tree.symbol(other.pattern) != name);
+                        self.bind_faulty(binding, place, &mut closing);
+                    } else {
+                        functions.push(*binding);
+                    }
                     continue;
                 }
             }
             self.open_functions(&std::mem::take(&mut functions), &mut closing);
             self.tasks.extend(restored);
-            if let Some(binding) = binding {
-                self.open_let(&[binding], None, binding.span, &mut closing);
+            match (binding, item) {
+                (Some(binding), Item::Faulty(_, place)) => {
+                    self.bind_faulty(&binding, *place, &mut closing)
+                }
+                (Some(binding), _) => {
+                    self.open_let(&[binding], None, binding.span, &mut closing);
+                    if scopes.tolerate_slips() {
+                        closing.push(Task::MarkRest(binding.span));
+                    }
+                }
+                (None, _) => {}
             }
             match item {
-                Item::Definition(_) | Item::RustFunction(_) | Item::Boundary => {}
+                Item::Definition(_) | Item::Faulty(..) | Item::RustFunction(_) | Item::Boundary => {
+                }
                 Item::Fork(expressions) => {
                     self.each(expressions);
                     closing

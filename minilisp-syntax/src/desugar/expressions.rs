@@ -1,6 +1,6 @@
 //! Atoms, data, calls and primitives.
 
-use super::names::{EXCUSED, FORBIDDEN, MISSING, Meaning};
+use super::names::{EXCUSED, FAULTY, FORBIDDEN, MISSING, Meaning};
 use super::{Build, Depth, Desugarer, Dialect, Sugar, Task, advice};
 use crate::ast::library::Function;
 use crate::ast::loops::FOR_EACH;
@@ -101,6 +101,7 @@ impl Desugarer<'_> {
         match self.meaning(symbol) {
             Meaning::Variable(EXCUSED) => self.stand_in(span),
             Meaning::Variable(FORBIDDEN) => self.forbidden(symbol, span),
+            Meaning::Variable(FAULTY) => self.slip_at(self.faults[&symbol]),
             Meaning::Variable(MISSING) => {
                 let binder = self.new_binder(name.clone());
                 self.leaf(Node::Unbound(binder), span);

@@ -18,12 +18,14 @@ mod names;
 mod patterns;
 mod prelude;
 mod scopes;
+mod slips;
 mod top_level;
 
 pub use definitions::{Ending, Item, is_definition};
 pub use generators::RandomTest;
 pub use includes::{FileNumber, Inclusion};
-pub use scopes::{Origin, Selection, Slip};
+pub use scopes::{Origin, Selection};
+pub use slips::SubmittedValue;
 
 use crate::ast::{
     Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,
@@ -78,7 +80,9 @@ pub struct Desugared {
     pub label_spans: Vec<Span>,
     pub bare_calls: Vec<(NodeId, Span)>,
     pub missing: Vec<Arc<str>>,
-    pub slips: Vec<Slip>,
+    /// The mistakes in a submission that are `Unbound` nodes at the same places.
+    pub slips: Vec<Diagnostic>,
+    pub submitted_values: Vec<SubmittedValue>,
     pub warnings: Vec<Diagnostic>,
     /// Those that only `#![deny(all_warnings)]` refuses.
     pub later_warnings: Vec<Diagnostic>,
@@ -187,6 +191,7 @@ pub fn desugar(
             bare_calls: Vec::new(),
             missing: Vec::new(),
             slips: Vec::new(),
+            submitted_values: Vec::new(),
             warnings: Vec::new(),
             later_warnings: Vec::new(),
             depth,
@@ -203,6 +208,7 @@ pub fn desugar(
         prelude_used: Vec::new(),
         bodies: Vec::new(),
         tolerates_slips: false,
+        faults: HashMap::new(),
     };
     for (symbol, name) in imported {
         let binder = desugarer.new_binder(name.clone());
@@ -211,6 +217,7 @@ pub fn desugar(
     desugarer.out.core.root = desugarer.run(|desugarer| desugarer.program(items, ending));
     desugarer.add_prelude();
     desugarer.out.forks.reverse();
+    desugarer.out.submitted_values.reverse();
     desugarer.out
 }
 
@@ -233,6 +240,8 @@ enum Task {
     Mark(Sugar),
     /// That node is the function of a call without arguments, which is here.
     MarkBareCall(Span),
+    /// That node is all that follows the submitted definition which is here.
+    MarkRest(Span),
     Nothing,
 }
 
@@ -293,8 +302,10 @@ struct Desugarer<'a> {
     prelude_used: Vec<usize>,
     /// The forms of each body that starts with definitions.
     bodies: Vec<Vec<SyntaxId>>,
-    /// In an untyped submission, where a name that means nothing is a [`Slip`].
+    /// In an untyped submission, where a mistake fails only the tests that reach it.
     tolerates_slips: bool,
+    /// The place of the mistake in each name's [`Item::Faulty`] definition.
+    faults: HashMap<Symbol, Span>,
 }
 
 impl Desugarer<'_> {
@@ -316,6 +327,10 @@ impl Desugarer<'_> {
                 Task::Build(build, span) => self.build(build, span),
                 Task::MarkBareCall(span) => {
                     self.out.bare_calls.push((self.built[self.built.len() - 1], span))
+                }
+                Task::MarkRest(definition) => {
+                    let rest = self.built[self.built.len() - 1];
+                    self.out.submitted_values.push(SubmittedValue { definition, rest })
                 }
                 Task::Nothing => {}
                 Task::Mark(sugar) => {
@@ -352,6 +367,9 @@ impl Desugarer<'_> {
 
     /// Reports a mistake in an expression, and plans a stand-in for the expression.
     fn refuse(&mut self, mistake: Diagnostic) {
+        if self.tolerates_slips {
+            return self.slip(mistake);
+        }
         self.stand_in(mistake.span);
         self.mistakes.push(mistake);
     }

@@ -17,9 +17,11 @@ pub(super) const HIDDEN: Binder = Binder(u32::MAX - 2);
 
 /// The binder of a library name that the tests take from a submission.
 pub(super) const FORBIDDEN: Binder = Binder(u32::MAX - 3);
+/// The binder of a name whose definition in a submission is left out for its mistake.
+pub(super) const FAULTY: Binder = Binder(u32::MAX - 4);
 
 pub(super) fn is_stand_in(binder: Binder) -> bool {
-    binder >= FORBIDDEN
+    binder >= FAULTY
 }
 
 pub(super) enum Meaning {

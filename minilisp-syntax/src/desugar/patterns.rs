@@ -18,6 +18,10 @@ impl Closing {
         self.0.push(Task::Build(build, span));
     }
 
+    pub fn push(&mut self, task: Task) {
+        self.0.push(task);
+    }
+
     /// The newest binding of a name has ended early.
     pub fn forget(&mut self, symbol: Symbol) {
         if let Some(task) =

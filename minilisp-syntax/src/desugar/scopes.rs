@@ -4,7 +4,6 @@
 use super::names::{EXCUSED, FORBIDDEN, HIDDEN, MISSING};
 use super::patterns::Closing;
 use super::{Desugarer, Task};
-use crate::ast::Node;
 use crate::diagnostic::{Diagnostic, closest_of_few, excerpt};
 use crate::reader::Symbol;
 use crate::source::Span;
@@ -18,14 +17,6 @@ pub struct Selection {
     /// The library names that the file may not use.
     pub forbidden: Vec<Symbol>,
     pub tolerates_slips: bool,
-}
-
-/// A name in a submission that is unbound or forbidden. It is `Unbound` in the core, and so fails only the tests
-/// that reach it.
-#[derive(Clone)]
-pub struct Slip {
-    pub name: Arc<str>,
-    pub mistake: Diagnostic,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +46,10 @@ struct OpenScope {
 impl FileScopes {
     pub fn end_provided(&mut self, closing: &Closing) {
         self.end_of_provided = closing.len();
+    }
+
+    pub fn tolerate_slips(&self) -> bool {
+        self.open.iter().any(|scope| scope.selection.tolerates_slips)
     }
 
     /// Whether a name that is defined here is included in the program. A submission's names are not.
@@ -147,18 +142,10 @@ impl Desugarer<'_> {
         }
     }
 
-    pub(super) fn slip(&mut self, symbol: Symbol, mistake: Diagnostic) {
-        let name = self.tree.spelling(symbol).clone();
-        let binder = self.new_binder(name.clone());
-        self.leaf(Node::Unbound(binder), mistake.span);
-        self.out.slips.push(Slip { name, mistake });
-    }
-
     pub(super) fn forbidden(&mut self, symbol: Symbol, span: Span) {
         let message =
             format!("the tests forbid the library's `{}`", excerpt(self.tree.spelling(symbol)));
-        let mistake = Diagnostic::new(span, message).help("do without it, or define your own");
-        if self.tolerates_slips { self.slip(symbol, mistake) } else { self.refuse(mistake) }
+        self.refuse(Diagnostic::new(span, message).help("do without it, or define your own"));
     }
 
     fn not_in_file(&mut self, name: &str, span: Span, file: &str, own: &[Symbol]) {

@@ -123,6 +123,11 @@ impl Diagnostics {
         &mut self.listed
     }
 
+    /// `None` if some were only counted.
+    pub fn all(&self) -> Option<&[Diagnostic]> {
+        (self.omitted == 0).then_some(&self.listed)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.listed.is_empty()
     }

@@ -3,6 +3,7 @@
 mod analysis;
 mod attributes;
 mod entries;
+mod faults;
 mod files;
 mod host;
 mod loaded_files;
@@ -18,7 +19,9 @@ pub use pragmas::Submission;
 pub use warnings::warnings;
 
 use crate::ast::{Binder, Core, NodeId, Order};
-use crate::desugar::{self, Depth, Desugared, Dialect, Ending, Globals, Item, Slip, is_definition};
+use crate::desugar::{
+    self, Depth, Desugared, Dialect, Ending, Globals, Item, SubmittedValue, is_definition,
+};
 use crate::diagnostic::{Diagnostic, Refusal};
 use crate::language::pragma::{EXCLUSION, Pragma};
 use crate::reader::{Forms, Reader, Syntax, SyntaxId};
@@ -26,6 +29,7 @@ use crate::source::{Source, Span};
 use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference, unreached_clauses_without_types};
 use loaded_files::LoadedFiles;
+use std::ops::Range;
 use std::sync::Arc;
 use warnings::{Denial, Warnings};
 
@@ -52,7 +56,9 @@ pub struct Checked {
     pub functions_as_data: Vec<NodeId>,
     /// The names that a submission should have defined. Their uses are `Unbound`.
     pub missing: Vec<Arc<str>>,
-    pub slips: Vec<Slip>,
+    /// The mistakes in an untyped submission. A run that reaches one ends in Lookup-Miss at its place.
+    pub slips: Vec<Diagnostic>,
+    pub submitted_values: Vec<SubmittedValue>,
 }
 
 /// One program on its way through the front end.
@@ -65,6 +71,10 @@ pub struct Front {
     /// Without one, no file can be included.
     pub loader: Option<Loader>,
     pub submission: Submission,
+    /// The submission's definitions that are to be left out, since a run has shown that they fail.
+    pub failing_definitions: Vec<Span>,
+    /// Those of the reader's sources that are an untyped submission's.
+    tolerated_sources: Range<usize>,
     /// The names of the files that `#![provide]` has read.
     provided_files: Vec<Arc<str>>,
     /// Each `#![include]` whose definitions a submission can see.
@@ -272,7 +282,12 @@ impl Front {
         let dialect = Dialect::Full { order, allow_unbound: self.has(Pragma::AllowUnbound) };
         // With a part of the text unread, any further mistake may only follow from that.
         let certain_mistakes = self.reader.is_broken().then(|| self.reader.mistakes.clone());
-        let program = self.desugar(dialect, globals, ending, depth);
+        self.leave_out_failing_definitions();
+        let mut program = self.desugar(dialect, globals, ending, depth);
+        if let Some(excused) = self.leave_out_faulty_definitions() {
+            program = self.desugar(dialect, globals, ending, depth);
+            program.slips.splice(..0, excused);
+        }
         let inference = self.has(Pragma::Typed).then(|| self.infer(&program, types));
         if let Some(mistakes) = certain_mistakes {
             self.reader.mistakes = mistakes;
@@ -357,7 +372,9 @@ impl Front {
             Some(inference) => inference.later_warnings.clone(),
             None => unreached_clauses_without_types(&program.core),
         });
-        let Desugared { core, exports, forks, bare_calls, missing, slips, .. } = program;
+        let Desugared {
+            core, exports, forks, bare_calls, missing, slips, submitted_values, ..
+        } = program;
         Checked {
             core,
             inferred_type: None,
@@ -372,6 +389,7 @@ impl Front {
             later_doubts,
             missing,
             slips,
+            submitted_values,
         }
     }
 

@@ -304,7 +304,11 @@ impl Front {
             tolerates_slips: !self.has(Pragma::Typed),
         };
         let tests_loader = std::mem::replace(&mut self.loader, loader);
+        let first_source = self.reader.sources.len();
         self.add_file(source, Some(selection), span, Nesting { depth: 0, is_in_submission: true });
+        if !self.has(Pragma::Typed) {
+            self.tolerated_sources = first_source..self.reader.sources.len();
+        }
         self.loader = tests_loader;
         self.items.extend([Item::Checkpoint(span), Item::Boundary]);
     }
@@ -321,7 +325,11 @@ impl Front {
         let identity = source.identity();
         let sources_before = self.reader.sources.len();
         let attributes = self.reader.attributes.take();
-        let forms = self.reader.read_text(source);
+        let forms = if nesting.is_in_submission && !self.has(Pragma::Typed) {
+            self.reader.read_leniently(source)
+        } else {
+            self.reader.read_text(source)
+        };
         self.reader.attributes = attributes;
         let origin = selection.as_ref().map(|selection| selection.origin);
         self.items.extend(selection.map(Item::OpenScope));

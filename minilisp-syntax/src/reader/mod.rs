@@ -3,6 +3,7 @@
 pub mod characters;
 mod indentation;
 mod indexing;
+mod lenient;
 pub mod lexer;
 pub mod literals;
 pub mod other_languages;
@@ -43,6 +44,8 @@ pub struct Reader {
     pub item_end: Option<Span>,
     /// Reading has stopped at a mistake, so the tree says little about what was meant.
     broken: bool,
+    /// A comma or a label between the forms does not stop it.
+    is_lenient: bool,
     misfits: recovery::Misfits,
     /// The place of each comment, if a tool has asked for all that can be known. Then the forms
     /// are given even if reading has stopped.
@@ -88,23 +91,34 @@ impl Reader {
     }
 
     pub fn read_as(&mut self, text: &str, origin: Span) -> Forms {
-        if text.len() > MAX_SOURCE_BYTES {
-            let message = format!("the source is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
-            self.give_up(
-                Diagnostic::new(origin, message)
-                    .help("pass large data in from Rust, or through `input`"),
-            );
-        } else if let Some((message, help)) = other_languages::document_format(text) {
-            self.give_up(Diagnostic::new(origin, message).help(help));
-        } else {
-            let mut lexer = Lexer::new(text, origin.source, origin.start);
-            lexer.allows_attributes = self.attributes.is_some();
-            if text.starts_with("#!/") {
-                lexer.skip_line();
-            }
-            self.drain(lexer);
+        if self.admit(text, origin) {
+            self.drain(self.lexer(text, origin));
         }
         self.finish(origin)
+    }
+
+    /// Whether a text can be a program at all. If not, that is reported.
+    fn admit(&mut self, text: &str, origin: Span) -> bool {
+        let mistake = if text.len() > MAX_SOURCE_BYTES {
+            let message = format!("the source is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
+            Diagnostic::new(origin, message)
+                .help("pass large data in from Rust, or through `input`")
+        } else if let Some((message, help)) = other_languages::document_format(text) {
+            Diagnostic::new(origin, message).help(help)
+        } else {
+            return true;
+        };
+        self.give_up(mistake);
+        false
+    }
+
+    fn lexer<'t>(&self, text: &'t str, origin: Span) -> Lexer<'t> {
+        let mut lexer = Lexer::new(text, origin.source, origin.start);
+        lexer.allows_attributes = self.attributes.is_some();
+        if text.starts_with("#!/") {
+            lexer.skip_line();
+        }
+        lexer
     }
 
     /// Reads a run of Rust tokens that touch one another, and start at `span`.
@@ -188,7 +202,7 @@ impl Reader {
         self.end_prefix();
         let top_level = self.open.first().map_or(self.items.len(), |group| group.first_item);
         if let Some(&label) = self.items[..top_level].iter().find(|&&item| self.is_label(item)) {
-            self.give_up(self.stray_label(label));
+            self.between_forms(self.stray_label(label));
         }
         self.recover(origin);
         (self.indentation, self.item_end) = (indentation::Indentation::default(), None);
@@ -274,7 +288,8 @@ impl Reader {
         self.end_prefix();
         let Some(mut group) = self.open.pop() else {
             let mistake = Diagnostic::new(span, "a comma outside brackets");
-            return self.give_up(mistake.help("a tuple is written `(a, b)`, and a list `[a, b]`"));
+            return self
+                .between_forms(mistake.help("a tuple is written `(a, b)`, and a list `[a, b]`"));
         };
         if group.segment.unwrap_or(group.first_item) == self.items.len() {
             let mistake = Diagnostic::new(span, "missing item before this comma");

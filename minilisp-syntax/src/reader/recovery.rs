@@ -47,7 +47,7 @@ impl Reader {
     }
 
     /// Closes groups at `end` until so many are left open.
-    fn close_quietly(&mut self, left_open: usize, end: Span) {
+    pub(super) fn close_quietly(&mut self, left_open: usize, end: Span) {
         let mistakes = std::mem::take(&mut self.mistakes);
         while self.open.len() > left_open
             && let Some(group) = self.open.last_mut()

@@ -94,6 +94,11 @@ impl Tree {
         span.starts_in(&self.damaged)
     }
 
+    /// The form with unbalanced brackets in which `span` starts.
+    pub fn damaged_form_around(&self, span: Span) -> Option<Span> {
+        span.region_among(&self.damaged)
+    }
+
     /// Whether a damaged form may have been meant to bind the name that is used at `span`.
     pub fn may_be_bound_in_damaged(&self, name: Symbol, span: Span) -> bool {
         self.names_in_damaged

@@ -73,11 +73,15 @@ impl Span {
 
     /// Whether it starts inside one of `regions`, which are sorted and do not overlap.
     pub fn starts_in(self, regions: &[Self]) -> bool {
+        self.region_among(regions).is_some()
+    }
+
+    /// The one of such `regions` in which it starts.
+    pub fn region_among(self, regions: &[Self]) -> Option<Self> {
         let later = regions
             .partition_point(|region| (region.source, region.start) <= (self.source, self.start));
-        regions[..later]
-            .last()
-            .is_some_and(|region| region.source == self.source && self.start < region.end)
+        let last = regions[..later].last().copied();
+        last.filter(|region| region.source == self.source && self.start < region.end)
     }
 
     pub fn is_prelude(self) -> bool {

@@ -2,17 +2,18 @@
 
 mod reasons;
 mod secrets;
+mod slips;
 
 pub use reasons::Reason;
 
 use minilisp_core::cli_support::testing::{Block, Blunder, Case, Verdict};
-use minilisp_core::{Error, Options, Rule, cli_support};
+use minilisp_core::{Options, Rule};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
 use minilisp_syntax::front::suite::{Attributes, Test, TestFile};
 use minilisp_syntax::front::{Front, Submission};
 use minilisp_syntax::source::{Source, Span};
 use secrets::Secrets;
-use std::sync::Arc;
+use slips::{FailingDefinition, Slips};
 
 /// The fork that comes right after a submission's definitions.
 const AFTER_SUBMISSION: usize = 0;
@@ -47,6 +48,13 @@ pub enum Replay {
     Skipped,
 }
 
+/// How one submission did.
+pub struct Marked {
+    pub outcome: Outcome,
+    /// What else its author and the teacher should know of it, a line each.
+    pub notes: Vec<String>,
+}
+
 pub enum Outcome {
     /// No test could be run.
     Unloaded(Reason),
@@ -76,13 +84,13 @@ fn planned(file: &TestFile) -> impl Iterator<Item = Planned<'_>> {
     all.filter(|planned| !planned.attributes.is_ignored)
 }
 
-fn block<'a>(file: &'a TestFile, missing: &'a [Arc<str>]) -> Block<'a> {
-    Block::new(&file.checked.core, &file.checked.forks, &[], missing)
+fn block(file: &TestFile) -> Block<'_> {
+    Block::new(&file.checked.core, &file.checked.forks, &[], &file.checked.missing)
 }
 
 impl<'a> Suite<'a> {
     pub fn read(source: Source, bench: Bench<'a>) -> Result<Self, Refusal> {
-        Ok(Self { alone: bench.join(&source, Submission::Empty)?, source, bench })
+        Ok(Self { alone: bench.join(&source, Submission::Empty, Vec::new())?, source, bench })
     }
 
     pub fn planned(&self) -> Vec<Planned<'_>> {
@@ -94,8 +102,8 @@ impl<'a> Suite<'a> {
         if !self.alone.takes_submission {
             return None;
         }
-        let (block, core) =
-            (block(&self.alone, &self.alone.checked.missing), &self.alone.checked.core);
+        let block = block(&self.alone);
+        let core = &self.alone.checked.core;
         let mistake = planned(&self.alone).find_map(|planned| {
             let name = excerpt(&planned.test.name);
             let (place, subject, error) = match block.blunder(&self.case(&planned))? {
@@ -129,34 +137,50 @@ impl<'a> Suite<'a> {
 
     /// For tests that take no submission. `announce` gets the name of each as it starts.
     pub fn run_alone(&self, replay: Replay, announce: &dyn Fn(&str)) -> Outcome {
-        self.run(&self.alone, &[], replay, announce)
+        self.run(&self.alone, &Slips::new(&self.alone, &[], self.secrets()), replay, announce)
     }
 
-    pub fn mark(&self, submission: Submission, replay: Replay, announce: &dyn Fn(&str)) -> Outcome {
-        let file = match self.bench.join(&self.source, submission) {
-            Ok(file) => file,
-            Err(refusal) => {
-                return Outcome::Unloaded(self.secrets().refusal(refusal, Reason::of_refusal));
-            }
+    /// It may have to read the submission several times.
+    pub fn mark(
+        &self,
+        submission: &dyn Fn() -> Submission,
+        replay: Replay,
+        announce: &dyn Fn(&str),
+    ) -> Marked {
+        let (file, failures) = match self.load(submission) {
+            Ok(loaded) => loaded,
+            Err(reason) => return Marked { outcome: Outcome::Unloaded(reason), notes: Vec::new() },
         };
-        let most_steps = planned(&file)
+        let slips = Slips::new(&file, &failures, self.secrets());
+        let outcome = self.run(&file, &slips, replay, announce);
+        Marked { outcome, notes: slips.unmentioned() }
+    }
+
+    /// The tests with the submission, less each of its definitions whose value fails.
+    fn load(
+        &self,
+        submission: &dyn Fn() -> Submission,
+    ) -> Result<(TestFile, Vec<FailingDefinition>), Reason> {
+        let most_steps = planned(&self.alone)
             .map(|planned| planned.attributes.max_steps.unwrap_or(self.bench.max_steps))
             .max();
-        let load = |missing: &[Arc<str>]| {
-            block(&file, missing).reach(AFTER_SUBMISSION, &self.options(most_steps))
-        };
-        let mut missing = file.checked.missing.clone();
-        let mut loaded = load(&missing);
-        // A definition whose value meets a slip is left out, and so is each test that mentions any slip.
-        if loaded.as_ref().is_err_and(|error| error.rule() == Some(Rule::LookupMiss)) {
-            missing.extend(file.checked.slips.iter().map(|slip| slip.name.clone()));
-            loaded = load(&missing);
-        }
-        match loaded {
-            Ok(()) => self.run(&file, &missing, replay, announce),
-            Err(error) => Outcome::Unloaded(
-                self.failure(&file, &error).after("the submission fails while it loads"),
-            ),
+        let options = self.options(most_steps);
+        let mut failures: Vec<FailingDefinition> = Vec::new();
+        loop {
+            let left_out = failures.iter().map(|failure| failure.place).collect();
+            let file = (self.bench.join(&self.source, submission(), left_out))
+                .map_err(|refusal| self.secrets().refusal(refusal, Reason::of_refusal))?;
+            let block = block(&file);
+            let Err(error) = block.reach(AFTER_SUBMISSION, &options) else {
+                return Ok((file, failures));
+            };
+            let values = &file.checked.submitted_values;
+            let sound = values.partition_point(|value| block.can_reach(value.rest, &options));
+            let slips = Slips::new(&file, &failures, self.secrets());
+            let Some(value) = values.get(sound).filter(|_| may_load_again(&failures, &file)) else {
+                return Err(slips.explain(&error).after("the submission fails while it loads"));
+            };
+            failures.push(slips.failing_definition(value.definition, &error));
         }
     }
 
@@ -164,76 +188,17 @@ impl<'a> Suite<'a> {
         Secrets(&self.alone)
     }
 
-    fn slip(&self, file: &TestFile, is_it: impl Fn(&str, Span) -> bool) -> Option<Reason> {
-        let slip = file.checked.slips.iter().find(|slip| is_it(&slip.name, slip.mistake.span))?;
-        Some(self.secrets().refusal(
-            Refusal::of(slip.mistake.clone(), file.checked.core.sources.clone()),
-            Reason::of_slip,
-        ))
-    }
-
-    /// The front end has better advice on an unbound name than the run has.
-    fn slip_behind(&self, file: &TestFile, error: &Error) -> Option<Reason> {
-        let cli_support::Report::Run { rule: Rule::LookupMiss, place: Some((_, place)), .. } =
-            cli_support::report(error)
-        else {
-            return None;
-        };
-        self.slip(file, |_, span| span == *place)
-    }
-
-    fn failure(&self, file: &TestFile, error: &Error) -> Reason {
-        self.slip_behind(file, error)
-            .unwrap_or_else(|| Reason::of_error(error).or_tell(self.secrets().instead_of(error)))
-    }
-
     fn run(
         &self,
         file: &TestFile,
-        missing: &[Arc<str>],
+        slips: &Slips<'_>,
         replay: Replay,
         announce: &dyn Fn(&str),
     ) -> Outcome {
-        let block = block(file, missing);
+        let block = block(file);
         let failures = planned(file).map(|planned| {
             announce(&planned.test.name);
-            let case = self.case(&planned);
-            let reason = match block.judge(&case) {
-                Verdict::Passed => return None,
-                Verdict::Lacks(name) => {
-                    let slip = self.slip(file, |slip_name, _| {
-                        *slip_name == *name && !file.checked.missing.contains(&name)
-                    });
-                    slip.unwrap_or_else(|| {
-                        Reason::plain(&format!("`{}` is not defined", excerpt(&name)))
-                    })
-                }
-                Verdict::Unreached(error) => {
-                    // The definition may be there for a hidden test, and its values in the message.
-                    let brief = error
-                        .rule()
-                        .filter(|_| self.secrets().has_hidden_tests())
-                        .map(|rule| rule.to_string());
-                    self.failure(file, &error)
-                        .or_tell(brief)
-                        .after("a definition before the test fails")
-                }
-                Verdict::NoInputs(error) => {
-                    self.failure(file, &error).after("the inputs cannot be made")
-                }
-                Verdict::Failed(mismatch) => {
-                    let slip = mismatch.errors().find_map(|error| self.slip_behind(file, error));
-                    slip.unwrap_or_else(|| {
-                        let last_steps =
-                            (replay == Replay::Wanted).then(|| block.last_steps(&case)).flatten();
-                        let brief =
-                            mismatch.errors().find_map(|error| self.secrets().instead_of(error));
-                        Reason::of_mismatch(&mismatch, last_steps).or_tell(
-                            brief.map(|brief| reasons::with_inputs(&mismatch.inputs) + &brief),
-                        )
-                    })
-                }
-            };
+            let reason = self.failure(&block, &self.case(&planned), slips, replay)?;
             Some(if planned.attributes.is_hidden {
                 Reason { for_student: "this test is hidden".to_owned(), ..reason }
             } else {
@@ -242,12 +207,61 @@ impl<'a> Suite<'a> {
         });
         Outcome::Judged(failures.collect())
     }
+
+    fn failure(
+        &self,
+        block: &Block<'_>,
+        case: &Case,
+        slips: &Slips<'_>,
+        replay: Replay,
+    ) -> Option<Reason> {
+        Some(match block.judge(case) {
+            Verdict::Passed => return None,
+            Verdict::Lacks(name) => Reason::plain(&format!("`{}` is not defined", excerpt(&name))),
+            Verdict::Unreached(error) => {
+                // The definition may be there for a hidden test, and its values in the message.
+                let brief = error
+                    .rule()
+                    .filter(|_| self.secrets().has_hidden_tests())
+                    .map(|rule| rule.to_string());
+                slips.explain(&error).or_tell(brief).after("a definition before the test fails")
+            }
+            Verdict::NoInputs(error) => slips.explain(&error).after("the inputs cannot be made"),
+            Verdict::Failed(mismatch) => {
+                if let Some(slip) = mismatch.errors().find_map(|error| slips.behind(error)) {
+                    return Some(slip);
+                }
+                let last_steps =
+                    (replay == Replay::Wanted).then(|| block.last_steps(case)).flatten();
+                let brief = mismatch.errors().find_map(|error| self.secrets().instead_of(error));
+                Reason::of_mismatch(&mismatch, last_steps)
+                    .or_tell(brief.map(|brief| reasons::with_inputs(&mismatch.inputs) + &brief))
+            }
+        })
+    }
+}
+
+/// Each failing definition costs another load, so one student could hold up the class.
+fn may_load_again(failures: &[FailingDefinition], file: &TestFile) -> bool {
+    const MOST_FAILURES: usize = 100;
+    const MOST_LIMITS: usize = 5;
+    const MOST_NODES: usize = 2_000_000;
+    let limits = failures.iter().filter(|failure| failure.rule == Some(Rule::Limit));
+    failures.len() < MOST_FAILURES
+        && limits.count() < MOST_LIMITS
+        && failures.len() * file.checked.core.nodes.len() < MOST_NODES
 }
 
 impl Bench<'_> {
-    fn join(&self, tests: &Source, submission: Submission) -> Result<TestFile, Refusal> {
+    fn join(
+        &self,
+        tests: &Source,
+        submission: Submission,
+        failing_definitions: Vec<Span>,
+    ) -> Result<TestFile, Refusal> {
         let mut front = (self.new_front)();
         front.submission = submission;
+        front.failing_definitions = failing_definitions;
         front.test_file(tests.clone())
     }
 }

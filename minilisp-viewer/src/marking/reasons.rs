@@ -5,6 +5,7 @@ use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{Error, Value};
 use minilisp_syntax::diagnostic::{Refusal, excerpt, for_terminal, printable};
 
+#[derive(Clone)]
 pub struct Reason {
     /// For the report on a class.
     pub line: String,

@@ -114,6 +114,12 @@ impl<'a> Block<'a> {
         self.run(fork, Branch::Definitions, options).map(drop)
     }
 
+    /// Whether the definitions before `end` have values. It must come before the first fork.
+    pub fn can_reach(&self, end: NodeId, options: &Options) -> bool {
+        let program = self.paths.program_until(end);
+        options.clone().output(|_| {}).govern(|| evaluate::program(&program, self.imports)).is_ok()
+    }
+
     pub fn judge(&self, case: &Case) -> Verdict {
         let (fork, options) = (case.fork, &case.options);
         let branches = [Branch::Expected, Branch::Actual, Branch::Generators];

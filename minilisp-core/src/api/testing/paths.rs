@@ -77,15 +77,27 @@ impl<'a> Paths<'a> {
     /// It leaves out the value of a definition that needs a missing name.
     pub fn program(&self, fork: usize, branch: Branch) -> Arc<Unit> {
         let core = self.core;
-        let (mut choices, mut is_unit) =
-            (vec![None; core.nodes.len()], vec![false; core.nodes.len()]);
+        let mut choices = vec![None; core.nodes.len()];
         for &earlier in &self.forks[..fork] {
             choices[earlier.index()] = core.children(earlier).next_back();
         }
         let chosen = self.expression(fork, branch);
         choices[self.forks[fork].index()] = chosen;
-        is_unit[self.forks[fork].index()] = chosen.is_none();
+        self.pruned(&choices, chosen.is_none().then_some(self.forks[fork]))
+    }
 
+    /// The definitions before `end`, which comes before the first fork.
+    pub fn program_until(&self, end: NodeId) -> Arc<Unit> {
+        self.pruned(&vec![None; self.core.nodes.len()], Some(end))
+    }
+
+    /// The core with each chosen node in place of its fork, and `()` in place of `end`.
+    fn pruned(&self, choices: &[Option<NodeId>], end: Option<NodeId>) -> Arc<Unit> {
+        let core = self.core;
+        let mut is_unit = vec![false; core.nodes.len()];
+        if let Some(end) = end {
+            is_unit[end.index()] = true;
+        }
         let mut is_reached = vec![false; core.nodes.len()];
         let mut pending: Vec<_> =
             core.prelude.iter().map(|function| function.lambda).chain([core.root]).collect();

@@ -273,3 +273,15 @@ fn forwarded_tokens_touch_as_they_did_where_they_were_written() {
     let program = forward! { my-name };
     assert_eq!(program.eval().unwrap().to_string(), "[7]");
 }
+
+mod output {
+    minilisp::minilisp_tests! {
+        (define banner (output "a definition's"))
+        (define (count-down n) (when (> n 0) (output n) (count-down (- n 1))))
+
+        (test-output counts-down (count-down 2) ["2", "1"])
+
+        #[should_panic(expected = "the lines of output differ\nexpected: [\"2\"]\n  actual: [\"1\"]")]
+        (test-output shows-both (count-down 1) ["2"])
+    }
+}

@@ -146,6 +146,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
             let expected = match expected {
                 Expected::Value => quote!(Value),
                 Expected::Agreement => quote!(Agreement),
+                Expected::Output => quote!(Output),
                 Expected::Error(rule) => {
                     let rule = variant(*rule);
                     quote!(Error(#krate::Rule::#rule))

@@ -158,6 +158,7 @@ pub const TOPICS: &[(&str, &[Row])] = &[
     ("Tests", &[
         ["test", "(test name expression expected)", "a test", "passes if both have values, and the values are equal"],
         ["test-random", "(test-random name ((x generator) ...) expression expected)", "a test", "passes if both agree on 100 inputs; the generators are `(integers a b)`, `(floats a b)`, `booleans`, `(strings a b)`, `(lists a b generator)`, `(one-of x ...)` and tuples of them"],
-["test-error", "(test-error name expression Rule)", "a test", "passes if the run ends in that error rule, such as `Div-Zero`"],
+        ["test-error", "(test-error name expression Rule)", "a test", "passes if the run ends in that error rule, such as `Div-Zero`"],
+        ["test-output", "(test-output name expression [\"line\", ...])", "a test", "passes if the expression has a value, and prints just those lines"],
     ]),
 ];

@@ -25,6 +25,8 @@ pub enum Expected {
     Error(Rule),
     /// That the fork's two functions agree on the inputs that its third part describes.
     Agreement,
+    /// That the first expression prints the lines in the second.
+    Output,
 }
 
 pub struct TestFile {
@@ -164,10 +166,12 @@ impl Front {
     }
 }
 
+pub const TEST_WORDS: [&str; 4] = ["test", "test-error", "test-random", "test-output"];
+
 /// The word that a test starts with, if the form does.
 pub fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
     let (head, _) = tree.form(form)?;
-    matches!(head, "test" | "test-error" | "test-random").then_some(head)
+    TEST_WORDS.contains(&head).then_some(head)
 }
 
 fn parse(tree: &Tree, form: SyntaxId, names: &mut Names) -> Result<(Test, Item), Box<Diagnostic>> {
@@ -179,6 +183,16 @@ fn parse(tree: &Tree, form: SyntaxId, names: &mut Names) -> Result<(Test, Item),
     let (name, fork, expected) = match tree.form(form) {
         Some(("test", &[name, actual, expected])) => {
             (name, Item::Fork(vec![actual, expected]), Expected::Value)
+        }
+        Some(("test-output", &[name, actual, lines])) => {
+            (name, Item::Fork(vec![actual, lines]), Expected::Output)
+        }
+        Some(("test-output", _)) => {
+            return Err(refuse(
+                form,
+                "a test of output is a name, an expression and a list of lines",
+                "write `(test-output name expression [\"line\", ...])`",
+            ));
         }
         Some(("test-random", &[name, written, actual, expected])) => {
             let inputs = inputs(tree, written).ok_or_else(|| {

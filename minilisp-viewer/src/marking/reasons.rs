@@ -88,7 +88,8 @@ fn one_line(mismatch: &Mismatch) -> String {
     };
     let actual = mismatch.actual.as_ref().map_or_else(summary, show);
     let difference = mismatch.difference().map(|place| format!("; they first differ at {place}"));
-    format!("expected {expected}, got {actual}{}", difference.unwrap_or_default())
+    let what = if mismatch.is_of_output { "the output " } else { "" };
+    format!("expected {what}{expected}, got {actual}{}", difference.unwrap_or_default())
 }
 
 pub fn summary(error: &Error) -> String {

@@ -2,6 +2,7 @@
 
 mod difference;
 mod generators;
+mod output;
 mod paths;
 mod random;
 
@@ -57,6 +58,8 @@ pub struct Mismatch {
     pub actual: Result<Value, Error>,
     /// Those of a random test, by name.
     pub inputs: Vec<(String, Value)>,
+    /// The two sides are lists of the lines that are printed.
+    pub is_of_output: bool,
     tolerance: f64,
 }
 
@@ -84,7 +87,8 @@ impl Case {
             }
             _ => false,
         };
-        (!agree).then_some(Mismatch { wanted, actual, inputs: Vec::new(), tolerance })
+        let is_of_output = self.expected == Expected::Output;
+        (!agree).then_some(Mismatch { wanted, actual, inputs: Vec::new(), is_of_output, tolerance })
     }
 }
 
@@ -128,24 +132,27 @@ impl<'a> Block<'a> {
         {
             return Verdict::Lacks(name.clone());
         }
-        if case.expected == Expected::Agreement {
-            return match RandomTest::new(self, case) {
-                Ok(test) => test.simplest_mismatch().map_or(Verdict::Passed, Verdict::Failed),
-                Err(error) if self.reach(fork, options).is_err() => Verdict::Unreached(error),
-                Err(error) => Verdict::NoInputs(error),
-            };
-        }
+        let wanted_rule = match case.expected {
+            Expected::Agreement => {
+                return match RandomTest::new(self, case) {
+                    Ok(test) => test.simplest_mismatch().map_or(Verdict::Passed, Verdict::Failed),
+                    Err(error) if self.reach(fork, options).is_err() => Verdict::Unreached(error),
+                    Err(error) => Verdict::NoInputs(error),
+                };
+            }
+            Expected::Output => return output::judge(self, case),
+            Expected::Error(rule) => Some(rule),
+            Expected::Value => None,
+        };
         let actual = self.run(fork, Branch::Actual, options);
         if actual.is_err()
             && let Err(error) = self.reach(fork, options)
         {
             return Verdict::Unreached(error);
         }
-        let wanted = match case.expected {
-            Expected::Error(rule) => Wanted::Error(rule),
-            Expected::Value | Expected::Agreement => {
-                Wanted::Outcome(self.run(fork, Branch::Expected, options))
-            }
+        let wanted = match wanted_rule {
+            Some(rule) => Wanted::Error(rule),
+            None => Wanted::Outcome(self.run(fork, Branch::Expected, options)),
         };
         case.mismatch(wanted, actual).map_or(Verdict::Passed, Verdict::Failed)
     }
@@ -166,11 +173,11 @@ impl<'a> Block<'a> {
         };
         if case.expected != Expected::Agreement {
             let expected = runnable(Branch::Expected)?;
-            return Some(Blunder::InExpectedValue(
-                expected,
-                Vec::new(),
-                self.run(fork, Branch::Expected, options).err()?,
-            ));
+            let error = match case.expected {
+                Expected::Output => output::expected_lines(self, case).err()?,
+                _ => self.run(fork, Branch::Expected, options).err()?,
+            };
+            return Some(Blunder::InExpectedValue(expected, Vec::new(), error));
         }
         let generators = runnable(Branch::Generators)?;
         match RandomTest::new(self, case) {
@@ -265,6 +272,9 @@ impl Mismatch {
             .iter()
             .map(|(name, value)| format!("{name} = {}\n", value.abbreviated(2000)))
             .collect();
+        if self.is_of_output && self.actual.is_ok() {
+            text += "the lines of output differ\n";
+        }
         _ = write!(text, "expected: {expected}\n  actual: {}", describe(&self.actual));
         text.extend(self.difference().map(|place| format!("\nthey first differ at {place}")));
         if expected == describe(&self.actual) && expected.contains("(array [") {

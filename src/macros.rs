@@ -89,7 +89,7 @@ macro_rules! minilisp_fn {
 }
 
 /// Makes a `#[test]` function of each `(test name expression expected)`,
-/// `(test-error name expression Rule)`, `(test-output name expression ["line", ...])`
+/// `(test-error name expression Rule)`, `(test-output name expression ["line", ...])`, `(test-term name expression term)`
 /// and `(test-random name ((x generator) ...) expression expected)`.
 ///
 /// A test sees the pragmas and definitions above it, and takes attributes such as `#[ignore]`.

@@ -285,3 +285,23 @@ mod output {
         (test-output shows-both (count-down 1) ["2"])
     }
 }
+
+mod terms {
+    minilisp::minilisp_tests! {
+        (define (two f x) (f (f x)))
+        (define omega ((lambda (x) (x x)) (lambda (x) (x x))))
+        (define spliced {1})
+
+        (test-term squares (two two) (lambda (s z) (s (s (s (s z))))))
+
+        #[should_panic(expected = "expected: (g a)\n  actual: (g (g a))")]
+        (test-term shows-both (two g a) (g a))
+
+        #[should_panic(expected = "no normal form is found")]
+        #[max_steps(1_000)]
+        (test-term ends omega a)
+
+        #[should_panic(expected = "not part of the pure λ-calculus")]
+        (test-term has-no-splices spliced a)
+    }
+}

@@ -69,3 +69,56 @@ fn a_submissions_output_is_tested_and_its_trials_do_not_count() {
         "no submission could pass",
     );
 }
+
+const CHURCH: &str = "(define (zero f x) x)
+(define (succ n f x) (f (n f x)))
+(define two (succ (succ zero)))
+(define omega ((lambda (x) (x x)) (lambda (x) (x x))))
+(define (K a _) a)
+(define (helper n) (+ n 1))";
+
+#[test]
+fn terms_are_compared_by_their_normal_forms() {
+    for (test, expected) in [
+        ("(test-term t (succ two) (lambda (s z) (s (s (s z)))))", "passed"),
+        ("(test-term t (two two) (succ (succ two)))", "passed"),
+        ("(test-term t (K map omega) map)", "passed"),
+        ("(test-term t (K y) (lambda (x) y))", "passed"),
+        (
+            "(test-term t (K y) (lambda (y) y))",
+            "expected the normal form (lambda (y) y), got (lambda (_) y)",
+        ),
+        ("(test-term t (lambda (x) (f x)) f)", "expected the normal form f"),
+        ("(define k K) (define K zero) (test-term t (k (K a b) c) b)", "passed"),
+        ("(define fix Z) (test-term t (fix (K a)) a)", "passed"),
+        ("#[max_steps(999)] (test-term t omega a)", "no normal form is found: Limit"),
+        ("(test-term t (helper a) a)", "this is not part of the pure λ-calculus at <stdin>:6:20"),
+        ("(define m map) (test-term t m a)", "this is not part of the pure λ-calculus"),
+        ("(define (a, b) (K, K)) (test-term t a K)", "this is not part of the pure λ-calculus"),
+        ("(define (f x) (g x)) (define (g x) (f x)) (test-term t f a)", "is recursive"),
+        ("(test-term t (succ 1) two)", "`1` is not part of the pure λ-calculus"),
+        ("(test-term t two)", "a name and two terms"),
+    ] {
+        for pragma in ["", "#![typed] ", "#![normal_order] "] {
+            assert_reason(&format!("{pragma}{CHURCH}\n{test}"), None, expected);
+        }
+    }
+    assert_reason("(test-term t a a) (test u a 1)", None, "unbound name `a`");
+}
+
+#[test]
+fn a_submissions_terms_need_no_values() {
+    let tests = "#![submission(loop, one)] #[max_steps(9999)] (test-term t (loop a) a) #[max_steps(9999)] (test u one 1)";
+    let y = "(define (Y f) ((lambda (x) (f (x x))) (lambda (x) (f (x x)))))";
+    for (submission, expected) in [
+        (&*format!("{y} (define loop (Y (lambda (self x) x)))"), "passed"),
+        ("(define one 1)", "`loop` is not defined"),
+        ("(define (loop x) (id x))", "unbound name `id` at hw.lisp:1:19"),
+        ("(define (loop x x) x)", "bound twice"),
+        ("(define (loop x) (if #t x x))", "not part of the pure λ-calculus at hw.lisp:1:18"),
+    ] {
+        assert_reason(tests, Some(submission), expected);
+    }
+    let endless = "#![submission(f)] #[max_steps(99)] (test-term t f ((lambda (x) (x x)) (lambda (x) (x x))))";
+    assert_reason(endless, Some("(define (f x) x)"), "no submission could pass");
+}

@@ -147,6 +147,7 @@ fn emit(outcome: &Outcome, tests: &[Test]) -> TokenStream {
                 Expected::Value => quote!(Value),
                 Expected::Agreement => quote!(Agreement),
                 Expected::Output => quote!(Output),
+                Expected::Term => quote!(Term),
                 Expected::Error(rule) => {
                     let rule = variant(*rule);
                     quote!(Error(#krate::Rule::#rule))

@@ -2,6 +2,7 @@ use super::{Error, Options, UNNAMED, Warning};
 use crate::lambda::{self, Item};
 use crate::runtime::budget::Budget;
 use crate::runtime::{release, with_state};
+use minilisp_syntax::ast::{Binder, Core, NodeId};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
 use minilisp_syntax::front::Front;
 use minilisp_syntax::source::Source;
@@ -107,15 +108,25 @@ impl Term {
         let mut front = Front::default();
         let forms = front.reader.read_text(source);
         let core = front.pure_term(&forms).map_err(Error::refused)?;
-        match lambda::from_core(&core) {
-            Ok(items) => {
-                let warnings = lambda::warnings(&core);
-                warn(&warnings, &core.sources);
-                let warnings = Warning::all(&warnings, &core.sources).into();
-                Ok(Self { items: items.into(), names: core.names.into(), warnings })
-            }
-            Err(mistake) => Err(Error::refused(Refusal::of(*mistake, core.sources))),
-        }
+        let term = Self::of_expression(&core, core.root)?;
+        let warnings = lambda::warnings(&core);
+        warn(&warnings, &core.sources);
+        Ok(Self { warnings: Warning::all(&warnings, &core.sources).into(), ..term })
+    }
+
+    /// With the definitions that it uses.
+    pub(crate) fn of_expression(core: &Core, root: NodeId) -> Result<Self, Error> {
+        let items = lambda::extract::term(core, root)
+            .map_err(|mistake| Error::refused(Refusal::of(*mistake, core.sources.clone())))?;
+        Ok(Self { items: items.into(), names: core.names[..].into(), warnings: Arc::default() })
+    }
+
+    /// The names that are free in it, as the core numbers them.
+    pub(crate) fn free_names(&self) -> impl Iterator<Item = Binder> {
+        self.items.iter().filter_map(|&item| match item {
+            Item::Free(name) => Some(Binder(name)),
+            Item::Lambda(_) | Item::Apply | Item::Bound(_) => None,
+        })
     }
 
     fn with_items(&self, items: Vec<Item>) -> Self {

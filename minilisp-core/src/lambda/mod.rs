@@ -1,11 +1,11 @@
 //! The pure λ-calculus. A term is its items in prefix order, with de Bruijn indices, so
 //! α-equivalence is a comparison, and no operation recurses.
 
+pub mod extract;
 pub mod normalize;
 pub mod print;
 pub mod reduce;
 
-use minilisp_syntax::ast::recursion::components;
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
 use minilisp_syntax::reader::other_languages::{LAMBDA_HELP, is_lambda_and_name};
@@ -64,48 +64,4 @@ pub fn warnings(core: &Core) -> Vec<Diagnostic> {
         _ => None,
     };
     (0..).map(NodeId).zip(&core.nodes).filter_map(warning).take(MAX_WARNINGS).collect()
-}
-
-/// The term of a core that the pure dialect accepted. Its names are the core's.
-pub fn from_core(core: &Core) -> Result<Vec<Item>, Box<Diagnostic>> {
-    let (mut term, mut levels) = (Vec::new(), vec![0; core.names.len()]);
-    let mut pending: Vec<(NodeId, u32)> = vec![(core.root, 0)];
-    while let Some((id, mut depth)) = pending.pop() {
-        match core.node(id) {
-            Node::Var(binder) => term.push(Item::Bound(depth - 1 - levels[binder.index()])),
-            Node::Unbound(name) => term.push(Item::Free(name.0)),
-            Node::Lambda(binder, body) => {
-                term.push(Item::Lambda(binder.0));
-                levels[binder.index()] = depth;
-                pending.push((body, depth + 1));
-            }
-            Node::Apply(function, argument) => {
-                term.push(Item::Apply);
-                pending.extend([(argument, depth), (function, depth)]);
-            }
-            // Neighbouring definitions, which become `let`s in the order that they need one another.
-            Node::Letrec(first, values, body) => {
-                for component in components(core, first, core.list(values)) {
-                    let (binder, value) = component.members[0];
-                    if component.is_recursive {
-                        let mistake = Diagnostic::new(
-                            core.span(value),
-                            format!(
-                                "`{}` is recursive, and the pure λ-calculus has no recursive definitions",
-                                excerpt(core.name(binder))
-                            ),
-                        );
-                        return Err(Box::new(mistake.help("take the function itself as a first parameter, and apply a fixed-point combinator")));
-                    }
-                    term.extend([Item::Apply, Item::Lambda(binder.0)]);
-                    levels[binder.index()] = depth;
-                    pending.push((value, depth));
-                    depth += 1;
-                }
-                pending.push((body, depth));
-            }
-            other => unreachable!("the pure dialect has no {other:?}"),
-        }
-    }
-    Ok(term)
 }

@@ -57,6 +57,9 @@ impl Suite {
             Verdict::NoInputs(error) => {
                 return Err(format!("{heading}\nits inputs cannot be made: {error}"));
             }
+            Verdict::FailedTerm(failure) => {
+                return Err(format!("{heading}\n{}", failure.describe(Audience::RustProgrammer)));
+            }
             Verdict::Failed(mismatch) => mismatch,
         };
         let mut report = format!("{heading}\n{}", mismatch.describe(Audience::RustProgrammer));

@@ -60,7 +60,7 @@ impl Form {
             "begin" => Self { is_tall: items.len() > 3, ..body(0) },
             "match" => Self { first_clause: 2, ..body(1) },
             "cond" => Self { first_clause: 1, is_tall: items.len() > 2, ..plain(Style::Call) },
-            "test" | "test-error" | "test-output" => plain(Style::Body { header: 1 }),
+            "test" | "test-error" | "test-output" | "test-term" => plain(Style::Body { header: 1 }),
             "test-random" => plain(Style::Body { header: 2 }),
             _ => plain(Style::Call),
         }

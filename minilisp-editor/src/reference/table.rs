@@ -160,5 +160,6 @@ pub const TOPICS: &[(&str, &[Row])] = &[
         ["test-random", "(test-random name ((x generator) ...) expression expected)", "a test", "passes if both agree on 100 inputs; the generators are `(integers a b)`, `(floats a b)`, `booleans`, `(strings a b)`, `(lists a b generator)`, `(one-of x ...)` and tuples of them"],
         ["test-error", "(test-error name expression Rule)", "a test", "passes if the run ends in that error rule, such as `Div-Zero`"],
         ["test-output", "(test-output name expression [\"line\", ...])", "a test", "passes if the expression has a value, and prints just those lines"],
+        ["test-term", "(test-term name expression term)", "a test", "passes if both, as terms of the pure λ-calculus, have the same β-normal form"],
     ]),
 ];

@@ -79,7 +79,7 @@ pub(super) fn habit(name: &str) -> Option<&'static str> {
         "apply" => {
             "there is no `apply`; combine the items of a list with `foldl`, as in `(foldl + 0 l)`"
         }
-        "test" | "test-error" | "test-random" | "test-output" => {
+        "test" | "test-error" | "test-random" | "test-output" | "test-term" => {
             "a test stands at the top of a file of tests, which `minilisp test FILE` runs, or in `minilisp_tests!`"
         }
         "mapcar" => "write `(map function list)`",

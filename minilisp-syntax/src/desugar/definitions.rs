@@ -8,7 +8,7 @@ use super::names::is_stand_in;
 use super::patterns::Closing;
 use super::scopes::{FileScopes, Selection};
 use super::top_level::TopLevel;
-use super::{Build, Desugarer, Task};
+use super::{Build, Desugarer, Dialect, Task};
 use crate::ast::Node;
 use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::builtins::Special;
@@ -32,6 +32,8 @@ pub enum Item {
     Fork(Vec<SyntaxId>),
     /// A fork of the test's two sides and its generators.
     RandomFork(RandomTest),
+    /// A fork of two terms of the pure λ-calculus, in which names may be free.
+    TermFork([SyntaxId; 2]),
     /// A fork without expressions, where a run can stop after the definitions above.
     Checkpoint(Span),
     /// The definitions above are those that the tests provide to every submission.
@@ -181,6 +183,12 @@ impl<'a> Desugarer<'a> {
                 Item::RandomFork(test) => {
                     self.random_test(test);
                     closing.then(Build::Fork(4), self.tree.span(test.sides[0]));
+                }
+                Item::TermFork(terms) => {
+                    self.tasks.push(Task::UseDialect(Dialect::Pure));
+                    self.each(terms);
+                    self.tasks.push(Task::UseDialect(self.dialect));
+                    closing.then(Build::Fork(3), self.tree.span(terms[0]));
                 }
                 Item::Checkpoint(span) => closing.then(Build::Fork(1), *span),
                 Item::EndOfProvided => scopes.end_provided(&closing),

@@ -25,7 +25,7 @@ pub use definitions::{Ending, Item, is_definition};
 pub use generators::RandomTest;
 pub use includes::{FileNumber, Inclusion};
 pub use scopes::{Origin, Selection};
-pub use slips::SubmittedValue;
+pub use slips::{SLIP, SubmittedValue};
 
 use crate::ast::{
     Binary, Binder, Core, Labels, Node, NodeId, NodeList, Order, Part, PreludeFunction, Raise,
@@ -228,6 +228,7 @@ enum Task {
     Body(usize),
     Generator(SyntaxId),
     TolerateSlips(bool),
+    UseDialect(Dialect),
     Bind(Symbol, Binder),
     Unbind(Symbol),
     /// Notes a use of a name that is no expression.
@@ -319,6 +320,7 @@ impl Desugarer<'_> {
                 }
                 Task::Generator(id) => self.planning(|desugarer| desugarer.generator(id)),
                 Task::TolerateSlips(tolerates) => self.tolerates_slips = tolerates,
+                Task::UseDialect(dialect) => self.dialect = dialect,
                 Task::Bind(symbol, binder) => self.scope[symbol.0 as usize].push(binder),
                 Task::Unbind(symbol) => _ = self.scope[symbol.0 as usize].pop(),
                 Task::Mention(symbol, span) => self.note_mention(symbol, span),

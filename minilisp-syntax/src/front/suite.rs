@@ -27,6 +27,8 @@ pub enum Expected {
     Agreement,
     /// That the first expression prints the lines in the second.
     Output,
+    /// That the two expressions, as terms of the pure λ-calculus, have the same β-normal form.
+    Term,
 }
 
 pub struct TestFile {
@@ -166,7 +168,7 @@ impl Front {
     }
 }
 
-pub const TEST_WORDS: [&str; 4] = ["test", "test-error", "test-random", "test-output"];
+pub const TEST_WORDS: [&str; 5] = ["test", "test-error", "test-random", "test-output", "test-term"];
 
 /// The word that a test starts with, if the form does.
 pub fn test_word(tree: &Tree, form: SyntaxId) -> Option<&str> {
@@ -192,6 +194,16 @@ fn parse(tree: &Tree, form: SyntaxId, names: &mut Names) -> Result<(Test, Item),
                 form,
                 "a test of output is a name, an expression and a list of lines",
                 "write `(test-output name expression [\"line\", ...])`",
+            ));
+        }
+        Some(("test-term", &[name, actual, expected])) => {
+            (name, Item::TermFork([actual, expected]), Expected::Term)
+        }
+        Some(("test-term", _)) => {
+            return Err(refuse(
+                form,
+                "a test of terms is a name and two terms of the λ-calculus",
+                "write `(test-term name expression term)`",
             ));
         }
         Some(("test-random", &[name, written, actual, expected])) => {

@@ -6,7 +6,7 @@ mod slips;
 
 pub use reasons::Reason;
 
-use minilisp_core::cli_support::testing::{Block, Blunder, Case, Verdict};
+use minilisp_core::cli_support::testing::{Block, Blunder, Case, Expected, Verdict};
 use minilisp_core::{Options, Rule};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
 use minilisp_syntax::front::suite::{Attributes, Test, TestFile};
@@ -60,6 +60,12 @@ pub enum Outcome {
     Unloaded(Reason),
     /// For each planned test, why it failed.
     Judged(Vec<Option<Reason>>),
+}
+
+struct Loaded {
+    /// The tests with what is left of the submission, if some of its definitions fail.
+    pruned: Option<TestFile>,
+    failures: Vec<FailingDefinition>,
 }
 
 impl Outcome {
@@ -137,7 +143,8 @@ impl<'a> Suite<'a> {
 
     /// For tests that take no submission. `announce` gets the name of each as it starts.
     pub fn run_alone(&self, replay: Replay, announce: &dyn Fn(&str)) -> Outcome {
-        self.run(&self.alone, &Slips::new(&self.alone, &[], self.secrets()), replay, announce)
+        let slips = Slips::new(&self.alone, &[], self.secrets());
+        self.run(&self.alone, &self.alone, &slips, replay, announce)
     }
 
     /// It may have to read the submission several times.
@@ -147,40 +154,49 @@ impl<'a> Suite<'a> {
         replay: Replay,
         announce: &dyn Fn(&str),
     ) -> Marked {
-        let (file, failures) = match self.load(submission) {
-            Ok(loaded) => loaded,
-            Err(reason) => return Marked { outcome: Outcome::Unloaded(reason), notes: Vec::new() },
+        let join = |left_out| {
+            let file = self.bench.join(&self.source, submission(), left_out);
+            file.map_err(|refusal| self.secrets().refusal(refusal, Reason::of_refusal))
         };
-        let slips = Slips::new(&file, &failures, self.secrets());
-        let outcome = self.run(&file, &slips, replay, announce);
-        Marked { outcome, notes: slips.unmentioned() }
+        let marked = join(Vec::new()).and_then(|whole| {
+            let Loaded { pruned, failures } = self.load(&whole, &join)?;
+            let slips = Slips::new(&whole, &failures, self.secrets());
+            let outcome =
+                self.run(&whole, pruned.as_ref().unwrap_or(&whole), &slips, replay, announce);
+            Ok(Marked { outcome, notes: slips.unmentioned() })
+        });
+        marked.unwrap_or_else(|reason| Marked {
+            outcome: Outcome::Unloaded(reason),
+            notes: Vec::new(),
+        })
     }
 
-    /// The tests with the submission, less each of its definitions whose value fails.
+    /// Finds the submission's definitions whose values fail. `join` reads it again without some.
     fn load(
         &self,
-        submission: &dyn Fn() -> Submission,
-    ) -> Result<(TestFile, Vec<FailingDefinition>), Reason> {
-        let most_steps = planned(&self.alone)
-            .map(|planned| planned.attributes.max_steps.unwrap_or(self.bench.max_steps))
-            .max();
-        let options = self.options(most_steps);
-        let mut failures: Vec<FailingDefinition> = Vec::new();
+        whole: &TestFile,
+        join: &dyn Fn(Vec<Span>) -> Result<TestFile, Reason>,
+    ) -> Result<Loaded, Reason> {
+        let mut loaded = Loaded { pruned: None, failures: Vec::new() };
+        let evaluated = planned(whole).filter(|planned| planned.test.expected != Expected::Term);
+        let steps =
+            evaluated.map(|planned| planned.attributes.max_steps.unwrap_or(self.bench.max_steps));
+        let Some(most_steps) = steps.max() else { return Ok(loaded) };
+        let options = self.options(Some(most_steps));
         loop {
-            let left_out = failures.iter().map(|failure| failure.place).collect();
-            let file = (self.bench.join(&self.source, submission(), left_out))
-                .map_err(|refusal| self.secrets().refusal(refusal, Reason::of_refusal))?;
-            let block = block(&file);
-            let Err(error) = block.reach(AFTER_SUBMISSION, &options) else {
-                return Ok((file, failures));
-            };
+            let file = loaded.pruned.as_ref().unwrap_or(whole);
+            let block = block(file);
+            let Err(error) = block.reach(AFTER_SUBMISSION, &options) else { return Ok(loaded) };
             let values = &file.checked.submitted_values;
             let sound = values.partition_point(|value| block.can_reach(value.rest, &options));
-            let slips = Slips::new(&file, &failures, self.secrets());
-            let Some(value) = values.get(sound).filter(|_| may_load_again(&failures, &file)) else {
+            let slips = Slips::new(whole, &loaded.failures, self.secrets());
+            let Some(value) = values.get(sound).filter(|_| may_load_again(&loaded.failures, file))
+            else {
                 return Err(slips.explain(&error).after("the submission fails while it loads"));
             };
-            failures.push(slips.failing_definition(value.definition, &error));
+            loaded.failures.push(slips.failing_definition(value.definition, &error));
+            loaded.pruned =
+                Some(join(loaded.failures.iter().map(|failure| failure.place).collect())?);
         }
     }
 
@@ -188,17 +204,22 @@ impl<'a> Suite<'a> {
         Secrets(&self.alone)
     }
 
+    /// `pruned` is `whole` without the definitions whose values fail. Those may still be good terms.
     fn run(
         &self,
-        file: &TestFile,
+        whole: &TestFile,
+        pruned: &TestFile,
         slips: &Slips<'_>,
         replay: Replay,
         announce: &dyn Fn(&str),
     ) -> Outcome {
-        let block = block(file);
-        let failures = planned(file).map(|planned| {
+        let for_terms = block(whole);
+        let for_values = block(pruned);
+        let failures = planned(whole).map(|planned| {
             announce(&planned.test.name);
-            let reason = self.failure(&block, &self.case(&planned), slips, replay)?;
+            let block =
+                if planned.test.expected == Expected::Term { &for_terms } else { &for_values };
+            let reason = self.failure(block, &self.case(&planned), slips, replay)?;
             Some(if planned.attributes.is_hidden {
                 Reason { for_student: "this test is hidden".to_owned(), ..reason }
             } else {
@@ -227,6 +248,7 @@ impl<'a> Suite<'a> {
                 slips.explain(&error).or_tell(brief).after("a definition before the test fails")
             }
             Verdict::NoInputs(error) => slips.explain(&error).after("the inputs cannot be made"),
+            Verdict::FailedTerm(failure) => slips.explain_terms(&failure),
             Verdict::Failed(mismatch) => {
                 if let Some(slip) = mismatch.errors().find_map(|error| slips.behind(error)) {
                     return Some(slip);

@@ -1,6 +1,6 @@
 //! Why a test failed, for each kind of reader.
 
-use minilisp_core::cli_support::testing::{Audience, Mismatch, Wanted};
+use minilisp_core::cli_support::testing::{Audience, Mismatch, TermFailure, Wanted};
 use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{Error, Value};
 use minilisp_syntax::diagnostic::{Refusal, excerpt, for_terminal, printable};
@@ -58,6 +58,21 @@ impl Reason {
         );
         reason.whole.extend(last_steps.map(|steps| format!("\n{steps}")));
         reason
+    }
+
+    pub(super) fn of_terms(failure: &TermFailure) -> Self {
+        let whole = failure.describe(Audience::CommandUser);
+        let line = match failure {
+            TermFailure::Differs { expected, actual } => {
+                let [expected, actual] = [expected, actual].map(|term| excerpt(&term.to_string()));
+                format!("expected the normal form {expected}, got {actual}")
+            }
+            TermFailure::NoNormalForm(error) => {
+                format!("no normal form is found: {}", summary(error))
+            }
+            TermFailure::Slip(_) => whole.clone(),
+        };
+        Self::new(line, whole)
     }
 
     pub(super) fn after(self, heading: &str) -> Self {

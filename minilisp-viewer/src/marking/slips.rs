@@ -2,6 +2,7 @@
 
 use super::reasons::Reason;
 use super::secrets::Secrets;
+use minilisp_core::cli_support::testing::TermFailure;
 use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{Error, Rule};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, count};
@@ -60,7 +61,19 @@ impl<'a> Slips<'a> {
         self.at(*place)
     }
 
-    pub fn at(&self, place: Span) -> Option<Reason> {
+    pub fn explain_terms(&self, failure: &TermFailure) -> Reason {
+        let mistake = match failure {
+            TermFailure::Slip(place) => self.at(*place),
+            TermFailure::NoNormalForm(error) => match cli_support::report(error) {
+                Report::Refused(refusal) => Some(self.of_slip(&refusal.diagnostics[0])),
+                Report::Run { .. } => None,
+            },
+            TermFailure::Differs { .. } => None,
+        };
+        mistake.unwrap_or_else(|| Reason::of_terms(failure))
+    }
+
+    fn at(&self, place: Span) -> Option<Reason> {
         self.mentioned.borrow_mut().insert(place);
         if let Some(failure) = self.failures.iter().find(|failure| failure.place == place) {
             return Some(failure.reason.clone());
@@ -77,8 +90,9 @@ impl<'a> Slips<'a> {
     /// A line on each mistake that no test has failed for.
     pub fn unmentioned(&self) -> Vec<String> {
         const MOST_LINES: usize = 5;
+        // One that has reached a slip is covered by that slip.
         let failure = |failure: &FailingDefinition| {
-            let rule = failure.rule?;
+            let rule = failure.rule.filter(|&rule| rule != Rule::LookupMiss)?;
             Some(Diagnostic::new(failure.place, format!("{rule} ends the definition")))
         };
         let failures: Vec<_> = self.failures.iter().filter_map(failure).collect();

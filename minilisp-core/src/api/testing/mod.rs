@@ -5,6 +5,7 @@ mod generators;
 mod output;
 mod paths;
 mod random;
+mod terms;
 
 use super::{Error, Options, Step, Trace, Value, evaluate};
 use crate::display::{Configuration, Notation};
@@ -19,6 +20,7 @@ use random::RandomTest;
 use std::collections::VecDeque;
 use std::fmt::Write;
 use std::sync::Arc;
+pub use terms::TermFailure;
 
 pub const DEFAULT_MAX_STEPS: u64 = 50_000_000;
 const MAX_REPLAYED_STEPS: usize = 200_000;
@@ -51,6 +53,7 @@ pub enum Verdict {
     /// The generators of a random test fail.
     NoInputs(Error),
     Failed(Mismatch),
+    FailedTerm(TermFailure),
 }
 
 pub struct Mismatch {
@@ -141,6 +144,10 @@ impl<'a> Block<'a> {
                 };
             }
             Expected::Output => return output::judge(self, case),
+            Expected::Term => {
+                return terms::judge(self, case)
+                    .map_or_else(Verdict::FailedTerm, |()| Verdict::Passed);
+            }
             Expected::Error(rule) => Some(rule),
             Expected::Value => None,
         };
@@ -160,17 +167,22 @@ impl<'a> Block<'a> {
     /// Runs as much of a test as reaches no missing name.
     pub fn blunder(&self, case: &Case) -> Option<Blunder> {
         let (fork, options) = (case.fork, &case.options);
+        let runnable = |branch| {
+            self.paths
+                .expression(fork, branch)
+                .filter(|_| self.paths.missing_name(fork, branch).is_none())
+        };
+        if case.expected == Expected::Term {
+            let expected = runnable(Branch::Expected)?;
+            let error = terms::blunder(self, case, expected)?;
+            return Some(Blunder::InExpectedValue(expected, Vec::new(), error));
+        }
         if self.paths.may_lack_effects() {
             return None;
         }
         if let Err(error) = self.reach(fork, options) {
             return Some(Blunder::InDefinitions(error));
         }
-        let runnable = |branch| {
-            self.paths
-                .expression(fork, branch)
-                .filter(|_| self.paths.missing_name(fork, branch).is_none())
-        };
         if case.expected != Expected::Agreement {
             let expected = runnable(Branch::Expected)?;
             let error = match case.expected {

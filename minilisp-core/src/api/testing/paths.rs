@@ -18,7 +18,7 @@ pub enum Branch {
 }
 
 pub struct Paths<'a> {
-    core: &'a Core,
+    pub core: &'a Core,
     forks: &'a [NodeId],
     /// For each node, a missing name that it uses, directly or through definitions.
     needs: Vec<Option<&'a Arc<str>>>,

@@ -145,3 +145,97 @@ fn definitions_that_fail_without_end_cannot_hold_up_the_class() {
     let trials = "(define trial (while #t 1))\n".repeat(50);
     mark("many", TESTS, &[DOUBLE, &trials]).assert(&["fails while it loads: Limit"; 3]);
 }
+
+const FACTORIAL: &str = "(test three (fact 3) 6)";
+const WITH_Y: &str =
+    "(define (Y f) ((lambda (x) (f (lambda (n) (x x n)))) (lambda (x) (f (lambda (n) (x x n))))))
+(define fact (Y (lambda (self n) (if0 n 1 (* n (self (- n 1)))))))";
+
+fn forbidding(words: &str, submission: &str) -> Marked {
+    let folder = format!("forbid {}", words.split(['(', ',']).next().unwrap());
+    mark(&folder, &format!("#![submission(fact)] #![forbid({words})] {FACTORIAL}"), &[submission])
+}
+
+#[test]
+fn recursion_can_be_forbidden() {
+    let recursive = "the tests forbid recursion";
+    for (submission, reason) in [
+        (WITH_Y, "passed"),
+        (
+            "(define (fact n) (foldl times 1 (range 1 (+ n 1)))) (define (times a b) (* a b))",
+            "passed",
+        ),
+        (
+            "(define (fact n) (newvar (k 0) (begin (while (< (val k) 6) (:= k (+ (val k) 1))) (val k))))",
+            "passed",
+        ),
+        ("(define (fact n) (if0 n 1 (* n (fact (- n 1)))))", "`fact` is recursive at hw.lisp:1:33"),
+        ("(define (fact n) (go n)) (define (go n) (if0 n 1 (* n (fact (- n 1)))))", recursive),
+        ("(define (fact n) (let go ((k n)) (if0 k 1 (* k (go (- k 1))))))", recursive),
+        ("(define (fact n) (define (go k) (if0 k 1 (* k (go (- k 1))))) (go n))", recursive),
+        (
+            "(define fact (letrec (f (let (one 1) (lambda (k) (if0 k one (* k (f (- k 1))))))) f))",
+            recursive,
+        ),
+        ("(define fact (Z (lambda (self n) (if0 n 1 (* n (self (- n 1)))))))", "the library's `Z`"),
+    ] {
+        forbidding("recursion, Z", submission).assert(&[reason]);
+    }
+    // The tests may recurse.
+    let tests = "#![typed] #![submission(fact)] #![forbid(recursion)] (define (down n) (if0 n 0 (down (- n 1)))) (test t (fact (down 3)) 1)";
+    mark("typed recursion", tests, &[WITH_Y]).assert(&["passed"]);
+    mark("typed recursion", tests, &["(define (fact n) (if0 n 1 (fact 0)))"]).assert(&[recursive]);
+}
+
+#[test]
+fn special_forms_can_be_forbidden() {
+    for (words, submission, reason) in [
+        (
+            "letrec, while",
+            "(define (fact n) (letrec ((f (lambda (k) 6))) (f n)))",
+            "the tests forbid `letrec`",
+        ),
+        ("letrec, while", "(define (while n) 6) (define (fact n) (while n))", "passed"),
+        ("match", "(define (fact n) (match n [3 6] [_ 0]))", "the tests forbid `match`"),
+        ("if, cond", "(define (fact n) (match n [k if (= k 3) 6]))", "passed"),
+        ("if, cond", "(define (fact n) (cond [(= n 3) 6] [else 0]))", "the tests forbid `cond`"),
+        ("lambda", "(define fact (λ (n) 6))", "the tests forbid `lambda`"),
+        (
+            "lambda",
+            "(define (fact n) (letrec ((f (lambda (k) 6)) (g (lambda (k) 6))) (f n)))",
+            "forbid `lambda`",
+        ),
+        ("lambda", "(define (fact n) (foldl * 1 (range 1 (+ n 1))))", "passed"),
+    ] {
+        forbidding(words, submission).assert(&[reason]);
+    }
+    let tests = "#![submission(f)] #![forbid(let)] (test t (let (n 1) (f n)) 1)";
+    mark("own let", tests, &["(define (f n) n)"]).assert(&["passed"]);
+    for (words, help) in [
+        ("define", "it takes the functions"),
+        ("recurson", "did you mean `recursion`?"),
+        ("1", "`1` is nothing"),
+    ] {
+        let (status, _, error) = minilisp(
+            &["check", "-"],
+            &format!("#![submission(f)] #![forbid({words})] (test t 1 1)"),
+        );
+        assert!(status == 3 && error.contains(help), "{error}");
+    }
+}
+
+#[test]
+fn a_submissions_pragma_is_noted_and_can_be_forbidden() {
+    let lazy = "#![normal_order] (define (fact n) (fst (6, error)))";
+    let marked = forbidding("sort", lazy);
+    marked.assert(&["passed"]);
+    assert!(marked.notes.contains("the submission has `#![normal_order]`"), "{}", marked.notes);
+    for words in ["normal_order", "allow(unbound), normal_order", "#![normal_order]"] {
+        forbidding(words, lazy).assert(&["the tests forbid `#![normal_order]`"]);
+    }
+    forbidding("allow(unbound)", "#![allow(unbound)] (define (fact n) 6)")
+        .assert(&["forbid `#![allow(unbound)]`"]);
+    let marked =
+        mark("lazy tests", &format!("#![normal_order] #![submission(fact)] {FACTORIAL}"), &[lazy]);
+    assert_eq!(marked.notes, "[]");
+}

@@ -151,7 +151,7 @@ pub const TOPICS: &[(&str, &[Row])] = &[
         ["normal_order", "#![normal_order]", "a pragma", "evaluates an argument when it is first needed"],
         ["allow", "#![allow(unbound)]", "a pragma", "keeps a name that nothing binds, and fails if it is reached"],
         ["deny", "#![deny(warnings)]", "a pragma", "refuses a program that has a warning; `#![deny(all_warnings)]` also refuses those that later releases add"],
-        ["forbid", "#![forbid(a, b)]", "a pragma", "in a file of tests, takes those library names from submissions"],
+        ["forbid", "#![forbid(a, b)]", "a pragma", "in a file of tests, takes those functions or forms from submissions; it also takes `recursion`, and a pragma such as `normal_order`"],
 ["include", "#![include(\"file.lisp\", only(a, b))]", "a pragma", "takes in a file's definitions: all of them, or with `only` just those"],
         ["submission", "#![submission(a, b)]", "a pragma", "in a file of tests, takes these names from each file that is marked"],
     ]),

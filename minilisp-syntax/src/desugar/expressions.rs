@@ -228,6 +228,10 @@ impl Desugarer<'_> {
                 }
             }
             Some(Meaning::Builtin(_) | Meaning::Prelude(_)) => self.call(head, operands, span),
+            Some(Meaning::Variable(FORBIDDEN)) if Special::named(name).is_some() => {
+                self.each(&[head])
+            }
+            Some(Meaning::Variable(FORBIDDEN)) => self.call(head, operands, span),
             // The operands of a misspelt special form are not expressions.
             Some(Meaning::Unbound)
                 if !self.allows_unbound() && self.resembles_special_form(name) =>

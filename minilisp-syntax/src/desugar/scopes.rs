@@ -3,8 +3,9 @@
 
 use super::names::{EXCUSED, FORBIDDEN, HIDDEN, MISSING};
 use super::patterns::Closing;
-use super::{Desugarer, Task};
+use super::{Build, Desugarer, Task};
 use crate::diagnostic::{Diagnostic, closest_of_few, excerpt};
+use crate::language::builtins::Special;
 use crate::reader::Symbol;
 use crate::source::Span;
 use std::sync::Arc;
@@ -14,7 +15,7 @@ pub struct Selection {
     pub names: Vec<(Symbol, Span)>,
     pub file: Arc<str>,
     pub origin: Origin,
-    /// The library names that the file may not use.
+    /// The built-in names that the file may not use.
     pub forbidden: Vec<Symbol>,
     pub tolerates_slips: bool,
 }
@@ -142,10 +143,25 @@ impl Desugarer<'_> {
         }
     }
 
+    /// For a name by itself, or for the whole of a special form.
     pub(super) fn forbidden(&mut self, symbol: Symbol, span: Span) {
-        let message =
-            format!("the tests forbid the library's `{}`", excerpt(self.tree.spelling(symbol)));
-        self.refuse(Diagnostic::new(span, message).help("do without it, or define your own"));
+        let name = self.tree.spelling(symbol);
+        let special = Special::named(name);
+        let mistake = match special {
+            Some(_) => {
+                Diagnostic::new(span, format!("the tests forbid `{name}`")).help("do without it")
+            }
+            None => Diagnostic::new(span, format!("the tests forbid the library's `{name}`"))
+                .help("do without it, or define your own"),
+        };
+        if special == Some(Special::Lambda) {
+            // A `letrec` may already count on a function here.
+            let parameter = self.new_binder("_".into());
+            self.refuse(mistake);
+            self.then(Build::Lambda(parameter), span);
+        } else {
+            self.refuse(mistake);
+        }
     }
 
     fn not_in_file(&mut self, name: &str, span: Span, file: &str, own: &[Symbol]) {

@@ -4,11 +4,11 @@
 //! Lookup-Miss, and the marker finds the mistake by that place. Where one expression cannot stand for
 //! the mistake, the front end marks its whole definition as faulty, and each use of that is a slip.
 
-use super::Desugarer;
 use super::bindings::Binding;
 use super::names::FAULTY;
 use super::patterns::Closing;
-use crate::ast::{Node, NodeId};
+use super::{Desugared, Desugarer};
+use crate::ast::{Binder, Node, NodeId};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -21,6 +21,16 @@ pub struct SubmittedValue {
     pub definition: Span,
     /// All that follows it in the core.
     pub rest: NodeId,
+}
+
+impl Desugared {
+    /// Puts a slip in the place of a name.
+    pub fn make_slip(&mut self, name: NodeId, mistake: Diagnostic) {
+        let core = &mut self.core;
+        core.nodes[name.index()] = Node::Unbound(Binder(core.names.len() as u32));
+        core.names.push(SLIP.into());
+        self.slips.push(mistake);
+    }
 }
 
 impl Desugarer<'_> {

@@ -3,11 +3,12 @@
 use super::Front;
 use crate::desugar::Item;
 use crate::diagnostic::Diagnostic;
+use crate::language::pragma::Pragma;
 use crate::source::Span;
 
 impl Front {
     fn is_tolerated(&self, place: Span) -> bool {
-        self.tolerated_sources.contains(&(place.source.0 as usize))
+        self.is_submitted(place) && !self.has(Pragma::Typed)
     }
 
     /// The slip for such a definition is at the definition's own place.

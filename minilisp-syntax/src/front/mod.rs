@@ -8,8 +8,10 @@ mod files;
 mod host;
 mod loaded_files;
 mod pragmas;
+mod restrictions;
 pub mod suite;
 mod warnings;
+mod written_pragma;
 
 pub use analysis::Analysis;
 pub use entries::entries;
@@ -29,6 +31,7 @@ use crate::source::{Source, Span};
 use crate::types::usage::Usage;
 use crate::types::{Claim, Environment, Inference, unreached_clauses_without_types};
 use loaded_files::LoadedFiles;
+use restrictions::Restrictions;
 use std::ops::Range;
 use std::sync::Arc;
 use warnings::{Denial, Warnings};
@@ -73,8 +76,11 @@ pub struct Front {
     pub submission: Submission,
     /// The submission's definitions that are to be left out, since a run has shown that they fail.
     pub failing_definitions: Vec<Span>,
-    /// Those of the reader's sources that are an untyped submission's.
-    tolerated_sources: Range<usize>,
+    /// Those of the reader's sources that are the submission's.
+    submitted_sources: Range<usize>,
+    restrictions: Restrictions,
+    /// Those of the submission that change how its tests run.
+    adopted_pragmas: Vec<Pragma>,
     /// The names of the files that `#![provide]` has read.
     provided_files: Vec<Arc<str>>,
     /// Each `#![include]` whose definitions a submission can see.
@@ -198,6 +204,10 @@ impl Front {
         self.pragmas.iter().any(|&(given, _)| given == pragma)
     }
 
+    fn is_submitted(&self, place: Span) -> bool {
+        self.submitted_sources.contains(&(place.source.0 as usize))
+    }
+
     fn denial(&self) -> Denial {
         if self.has(Pragma::DenyAllWarnings) {
             Denial::All
@@ -288,6 +298,7 @@ impl Front {
             program = self.desugar(dialect, globals, ending, depth);
             program.slips.splice(..0, excused);
         }
+        self.restrict_recursion(&mut program);
         let inference = self.has(Pragma::Typed).then(|| self.infer(&program, types));
         if let Some(mistakes) = certain_mistakes {
             self.reader.mistakes = mistakes;

@@ -1,24 +1,13 @@
 //! The pragmas at the start of a program, and the files that they include.
 
+use super::written_pragma::{Names, Written, parse};
 use super::{Front, Included, Loader};
-use crate::desugar::{FileNumber, Inclusion, Item, Origin, Selection, predefined_names};
-use crate::diagnostic::{Diagnostic, closest, excerpt};
-use crate::language::builtins::Builtin;
+use crate::desugar::{FileNumber, Inclusion, Item, Origin, Selection};
+use crate::diagnostic::{Diagnostic, excerpt};
 use crate::language::pragma::Pragma;
-use crate::reader::{Symbol, Syntax, SyntaxId, Tree};
+use crate::reader::{Syntax, SyntaxId};
 use crate::source::{Source, Span};
 use std::path::Path;
-
-type Names = Vec<(Symbol, Span)>;
-
-enum Written {
-    Pragma(Pragma),
-    /// With the only names to take from it, if those are given.
-    Include(String, Option<Names>),
-    Submission(Names),
-    Provide(String),
-    Forbid(Names),
-}
 
 /// The file that `#![submission(...)]` stands for.
 #[derive(Default)]
@@ -39,65 +28,6 @@ struct Nesting {
     is_in_submission: bool,
 }
 
-/// The items in `(a, b)` or `(a)`.
-fn listed(tree: &Tree, list: SyntaxId) -> Option<&[SyntaxId]> {
-    if let Syntax::Group(group) = tree.get(list) { Some(tree.items(group)) } else { None }
-}
-
-fn names(tree: &Tree, list: SyntaxId) -> Option<Names> {
-    let name = |&item| {
-        if let Syntax::Name(symbol) = tree.get(item) {
-            Some((symbol, tree.span(item)))
-        } else {
-            None
-        }
-    };
-    listed(tree, list).filter(|names| !names.is_empty())?.iter().map(name).collect()
-}
-
-fn parse(tree: &Tree, items: &[SyntaxId]) -> Option<Written> {
-    let path = |id| {
-        if let Syntax::String(path) = tree.get(id) {
-            Some(tree.spelling(path).to_string())
-        } else {
-            None
-        }
-    };
-    Some(match (tree.word(*items.first()?)?, &items[1..]) {
-        ("typed", []) => Written::Pragma(Pragma::Typed),
-        ("normal_order", []) => Written::Pragma(Pragma::NormalOrder),
-        ("allow", &[list]) if matches!(tree.spaced_items(list)?, &[word] if tree.word(word) == Some("unbound")) => {
-            Written::Pragma(Pragma::AllowUnbound)
-        }
-        ("deny", &[list]) => match *tree.spaced_items(list)? {
-            [word] if tree.word(word) == Some("warnings") => Written::Pragma(Pragma::DenyWarnings),
-            [word] if tree.word(word) == Some("all_warnings") => {
-                Written::Pragma(Pragma::DenyAllWarnings)
-            }
-            _ => return None,
-        },
-        ("include", &[list]) => match *listed(tree, list)? {
-            [file] => Written::Include(path(file)?, None),
-            [file, only, list] if tree.word(only) == Some("only") => {
-                Written::Include(path(file)?, Some(names(tree, list)?))
-            }
-            _ => return None,
-        },
-        ("provide", &[list]) => match *listed(tree, list)? {
-            [file] => Written::Provide(path(file)?),
-            _ => return None,
-        },
-        ("forbid", &[list]) => {
-            let name_or_operator = |&item: &SyntaxId| Some((tree.symbol(item)?, tree.span(item)));
-            Written::Forbid(
-                listed(tree, list)?.iter().map(name_or_operator).collect::<Option<_>>()?,
-            )
-        }
-        ("submission", &[list]) => Written::Submission(names(tree, list)?),
-        _ => return None,
-    })
-}
-
 impl Front {
     /// Takes in the pragmas at the start of `forms`, and gives the rest.
     pub fn read_pragmas<'f>(&mut self, forms: &'f [SyntaxId]) -> &'f [SyntaxId] {
@@ -110,7 +40,7 @@ impl Front {
         self.provide(&written);
         let submission_at =
             written.iter().position(|(pragma, _)| matches!(pragma, Written::Submission(_)));
-        let forbidden = self.forbidden(&written, submission_at.is_some());
+        self.read_restrictions(&written, submission_at.is_some());
         for (index, (pragma, span)) in written.into_iter().enumerate() {
             match pragma {
                 Written::Pragma(_) | Written::Provide(_) | Written::Forbid(_) => {}
@@ -121,42 +51,10 @@ impl Front {
                         self.includes_before_submission.push(span);
                     }
                 }
-                Written::Submission(names) => self.submit(names, forbidden.clone(), span),
+                Written::Submission(names) => self.submit(names, span),
             }
         }
         body
-    }
-
-    fn forbidden(&mut self, written: &[(Written, Span)], takes_submission: bool) -> Vec<Symbol> {
-        let is_function = |name: &&str| !matches!(Builtin::named(name), Some(Builtin::Special(_)));
-        let mut forbidden = Vec::new();
-        for (pragma, span) in written {
-            let Written::Forbid(names) = pragma else { continue };
-            if !takes_submission {
-                let mistake = Diagnostic::new(
-                    *span,
-                    "`#![forbid]` takes names from submissions, and there are none",
-                );
-                self.reader.mistakes.push(mistake.help("add `#![submission(name, ...)]`"));
-            }
-            for &(symbol, place) in names {
-                let name = &**self.reader.tree.spelling(symbol);
-                if predefined_names().filter(is_function).any(|known| known == name) {
-                    forbidden.push(symbol);
-                    continue;
-                }
-                let near = closest(name, predefined_names().filter(is_function));
-                let help = near.map_or("`minilisp doc` lists them".to_owned(), |near| {
-                    format!("did you mean `{near}`?")
-                });
-                let mistake = Diagnostic::new(
-                    place,
-                    format!("`{}` is no function of the library", excerpt(name)),
-                );
-                self.reader.mistakes.push(mistake.help(help).or_write(near));
-            }
-        }
-        forbidden
     }
 
     /// Whether the pragmas at the start of `forms` ask for a submission.
@@ -282,7 +180,7 @@ impl Front {
         self.loaded_files.number_of(source)
     }
 
-    fn submit(&mut self, names: Names, forbidden: Vec<Symbol>, span: Span) {
+    fn submit(&mut self, names: Names, span: Span) {
         let (source, loader) = match std::mem::take(&mut self.submission) {
             Submission::Given(source, loader) => (source, Some(loader)),
             Submission::Empty => (Source::new("", ""), None),
@@ -300,15 +198,13 @@ impl Front {
             names,
             file: source.name.clone(),
             origin: Origin::Submission,
-            forbidden,
+            forbidden: self.restrictions.names.clone(),
             tolerates_slips: !self.has(Pragma::Typed),
         };
         let tests_loader = std::mem::replace(&mut self.loader, loader);
         let first_source = self.reader.sources.len();
         self.add_file(source, Some(selection), span, Nesting { depth: 0, is_in_submission: true });
-        if !self.has(Pragma::Typed) {
-            self.tolerated_sources = first_source..self.reader.sources.len();
-        }
+        self.submitted_sources = first_source..self.reader.sources.len();
         self.loader = tests_loader;
         self.items.extend([Item::Checkpoint(span), Item::Boundary]);
     }
@@ -342,14 +238,7 @@ impl Front {
                     let inner = Nesting { depth: nesting.depth + 1, ..nesting };
                     includes.extend(self.include(&path, only, place, inner));
                 }
-                Written::Pragma(Pragma::NormalOrder) if is_submission => {
-                    self.assume(Pragma::NormalOrder)
-                }
-                Written::Pragma(Pragma::AllowUnbound)
-                    if is_submission && !self.has(Pragma::Typed) =>
-                {
-                    self.assume(Pragma::AllowUnbound)
-                }
+                Written::Pragma(pragma) if is_submission => self.adopt(pragma, place),
                 Written::Pragma(Pragma::NormalOrder) if !self.has(Pragma::NormalOrder) => {
                     let mistake = Diagnostic::new(
                         span,

@@ -4,6 +4,7 @@ pub use super::attributes::Attributes;
 use super::{Checked, Front, Submission};
 use crate::desugar::{Ending, Item, RandomTest};
 use crate::diagnostic::{Diagnostic, Refusal, excerpt};
+use crate::language::pragma::Pragma;
 use crate::language::rule::{Rule, error_rule};
 use crate::reader::{Forms, Syntax, SyntaxId, Tree};
 use crate::source::{Source, Span};
@@ -38,6 +39,8 @@ pub struct TestFile {
     pub takes_submission: bool,
     /// The names of the sources that `#![provide]` offers.
     pub provided_files: Vec<Arc<str>>,
+    /// The submission's pragmas that the tests do not have, and now run under.
+    pub adopted_pragmas: Vec<Pragma>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -62,9 +65,10 @@ impl Front {
         let Suite { forms, tests, mut warnings } = self.read_suite(source);
         let takes_submission = matches!(self.submission, Submission::Refused);
         let provided_files = std::mem::take(&mut self.provided_files);
+        let adopted_pragmas = std::mem::take(&mut self.adopted_pragmas);
         let checked = self.check(Ending::Exports(None, forms.origin))?;
         warnings.extend(super::warnings(&checked, |_| None));
-        Ok(TestFile { checked, tests, takes_submission, provided_files, warnings })
+        Ok(TestFile { checked, tests, takes_submission, provided_files, adopted_pragmas, warnings })
     }
 
     pub(super) fn read_suite(&mut self, source: Source) -> Suite {

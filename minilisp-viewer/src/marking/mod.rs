@@ -163,7 +163,10 @@ impl<'a> Suite<'a> {
             let slips = Slips::new(&whole, &failures, self.secrets());
             let outcome =
                 self.run(&whole, pruned.as_ref().unwrap_or(&whole), &slips, replay, announce);
-            Ok(Marked { outcome, notes: slips.unmentioned() })
+            let note =
+                |pragma| format!("the submission has `{pragma}`, so its tests run under that too");
+            let notes = whole.adopted_pragmas.iter().map(note).chain(slips.unmentioned()).collect();
+            Ok(Marked { outcome, notes })
         });
         marked.unwrap_or_else(|reason| Marked {
             outcome: Outcome::Unloaded(reason),

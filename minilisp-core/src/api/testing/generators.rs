@@ -1,10 +1,9 @@
-//! The inputs of a random test: how they are drawn, and how one is made simpler.
+//! The inputs of a random test: how they are drawn.
 //!
 //! Marks depend on the inputs, so what a generator draws must stay the same from release to release.
 
 use crate::api::{FromValue, Value};
 use crate::heap::view::View;
-use std::iter::{empty, once, successors};
 use std::ops::RangeInclusive;
 
 /// The most items and characters in one input, and how deep generators nest.
@@ -24,7 +23,7 @@ pub enum Generator {
 }
 
 /// What a generator of the same shape has drawn.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Sample {
     Integer(i128),
     Float(f64),
@@ -182,7 +181,7 @@ impl Generator {
         }
     }
 
-    fn simplest(&self) -> Sample {
+    pub fn simplest(&self) -> Sample {
         match self {
             Self::Integers(range) => Sample::Integer(0.clamp(*range.start(), *range.end())),
             Self::Floats(range) => Sample::Float(0_f64.clamp(*range.start(), *range.end())),
@@ -212,64 +211,4 @@ impl Generator {
             _ => unreachable!("a sample has the shape of its generator"),
         }
     }
-
-    /// Samples that this generator could have drawn, the boldest first.
-    pub fn simpler<'a>(&'a self, sample: &'a Sample) -> Box<dyn Iterator<Item = Sample> + 'a> {
-        match (self, sample, self.simplest()) {
-            (Self::Strings(letters), ..) => letters.simpler(sample),
-            (_, &Sample::Integer(integer), Sample::Integer(goal)) => {
-                Box::new(halvings(integer - goal).map(move |step| Sample::Integer(integer - step)))
-            }
-            (Self::Floats(range), &Sample::Float(float), Sample::Float(goal)) => {
-                let rounded =
-                    [1.0, 10.0, 100.0, 1000.0].map(|scale| (float * scale).trunc() / scale);
-                let whole = halvings((float - goal) as i128).map(move |step| float - step as f64);
-                let is_simpler =
-                    move |other: &f64| range.contains(other) && other.abs() < float.abs();
-                Box::new(
-                    once(goal).chain(rounded).chain(whole).filter(is_simpler).map(Sample::Float),
-                )
-            }
-            (Self::OneOf(choices), Sample::Chosen(index, chosen), _) => {
-                let earlier = (0..*index)
-                    .map(|earlier| Sample::Chosen(earlier, choices[earlier].simplest().into()));
-                Box::new(
-                    earlier.chain(
-                        choices[*index]
-                            .simpler(chosen)
-                            .map(|simpler| Sample::Chosen(*index, simpler.into())),
-                    ),
-                )
-            }
-            (Self::Lists(lengths, item), Sample::Parts(items), _) => {
-                let shorter =
-                    halvings((items.len() - lengths.start()) as i128).flat_map(move |cut| {
-                        let cut = cut as usize;
-                        (0..=items.len() - cut).step_by(cut).map(move |start| {
-                            Sample::Parts([&items[..start], &items[start + cut..]].concat())
-                        })
-                    });
-                Box::new(shorter.chain(with_simpler_part(std::iter::repeat(&**item), items)))
-            }
-            (Self::Tuples(parts), Sample::Parts(samples), _) => {
-                Box::new(with_simpler_part(parts.iter(), samples))
-            }
-            _ => Box::new(empty()),
-        }
-    }
-}
-
-fn halvings(distance: i128) -> impl Iterator<Item = i128> {
-    successors(Some(distance), |step| Some(step / 2)).take_while(|&step| step != 0)
-}
-
-fn with_simpler_part<'a>(
-    generators: impl Iterator<Item = &'a Generator>,
-    samples: &'a [Sample],
-) -> impl Iterator<Item = Sample> {
-    generators.zip(samples).enumerate().flat_map(move |(index, (generator, sample))| {
-        generator.simpler(sample).map(move |simpler| {
-            Sample::Parts([&samples[..index], &[simpler], &samples[index + 1..]].concat())
-        })
-    })
 }

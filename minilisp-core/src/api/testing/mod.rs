@@ -5,6 +5,7 @@ mod generators;
 mod output;
 mod paths;
 mod random;
+mod shrinking;
 mod terms;
 
 use super::{Error, Options, Step, Trace, Value, evaluate};

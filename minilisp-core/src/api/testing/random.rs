@@ -2,12 +2,13 @@
 
 use super::generators::{Generator, Random, Sample};
 use super::paths::Branch;
-use super::{Block, Case, Mismatch, Wanted};
+use super::{Block, Case, Mismatch, Wanted, shrinking};
 use crate::api::{Error, Value, evaluate};
 use crate::code::unit::Unit;
 use crate::error::ErrorKind;
 use crate::heap::functions::NoContext;
 use minilisp_syntax::language::rule::Rule;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 const DEFAULT_CASES: u64 = 100;
@@ -82,14 +83,17 @@ impl<'a> RandomTest<'a> {
     pub fn simplest_mismatch(&self) -> Option<Mismatch> {
         let (mut mismatch, mut sample) =
             self.samples().find_map(|sample| Some((self.mismatch(&sample)?, sample)))?;
-        let (mut tries, mut slow_tries) = (0, 0);
+        let mut tried = HashSet::from([shrinking::fingerprint(&sample)]);
+        let mut slow_tries = 0;
         loop {
             let mut simpler = None;
-            for candidate in self.generator.simpler(&sample) {
-                if tries == MAX_TRIES || slow_tries == MAX_SLOW_TRIES {
+            for candidate in shrinking::candidates(&self.generator, &sample) {
+                if tried.len() > MAX_TRIES || slow_tries == MAX_SLOW_TRIES {
                     return Some(mismatch);
                 }
-                tries += 1;
+                if !tried.insert(shrinking::fingerprint(&candidate)) {
+                    continue;
+                }
                 let Some(found) = self.mismatch(&candidate) else { continue };
                 slow_tries +=
                     usize::from(found.errors().any(|error| error.kind() == ErrorKind::Limit));

@@ -417,3 +417,22 @@ fn arrays_that_look_alike_are_explained() {
     let (status, report, _) = minilisp(&["test", &tests], "");
     assert!(status == 1 && report.contains("`(array-items a)`"), "{report}");
 }
+
+#[test]
+fn strings_that_look_alike_are_shown_to_differ() {
+    for (actual, expected, shown) in [
+        (r#""a\u{a0}b""#, r#""a b""#, r#""a\u{a0}b""#),
+        (r#"["ab\u{200b}"]"#, r#"["ab"]"#, r#"["ab\u{200b}"]"#),
+        (r#"(dict [("a\u{2009}b", 1)])"#, r#"(dict [("a b", 1)])"#, r#""a\u{2009}b""#),
+        (r#"(x: "e\u{301}")"#, r#"(x: "é")"#, "character 0 of the field `x`: expected U+00E9"),
+        (r#""c\u{430}t""#, r#""cat""#, "character 1: expected U+0061 in `cat`, got U+0430"),
+    ] {
+        let tests = format!("(test alike {actual} {expected})");
+        let report = minilisp(&["test", "-"], &tests).1;
+        let line = &json_lines(&minilisp(&["test", "--json", "-"], &tests).1)[0];
+        assert!(
+            report.contains(shown) && line["reason"].as_str().unwrap().contains(shown),
+            "{report}{line}"
+        );
+    }
+}

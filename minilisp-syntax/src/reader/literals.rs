@@ -1,5 +1,6 @@
 //! The spelling of floats and strings.
 
+use super::characters::{invisible, invisible_in_name, is_space};
 use std::ops::Range;
 
 /// Whether `text` is digits, and then `.digits`, an exponent, both or neither. `is_digit` says
@@ -117,4 +118,17 @@ pub fn quoted(text: &str) -> String {
     let mut literal = String::from('"');
     write_escaped(text, &mut literal);
     literal + "\""
+}
+
+/// Escapes what a reader of printed values would take for a plain space, or would not see at all.
+pub fn reveal_invisible(printed: &str) -> String {
+    let mut revealed = String::new();
+    for c in printed.chars() {
+        if (is_space(c) && !c.is_ascii()) || invisible(c).or(invisible_in_name(c)).is_some() {
+            revealed.extend(c.escape_unicode());
+        } else {
+            revealed.push(c);
+        }
+    }
+    revealed
 }

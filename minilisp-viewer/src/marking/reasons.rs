@@ -4,6 +4,7 @@ use minilisp_core::cli_support::testing::{Audience, Mismatch, TermFailure, Wante
 use minilisp_core::cli_support::{self, Report};
 use minilisp_core::{Error, Value};
 use minilisp_syntax::diagnostic::{Refusal, excerpt, for_terminal, printable};
+use minilisp_syntax::reader::literals::reveal_invisible;
 
 #[derive(Clone)]
 pub struct Reason {
@@ -83,7 +84,7 @@ impl Reason {
 }
 
 fn show(value: &Value) -> String {
-    excerpt(&format!("{value:?}"))
+    reveal_invisible(&excerpt(&format!("{value:?}")))
 }
 
 /// Such as "with n = 1, l = []: ", or nothing.

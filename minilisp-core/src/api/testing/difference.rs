@@ -1,4 +1,4 @@
-//! Where two values first differ, for those that are too long to compare by eye.
+//! Where two values first differ, for those that are too long or too alike to compare by eye.
 
 use crate::error::path::{Path, Step};
 use crate::heap::Heap;
@@ -8,7 +8,7 @@ use crate::library::order::{are_close, are_equal};
 use crate::runtime::print::abbreviate_to;
 use minilisp_syntax::collections::IndexedSet;
 use minilisp_syntax::diagnostic::{count, excerpt, for_terminal};
-use minilisp_syntax::reader::literals::write_escaped;
+use minilisp_syntax::reader::literals::{reveal_invisible, write_escaped};
 
 const SHOWN_BYTES: usize = 50;
 /// The characters that are shown on each side of a difference in a text.
@@ -30,24 +30,40 @@ struct Search<'a> {
     steps: Vec<(Step, Option<usize>)>,
     seen: IndexedSet<(Word, Word)>,
     tolerance: f64,
+    /// The difference is between characters that may look alike.
+    is_subtle: bool,
 }
 
-/// Such as "item 87: expected 87, got 88". `None` if the values differ as wholes, or not at all.
+pub struct Difference {
+    /// Such as "item 87: expected 87, got 88".
+    pub text: String,
+    /// It can be missed even in short values.
+    pub is_subtle: bool,
+}
+
+/// `None` if the values differ as wholes, or not at all.
 pub fn first_difference(
     heap: &Heap,
     expected: Word,
     actual: Word,
     tolerance: f64,
-) -> Option<String> {
+) -> Option<Difference> {
     let pending = vec![(Comparison::Values(expected, actual), None)];
-    let mut search =
-        Search { heap, pending, steps: Vec::new(), seen: IndexedSet::default(), tolerance };
+    let mut search = Search {
+        heap,
+        pending,
+        steps: Vec::new(),
+        seen: IndexedSet::default(),
+        tolerance,
+        is_subtle: false,
+    };
     while let Some((comparison, way)) = search.pending.pop() {
         let Some((inner, what)) = search.compare(comparison, way) else { continue };
         let outer = std::iter::successors(way, |&step| search.steps[step].1);
         let steps: Vec<_> =
             inner.into_iter().chain(outer.map(|step| search.steps[step].0.clone())).collect();
-        return (!steps.is_empty()).then(|| format!("{}: {what}", Path(&steps)));
+        let text = reveal_invisible(&format!("{}: {what}", Path(&steps)));
+        return (!steps.is_empty()).then_some(Difference { text, is_subtle: search.is_subtle });
     }
     None
 }
@@ -170,7 +186,7 @@ impl Search<'_> {
     }
 
     /// Two values that differ, and whose parts cannot be paired.
-    fn leaves(&self, expected: Word, actual: Word) -> Finding {
+    fn leaves(&mut self, expected: Word, actual: Word) -> Finding {
         let heap = self.heap;
         let (wanted, given) = (self.show(expected), self.show(actual));
         if let (Some(Layout::Record(labels)), Some(Layout::Record(others))) =
@@ -196,14 +212,27 @@ impl Search<'_> {
             (.., Some(a), Some(b)) => Some(("digit", a.to_string(), b.to_string())),
             _ => None,
         };
-        match texts {
-            Some((unit, a, b)) if a.len().max(b.len()) > SHOWN_BYTES / 2 => {
-                let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count();
-                let what = format!("expected {}, got {}", around(&a, same), around(&b, same));
-                (Some(Step::Described(format!("{unit} {same}"))), what)
+        let Some((unit, a, b)) = texts else {
+            return (None, format!("expected {wanted}, got {given}"));
+        };
+        let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count();
+        let what = match (a.chars().nth(same), b.chars().nth(same)) {
+            // A Latin `a` looks like a Cyrillic one, and `é` like `e` with an accent after it.
+            (Some(first), Some(second)) if !first.is_ascii() || !second.is_ascii() => {
+                self.is_subtle = true;
+                let [first, second] = [first, second].map(u32::from);
+                format!(
+                    "expected U+{first:04X} in {}, got U+{second:04X} in {}",
+                    around(&a, same),
+                    around(&b, same)
+                )
             }
-            _ => (None, format!("expected {wanted}, got {given}")),
-        }
+            _ if a.len().max(b.len()) > SHOWN_BYTES / 2 => {
+                format!("expected {}, got {}", around(&a, same), around(&b, same))
+            }
+            _ => return (None, format!("expected {wanted}, got {given}")),
+        };
+        (Some(Step::Described(format!("{unit} {same}"))), what)
     }
 }
 
@@ -213,7 +242,7 @@ fn around(text: &str, at: usize) -> String {
     let (shown, mut escaped): (String, _) =
         (text.chars().skip(start).take(2 * MARGIN).collect(), String::new());
     write_escaped(&shown, &mut escaped);
-    let escaped = for_terminal(&escaped);
+    let escaped = for_terminal(&reveal_invisible(&escaped));
     let cut = |is_cut| if is_cut { "…" } else { "" };
     format!("`{}{escaped}{}`", cut(start > 0), cut(text.chars().nth(start + 2 * MARGIN).is_some()))
 }

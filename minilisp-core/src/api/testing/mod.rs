@@ -16,6 +16,7 @@ use crate::runtime::budget::Budget;
 use minilisp_syntax::ast::{Core, NodeId};
 pub use minilisp_syntax::front::suite::Expected;
 use minilisp_syntax::language::rule::Rule;
+use minilisp_syntax::reader::literals::reveal_invisible;
 use paths::{Branch, Paths};
 use random::RandomTest;
 use std::collections::VecDeque;
@@ -249,7 +250,8 @@ impl Mismatch {
             if let Wanted::Outcome(outcome) = &self.wanted { outcome.as_ref().err() } else { None };
         self.actual.as_ref().err().into_iter().chain(wanted)
     }
-    /// Where the two values first differ, if both are there and one is long.
+
+    /// Where the two values first differ, if both are there and that is hard to see.
     pub fn difference(&self) -> Option<String> {
         let (Wanted::Outcome(Ok(wanted)), Ok(actual)) = (&self.wanted, &self.actual) else {
             return None;
@@ -259,18 +261,17 @@ impl Mismatch {
             let text = value.abbreviated(2 * SHORT_VALUE);
             text.len() > SHORT_VALUE || text.contains("#<")
         };
-        if !is_long(wanted) && !is_long(actual) {
-            return None;
-        }
-        wanted.inspect(|heap, word| {
+        let difference = wanted.inspect(|heap, word| {
             difference::first_difference(heap, word, actual.word(), self.tolerance)
-        })
+        })?;
+        (difference.is_subtle || is_long(wanted) || is_long(actual)).then_some(difference.text)
     }
 
     /// Both outcomes, each on a line of its own.
     pub fn describe(&self, audience: Audience) -> String {
+        let shown = |value: &Value| reveal_invisible(&value.abbreviated(2000));
         let describe = |outcome: &Result<Value, Error>| match outcome {
-            Ok(value) => value.abbreviated(2000),
+            Ok(value) => shown(value),
             Err(error) => format!("error {}", error.describe(audience)),
         };
         let expected = match &self.wanted {
@@ -283,7 +284,7 @@ impl Mismatch {
         let mut text: String = self
             .inputs
             .iter()
-            .map(|(name, value)| format!("{name} = {}\n", value.abbreviated(2000)))
+            .map(|(name, value)| format!("{name} = {}\n", shown(value)))
             .collect();
         if self.is_of_output && self.actual.is_ok() {
             text += "the lines of output differ\n";

@@ -78,6 +78,25 @@ fn a_comment_that_continues_one_beside_the_code_stays_under_it() {
 }
 
 #[test]
+fn an_index_keeps_its_warning() {
+    for (text, expected) in [
+        ("(f  l[0] l [0])", "(f l[0] l [0])\n"),
+        (
+            "(f  r.l[i[0]] (g l)[(+ i 1)] m[0][1] .x[0])",
+            "(f r.l[i[0]] (g l)[(+ i 1)] m[0][1] .x[0])\n",
+        ),
+        ("(f l[0,] l[] \"a\"[0] (list[1]))", "(f l [0,] l [] \"a\" [0] (list [1]))\n"),
+        ("(match x[_ 1])", "(match x [_ 1])\n"),
+    ] {
+        assert_eq!(formatted(text), expected);
+    }
+    let long = format!("(define (f l) (list {}))", "l[0] ".repeat(40));
+    let warnings = |text: &str| Front::default().analyze(Source::new("", text)).warnings.len();
+    assert_eq!(warnings(&formatted(&long)), warnings(&long));
+    assert_eq!(formatted(&long).matches("l[0]").count(), 40);
+}
+
+#[test]
 fn only_what_cannot_be_read_is_refused() {
     assert_eq!(formatted("(if  unbound)"), "(if unbound)\n");
     for text in ["(f 1", "f)", "\"a", "(a == b)", "[a b, c]"] {

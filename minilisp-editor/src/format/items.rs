@@ -1,8 +1,9 @@
 //! Reads a text into items that keep their spelling, with each comment beside the item that it belongs to.
 
 use minilisp_syntax::diagnostic::Diagnostics;
-use minilisp_syntax::reader::Bracket;
+use minilisp_syntax::language::builtins::Special;
 use minilisp_syntax::reader::lexer::{Lexer, Token};
+use minilisp_syntax::reader::{Bracket, as_name};
 use minilisp_syntax::source::{Position, SourceId, Span};
 use unicode_width::UnicodeWidthStr;
 
@@ -22,6 +23,8 @@ pub struct Item {
     /// The comments that stand exactly under that one, and so continue it.
     pub continued: Vec<String>,
     pub next: Join,
+    /// Nothing stands between its first token and the one before.
+    touches_last: bool,
 }
 
 pub enum Body {
@@ -36,6 +39,8 @@ pub enum Join {
     SpaceOrLine,
     Space,
     Nothing,
+    /// As `Nothing`, in `l[0]`. A space would hide that mistake from its warning.
+    Index,
 }
 
 #[derive(Default)]
@@ -162,7 +167,11 @@ impl Builder {
                 {
                     last.next = Join::Nothing;
                 }
-                let item = self.start_item(Body::Group(*bracket, Sequence::default()));
+                let touches_last = touches_last && self.ends_with_selectable();
+                let item = Item {
+                    touches_last,
+                    ..self.start_item(Body::Group(*bracket, Sequence::default()))
+                };
                 self.open.push((item, std::mem::take(&mut self.current)));
             }
             Token::Close(bracket) => {
@@ -170,6 +179,9 @@ impl Builder {
                 let inside = self.end_sequence();
                 let Some((item, outer)) = self.open.pop() else { return };
                 self.current = outer;
+                if item.touches_last && *bracket == Bracket::Square {
+                    self.keep_index(&inside);
+                }
                 self.current.items.push(Item { body: Body::Group(*bracket, inside), ..item });
                 self.pragma_depth.take_if(|depth| *depth == self.open.len());
             }
@@ -201,6 +213,29 @@ impl Builder {
             }
         }
         self.breaks = 0;
+    }
+
+    /// Keeps square brackets beside the item that they touch, if the reader takes them for an index.
+    fn keep_index(&mut self, inside: &Sequence) {
+        let is_one_item = match &inside.items[..] {
+            [earlier @ .., last] => {
+                !last.has_comma && earlier.iter().all(|item| item.next != Join::SpaceOrLine)
+            }
+            [] => false,
+        };
+        let [earlier @ .., last] = &mut self.current.items[..] else { return };
+        let may_be_list = match &last.body {
+            _ if !last.after.is_empty() => true,
+            Body::Atom(text) => as_name(text).is_some_and(|name| Special::named(&name).is_none()),
+            Body::Group(Bracket::Round, _) => true,
+            Body::Group(Bracket::Square, _) => {
+                earlier.last().is_some_and(|list| list.next == Join::Index)
+            }
+        };
+        let is_field = last.atom().is_some_and(|text| text.starts_with('.'));
+        if is_one_item && (may_be_list || is_field) {
+            last.next = Join::Index;
+        }
     }
 
     /// Whether a field that touches the last token selects from an item.

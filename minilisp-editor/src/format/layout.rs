@@ -63,7 +63,11 @@ fn joined(items: &[Measured<'_>]) -> usize {
 }
 
 fn gap(item: &Item, next: &Item) -> &'static str {
-    if item.next == Join::Nothing && next.before.is_empty() { "" } else { " " }
+    if matches!(item.next, Join::Nothing | Join::Index) && next.before.is_empty() {
+        ""
+    } else {
+        " "
+    }
 }
 
 impl Group<'_> {

@@ -37,7 +37,9 @@ impl Form {
     pub fn of(bracket: Bracket, items: &[Item], role: Role) -> Self {
         let plain =
             |style| Self { style, is_tall: false, first_clause: usize::MAX, bindings: None };
-        let is_data = items.iter().any(|item| item.has_comma || item.next != Join::SpaceOrLine);
+        let is_data = items
+            .iter()
+            .any(|item| item.has_comma || matches!(item.next, Join::Space | Join::Nothing));
         let head = match items.first().and_then(Item::atom) {
             _ if is_data => return plain(Style::Aligned),
             _ if role == Role::Clause => return plain(Style::Clause),

@@ -78,6 +78,19 @@ fn a_comment_that_continues_one_beside_the_code_stays_under_it() {
 }
 
 #[test]
+fn a_block_comment_moves_as_a_whole() {
+    for (text, expected) in [
+        ("(begin\n/* a\n * b\n\n */\n1)", "(begin\n  /* a\n   * b\n\n   */\n  1)\n"),
+        ("\t/* a\n\t     b\n\t*/\n1", "/* a\n     b\n*/\n1\n"),
+        ("(f   1) /* a\n           b */\n2", "(f 1) /* a\n         b */\n2\n"),
+        ("[1,   /* a\n         b */ 2]", "[1,\n /* a\n    b */ 2]\n"),
+        ("(f   1) /* a\n  b */\n2", "(f 1) /* a\n  b */\n2\n"),
+    ] {
+        assert_eq!(formatted(text), expected);
+    }
+}
+
+#[test]
 fn an_index_keeps_its_warning() {
     for (text, expected) in [
         ("(f  l[0] l [0])", "(f l[0] l [0])\n"),
@@ -168,11 +181,17 @@ fn random_programs_keep_their_core_their_spelling_and_their_comments() {
     let spellings = |text: &str| {
         split(text).0.iter().map(|&(.., spelling)| spelling.to_owned()).collect::<Vec<_>>()
     };
+    // The later lines of a block comment may be indented anew.
+    let comments = |text: &str| {
+        let unindented =
+            |comment: &&str| comment.lines().map(str::trim_start).collect::<Vec<_>>().join("\n");
+        split(text).1.iter().map(unindented).collect::<Vec<_>>()
+    };
     for_each_tape(300, |tape| {
         let plain = program(tape, Style { has_effects: true, mistakes: 2, ..Style::default() });
         let text = with_comments(&format!(" #![allow(unbound)] {plain}"), tape);
         let result = formatted(&text);
-        assert_eq!(split(&result).1, split(&text).1, "{text}");
+        assert_eq!(comments(&result), comments(&text), "{text}");
         assert_eq!(spellings(&result), spellings(&text), "{text}");
         assert!(core(&result) == core(&text), "{text}");
         assert!(

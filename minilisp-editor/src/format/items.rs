@@ -1,11 +1,11 @@
 //! Reads a text into items that keep their spelling, with each comment beside the item that it belongs to.
 
+use super::text::{Text, column_after};
 use minilisp_syntax::diagnostic::Diagnostics;
 use minilisp_syntax::language::builtins::Special;
 use minilisp_syntax::reader::lexer::{Lexer, Token};
 use minilisp_syntax::reader::{Bracket, as_name};
 use minilisp_syntax::source::{Position, SourceId, Span};
-use unicode_width::UnicodeWidthStr;
 
 #[derive(Default)]
 pub struct Item {
@@ -13,15 +13,15 @@ pub struct Item {
     pub above: Vec<CommentLine>,
     pub follows_blank_line: bool,
     /// Block comments before it on its line, with a space after them.
-    pub before: String,
+    pub before: Text,
     pub body: Body,
     /// Its fields, block comments and comma.
-    pub after: String,
+    pub after: Text,
     pub has_comma: bool,
     /// The comment that ends its line.
-    pub beside: Option<String>,
+    pub beside: Option<Text>,
     /// The comments that stand exactly under that one, and so continue it.
-    pub continued: Vec<String>,
+    pub continued: Vec<Text>,
     pub next: Join,
     /// Nothing stands between its first token and the one before.
     touches_last: bool,
@@ -52,7 +52,7 @@ pub struct Sequence {
 
 /// The comments on one line, of which the last may run over more.
 pub struct CommentLine {
-    pub text: String,
+    pub text: Text,
     pub follows_blank_line: bool,
     starts_line: bool,
     /// Where it starts, unless that is with a block comment.
@@ -85,16 +85,6 @@ struct Builder {
     breaks: usize,
     /// How many groups were open at the `#!` or the `#` of the pragma or attribute that is being read.
     pragma_depth: Option<usize>,
-}
-
-/// The column at which an editor would show what follows `text`. All that are far to the right count as one,
-/// or a single long line could make many.
-pub fn column_after(text: &str) -> usize {
-    const TAB: usize = 8;
-    const FAR_RIGHT: usize = 120;
-    let line = text.rsplit_once('\n').map_or(text, |(_, last)| last);
-    let widths = line.split('\t').map(str::width);
-    widths.reduce(|column, width| (column / TAB + 1) * TAB + width).unwrap_or(0).min(FAR_RIGHT)
 }
 
 /// `text` has no mistake that the reader would find.
@@ -146,9 +136,9 @@ impl Builder {
     fn comment(&mut self, before: &str, text: &str) {
         let (text, breaks) = (text.trim_end_matches([' ', '\t']), std::mem::take(&mut self.breaks));
         match self.comments.last_mut() {
-            Some(line) if breaks == 0 => line.text.extend([" ", text]),
+            Some(line) if breaks == 0 => line.text.push_spaced(Text::comment(before, text)),
             _ => self.comments.push(CommentLine {
-                text: text.to_owned(),
+                text: Text::comment(before, text),
                 follows_blank_line: breaks > 1,
                 starts_line: breaks > 0,
                 column: (!text.starts_with("/*")).then(|| column_after(before)),
@@ -188,7 +178,7 @@ impl Builder {
             Token::Comma => {
                 self.keep_comment_after_item();
                 if let Some(last) = self.current.items.last_mut() {
-                    last.after.push(',');
+                    last.after.push(",");
                     last.has_comma = true;
                 }
                 // Other comments move behind the comma, and stay on the lines that they had.
@@ -197,7 +187,7 @@ impl Builder {
                 }
             }
             Token::Field(_) if touches_last && self.ends_with_selectable() => {
-                self.current.items.last_mut().into_iter().for_each(|base| base.after += text)
+                self.current.items.last_mut().into_iter().for_each(|base| base.after.push(text))
             }
             _ => {
                 let next = match token {
@@ -247,10 +237,10 @@ impl Builder {
     /// Before a comma or a closing bracket: a comment with no line end on either side stays where it is.
     fn keep_comment_after_item(&mut self) {
         if let ([CommentLine { text, starts_line: false, .. }], Some(last), 0) =
-            (&self.comments[..], self.current.items.last_mut(), self.breaks)
+            (&mut self.comments[..], self.current.items.last_mut(), self.breaks)
             && !last.has_comma
         {
-            last.after.extend([" ", text]);
+            last.after.push_spaced(std::mem::take(text));
             self.comments.clear();
         }
     }
@@ -275,10 +265,14 @@ impl Builder {
         let inline = self.comments.pop_if(|_| self.breaks == 0);
         let follows_blank_line =
             inline.as_ref().map_or(self.breaks > 1, |line| line.follows_blank_line);
+        let mut before = inline.map(|line| line.text).unwrap_or_default();
+        if !before.is_empty() {
+            before.push(" ");
+        }
         let mut item = Item {
             above: self.take_comment_lines(),
             follows_blank_line,
-            before: inline.map_or(String::new(), |line| line.text + " "),
+            before,
             body,
             ..Item::default()
         };

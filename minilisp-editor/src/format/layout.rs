@@ -2,8 +2,9 @@
 //!
 //! Both passes recurse, as deep as the reader lets brackets nest.
 
-use super::items::{Body, CommentLine, Item, Join, Sequence, column_after};
+use super::items::{Body, CommentLine, Item, Join, Sequence};
 use super::style::{Form, Role, Style};
+use super::text::{Text, column_after};
 use minilisp_syntax::reader::Bracket;
 use unicode_width::UnicodeWidthStr;
 
@@ -37,8 +38,12 @@ fn width(text: &str) -> usize {
     if text.contains('\n') { TALL } else { text.width() }
 }
 
+fn text_width(text: &Text) -> usize {
+    text.width().unwrap_or(TALL)
+}
+
 fn measure(item: &Item, role: Role) -> Measured<'_> {
-    let around = width(&item.before) + width(&item.after);
+    let around = text_width(&item.before) + text_width(&item.after);
     let (bracket, Sequence { items, below }) = match &item.body {
         Body::Atom(text) => {
             let narrowest = text.lines().next().map_or(0, str::width) + around;
@@ -153,9 +158,22 @@ pub fn file(Sequence { items, below }: &Sequence) -> String {
 
 impl Writer {
     fn push(&mut self, text: &str) {
+        let start = self.text.len();
         self.text += text;
+        self.advance_from(start);
+    }
+
+    fn write(&mut self, text: &Text) {
+        let start = self.text.len();
+        text.write(&mut self.text);
+        self.advance_from(start);
+    }
+
+    /// Moves the column past what has been added since the text had this length.
+    fn advance_from(&mut self, start: usize) {
+        let added = &self.text[start..];
         self.column =
-            text.rsplit_once('\n').map_or(self.column + text.width(), |(_, last)| last.width());
+            added.rsplit_once('\n').map_or(self.column + added.width(), |(_, last)| last.width());
     }
 
     fn new_line(&mut self, indent: usize, after_blank_line: bool) {
@@ -167,11 +185,11 @@ impl Writer {
     /// `closers` is the width of the brackets that will follow it on its last line.
     fn item(&mut self, measured: &Measured<'_>, closers: usize) {
         let fits = self.column + measured.flat + closers <= WIDTH;
-        self.push(&measured.item.before);
+        self.write(&measured.item.before);
         match &measured.group {
             None => self.push(measured.item.atom().unwrap_or_default()),
             Some(group) => {
-                let closers = closers + width(&measured.item.after).min(WIDTH);
+                let closers = closers + text_width(&measured.item.after).min(WIDTH);
                 let plan = self.plan(group, fits, closers);
                 self.push(group.bracket.open().encode_utf8(&mut [0]));
                 if self.lines(&group.items, group.below, &plan, closers + 1) {
@@ -180,7 +198,7 @@ impl Writer {
                 self.push(group.bracket.close().encode_utf8(&mut [0]));
             }
         }
-        self.push(&measured.item.after);
+        self.write(&measured.item.after);
     }
 
     fn plan(&self, group: &Group<'_>, fits: bool, closers: usize) -> Plan {
@@ -250,12 +268,13 @@ impl Writer {
             || (plan.fills && items[index].flat + closers <= room)
     }
 
-    fn comment_beside(&mut self, comment: &str, continued: &[String]) {
+    fn comment_beside(&mut self, comment: &Text, continued: &[Text]) {
         self.push(" ");
         let indent = column_after(&self.text);
-        self.push(comment);
+        self.write(comment);
         for line in continued {
-            self.push(&format!("\n{}{line}", " ".repeat(indent)));
+            self.push(&format!("\n{}", " ".repeat(indent)));
+            self.write(line);
         }
     }
 
@@ -264,7 +283,7 @@ impl Writer {
             if index > 0 || !come_first {
                 self.new_line(indent, line.follows_blank_line);
             }
-            self.push(&line.text);
+            self.write(&line.text);
         }
     }
 }

@@ -7,6 +7,7 @@
 mod items;
 mod layout;
 mod style;
+mod text;
 
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::reader::Reader;

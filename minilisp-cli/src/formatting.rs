@@ -8,9 +8,10 @@ use minilisp_editor::format::format;
 use minilisp_editor::project::{is_source_file, walk};
 use minilisp_syntax::diagnostic::for_terminal;
 use minilisp_syntax::source::encoding::{DecodeError, read_as_saved};
-use std::fs::File;
-use std::io::{self, Write};
+use std::fs::{File, Metadata};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -64,29 +65,59 @@ fn format_file(path: &Path, mode: Mode, settings: &Settings) -> Result<Status, F
             print(settings, "file", &for_terminal(&name))?;
             return Ok(Status::Failed);
         }
-        Mode::Replace => replace(path, &encoding.encode(&formatted))
+        Mode::Replace => rewrite(path, &encoding.encode(&text), &encoding.encode(&formatted))
             .map_err(|cause| Failure::Unwritable { name, cause })?,
     }
     Ok(Status::Success)
 }
 
-/// Whoever reads the file sees the old content or the new, even after a crash. A link stays a link.
-fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+/// Changes the content of a file and nothing else about it. A link stays a link.
+fn rewrite(path: &Path, old: &[u8], new: &[u8]) -> io::Result<()> {
     let path = path.canonicalize()?;
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a file"));
     }
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    new.write_all(content)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only some users may give a file away. For the others it becomes their own, as in an editor.
-        _ = fchown(new.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    // The system would let its administrator write all the same.
+    if metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
     }
-    new.as_file().set_permissions(metadata.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
+    let mut file = File::options().write(true).open(&path)?;
+    let Some(mut replacement) = replacement_for(&path, &metadata) else {
+        return overwrite(&mut file, new).inspect_err(|_| _ = overwrite(&mut file, old));
+    };
+    drop(file);
+    // Whoever reads the file sees the old content or the new, even after a crash.
+    replacement.write_all(new)?;
+    replacement.as_file().set_permissions(metadata.permissions())?;
+    replacement.as_file().sync_all()?;
+    replacement.persist(&path)?;
     Ok(())
+}
+
+/// An empty file that can take the other's place. There is none if that would part the file from its
+/// other names, or give it another owner.
+fn replacement_for(path: &Path, metadata: &Metadata) -> Option<NamedTempFile> {
+    let replacement = NamedTempFile::new_in(path.parent()?).ok()?;
+    can_stand_for(replacement.as_file(), metadata).then_some(replacement)
+}
+
+#[cfg(unix)]
+fn can_stand_for(replacement: &File, metadata: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    metadata.nlink() == 1 && fchown(replacement, Some(metadata.uid()), Some(metadata.gid())).is_ok()
+}
+
+/// Rust cannot ask other systems about a file's links or its owner.
+#[cfg(not(unix))]
+fn can_stand_for(_: &File, _: &Metadata) -> bool {
+    false
+}
+
+/// It is cut to length last, so that the old content still has its room if the disk is full.
+fn overwrite(file: &mut File, content: &[u8]) -> io::Result<()> {
+    file.rewind()?;
+    file.write_all(content)?;
+    file.set_len(content.len() as u64)?;
+    file.sync_all()
 }

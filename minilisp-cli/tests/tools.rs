@@ -87,6 +87,69 @@ fn a_file_keeps_its_permissions_and_its_links() {
 }
 
 #[test]
+fn a_read_only_file_is_left_as_it_is() {
+    let folder = common::exports::new_folder("fmt-read-only");
+    let paths = [file("fmt-read-only/a.lisp", "(f  1)"), file("fmt-read-only/b.lisp", "(f 1)\n")];
+    for path in &paths {
+        let mut permissions = path.metadata().unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(path, permissions).unwrap();
+    }
+    let (status, _, errors) = minilisp(&["fmt", name(&folder)], "");
+    assert!(
+        status == 2 && errors.contains("a.lisp`: it is read-only") && !errors.contains("b.lisp"),
+        "{errors}"
+    );
+    assert_eq!(fs::read_to_string(&paths[0]).unwrap(), "(f  1)");
+}
+
+#[test]
+fn hard_links_stay_one_file() {
+    let link = common::exports::new_folder("fmt-hard").join("b.lisp");
+    let path = file("fmt-hard/a.lisp", "(f      1)");
+    fs::hard_link(&path, &link).unwrap();
+    assert_eq!(minilisp(&["fmt", name(&path)], "").0, 0);
+    assert_eq!(fs::read_to_string(link).unwrap(), "(f 1)\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_owner_whoever_formats_it() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65534;
+    // Another user must be able to reach the command and the file.
+    let folder = tempfile::tempdir().unwrap();
+    let command = folder.path().join("minilisp");
+    let path = folder.path().join("a.lisp");
+    assert!(
+        std::process::Command::new("cp")
+            .arg(common::MINILISP)
+            .arg(&command)
+            .status()
+            .unwrap()
+            .success()
+    );
+    fs::write(&path, "(f  1)").unwrap();
+    fs::set_permissions(folder.path(), fs::Permissions::from_mode(0o777)).unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o666)).unwrap();
+    let owner = path.metadata().unwrap().uid();
+    // Only root can be someone else.
+    let user = if owner == 0 { NOBODY } else { owner };
+    assert!(
+        std::process::Command::new(command)
+            .arg("fmt")
+            .arg(&path)
+            .uid(user)
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(fs::read_to_string(&path).unwrap(), "(f 1)\n");
+    assert_eq!(path.metadata().unwrap().uid(), owner);
+}
+
+#[test]
 fn check_knows_the_hosts_names() {
     let interface =
         file("host/minilisp.interface", include_str!("../../editors/neovim/minilisp.interface"));

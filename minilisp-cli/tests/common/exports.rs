@@ -1,6 +1,6 @@
 //! Made-up exports of a class.
 
-#![allow(dead_code, reason = "only the tests of marking use these")]
+#![allow(dead_code, reason = "not every test uses each of these")]
 
 use std::fs;
 use std::io::{Cursor, Write};

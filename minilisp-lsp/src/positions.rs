@@ -2,6 +2,7 @@
 
 use lsp_types::{PositionEncodingKind, Range};
 use minilisp_syntax::source::{Lines, Position};
+use std::cell::Cell;
 
 #[derive(Clone, Copy, Default)]
 pub enum Encoding {
@@ -39,9 +40,13 @@ impl Encoding {
 
 /// The positions of one text.
 pub struct Positions<'a> {
+    text: &'a str,
     lines: Lines<'a>,
     end: Position,
     encoding: Encoding,
+    /// The offset that was written last, and its column for the client. The next is counted from
+    /// there if it is on the same line.
+    last: Cell<(usize, u32)>,
 }
 
 impl<'a> Positions<'a> {
@@ -50,8 +55,10 @@ impl<'a> Positions<'a> {
         let line = lines.count() as u32;
         Self {
             end: Position { line, column: lines.line(line).chars().count() as u32 + 1 },
+            text,
             lines,
             encoding,
+            last: Cell::default(),
         }
     }
 
@@ -76,12 +83,20 @@ impl<'a> Positions<'a> {
     }
 
     fn write(&self, at: Position) -> lsp_types::Position {
-        let Position { line, column } = at.min(self.end);
-        let before = self.lines.line(line).chars().take(column.saturating_sub(1) as usize);
-        lsp_types::Position::new(
-            line - 1,
-            before.map(|character| self.encoding.units(character)).sum(),
-        )
+        let at = at.min(self.end);
+        let offset = self.lines.offset(at);
+        let line = self.lines.range(at.line, at.line);
+        let units =
+            |text: &str| text.chars().map(|character| self.encoding.units(character)).sum::<u32>();
+        let character = match self.last.get() {
+            (last, _) if !line.contains(&last) && last != offset => {
+                units(&self.text[line.start..offset])
+            }
+            (last, known) if last <= offset => known + units(&self.text[last..offset]),
+            (last, known) => known - units(&self.text[offset..last]),
+        };
+        self.last.set((offset, character));
+        lsp_types::Position::new(at.line - 1, character)
     }
 
     pub fn range(&self, start: Position, end: Position) -> Range {

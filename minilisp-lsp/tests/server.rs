@@ -277,6 +277,17 @@ fn a_name_is_followed_and_renamed_across_includes() {
 }
 
 #[test]
+fn a_rename_on_one_long_line_finds_each_column() {
+    const USES: usize = 20_000;
+    let mut client = Client::new("long line", &[]);
+    let text = format!("(lambda (‸old) (str{}))", " \"😀\" old".repeat(USES));
+    let edit = client.open("a.lisp", &text).ask("rename", Value::Null).unwrap();
+    let edits = edit["changes"][client.uri("a.lisp")].as_array().unwrap();
+    let columns = edits.iter().map(|edit| edit["range"]["start"]["character"].as_u64().unwrap());
+    assert!(columns.eq([9].into_iter().chain((0..USES as u64).map(|index| 24 + 9 * index))));
+}
+
+#[test]
 fn every_form_that_binds_can_be_renamed() {
     let mut client = Client::new("binders", &[]);
     for text in [

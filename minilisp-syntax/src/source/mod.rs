@@ -2,6 +2,7 @@
 
 pub mod encoding;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -145,12 +146,16 @@ impl Source {
 pub struct Lines<'a> {
     text: &'a str,
     starts: Vec<usize>,
+    /// The position that was found last, and its offset. The next is mostly near it, and a search
+    /// from the start of its line would be quadratic on a long one.
+    last: Cell<(Position, usize)>,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
         let after_breaks = text.match_indices('\n').map(|(at, _)| at + 1);
-        Self { text, starts: std::iter::once(0).chain(after_breaks).collect() }
+        let starts = std::iter::once(0).chain(after_breaks).collect();
+        Self { text, starts, last: Cell::new((Position::START, 0)) }
     }
 
     /// With the one after a last line end.
@@ -174,10 +179,48 @@ impl<'a> Lines<'a> {
         text.strip_suffix('\n').unwrap_or(text)
     }
 
-    /// The byte offset of a position.
+    /// The byte offset of a position. One past the end of its line is that end.
     pub fn offset(&self, at: Position) -> usize {
-        let line = self.line(at.line);
-        let column = line.char_indices().nth(at.column.saturating_sub(1) as usize);
-        self.start(at.line) + column.map_or(line.len(), |(offset, _)| offset)
+        let start = self.start(at.line);
+        let end = start + self.line(at.line).len();
+        let wanted = at.column.max(1);
+        let (mut column, mut offset) = match self.last.get() {
+            (last, offset) if last.line == at.line && last.column.abs_diff(wanted) < wanted => {
+                (last.column, offset)
+            }
+            _ => (1, start),
+        };
+        while column > wanted
+            && let Some(character) = self.text[start..offset].chars().next_back()
+        {
+            offset -= character.len_utf8();
+            column -= 1;
+        }
+        while column < wanted
+            && let Some(character) = self.text[offset..end].chars().next()
+        {
+            offset += character.len_utf8();
+            column += 1;
+        }
+        self.last.set((Position { column, ..at }, offset));
+        offset
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Lines, Position};
+
+    #[test]
+    fn an_offset_does_not_depend_on_those_before_it() {
+        let text = "aé😀b\n\nλx";
+        let all = || (0..5).flat_map(|line| (0..8).map(move |column| Position { line, column }));
+        for (earlier, at) in all().flat_map(|earlier| all().map(move |at| (earlier, at))) {
+            let lines = Lines::new(text);
+            let before = lines.line(at.line).chars().take(at.column.saturating_sub(1) as usize);
+            let expected = lines.start(at.line) + before.map(char::len_utf8).sum::<usize>();
+            lines.offset(earlier);
+            assert_eq!(lines.offset(at), expected, "{earlier:?} {at:?}");
+        }
     }
 }

@@ -178,6 +178,7 @@ impl<'a> Checker<'a> {
             self.perform(task);
             self.tasks.get_mut(planned_from..).unwrap_or_default().reverse();
         }
+        self.store.shorten_links_since(self.start);
         program
     }
 

@@ -202,6 +202,13 @@ impl Store {
         end
     }
 
+    /// Each use of a variable can add a link to its chain, which every later [`Self::resolve`] would walk.
+    pub fn shorten_links_since(&mut self, mark: Mark) {
+        for index in mark.entries..self.entries.len() {
+            self.find(Type(index as u32));
+        }
+    }
+
     pub fn entry(&self, ty: Type) -> TypeCell {
         self.entries[self.resolve(ty).0 as usize]
     }

@@ -17,6 +17,7 @@ pub fn check(file: &Path, project: &Project, settings: &Settings) -> Result<(), 
     let is_tests = || front(settings).sign_of_tests(source.clone()).is_some();
     if let Some(host) = project.host_of(&path)?.filter(|_| !is_tests()) {
         let setting = Setting {
+            expects_tests: false,
             pragmas: settings.pragmas(),
             host: Some(Rc::new(host)),
             new_loader: Some(Rc::new(relative_loader)),

@@ -8,7 +8,8 @@ use crate::hover::type_of_name;
 use crate::reference;
 use crate::setting::Setting;
 use minilisp_syntax::ast::{Binder, Node};
-use minilisp_syntax::desugar::{CURSOR, Depth, predefined_names};
+use minilisp_syntax::desugar::{CURSOR, Depth, GENERATORS, predefined_names};
+use minilisp_syntax::front::suite::{TEST_WORDS, test_word};
 use minilisp_syntax::front::{Analysis, Host};
 use minilisp_syntax::language::builtins::Builtin;
 use minilisp_syntax::reader::characters::continues_name;
@@ -38,8 +39,9 @@ pub struct Completion {
 }
 
 pub struct Completions {
-    /// Where the word that they replace starts. It ends at the cursor.
+    /// The word that they replace. The cursor is in it.
     pub start: Position,
+    pub end: Position,
     pub all: Vec<Completion>,
 }
 
@@ -48,9 +50,18 @@ pub fn complete(setting: &Setting, source: &Source, at: Position) -> Completions
     let (before, after) = text.split_at(lines.offset(at));
     let kept = before.trim_end_matches(continues_name);
     let start = kept.chars().fold(Position::START, Position::after);
+    let later = after.trim_start_matches(continues_name);
+    let word = &text[kept.len()..text.len() - later.len()];
+    let end = word.chars().fold(start, Position::after);
+    if word.strip_prefix('-').unwrap_or(word).starts_with(|c: char| c.is_ascii_digit()) {
+        return Completions { start, end, all: Vec::new() };
+    }
+    // The colon of `price:` ends a word, while that of a tag starts one.
+    let follows_label = kept.len() == before.len()
+        && kept.strip_suffix(':').is_some_and(|label| label.ends_with(continues_name));
     let analyze =
         |text: &str| setting.analyze_to(Depth::Completion, &Source::new(&source.name, text));
-    let text = format!("{kept}{CURSOR}{}", after.trim_start_matches(continues_name));
+    let text = format!("{kept}{CURSOR}{later}");
     let mut analysis = analyze(&text);
     if let Some(end) = end_of_lone_case(&analysis, start) {
         let (before, after) = text.split_at(Lines::new(&text).offset(end));
@@ -59,7 +70,12 @@ pub fn complete(setting: &Setting, source: &Source, at: Position) -> Completions
     let path = items_at(&analysis, start);
     let is_cursor = |symbol| &**analysis.tree.spelling(symbol) == CURSOR;
     let all = match path.last().map(|&item| (item, analysis.tree.get(item))) {
-        Some((_, Syntax::Name(symbol))) if is_cursor(symbol) => names(&analysis, setting, &path),
+        Some((_, Syntax::Name(_))) if follows_label || is_new_name(&analysis, &path) => Vec::new(),
+        Some((_, Syntax::Name(symbol))) if is_cursor(symbol) => {
+            let mut all = words_of_tests(&analysis, &path);
+            all.extend(names(&analysis, setting, &path));
+            all
+        }
         Some((item, Syntax::Select(base, symbol))) if is_cursor(symbol) => {
             members(Kind::Field, fields_of(&analysis, item, base), &analysis, setting)
         }
@@ -68,7 +84,54 @@ pub fn complete(setting: &Setting, source: &Source, at: Position) -> Completions
         }
         _ => Vec::new(),
     };
-    Completions { start, all }
+    Completions { start, end, all }
+}
+
+/// Whether the name at the end of `path` is being introduced, as a parameter is.
+fn is_new_name(analysis: &Analysis, path: &[SyntaxId]) -> bool {
+    let tree = &analysis.tree;
+    let Some(&name) = path.last() else { return false };
+    let place = tree.span(name);
+    if analysis.binder_at(place).is_some_and(|binder| analysis.place_of(binder) == Some(place)) {
+        return true;
+    }
+    // The front end does not look inside these while they are unfinished.
+    let starts_with =
+        |group, item| tree.spaced_items(group).is_some_and(|items| items.first() == Some(&item));
+    let is_first_operand =
+        |form, item| tree.form(form).is_some_and(|(_, operands)| operands.first() == Some(&item));
+    match *path {
+        [test, _] if test_word(tree, test).is_some() && analysis.is_tests => {
+            is_first_operand(test, name)
+        }
+        [.., form, binding, _] if matches!(tree.form(form), Some(("for", _))) => {
+            is_first_operand(form, binding) && starts_with(binding, name)
+        }
+        _ => false,
+    }
+}
+
+/// The words that only a file of tests has, where they can stand.
+fn words_of_tests(analysis: &Analysis, path: &[SyntaxId]) -> Vec<Completion> {
+    let tree = &analysis.tree;
+    let form =
+        |name: &str, help| Completion { name: name.to_owned(), kind: Kind::Form, ty: None, help };
+    match *path {
+        _ if !analysis.is_tests => Vec::new(),
+        [top, head] if tree.spaced_items(top).is_some_and(|items| items.first() == Some(&head)) => {
+            let help = |word| reference::article(word).map(|article| article.help);
+            TEST_WORDS.into_iter().map(|word| form(word, help(word))).collect()
+        }
+        [test, inputs, ..] if matches!(tree.form(test), Some(("test-random", &[_, written, ..])) if written == inputs) =>
+        {
+            let generator = |(word, usage): (&str, &str)| Completion {
+                ty: usage.split('`').next().map(str::to_owned),
+                ..form(word, None)
+            };
+            GENERATORS.into_iter().map(generator).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// Where the case ends, if the cursor is in a clause of `match` that has no result yet.
@@ -104,6 +167,12 @@ fn names(analysis: &Analysis, setting: &Setting, path: &[SyntaxId]) -> Vec<Compl
             help: None,
         },
     );
+    let submitted = analysis.submitted.iter().map(|name| Completion {
+        name: name.to_string(),
+        kind: Kind::Function,
+        ty: None,
+        help: Some("the submission defines it"),
+    });
     let built_in = predefined_names().filter_map(reference::article).map(|article| Completion {
         name: article.name.to_owned(),
         kind: if matches!(Builtin::named(article.name), Some(Builtin::Special(_))) {
@@ -115,7 +184,8 @@ fn names(analysis: &Analysis, setting: &Setting, path: &[SyntaxId]) -> Vec<Compl
         help: Some(article.help),
     });
     let mut seen = HashSet::from([CURSOR.to_owned()]);
-    own.chain(host)
+    own.chain(submitted)
+        .chain(host)
         .chain(built_in)
         .filter(|completion| seen.insert(completion.name.clone()))
         .collect()

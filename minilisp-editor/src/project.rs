@@ -120,6 +120,7 @@ impl Project {
         Setting {
             pragmas: self.pragmas.clone(),
             host: None,
+            expects_tests: false,
             new_loader: Some(Rc::new(move || project.loader())),
         }
     }

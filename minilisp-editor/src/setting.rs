@@ -11,6 +11,8 @@ use std::rc::Rc;
 pub struct Setting {
     pub pragmas: Vec<Pragma>,
     pub host: Option<Rc<Host>>,
+    /// The source is a file of tests, even before its first test is written.
+    pub expects_tests: bool,
     /// A loader serves one analysis.
     pub new_loader: Option<Rc<dyn Fn() -> Loader>>,
 }
@@ -28,7 +30,7 @@ impl Setting {
     }
 
     pub(crate) fn analyze_to(&self, depth: Depth, source: &Source) -> Analysis {
-        if self.is_tests(source) {
+        if self.expects_tests || self.is_tests(source) {
             return self.front().analyze_tests(source.clone(), depth);
         }
         let mut analysis = self.front().analyze_for(self.host.as_deref(), source.clone(), depth);

@@ -177,6 +177,50 @@ fn completion_offers_what_is_in_scope_and_what_the_type_has() {
 }
 
 #[test]
+fn completion_keeps_quiet_where_no_known_name_can_stand() {
+    let mut client = Client::new("quiet", &[]);
+    for text in [
+        "(price:‸",
+        "(price:‸ 1, size: 2)",
+        "(+ 12‸ 1)",
+        "(+ -1‸2 1)",
+        "(+ 1.‸ 1)",
+        "(+ 1.5e‸ 1)",
+        "(lambda (f‸",
+        "(lambda ((a, f‸)) a)",
+        "(define (g x f‸) x)",
+        "(define (f‸",
+        "(let (f‸",
+        "(let ((a 1) (f‸ 2)) a)",
+        "(for (f‸",
+        "(test a 1 1) (test f‸",
+    ] {
+        assert_eq!(labels(client.open("a.lisp", text)), NONE, "{text}");
+    }
+    for text in ["(price: f‸", "(price:f‸", "(let (a f‸", "(for (a f‸", "(lambda (a) f‸"]
+    {
+        assert!(labels(client.open("a.lisp", text)).contains(&"foldl".to_owned()), "{text}");
+    }
+}
+
+#[test]
+fn a_file_of_tests_completes_its_own_words() {
+    let mut client = Client::new("test words", &[]);
+    for (text, offered, withheld) in [
+        ("(te‸", "test-random", "integers"),
+        ("(test-random t ((n (int‸", "integers", "test"),
+        ("(test t (dou‸", "double", "lists"),
+        ("(test t (dou‸ 1) 2)", "double", "test"),
+    ] {
+        let labels = labels(client.open("a.lisp", &format!("#![submission(double)]\n{text}")));
+        assert!(
+            labels.contains(&offered.to_owned()) && !labels.contains(&withheld.to_owned()),
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn a_script_is_checked_as_its_host_would() {
     let mut client = with_host("host");
     for (cost, expected) in [

@@ -13,7 +13,7 @@ pub fn complete(text: &str, line: u32, column: u32) -> String {
     let found = completion::complete(&Setting::default(), &source(text), Position { line, column });
     let option =
         |Completion { name, ty, help, .. }| json!({ "label": name, "detail": ty, "info": help });
-    json!({ "column": found.start.column, "options": found.all.into_iter().map(option).collect::<Vec<_>>() }).to_string()
+    json!({ "column": found.start.column, "endColumn": found.end.column, "options": found.all.into_iter().map(option).collect::<Vec<_>>() }).to_string()
 }
 
 #[wasm_bindgen]

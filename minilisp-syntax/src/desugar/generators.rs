@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, closest};
 use crate::reader::{Bracket, Syntax, SyntaxId};
 
 /// Each word, and how it is written.
-const WORDS: [(&str, &str); 6] = [
+pub const GENERATORS: [(&str, &str); 6] = [
     ("integers", "(integers least most)"),
     ("floats", "(floats least most)"),
     ("booleans", "booleans"),
@@ -54,7 +54,7 @@ impl<'a> Desugarer<'a> {
             std::iter::successors(Some(id), |&outer| self.tuple_of(outer)?.first().copied()).last();
         self.tree
             .form_or_word(first.unwrap_or(id))
-            .is_some_and(|(word, _)| WORDS.iter().any(|&(known, _)| known == word))
+            .is_some_and(|(word, _)| GENERATORS.iter().any(|&(known, _)| known == word))
     }
 
     fn tagged(&mut self, tag: &str, parts: usize, id: SyntaxId) {
@@ -103,8 +103,9 @@ impl<'a> Desugarer<'a> {
 
     fn not_a_generator(&mut self, id: SyntaxId, word: &str) {
         let span = self.tree.span(id);
-        let meant =
-            WORDS.iter().find(|&&(known, _)| known == word || closest(word, [known]).is_some());
+        let meant = GENERATORS
+            .iter()
+            .find(|&&(known, _)| known == word || closest(word, [known]).is_some());
         let help = match meant {
             Some((_, usage)) => format!("write `{usage}`"),
             None => "the generators are `integers`, `floats`, `booleans`, `strings`, `lists`, `one-of`, and tuples of them".to_owned(),

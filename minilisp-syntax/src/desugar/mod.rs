@@ -22,7 +22,7 @@ mod slips;
 mod top_level;
 
 pub use definitions::{Ending, Item, is_definition};
-pub use generators::RandomTest;
+pub use generators::{GENERATORS, RandomTest};
 pub use includes::{FileNumber, Inclusion};
 pub use scopes::{Origin, Selection};
 pub use slips::{SLIP, SubmittedValue};

@@ -11,6 +11,7 @@ use crate::reader::{SyntaxId, Tree};
 use crate::source::{Source, Span};
 use crate::types::{Claim, Environment, Inference, Members, Misfit, Shape};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// For tools. It is there for any text: a bracket that is open ends where the next form starts, and a
 /// mistake has a stand-in in the core.
@@ -27,6 +28,10 @@ pub struct Analysis {
     pub is_typed: bool,
     /// It was analysed for a host.
     pub is_script: bool,
+    /// It was analysed as a file of tests.
+    pub is_tests: bool,
+    /// The names that those take from a submission.
+    pub submitted: Vec<Arc<str>>,
     /// The definitions, unless it is a program.
     pub exports: Vec<Binder>,
     /// In source order.
@@ -79,7 +84,7 @@ impl Front {
         let mut analysis =
             self.analysis(suite.forms.items, ending, &(), Environment::default(), depth);
         analysis.warnings.extend(suite.warnings);
-        analysis
+        Analysis { is_tests: true, ..analysis }
     }
 
     fn analysis(
@@ -119,6 +124,8 @@ impl Front {
             warnings,
             is_typed,
             is_script: false,
+            is_tests: false,
+            submitted: checked.missing,
             exports: checked.exports,
             mentions,
             scope_at_cursor,

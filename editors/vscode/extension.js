@@ -6,7 +6,7 @@ let client;
 exports.activate = async () => {
   const command = vscode.workspace.getConfiguration("minilisp").get("command");
   client = new LanguageClient("minilisp", "MiniLisp", { command, args: ["lsp"] }, {
-    documentSelector: [{ language: "minilisp" }],
+    documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "minilisp" })),
     synchronize: { fileEvents: vscode.workspace.createFileSystemWatcher("**/{*.lisp,*.mlisp,minilisp.interface}") },
   });
   try {

@@ -2,28 +2,64 @@
 
 use crate::documents::Documents;
 use crate::positions::Positions;
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, TextEdit};
+use lsp_types::{DiagnosticSeverity, Range, TextEdit};
 use minilisp_editor::interface;
 use minilisp_syntax::diagnostic::{Diagnostic, excerpt};
 use minilisp_syntax::front::Analysis;
 use minilisp_syntax::reader::Syntax;
 use minilisp_syntax::source::{Position, Source, SourceId, Span};
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, PartialEq)]
 pub struct Finding {
-    pub diagnostic: lsp_types::Diagnostic,
+    pub range: Range,
+    severity: DiagnosticSeverity,
+    message: String,
+    related: Option<Related>,
     pub fix: Option<TextEdit>,
 }
 
-/// It has every open document.
-pub type Findings = BTreeMap<PathBuf, Vec<Finding>>;
+#[derive(Clone, PartialEq)]
+struct Related {
+    uri: String,
+    range: Range,
+    message: String,
+}
+
+/// By URI. It has every open document that can be edited.
+pub type Findings = BTreeMap<String, Vec<Finding>>;
+
+type ByPath = BTreeMap<PathBuf, Vec<Finding>>;
+
+impl Finding {
+    pub fn diagnostic(&self) -> Value {
+        let mut diagnostic = json!({ "range": self.range, "severity": self.severity, "source": "minilisp", "message": self.message });
+        if let Some(Related { uri, range, message }) = &self.related {
+            diagnostic["relatedInformation"] =
+                json!([{ "location": { "uri": uri, "range": range }, "message": message }]);
+        }
+        diagnostic
+    }
+}
 
 pub fn find(documents: &mut Documents) -> Findings {
-    let mut findings: Findings =
-        documents.open.keys().map(|path| (path.clone(), Vec::new())).collect();
-    for path in Vec::from_iter(findings.keys().cloned()) {
+    let in_front = by_path(documents).into_iter();
+    let mut findings: Findings = in_front.map(|(path, all)| (documents.uri(&path), all)).collect();
+    for uri in documents.behind() {
+        let front = documents.uri(&documents.open[&uri].path);
+        let path = documents.focus(&uri);
+        findings.insert(uri, by_path(documents).remove(&path).unwrap_or_default());
+        documents.focus(&front);
+    }
+    findings
+}
+
+fn by_path(documents: &mut Documents) -> ByPath {
+    let mut findings = ByPath::new();
+    for path in documents.editable_paths() {
+        findings.entry(path.clone()).or_default();
         if let Err(refusal) = documents.project.host_of(&path) {
             add(
                 &mut findings,
@@ -89,7 +125,7 @@ fn pointer_to_included(analysis: &Analysis) -> Option<Diagnostic> {
 }
 
 fn add(
-    findings: &mut Findings,
+    findings: &mut ByPath,
     documents: &Documents,
     sources: &[Source],
     diagnostics: &[Diagnostic],
@@ -107,24 +143,19 @@ fn add(
         let Some(own_range) = range(*span) else { continue };
         let related = related.as_ref().and_then(|label| {
             let range = range(label.span)?;
-            let location = Location::new(documents.uri(path(label.span)), range);
-            Some(vec![DiagnosticRelatedInformation { location, message: label.message.clone() }])
+            Some(Related {
+                uri: documents.uri(path(label.span)),
+                range,
+                message: label.message.clone(),
+            })
         });
-        let diagnostic = lsp_types::Diagnostic {
-            range: own_range,
-            severity: Some(severity),
-            source: Some("minilisp".to_owned()),
-            message: help
-                .as_ref()
-                .map_or(message.clone(), |help| format!("{message}\nhelp: {help}")),
-            related_information: related,
-            ..Default::default()
-        };
+        let message =
+            help.as_ref().map_or(message.clone(), |help| format!("{message}\nhelp: {help}"));
         let fix = fix.as_ref().filter(|fix| fix.span.source == span.source);
         let fix =
             fix.and_then(|fix| Some(TextEdit::new(range(fix.span)?, fix.replacement.clone())));
-        let (finding, in_file) =
-            (Finding { diagnostic, fix }, findings.entry(path(*span).to_owned()).or_default());
+        let finding = Finding { range: own_range, severity, message, related, fix };
+        let in_file = findings.entry(path(*span).to_owned()).or_default();
         if !in_file.contains(&finding) {
             in_file.push(finding);
         }

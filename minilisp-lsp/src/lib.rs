@@ -3,6 +3,7 @@
 
 mod diagnostics;
 mod documents;
+mod params;
 mod positions;
 mod requests;
 mod server;

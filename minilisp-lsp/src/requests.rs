@@ -1,20 +1,21 @@
 //! The answer to each request about a document. An error is a message for the user.
 
-use crate::diagnostics::Findings;
+use crate::diagnostics::{Finding, Findings};
 use crate::documents::Documents;
-use crate::uris::path_of;
+use crate::params::{AtPosition, CodeActions, InDocument, References, Rename};
+use crate::uris::is_snapshot;
 use lsp_types::{
-    CodeActionParams, CompletionItem, CompletionItemKind, CompletionParams, CompletionTextEdit,
-    DocumentFormattingParams, DocumentSymbolParams, Documentation, GotoDefinitionParams,
-    HoverParams, Location, Range, ReferenceParams, RenameParams, SymbolKind,
-    TextDocumentPositionParams, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, Range, SymbolKind,
+    TextEdit,
 };
 use minilisp_editor::completion::{self, Completion};
 use minilisp_editor::names::{self, Name, Place};
 use minilisp_editor::{format, hover, outline};
 use minilisp_syntax::front::Analysis;
 use minilisp_syntax::source::{Position, Span};
+use serde::Serialize;
 use serde_json::{Map, Value, json};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -27,8 +28,8 @@ struct Cursor {
 }
 
 impl Cursor {
-    fn new(documents: &mut Documents, params: &TextDocumentPositionParams) -> Result<Self, String> {
-        let path = path_of(&params.text_document.uri);
+    fn new(documents: &mut Documents, params: &AtPosition) -> Result<Self, String> {
+        let path = documents.focus(&params.text_document.uri);
         let analysis = documents.analysis(&path)?;
         let at = documents.positions(&analysis.core.sources[0]).read(params.position);
         Ok(Self { path, analysis, at })
@@ -43,26 +44,32 @@ impl Cursor {
     }
 }
 
+#[derive(Serialize)]
+struct Location {
+    uri: String,
+    range: Range,
+}
+
 fn locations(
     documents: &Documents,
     places: impl IntoIterator<Item = Place>,
 ) -> Result<Vec<Location>, String> {
     let mut all = Vec::new();
     for places in Vec::from_iter(places).chunk_by(|a, b| a.file == b.file) {
-        let (source, uri) =
-            (documents.project.source(&places[0].file)?, documents.uri(&places[0].file));
+        let source = documents.project.source(&places[0].file)?;
+        let uri = documents.uri(&places[0].file);
         let positions = documents.positions(&source);
-        all.extend(
-            places
-                .iter()
-                .map(|place| Location::new(uri.clone(), positions.range(place.start, place.end))),
-        );
+        let location = |place: &Place| Location {
+            uri: uri.clone(),
+            range: positions.range(place.start, place.end),
+        };
+        all.extend(places.iter().map(location));
     }
     Ok(all)
 }
 
-pub fn hover(documents: &mut Documents, params: HoverParams) -> Answer {
-    let cursor = Cursor::new(documents, &params.text_document_position_params)?;
+pub fn hover(documents: &mut Documents, params: AtPosition) -> Answer {
+    let cursor = Cursor::new(documents, &params)?;
     let Some(hover) = hover::hover(&cursor.analysis, cursor.at) else { return Ok(Value::Null) };
     let help = hover.help.map_or(String::new(), |help| format!("\n{}", as_markdown(&help)));
     let value = format!("```minilisp\n{}\n```{help}", hover.code);
@@ -90,11 +97,11 @@ fn as_markdown(text: &str) -> String {
     text.lines().map(escaped).collect::<Vec<_>>().join("\n")
 }
 
-pub fn completion(documents: &mut Documents, params: CompletionParams) -> Answer {
-    let path = path_of(&params.text_document_position.text_document.uri);
+pub fn completion(documents: &mut Documents, params: AtPosition) -> Answer {
+    let path = documents.focus(&params.text_document.uri);
     let source = documents.project.source(&path)?;
     let positions = documents.positions(&source);
-    let at = positions.read(params.text_document_position.position);
+    let at = positions.read(params.position);
     let completions = completion::complete(&documents.project.setting_of(&path), &source, at);
     let range = positions.range(completions.start, at);
     let item = |(index, Completion { name, kind, ty, help })| CompletionItem {
@@ -115,13 +122,13 @@ pub fn completion(documents: &mut Documents, params: CompletionParams) -> Answer
     Ok(json!(completions.all.into_iter().enumerate().map(item).collect::<Vec<_>>()))
 }
 
-pub fn definition(documents: &mut Documents, params: GotoDefinitionParams) -> Answer {
-    let cursor = Cursor::new(documents, &params.text_document_position_params)?;
+pub fn definition(documents: &mut Documents, params: AtPosition) -> Answer {
+    let cursor = Cursor::new(documents, &params)?;
     Ok(json!(locations(documents, cursor.name().and_then(|name| name.definition))?.first()))
 }
 
-pub fn references(documents: &mut Documents, params: ReferenceParams) -> Answer {
-    let cursor = Cursor::new(documents, &params.text_document_position)?;
+pub fn references(documents: &mut Documents, params: References) -> Answer {
+    let cursor = Cursor::new(documents, &params.at)?;
     let Some(name) = cursor.name() else { return Ok(Value::Null) };
     let mut places = names::references(&documents.project, &cursor.path, &name);
     places.retain(|place| {
@@ -130,7 +137,7 @@ pub fn references(documents: &mut Documents, params: ReferenceParams) -> Answer 
     Ok(json!(locations(documents, places)?))
 }
 
-pub fn prepare_rename(documents: &mut Documents, params: TextDocumentPositionParams) -> Answer {
+pub fn prepare_rename(documents: &mut Documents, params: AtPosition) -> Answer {
     let cursor = Cursor::new(documents, &params)?;
     Ok(json!(
         cursor
@@ -140,10 +147,23 @@ pub fn prepare_rename(documents: &mut Documents, params: TextDocumentPositionPar
     ))
 }
 
-pub fn rename(documents: &mut Documents, params: RenameParams) -> Answer {
-    let cursor = Cursor::new(documents, &params.text_document_position)?;
+pub fn rename(documents: &mut Documents, params: Rename) -> Answer {
+    let cursor = Cursor::new(documents, &params.at)?;
     let name = cursor.name().ok_or("only a name that the program binds can be renamed")?;
-    let places = names::rename(&documents.project, &cursor.path, &name, &params.new_name)?;
+    if is_snapshot(&params.at.text_document.uri) {
+        return Err("this is an old version of the file, which cannot be edited".to_owned());
+    }
+    let mut places = names::rename(&documents.project, &cursor.path, &name, &params.new_name)?;
+    places.retain(|place| !is_snapshot(&place.file.to_string_lossy()));
+    let files: BTreeSet<_> = places.iter().map(|place| &place.file).collect();
+    if let Some(file) =
+        files.into_iter().find(|&file| *file != cursor.path && documents.has_two_texts(file))
+    {
+        return Err(format!(
+            "`{}` is open under two paths, with different texts; close one of them",
+            file.display()
+        ));
+    }
     let edits = |in_file: &[Location]| {
         let edits: Vec<_> = in_file
             .iter()
@@ -156,8 +176,9 @@ pub fn rename(documents: &mut Documents, params: RenameParams) -> Answer {
     Ok(json!({ "changes": changes }))
 }
 
-pub fn symbols(documents: &mut Documents, params: DocumentSymbolParams) -> Answer {
-    let analysis = documents.analysis(&path_of(&params.text_document.uri))?;
+pub fn symbols(documents: &mut Documents, params: InDocument) -> Answer {
+    let path = documents.focus(&params.text_document.uri);
+    let analysis = documents.analysis(&path)?;
     let positions = documents.positions(&analysis.core.sources[0]);
     let symbol = |outline::Entry { name, kind, name_span, span }| {
         let kind = match kind {
@@ -173,12 +194,10 @@ pub fn symbols(documents: &mut Documents, params: DocumentSymbolParams) -> Answe
 }
 
 /// A text that cannot be read gets no edits. Its diagnostics say why.
-pub fn formatting(documents: &mut Documents, params: DocumentFormattingParams) -> Answer {
-    let path = path_of(&params.text_document.uri);
-    let (document, source) = (
-        documents.open.get(&path).ok_or("this document is not open")?,
-        documents.project.source(&path)?,
-    );
+pub fn formatting(documents: &mut Documents, params: InDocument) -> Answer {
+    let path = documents.focus(&params.text_document.uri);
+    let document = documents.in_front(&path).ok_or("this document is not open")?;
+    let source = documents.project.source(&path)?;
     let text = document.text.as_str();
     let Ok(formatted) = format::format(&source.name, text) else { return Ok(Value::Null) };
     let edit =
@@ -186,14 +205,23 @@ pub fn formatting(documents: &mut Documents, params: DocumentFormattingParams) -
     Ok(json!(Vec::from_iter(edit)))
 }
 
-pub fn code_actions(findings: &Findings, params: CodeActionParams) -> Answer {
-    let (uri, asked) = (params.text_document.uri, params.range);
-    let touches = |range: Range| range.start <= asked.end && asked.start <= range.end;
-    let actions = findings.get(&path_of(&uri)).into_iter().flatten().filter_map(|finding| {
-        let fix = finding.fix.as_ref().filter(|fix| touches(fix.range) || touches(finding.diagnostic.range))?;
-        let title = if fix.new_text.is_empty() { "Delete it".to_owned() } else { format!("Write `{}`", fix.new_text.trim()) };
-        let edit = json!({ "changes": { uri.as_str(): [fix] } });
-        Some(json!({ "title": title, "kind": "quickfix", "isPreferred": true, "diagnostics": [finding.diagnostic], "edit": edit }))
-    });
-    Ok(actions.collect())
+pub fn code_actions(documents: &Documents, findings: &Findings, params: CodeActions) -> Answer {
+    let uri = documents.known_uri(&params.text_document.uri);
+    let touches = |range: Range| range.start <= params.range.end && params.range.start <= range.end;
+    let action = |finding: &Finding| {
+        let fix =
+            finding.fix.as_ref().filter(|fix| touches(fix.range) || touches(finding.range))?;
+        let title = match fix.new_text.as_str() {
+            "" => "Delete it".to_owned(),
+            text => format!("Write `{}`", text.trim()),
+        };
+        Some(json!({
+            "title": title,
+            "kind": "quickfix",
+            "isPreferred": true,
+            "diagnostics": [finding.diagnostic()],
+            "edit": { "changes": { &uri: [fix] } },
+        }))
+    };
+    Ok(findings.get(&uri).into_iter().flatten().filter_map(action).collect())
 }

@@ -1,20 +1,15 @@
 //! The protocol's life cycle, and which message goes where.
 
-use crate::diagnostics::{self, Findings};
-use crate::documents::{Document, Documents};
+use crate::diagnostics::{self, Finding, Findings};
+use crate::documents::Documents;
+use crate::params::{DidChange, DidOpen, InDocument};
 use crate::positions::Encoding;
-use crate::uris::path_of;
 use crate::{requests, transport};
 use lsp_server::{ErrorCode, Message, Notification, Request};
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    PublishDiagnosticsParams, Uri,
-};
 use minilisp_editor::project::Project;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -30,8 +25,8 @@ pub struct Server {
     documents: Documents,
     /// `None` since a change.
     findings: Option<Findings>,
-    /// What the client has for each file, and the version that this was for.
-    published: BTreeMap<PathBuf, PublishDiagnosticsParams>,
+    /// The last notification of diagnostics for each URI.
+    published: BTreeMap<String, Value>,
 }
 
 type Failure = (ErrorCode, String);
@@ -122,10 +117,10 @@ impl Server {
             (_, "textDocument/rename") => requests::rename(documents, parse(params)?),
             (_, "textDocument/documentSymbol") => requests::symbols(documents, parse(params)?),
             (_, "textDocument/formatting") => requests::formatting(documents, parse(params)?),
-            (_, "textDocument/codeAction") => requests::code_actions(
-                self.findings.get_or_insert_with(|| diagnostics::find(documents)),
-                parse(params)?,
-            ),
+            (_, "textDocument/codeAction") => {
+                let findings = self.findings.get_or_insert_with(|| diagnostics::find(documents));
+                requests::code_actions(documents, findings, parse(params)?)
+            }
             _ => return Err((ErrorCode::MethodNotFound, format!("no method `{method}`"))),
         };
         answer.map_err(|problem| (ErrorCode::RequestFailed, problem))
@@ -141,10 +136,9 @@ impl Server {
             .into_iter()
             .flatten()
             .map(|folder| &folder["uri"]);
-        let uris =
-            folders.chain([&params["rootUri"]]).filter_map(|uri| uri.as_str()?.parse::<Uri>().ok());
-        self.documents.project.folders.extend(uris.map(|uri| path_of(&uri)));
-        self.documents.project.folders.dedup();
+        for uri in folders.chain([&params["rootUri"]]).filter_map(Value::as_str) {
+            self.documents.add_folder(uri);
+        }
         self.stage = Stage::Running;
         json!({
             "serverInfo": { "name": "minilisp", "version": env!("CARGO_PKG_VERSION") },
@@ -171,21 +165,18 @@ impl Server {
         match &*method {
             _ if self.stage != Stage::Running => return Ok(()),
             "textDocument/didOpen" => {
-                let DidOpenTextDocumentParams { text_document: opened } = parse(params)?;
-                self.published.remove(&path_of(&opened.uri));
-                self.documents.open(Document {
-                    uri: opened.uri,
-                    version: opened.version,
-                    text: opened.text,
-                });
+                let DidOpen { text_document } = parse(params)?;
+                self.published.remove(&text_document.uri);
+                self.documents.open(text_document);
             }
             "textDocument/didChange" => {
-                let DidChangeTextDocumentParams { text_document, content_changes } = parse(params)?;
-                self.documents.change(&text_document.uri, text_document.version, content_changes);
+                let DidChange { text_document, content_changes } = parse(params)?;
+                self.documents.change(text_document, content_changes);
             }
-            "textDocument/didClose" => self
-                .documents
-                .close(&parse::<DidCloseTextDocumentParams>(params)?.text_document.uri),
+            "textDocument/didClose" => {
+                let InDocument { text_document } = parse(params)?;
+                self.documents.close(&self.documents.known_uri(&text_document.uri));
+            }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
                 self.documents.forget_analyses()
             }
@@ -198,28 +189,22 @@ impl Server {
     /// The notifications that bring the client's diagnostics up to date.
     pub fn diagnostics(&mut self) -> Vec<Value> {
         let findings = self.findings.get_or_insert_with(|| diagnostics::find(&mut self.documents));
-        let current = findings.iter().map(|(path, findings)| {
-            let version = self.documents.open.get(path).map(|document| document.version);
-            let diagnostics = findings.iter().map(|finding| finding.diagnostic.clone()).collect();
-            (
-                path.clone(),
-                PublishDiagnosticsParams::new(self.documents.uri(path), diagnostics, version),
-            )
-        });
-        let current = current.collect();
-        let mut earlier = std::mem::replace(&mut self.published, current);
+        let mut earlier = std::mem::take(&mut self.published);
         let mut changed = Vec::new();
-        for (path, params) in &self.published {
-            changed.extend((earlier.remove(path).as_ref() != Some(params)).then(|| params.clone()));
+        for (uri, findings) in findings {
+            let diagnostics: Vec<_> = findings.iter().map(Finding::diagnostic).collect();
+            let mut params = json!({ "uri": uri, "diagnostics": diagnostics });
+            if let Some(document) = self.documents.open.get(uri) {
+                params["version"] = document.version.into();
+            }
+            if earlier.remove(uri).as_ref() != Some(&params) {
+                changed.push(params.clone());
+            }
+            self.published.insert(uri.clone(), params);
         }
-        changed.extend(
-            earlier
-                .into_values()
-                .map(|stale| PublishDiagnosticsParams::new(stale.uri, Vec::new(), None)),
-        );
-        changed
-            .into_iter()
-            .map(|params| transport::notification("textDocument/publishDiagnostics", params))
-            .collect()
+        changed.extend(earlier.into_keys().map(|uri| json!({ "uri": uri, "diagnostics": [] })));
+        let notification =
+            |params| transport::notification("textDocument/publishDiagnostics", params);
+        changed.into_iter().map(notification).collect()
     }
 }

@@ -1,5 +1,7 @@
 //! A client for the tests. In the text of a document, `‸` marks the cursor.
 
+#![allow(dead_code, reason = "not every test uses all of it")]
+
 use minilisp_editor::project::Project;
 use minilisp_lsp::Server;
 use serde_json::{Value, json};
@@ -8,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 pub struct Client {
     pub server: Server,
-    folder: PathBuf,
+    pub folder: PathBuf,
     texts: BTreeMap<String, String>,
     cursor: Value,
     published: BTreeMap<String, Vec<Value>>,
@@ -42,7 +44,11 @@ impl Client {
         client
     }
 
+    /// A name with a scheme is a URI already.
     pub fn uri(&self, name: &str) -> String {
+        if name.contains(':') {
+            return name.to_owned();
+        }
         let path = self.folder.join(name).to_str().unwrap().replace('\\', "/");
         format!(
             "file:///{}",

@@ -1,0 +1,55 @@
+//! The server among real clients and real folders: links, odd URIs, and changes behind its back.
+
+mod client;
+
+use client::Client;
+use serde_json::{Value, json};
+
+const NONE: [&str; 0] = [];
+const LIB: &str = "(define (double n) (* 2 n))";
+const MAIN: &str = "#![include(\"lib.lisp\")] (double 1)";
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_open_under_two_paths_has_two_texts() {
+    let mut client = Client::new("link", &[("lib.lisp", LIB), ("main.lisp", MAIN)]);
+    std::os::unix::fs::symlink("lib.lisp", client.folder.join("link.lisp")).unwrap();
+    let other_text = "(define (abcdef n) typo) (define (double n) n)";
+    client.open("link.lisp", other_text).open("lib.lisp", &LIB.replace("double", "dou‸ble"));
+    client.change("link.lisp", json!({ "text": other_text }));
+    assert_eq!(client.mistakes("link.lisp"), ["E typo"]);
+    assert_eq!(client.mistakes("lib.lisp"), NONE);
+    let edit = client.ask("rename", Value::Null).unwrap();
+    assert_eq!(client.edited(&edit), [LIB, MAIN].map(|text| text.replace("double", "new")));
+
+    client.open("main.lisp", &MAIN.replace("double", "dou‸ble"));
+    let error = client.ask("rename", Value::Null).unwrap_err();
+    assert!(error["message"].as_str().unwrap().contains("open under two paths"), "{error}");
+    client.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": client.uri("lib.lisp") } }),
+    );
+    assert_eq!(client.ask("definition", Value::Null).unwrap()["uri"], client.uri("link.lisp"));
+    assert_eq!(client.mistakes("link.lisp"), ["E typo"]);
+}
+
+#[test]
+fn a_uri_comes_back_as_the_client_spelled_it() {
+    let mut client = Client::new("[brackets]", &[("lib.lisp", LIB)]);
+    client.open("a[1].lisp", "#![include(\"lib.lisp\")] (dou‸ble typo)");
+    assert_eq!(client.mistakes("a[1].lisp"), ["E typo"]);
+    assert_eq!(client.ask("definition", Value::Null).unwrap()["uri"], client.uri("lib.lisp"));
+}
+
+#[test]
+fn an_old_version_from_git_has_no_mistakes_and_gets_no_edits() {
+    let mut client = Client::new("git", &[("lib.lisp", LIB)]);
+    let old = client.uri("main.lisp").replace("file://", "git:") + "?{\"ref\":\"~\"}";
+    let absolute = MAIN.replace("lib.lisp", client.folder.join("lib.lisp").to_str().unwrap());
+    client.open(&old, "#![include(\"lib.lisp\")] (define (‸f n) n) (f 1)");
+    assert_eq!(client.mistakes(&old), NONE);
+    assert!(client.ask("rename", Value::Null).is_err());
+    client.open(&old, &absolute).open("lib.lisp", &LIB.replace("double", "‸double"));
+    let edit = client.ask("rename", Value::Null).unwrap();
+    assert_eq!(client.edited(&edit), [LIB.replace("double", "new")]);
+}

@@ -7,7 +7,6 @@ exports.activate = async () => {
   const command = vscode.workspace.getConfiguration("minilisp").get("command");
   client = new LanguageClient("minilisp", "MiniLisp", { command, args: ["lsp"] }, {
     documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "minilisp" })),
-    synchronize: { fileEvents: vscode.workspace.createFileSystemWatcher("**/{*.lisp,*.mlisp,minilisp.interface}") },
   });
   try {
     await client.start();

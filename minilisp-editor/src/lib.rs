@@ -3,6 +3,7 @@
 
 pub mod completion;
 pub mod cursor;
+pub mod disk;
 pub mod format;
 pub mod hover;
 pub mod interface;

@@ -1,5 +1,6 @@
 //! The files around a file: those that are unsaved, those that include it, and its interface.
 
+use crate::disk::SeenFiles;
 use crate::interface;
 use crate::setting::Setting;
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
@@ -22,6 +23,7 @@ pub struct Project {
     pub interface: Option<PathBuf>,
     pub folders: Vec<PathBuf>,
     pub unsaved: Rc<HashMap<PathBuf, Source>>,
+    pub seen: SeenFiles,
 }
 
 /// One name for a file, which need not exist.
@@ -68,14 +70,15 @@ fn is_built_by_cargo(entry: &DirEntry) -> bool {
 
 impl Project {
     pub fn source(&self, path: &Path) -> Result<Source, String> {
-        match self.unsaved.get(path) {
-            Some(source) => Ok(source.clone()),
-            None => match read_included(path, &mut HashSet::new())? {
-                Included::New(source) | Included::Repeated(source) => Ok(source),
-                Included::Provided => {
-                    unreachable!("only a submission's loader knows of provided files")
-                }
-            },
+        if let Some(source) = self.unsaved.get(path) {
+            return Ok(source.clone());
+        }
+        self.seen.note(path);
+        match read_included(path, &mut HashSet::new())? {
+            Included::New(source) | Included::Repeated(source) => Ok(source),
+            Included::Provided => {
+                unreachable!("only a submission's loader knows of provided files")
+            }
         }
     }
 
@@ -94,7 +97,8 @@ impl Project {
             .ancestors()
             .skip(1)
             .filter(|folder| folder.is_absolute())
-            .map(|folder| folder.join(interface::FILE_NAME));
+            .map(|folder| folder.join(interface::FILE_NAME))
+            .inspect(|file| self.seen.note(file));
         self.interface.clone().or_else(|| candidates.find(|file| file.is_file()))
     }
 

@@ -44,6 +44,12 @@ impl Documents {
         }
     }
 
+    pub fn remove_folder(&mut self, uri: &str) {
+        let path = path_of(uri);
+        self.folder_uris.remove(&path);
+        self.project.folders.retain(|folder| *folder != path);
+    }
+
     pub fn open(&mut self, OpenedDocument { uri, version, text }: OpenedDocument) {
         self.close(&uri);
         self.open.insert(uri.clone(), Document { path: path_of(&uri), version, text });

@@ -77,3 +77,14 @@ pub struct ChangedDocument {
     pub uri: String,
     pub version: i32,
 }
+
+#[derive(Deserialize)]
+pub struct DidChangeFolders {
+    pub event: FolderChanges,
+}
+
+#[derive(Deserialize)]
+pub struct FolderChanges {
+    pub added: Vec<Resource>,
+    pub removed: Vec<Resource>,
+}

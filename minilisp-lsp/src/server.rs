@@ -2,10 +2,11 @@
 
 use crate::diagnostics::{self, Finding, Findings};
 use crate::documents::Documents;
-use crate::params::{DidChange, DidOpen, InDocument};
+use crate::params::{DidChange, DidChangeFolders, DidOpen, InDocument};
 use crate::positions::Encoding;
 use crate::{requests, transport};
 use lsp_server::{ErrorCode, Message, Notification, Request};
+use minilisp_editor::interface;
 use minilisp_editor::project::Project;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -22,6 +23,8 @@ enum Stage {
 pub struct Server {
     stage: Stage,
     has_exited: bool,
+    /// The client can watch files, and has not been asked to yet.
+    needs_watchers: bool,
     documents: Documents,
     /// `None` since a change.
     findings: Option<Findings>,
@@ -35,11 +38,25 @@ fn parse<P: DeserializeOwned>(params: Value) -> Result<P, Failure> {
     serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
 }
 
+fn register_watchers() -> Value {
+    const METHOD: &str = "workspace/didChangeWatchedFiles";
+    let watchers = ["*.lisp", "*.mlisp", interface::FILE_NAME]
+        .map(|name| json!({ "globPattern": format!("**/{name}") }));
+    let registration =
+        json!({ "id": METHOD, "method": METHOD, "registerOptions": { "watchers": watchers } });
+    transport::request(
+        "watchers",
+        "client/registerCapability",
+        json!({ "registrations": [registration] }),
+    )
+}
+
 impl Server {
     pub fn new(project: Project) -> Self {
         Self {
             stage: Stage::New,
             has_exited: false,
+            needs_watchers: false,
             documents: Documents::new(project),
             findings: None,
             published: BTreeMap::new(),
@@ -56,6 +73,11 @@ impl Server {
 
     /// Gives the messages to send back.
     pub fn receive(&mut self, message: Value) -> Vec<Value> {
+        // Not every client watches files, and none watches all that can be included.
+        if self.documents.project.seen.take_change() {
+            self.documents.forget_analyses();
+            self.findings = None;
+        }
         let id = message
             .get("id")
             .filter(|id| id.is_i64() || id.is_string())
@@ -69,6 +91,10 @@ impl Server {
                 Err((code, problem)) => transport::error(id, code, &problem),
             }],
             Some(Ok(Message::Notification(notification))) if !has_id => {
+                if notification.method == "initialized" && std::mem::take(&mut self.needs_watchers)
+                {
+                    return vec![register_watchers()];
+                }
                 let Err((_, problem)) = self.notification(notification) else { return Vec::new() };
                 vec![transport::notification(
                     "window/logMessage",
@@ -139,6 +165,8 @@ impl Server {
         for uri in folders.chain([&params["rootUri"]]).filter_map(Value::as_str) {
             self.documents.add_folder(uri);
         }
+        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
+        self.needs_watchers = watching["dynamicRegistration"] == true;
         self.stage = Stage::Running;
         json!({
             "serverInfo": { "name": "minilisp", "version": env!("CARGO_PKG_VERSION") },
@@ -153,6 +181,7 @@ impl Server {
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
                 "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+                "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
             },
         })
     }
@@ -176,6 +205,11 @@ impl Server {
             "textDocument/didClose" => {
                 let InDocument { text_document } = parse(params)?;
                 self.documents.close(&self.documents.known_uri(&text_document.uri));
+            }
+            "workspace/didChangeWorkspaceFolders" => {
+                let DidChangeFolders { event } = parse(params)?;
+                event.removed.iter().for_each(|folder| self.documents.remove_folder(&folder.uri));
+                event.added.iter().for_each(|folder| self.documents.add_folder(&folder.uri));
             }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
                 self.documents.forget_analyses()

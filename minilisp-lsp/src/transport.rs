@@ -48,6 +48,10 @@ pub fn response(id: Value, result: Value) -> Value {
     json!({ "jsonrpc": "2.0", "id": id, "result": result })
 }
 
+pub fn request(id: &str, method: &str, params: Value) -> Value {
+    json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params })
+}
+
 pub fn notification(method: &str, params: impl serde::Serialize) -> Value {
     json!({ "jsonrpc": "2.0", "method": method, "params": params })
 }

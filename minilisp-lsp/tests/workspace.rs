@@ -53,3 +53,49 @@ fn an_old_version_from_git_has_no_mistakes_and_gets_no_edits() {
     let edit = client.ask("rename", Value::Null).unwrap();
     assert_eq!(client.edited(&edit), [LIB.replace("double", "new")]);
 }
+
+#[test]
+fn a_rename_reaches_a_folder_that_was_added_later() {
+    let includer = MAIN.replace("lib.lisp", "../first folder/lib.lisp");
+    let later = Client::new("later folder", &[("main.lisp", &includer)]);
+    let mut client = Client::new("first folder", &[]);
+    client.open("lib.lisp", &LIB.replace("double", "‸double"));
+    let folders = json!([{ "uri": later.uri(""), "name": "later" }]);
+    for (event, is_reached) in [
+        (json!({ "added": folders, "removed": [] }), true),
+        (json!({ "added": [], "removed": folders }), false),
+    ] {
+        client.notify("workspace/didChangeWorkspaceFolders", json!({ "event": event }));
+        let edit = client.ask("rename", Value::Null).unwrap();
+        assert_eq!(edit["changes"][later.uri("main.lisp")].is_array(), is_reached, "{edit}");
+    }
+}
+
+#[test]
+fn a_client_that_can_watch_files_is_asked_to() {
+    let initialized = json!({ "jsonrpc": "2.0", "method": "initialized", "params": {} });
+    let watching =
+        json!({ "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } } });
+    let mut client = Client::with_capabilities("watchers", &[], watching);
+    let [request] = &client.server.receive(initialized.clone())[..] else { panic!("no request") };
+    assert_eq!(request["method"], "client/registerCapability");
+    let watchers = &request["params"]["registrations"][0]["registerOptions"]["watchers"];
+    assert_eq!(watchers[2]["globPattern"], "**/minilisp.interface");
+    let response = json!({ "jsonrpc": "2.0", "id": request["id"], "result": null });
+    assert!(client.server.receive(response).is_empty());
+    assert!(Client::new("watchers", &[]).server.receive(initialized).is_empty());
+}
+
+#[test]
+fn a_change_on_the_disk_is_noticed_without_a_watcher() {
+    let mut client = Client::new("disk", &[]);
+    client.open("main.lisp", &MAIN.replace("double", "‸double"));
+    assert_eq!(client.mistakes("main.lisp").len(), 1);
+    for (body, ty) in [("(* 2 n)", "Int -> Int"), ("(not (not n))", "Bool -> Bool")] {
+        std::fs::write(client.folder.join("lib.lisp"), format!("(define (double n) {body})"))
+            .unwrap();
+        let hover = client.ask("hover", Value::Null).unwrap().to_string();
+        assert!(hover.contains(ty), "{hover}");
+        assert_eq!(client.mistakes("main.lisp"), NONE);
+    }
+}

@@ -1,5 +1,6 @@
 //! The mistakes and the warnings of the open documents, by the file that each is in.
 
+use crate::capabilities::Capabilities;
 use crate::documents::Documents;
 use crate::positions::Positions;
 use lsp_types::{DiagnosticSeverity, Range, TextEdit};
@@ -34,11 +35,21 @@ pub type Findings = BTreeMap<String, Vec<Finding>>;
 type ByPath = BTreeMap<PathBuf, Vec<Finding>>;
 
 impl Finding {
-    pub fn diagnostic(&self) -> Value {
+    pub fn diagnostic(&self, client: &Capabilities) -> Value {
         let mut diagnostic = json!({ "range": self.range, "severity": self.severity, "source": "minilisp", "message": self.message });
-        if let Some(Related { uri, range, message }) = &self.related {
-            diagnostic["relatedInformation"] =
-                json!([{ "location": { "uri": uri, "range": range }, "message": message }]);
+        match &self.related {
+            Some(Related { uri, range, message }) if client.has_related_information => {
+                let location = json!({ "uri": uri, "range": range });
+                diagnostic["relatedInformation"] =
+                    json!([{ "location": location, "message": message }]);
+            }
+            Some(Related { uri, range, message }) => {
+                let file = uri.rsplit('/').next().unwrap_or(uri);
+                let line = range.start.line + 1;
+                diagnostic["message"] =
+                    format!("{}\nnote: {message} ({file}:{line})", self.message).into();
+            }
+            None => {}
         }
         diagnostic
     }

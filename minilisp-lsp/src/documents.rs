@@ -1,5 +1,6 @@
 //! The documents that the client has open, and what is known about each.
 
+use crate::capabilities::Capabilities;
 use crate::params::{ChangedDocument, OpenedDocument};
 use crate::positions::{Encoding, Positions};
 use crate::uris::{is_snapshot, path_of, uri_of, uri_within};
@@ -24,6 +25,7 @@ pub struct Document {
 pub struct Documents {
     pub project: Project,
     pub encoding: Encoding,
+    pub client: Capabilities,
     /// By URI.
     pub open: BTreeMap<String, Document>,
     in_front: BTreeMap<PathBuf, String>,

@@ -1,6 +1,7 @@
 //! The language server. It translates between the protocol and `minilisp-editor`, and is not part of
 //! MiniLisp's API.
 
+mod capabilities;
 mod diagnostics;
 mod documents;
 mod params;

@@ -50,6 +50,14 @@ pub struct Rename {
 pub struct CodeActions {
     pub text_document: Resource,
     pub range: Range,
+    #[serde(default)]
+    pub context: ActionContext,
+}
+
+#[derive(Default, Deserialize)]
+pub struct ActionContext {
+    /// The kinds of action that are wanted, if not all are.
+    pub only: Option<Vec<String>>,
 }
 
 #[derive(Deserialize)]

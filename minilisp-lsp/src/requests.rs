@@ -5,8 +5,8 @@ use crate::documents::Documents;
 use crate::params::{AtPosition, CodeActions, InDocument, References, Rename};
 use crate::uris::is_snapshot;
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, Range, SymbolKind,
-    TextEdit,
+    CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, InsertReplaceEdit,
+    Range, SymbolKind, TextEdit,
 };
 use minilisp_editor::completion::{self, Completion};
 use minilisp_editor::names::{self, Name, Place};
@@ -18,6 +18,8 @@ use serde_json::{Map, Value, json};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::rc::Rc;
+
+pub const QUICK_FIX: &str = "quickfix";
 
 pub type Answer = Result<Value, String>;
 
@@ -71,11 +73,14 @@ fn locations(
 pub fn hover(documents: &mut Documents, params: AtPosition) -> Answer {
     let cursor = Cursor::new(documents, &params)?;
     let Some(hover) = hover::hover(&cursor.analysis, cursor.at) else { return Ok(Value::Null) };
-    let help = hover.help.map_or(String::new(), |help| format!("\n{}", as_markdown(&help)));
-    let value = format!("```minilisp\n{}\n```{help}", hover.code);
-    Ok(
-        json!({ "contents": { "kind": "markdown", "value": value }, "range": cursor.range(documents, hover.span) }),
-    )
+    let contents = if documents.client.has_markdown_hovers {
+        let help = hover.help.map_or(String::new(), |help| format!("\n{}", as_markdown(&help)));
+        json!({ "kind": "markdown", "value": format!("```minilisp\n{}\n```{help}", hover.code) })
+    } else {
+        let help = hover.help.map_or(String::new(), |help| format!("\n{help}"));
+        json!({ "kind": "plaintext", "value": hover.code + &help })
+    };
+    Ok(json!({ "contents": contents, "range": cursor.range(documents, hover.span) }))
 }
 
 /// A comment stays text: what is outside backticks cannot become a link, an image or HTML.
@@ -103,19 +108,28 @@ pub fn completion(documents: &mut Documents, params: AtPosition) -> Answer {
     let positions = documents.positions(&source);
     let at = positions.read(params.position);
     let completions = completion::complete(&documents.project.setting_of(&path), &source, at);
-    let range = positions.range(completions.start, at);
+    let insert = positions.range(completions.start, at);
+    let replace = positions.range(completions.start, completions.end);
+    let client = &documents.client;
+    let edit = |new_text| match client.has_insert_and_replace {
+        true => {
+            CompletionTextEdit::InsertAndReplace(InsertReplaceEdit { new_text, insert, replace })
+        }
+        false => CompletionTextEdit::Edit(TextEdit::new(replace, new_text)),
+    };
     let item = |(index, Completion { name, kind, ty, help })| CompletionItem {
         kind: Some(match kind {
             completion::Kind::Name => CompletionItemKind::VARIABLE,
             completion::Kind::Function => CompletionItemKind::FUNCTION,
             completion::Kind::Form => CompletionItemKind::KEYWORD,
             completion::Kind::Field => CompletionItemKind::FIELD,
-            completion::Kind::Tag => CompletionItemKind::ENUM_MEMBER,
+            completion::Kind::Tag if client.has_kind_for_tags => CompletionItemKind::ENUM_MEMBER,
+            completion::Kind::Tag => CompletionItemKind::ENUM,
         }),
         detail: ty,
         documentation: help.map(|help| Documentation::String(help.to_owned())),
         sort_text: Some(format!("{index:06}")),
-        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, name.clone()))),
+        text_edit: Some(edit(name.clone())),
         label: name,
         ..Default::default()
     };
@@ -188,7 +202,12 @@ pub fn symbols(documents: &mut Documents, params: InDocument) -> Answer {
         };
         let [range, selection] =
             [span, name_span].map(|span: Span| positions.range(span.start, span.end));
-        json!({ "name": name, "kind": kind, "range": range, "selectionRange": selection })
+        if documents.client.has_symbol_trees {
+            json!({ "name": name, "kind": kind, "range": range, "selectionRange": selection })
+        } else {
+            let location = Location { uri: params.text_document.uri.clone(), range };
+            json!({ "name": name, "kind": kind, "location": location })
+        }
     };
     Ok(outline::outline(&analysis).into_iter().map(symbol).collect())
 }
@@ -206,6 +225,13 @@ pub fn formatting(documents: &mut Documents, params: InDocument) -> Answer {
 }
 
 pub fn code_actions(documents: &Documents, findings: &Findings, params: CodeActions) -> Answer {
+    let client = &documents.client;
+    // The empty kind is the parent of all.
+    let is_wanted =
+        |kinds: Vec<String>| kinds.iter().any(|kind| kind == QUICK_FIX || kind.is_empty());
+    if !client.has_code_action_literals || !params.context.only.is_none_or(is_wanted) {
+        return Ok(json!([]));
+    }
     let uri = documents.known_uri(&params.text_document.uri);
     let touches = |range: Range| range.start <= params.range.end && params.range.start <= range.end;
     let action = |finding: &Finding| {
@@ -215,13 +241,16 @@ pub fn code_actions(documents: &Documents, findings: &Findings, params: CodeActi
             "" => "Delete it".to_owned(),
             text => format!("Write `{}`", text.trim()),
         };
-        Some(json!({
+        let mut action = json!({
             "title": title,
-            "kind": "quickfix",
-            "isPreferred": true,
-            "diagnostics": [finding.diagnostic()],
+            "kind": QUICK_FIX,
+            "diagnostics": [finding.diagnostic(client)],
             "edit": { "changes": { &uri: [fix] } },
-        }))
+        });
+        if client.has_preferred_actions {
+            action["isPreferred"] = true.into();
+        }
+        Some(action)
     };
     Ok(findings.get(&uri).into_iter().flatten().filter_map(action).collect())
 }

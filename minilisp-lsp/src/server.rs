@@ -1,6 +1,7 @@
 //! The protocol's life cycle, and which message goes where.
 
-use crate::diagnostics::{self, Finding, Findings};
+use crate::capabilities::Capabilities;
+use crate::diagnostics::{self, Findings};
 use crate::documents::Documents;
 use crate::params::{DidChange, DidChangeFolders, DidOpen, InDocument};
 use crate::positions::Encoding;
@@ -23,8 +24,6 @@ enum Stage {
 pub struct Server {
     stage: Stage,
     has_exited: bool,
-    /// The client can watch files, and has not been asked to yet.
-    needs_watchers: bool,
     documents: Documents,
     /// `None` since a change.
     findings: Option<Findings>,
@@ -56,7 +55,6 @@ impl Server {
         Self {
             stage: Stage::New,
             has_exited: false,
-            needs_watchers: false,
             documents: Documents::new(project),
             findings: None,
             published: BTreeMap::new(),
@@ -91,8 +89,7 @@ impl Server {
                 Err((code, problem)) => transport::error(id, code, &problem),
             }],
             Some(Ok(Message::Notification(notification))) if !has_id => {
-                if notification.method == "initialized" && std::mem::take(&mut self.needs_watchers)
-                {
+                if notification.method == "initialized" && self.documents.client.watches_files {
                     return vec![register_watchers()];
                 }
                 let Err((_, problem)) = self.notification(notification) else { return Vec::new() };
@@ -165,8 +162,12 @@ impl Server {
         for uri in folders.chain([&params["rootUri"]]).filter_map(Value::as_str) {
             self.documents.add_folder(uri);
         }
-        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
-        self.needs_watchers = watching["dynamicRegistration"] == true;
+        self.documents.client = Capabilities::read(&params["capabilities"]);
+        let rename = if self.documents.client.prepares_renames {
+            json!({ "prepareProvider": true })
+        } else {
+            json!(true)
+        };
         self.stage = Stage::Running;
         json!({
             "serverInfo": { "name": "minilisp", "version": env!("CARGO_PKG_VERSION") },
@@ -177,10 +178,10 @@ impl Server {
                 "completionProvider": { "triggerCharacters": [".", ":"] },
                 "definitionProvider": true,
                 "referencesProvider": true,
-                "renameProvider": { "prepareProvider": true },
+                "renameProvider": rename,
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+                "codeActionProvider": { "codeActionKinds": [requests::QUICK_FIX] },
                 "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
             },
         })
@@ -223,12 +224,16 @@ impl Server {
     /// The notifications that bring the client's diagnostics up to date.
     pub fn diagnostics(&mut self) -> Vec<Value> {
         let findings = self.findings.get_or_insert_with(|| diagnostics::find(&mut self.documents));
+        let client = &self.documents.client;
         let mut earlier = std::mem::take(&mut self.published);
         let mut changed = Vec::new();
         for (uri, findings) in findings {
-            let diagnostics: Vec<_> = findings.iter().map(Finding::diagnostic).collect();
+            let diagnostics: Vec<_> =
+                findings.iter().map(|finding| finding.diagnostic(client)).collect();
             let mut params = json!({ "uri": uri, "diagnostics": diagnostics });
-            if let Some(document) = self.documents.open.get(uri) {
+            if let Some(document) = self.documents.open.get(uri)
+                && client.has_diagnostic_versions
+            {
                 params["version"] = document.version.into();
             }
             if earlier.remove(uri).as_ref() != Some(&params) {

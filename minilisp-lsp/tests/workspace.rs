@@ -99,3 +99,60 @@ fn a_change_on_the_disk_is_noticed_without_a_watcher() {
         assert_eq!(client.mistakes("main.lisp"), NONE);
     }
 }
+
+#[test]
+fn a_client_gets_only_what_it_can_take() {
+    let text = "(define (f n n) (fil‸ter lenght n))";
+    let plain = json!({ "textDocument": { "hover": { "contentFormat": ["plaintext"] } } });
+    let mut plain = Client::with_capabilities("plain client", &[], plain);
+    let mut rich = Client::new("rich client", &[]);
+    let mut both = |method| {
+        [&mut plain, &mut rich]
+            .map(|client| client.open("a.lisp", text).ask(method, Value::Null).unwrap())
+    };
+
+    let [plain_hover, rich_hover] = both("hover").map(|hover| hover["contents"].clone());
+    assert!(
+        plain_hover["kind"] == "plaintext"
+            && plain_hover["value"].as_str().unwrap().starts_with("(filter ")
+    );
+    assert_eq!(rich_hover["kind"], "markdown");
+    let [plain_symbols, rich_symbols] = both("documentSymbol");
+    assert!(
+        plain_symbols[0]["location"]["uri"].is_string()
+            && rich_symbols[0]["selectionRange"].is_object()
+    );
+    let [plain_edit, rich_edit] = both("completion").map(|items| items[0]["textEdit"].clone());
+    let ends = [&plain_edit["range"], &rich_edit["replace"], &rich_edit["insert"]]
+        .map(|range| &range["end"]["character"]);
+    assert_eq!(ends, [23, 23, 20]);
+
+    let [plain_first, rich_first] =
+        [&mut plain, &mut rich].map(|client| client.published("a.lisp").remove(0));
+    assert!(
+        plain_first["message"]
+            .as_str()
+            .unwrap()
+            .ends_with("note: `n` is first bound here (a.lisp:1)")
+    );
+    assert!(
+        plain_first["relatedInformation"].is_null() && rich_first["relatedInformation"].is_array()
+    );
+    assert_eq!(
+        plain.open("a.lisp", "(len‸ght [])").ask("codeAction", Value::Null).unwrap(),
+        json!([])
+    );
+}
+
+#[test]
+fn code_actions_are_of_the_kinds_that_are_asked_for() {
+    let mut client = Client::new("only", &[]);
+    client.open("a.lisp", "(len‸ght [])");
+    for (only, count) in
+        [(json!(null), 1), (json!(["refactor", "quickfix"]), 1), (json!(["source.fixAll"]), 0)]
+    {
+        let actions =
+            client.ask("codeAction", json!({ "context": { "diagnostics": [], "only": only } }));
+        assert_eq!(actions.unwrap().as_array().unwrap().len(), count, "{only}");
+    }
+}

@@ -19,7 +19,14 @@ pub struct Client {
 impl Client {
     /// In a new folder with these files.
     pub fn new(name: &str, files: &[(&str, &str)]) -> Self {
-        Self::with_capabilities(name, files, json!({}))
+        let document = json!({
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "completion": { "completionItem": { "insertReplaceSupport": true } },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+            "publishDiagnostics": { "relatedInformation": true, "versionSupport": true },
+        });
+        Self::with_capabilities(name, files, json!({ "textDocument": document }))
     }
 
     pub fn with_capabilities(name: &str, files: &[(&str, &str)], capabilities: Value) -> Self {

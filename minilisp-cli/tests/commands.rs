@@ -312,3 +312,12 @@ fn normalize_warns_of_a_lambda_without_its_brackets() {
     assert_run(&["normalize", "-e", "((λx x) y)"], "", 0, "(λx x y)\n", warning);
     assert!(minilisp(&["eval", "((λx x) 1)"], "").2.contains("`(lambda (x) body)`"));
 }
+
+#[test]
+fn the_first_steps_of_a_run_that_copies_much_end_without_an_error() {
+    let program = "(let (a (array [])) (for (n (range 0 2000)) (array-push n a)))";
+    let (status, _, errors) = minilisp(&["trace", "--to", "2", "-e", program], "");
+    assert_eq!((status, &*errors), (0, ""));
+    let heavy = "(while #t (make-array 100_000 0))";
+    assert_eq!(minilisp(&["trace", "--to", "2", "-e", heavy], "").0, 0);
+}

@@ -13,6 +13,9 @@ pub const SHOWN_STEPS: u64 = 10_000;
 pub struct Selection {
     /// Counted from 1.
     pub steps: RangeInclusive<u64>,
+    /// A run that goes on past this step is left unfinished. A limit on steps would not do, since
+    /// that also counts the work inside a step, and ends the run in an error.
+    pub last_taken: u64,
     pub skips_prelude: bool,
     pub view: View,
 }
@@ -79,7 +82,7 @@ pub struct Rows {
     options: Options,
     emitted: Rc<Cell<Option<String>>>,
     /// The steps so far, shown or not.
-    pub taken: u64,
+    taken: u64,
 }
 
 impl Rows {
@@ -94,12 +97,14 @@ impl Rows {
         Ok(Self { trace, selection, options, emitted, taken: 0 })
     }
 
-    /// The printed value, once there are no more rows.
-    pub fn finish(self) -> Result<String, Error> {
+    /// The printed value, once there are no more rows. `None` if the run is left unfinished.
+    pub fn finish(self) -> Option<Result<String, Error>> {
+        if self.taken > self.selection.last_taken {
+            return None;
+        }
         // The steps of the run have had their limit, and printing is not among them.
-        self.trace
-            .finish()
-            .and_then(|value| cli_support::print(&value, self.options.max_steps(u64::MAX)))
+        let options = self.options.max_steps(u64::MAX);
+        Some(self.trace.finish().and_then(|value| cli_support::print(&value, options)))
     }
 }
 
@@ -107,8 +112,10 @@ impl Iterator for Rows {
     type Item = Row;
 
     fn next(&mut self) -> Option<Row> {
-        let Selection { steps, skips_prelude, view } = &self.selection;
-        for step in &mut self.trace {
+        let Selection { steps, last_taken, skips_prelude, view } = &self.selection;
+        while self.taken <= *last_taken
+            && let Some(step) = self.trace.next()
+        {
             self.taken += 1;
             let output = self.emitted.take();
             let is_skipped =

@@ -71,18 +71,16 @@ pub fn trace(text: &str, input: String, skips_prelude: bool, is_full: bool) -> S
     answer(accept(text).and_then(|checked| {
         let notation = if is_full { Notation::Core } else { Notation::AsWritten };
         let view = View { notation, shows_environments: true };
-        let selection = Selection { steps: 1..=SHOWN_STEPS, skips_prelude, view };
+        let selection = Selection { steps: 1..=SHOWN_STEPS, last_taken: SHOWN_STEPS, skips_prelude, view };
         let program = cli_support::program(checked);
-        let options = options(input).max_steps(SHOWN_STEPS + 1);
-        let mut rows = Rows::new(selection, options, |options| Ok(program.trace_with(options)))?;
+        let mut rows = Rows::new(selection, options(input), |options| Ok(program.trace_with(options)))?;
 
         let mut page = Entries::default();
         let mut entries = vec![page.file(&source(text))];
         entries.extend(rows.by_ref().flat_map(|row| page.step(&row)));
-        let ending = if rows.taken > SHOWN_STEPS {
-            Ending::Unfinished
-        } else {
-            Ending::of(&rows.finish().map(|value| shortened(value, MAX_VALUE)))
+        let ending = match rows.finish() {
+            Some(outcome) => Ending::of(&outcome.map(|value| shortened(value, MAX_VALUE))),
+            None => Ending::Unfinished,
         };
         entries.push(Entries::ending(&ending));
         Ok(json!({ "entries": entries }))

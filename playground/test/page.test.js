@@ -242,3 +242,9 @@ visit("nothing is wider than a phone", async (page) => {
   await press(page, "#step");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 }, { viewport: { width: 360, height: 700 }, isMobile: true, colorScheme: "dark" });
+
+visit("the last step that is shown of a long run is no error", async (page) => {
+  await press(page, "#step", "(let (a (array [])) (let go ((n 0)) (when (< n 2000) (array-push n a) (go (+ n 1)))))");
+  await page.click("#last");
+  assert.equal(await page.textContent("#rule"), "And so on");
+});

@@ -23,7 +23,7 @@ trait Style {
     fn end(&mut self, ending: &Ending, out: &mut dyn Write) -> io::Result<()>;
 }
 
-fn selection(layout: &Layout, format: Format) -> Result<Selection, Failure> {
+fn selection(layout: &Layout, format: Format, last_taken: u64) -> Result<Selection, Failure> {
     let (from, to) = (layout.from.unwrap_or(1), layout.to.unwrap_or(u64::MAX));
     if layout.from.is_some() && from > to {
         return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
@@ -34,7 +34,7 @@ fn selection(layout: &Layout, format: Format) -> Result<Selection, Failure> {
         Format::Text | Format::Latex | Format::Html => Notation::AsWritten,
     };
     let view = View { notation, shows_environments: !layout.no_environment };
-    Ok(Selection { steps: from..=to, skips_prelude: layout.skip_prelude, view })
+    Ok(Selection { steps: from..=to, last_taken, skips_prelude: layout.skip_prelude, view })
 }
 
 pub fn show(
@@ -53,17 +53,22 @@ pub fn show(
         Format::Html => Box::new(html::Html::default()),
     };
     let default_limit = layout.to.or(layout.from).unwrap_or(0).saturating_add(SHOWN_STEPS);
-    let options = options.max_steps(settings.max_steps.unwrap_or(default_limit));
-    let mut rows = Rows::new(selection(layout, format)?, options, start)?;
+    // Whoever asks for the first steps of a long run has not asked for an error.
+    let is_cut = layout.to.is_some() && settings.max_steps.is_none();
+    let last_taken = if is_cut { default_limit } else { u64::MAX };
+    let options = if is_cut {
+        options
+    } else {
+        options.max_steps(settings.max_steps.unwrap_or(default_limit))
+    };
+    let mut rows = Rows::new(selection(layout, format, last_taken)?, options, start)?;
     let mut out = io::BufWriter::new(io::stdout().lock());
     style.begin(source, &mut out)?;
     for row in &mut rows {
         style.step(&row, &mut out)?;
         out.flush()?;
     }
-    // Whoever asks for the first steps of a long run has not asked for an error.
-    let is_cut = layout.to.is_some() && settings.max_steps.is_none() && rows.taken > default_limit;
-    let outcome = (!is_cut).then(|| rows.finish());
+    let outcome = rows.finish();
     style.end(&outcome.as_ref().map_or(Ending::Unfinished, Ending::of), &mut out)?;
     out.flush()?;
     Ok(outcome.transpose().map(drop)?)

@@ -1,6 +1,7 @@
 //! The ways a command fails, and the exit status of each.
 
-use minilisp_core::{Error, ErrorKind, cli_support};
+use minilisp_core::cli_support::{self, Audience};
+use minilisp_core::{Error, ErrorKind};
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::source::encoding::DecodeError;
 use std::{fmt, io};
@@ -59,7 +60,9 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Program(error) => f.write_str(&cli_support::describe(error)),
+            Self::Program(error) => {
+                f.write_str(&cli_support::describe(error, Audience::CommandUser))
+            }
             Self::Unreadable { name, cause } => write!(f, "cannot read `{name}`: {cause}"),
             Self::Unwritable { name, cause } => write!(f, "cannot write `{name}`: {cause}"),
             Self::Usage(text) => f.write_str(text),

@@ -1,6 +1,7 @@
 //! Failures, warnings and notes on standard error: source snippets, or JSON lines.
 
 use crate::failure::Failure;
+use minilisp_core::cli_support::Audience;
 use minilisp_syntax::diagnostic::{Diagnostic, for_terminal};
 use minilisp_syntax::source::Source;
 use minilisp_viewer::report::Messages;
@@ -9,7 +10,7 @@ use std::io::Write;
 pub fn report(failure: &Failure, as_json: bool) {
     match failure {
         _ if failure.is_closed_pipe() => {}
-        Failure::Program(error) => write(&Messages::error(error), as_json),
+        Failure::Program(error) => write(&Messages::error(error, Audience::CommandUser), as_json),
         _ => write(&Messages::usage(&failure.to_string()), as_json),
     }
 }

@@ -212,7 +212,7 @@ fn special_forms_can_be_forbidden() {
     let tests = "#![submission(f)] #![forbid(let)] (test t (let (n 1) (f n)) 1)";
     mark("own let", tests, &["(define (f n) n)"]).assert(&["passed"]);
     for (words, help) in [
-        ("define", "it takes the functions"),
+        ("define", "it takes the built-in functions"),
         ("recurson", "did you mean `recursion`?"),
         ("1", "`1` is nothing"),
     ] {

@@ -1,7 +1,7 @@
 //! Errors and warnings, as source snippets or as JSON.
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use minilisp_core::cli_support::{self, Callers, Report};
+use minilisp_core::cli_support::{self, Audience, Callers, Report};
 use minilisp_core::{Error, ErrorKind, Rule};
 use minilisp_syntax::diagnostic::snippet::Snippets;
 use minilisp_syntax::diagnostic::{Diagnostic, Label, for_terminal};
@@ -66,10 +66,11 @@ impl<'a> Messages<'a> {
         Self::new(warnings.iter().map(|warning| Message::of(Kind::Warning, warning)), sources)
     }
 
-    pub fn error(error: &'a Error) -> Self {
+    pub fn error(error: &'a Error, audience: Audience) -> Self {
         let kind = Kind::Error(error.kind());
         match cli_support::report(error) {
-            Report::Run { rule, message, help, place, callers, .. } => {
+            Report::Run { rule, message, place, callers, .. } => {
+                let help = cli_support::help(error, audience);
                 let sources = place.map_or(&[][..], |(source, _)| std::slice::from_ref(source));
                 let place = place.map(|(_, span)| Span { source: SourceId(0), ..*span });
                 let (rule, callers) = (Some(rule), Some(callers));

@@ -1,8 +1,8 @@
 //! Runs a file of tests, by itself or with the program as its submission.
 
-use crate::{answer, limits, shortened, source};
-use minilisp_core::cli_support::{self, testing::DEFAULT_MAX_STEPS};
-use minilisp_syntax::front::{Front, Submission};
+use crate::{answer, limits, new_front, no_files, shortened, source};
+use minilisp_core::cli_support::{self, Audience, testing::DEFAULT_MAX_STEPS};
+use minilisp_syntax::front::Submission;
 use minilisp_syntax::source::Source;
 use minilisp_viewer::marking::{Bench, Outcome, Planned, Reason, Replay, Suite};
 use serde_json::{Value, json};
@@ -13,12 +13,16 @@ const MAX_REASON: usize = 10_000;
 /// With `tests` empty, the program is the file of tests.
 #[wasm_bindgen]
 pub fn test(program: &str, tests: &str) -> String {
-    let bench = Bench { new_front: &Front::default, limits: &limits, max_steps: DEFAULT_MAX_STEPS };
+    let bench = Bench {
+        new_front: &new_front,
+        limits: &limits,
+        max_steps: DEFAULT_MAX_STEPS,
+        audience: Audience::PageVisitor,
+    };
     let tests = if tests.trim().is_empty() { source(program) } else { Source::new("tests", tests) };
     let results = Suite::read(tests, bench).and_then(|suite| {
         suite.blunder().map_or(Ok(()), Err)?;
-        let no_files = |_: &str, _: &Source| Err("this page has no files to include".to_owned());
-        let submission = || Submission::Given(source(program), Box::new(no_files));
+        let submission = || Submission::Given(source(program), no_files());
         let outcome = match suite.alone.takes_submission {
             true => suite.mark(&submission, Replay::Skipped, &|_| {}).outcome,
             false => suite.run_alone(Replay::Skipped, &|_| {}),

@@ -6,12 +6,16 @@ mod lambda;
 mod output;
 mod program;
 
+use minilisp_core::cli_support::Audience;
 use minilisp_core::{Error, Options};
+use minilisp_editor::setting::Setting;
 use minilisp_syntax::diagnostic::Diagnostic;
+use minilisp_syntax::front::{Front, Loader};
 use minilisp_syntax::language::builtins::Builtin;
 use minilisp_syntax::source::Source;
 use minilisp_viewer::report::Messages;
 use serde_json::{Value, json};
+use std::rc::Rc;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 /// What a phone can spare.
@@ -19,6 +23,20 @@ const MAX_MEMORY: usize = 128 << 20;
 
 fn source(text: &str) -> Source {
     Source::new("program", text)
+}
+
+fn no_files() -> Loader {
+    Box::new(|_, _| Err("this page has no files to include".to_owned()))
+}
+
+fn new_front() -> Front {
+    let mut front = Front::default();
+    front.loader = Some(no_files());
+    front
+}
+
+fn setting() -> Setting {
+    Setting { new_loader: Some(Rc::new(no_files)), ..Setting::default() }
 }
 
 fn limits() -> Options {
@@ -36,10 +54,7 @@ fn shortened(mut text: String, max_characters: usize) -> String {
 
 /// Each message as data for the editor, with its text for the page.
 fn listed(messages: &Messages<'_>) -> Vec<Value> {
-    let with_text = |(mut message, mut text): (Value, String)| {
-        if text.contains("raise the limit with `--") {
-            text += "\nnote: this page's limits are fixed";
-        }
+    let with_text = |(mut message, text): (Value, String)| {
         message["text"] = text.into();
         message
     };
@@ -50,10 +65,12 @@ fn warned(warnings: &[Diagnostic], sources: &[Source]) -> Vec<Value> {
     listed(&Messages::warnings(warnings, sources))
 }
 
+fn failed(error: &Error) -> Vec<Value> {
+    listed(&Messages::error(error, Audience::PageVisitor))
+}
+
 fn answer(outcome: Result<Value, Error>) -> String {
-    outcome
-        .unwrap_or_else(|error| json!({ "messages": listed(&Messages::error(&error)) }))
-        .to_string()
+    outcome.unwrap_or_else(|error| json!({ "messages": failed(&error) })).to_string()
 }
 
 /// The class of each built-in name, for highlighting.

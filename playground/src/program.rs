@@ -1,14 +1,12 @@
 //! Checking, running and tracing a program.
 
 use crate::output::PageOutput;
-use crate::{answer, limits, listed, shortened, source, warned};
+use crate::{answer, failed, limits, new_front, setting, shortened, source, warned};
 use minilisp_core::cli_support::{self, Notation, View};
 use minilisp_core::{Error, Options, Pragma};
-use minilisp_editor::setting::Setting;
 use minilisp_syntax::diagnostic::Refusal;
 use minilisp_syntax::front::{Analysis, Checked, check_text, warnings};
 use minilisp_viewer::page::Entries;
-use minilisp_viewer::report::Messages;
 use minilisp_viewer::rows::{Ending, Rows, SHOWN_STEPS, Selection};
 use serde_json::{Value, json};
 use std::io::Cursor;
@@ -17,7 +15,7 @@ use wasm_bindgen::prelude::wasm_bindgen;
 const MAX_VALUE: usize = 100_000;
 
 fn accept(text: &str) -> Result<Checked, Error> {
-    check_text(source(text), &[]).map_err(cli_support::refused)
+    new_front().text(source(text)).map_err(cli_support::refused)
 }
 
 fn messages(checked: &Checked) -> Vec<Value> {
@@ -31,7 +29,7 @@ fn options(input: String) -> Options {
 /// The mistakes or the warnings, and the type if the program has one, with or without the pragma.
 #[wasm_bindgen]
 pub fn check(text: &str, has_tests: bool) -> String {
-    if has_tests || Setting::default().is_tests(&source(text)) {
+    if has_tests || setting().is_tests(&source(text)) {
         return check_exercise(text);
     }
     answer(accept(text).map(|checked| {
@@ -43,14 +41,14 @@ pub fn check(text: &str, has_tests: bool) -> String {
 
 /// A file of tests or a submission needs no expression.
 fn check_exercise(text: &str) -> String {
-    let Analysis { mistakes, warnings, core, .. } = Setting::default().analyze(&source(text));
+    let Analysis { mistakes, warnings, core, .. } = setting().analyze(&source(text));
     let messages = match mistakes.is_empty() {
         true => warned(&warnings, &core.sources),
-        false => listed(&Messages::error(&cli_support::refused(Refusal {
+        false => failed(&cli_support::refused(Refusal {
             diagnostics: mistakes,
             omitted: 0,
             sources: core.sources,
-        }))),
+        })),
     };
     json!({ "messages": messages, "isExercise": true }).to_string()
 }
@@ -71,9 +69,11 @@ pub fn trace(text: &str, input: String, skips_prelude: bool, is_full: bool) -> S
     answer(accept(text).and_then(|checked| {
         let notation = if is_full { Notation::Core } else { Notation::AsWritten };
         let view = View { notation, shows_environments: true };
-        let selection = Selection { steps: 1..=SHOWN_STEPS, last_taken: SHOWN_STEPS, skips_prelude, view };
+        let selection =
+            Selection { steps: 1..=SHOWN_STEPS, last_taken: SHOWN_STEPS, skips_prelude, view };
         let program = cli_support::program(checked);
-        let mut rows = Rows::new(selection, options(input), |options| Ok(program.trace_with(options)))?;
+        let mut rows =
+            Rows::new(selection, options(input), |options| Ok(program.trace_with(options)))?;
 
         let mut page = Entries::default();
         let mut entries = vec![page.file(&source(text))];

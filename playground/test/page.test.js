@@ -248,3 +248,17 @@ visit("the last step that is shown of a long run is no error", async (page) => {
   await page.click("#last");
   assert.equal(await page.textContent("#rule"), "And so on");
 });
+
+visit("no message sends a visitor to a flag or to Rust", async (page) => {
+  for (const [program, advice] of [
+    ["(define (f n) (+ 1 (f n))) (f 0)", /limits are fixed/],
+    ["#[max_steps(99)] (test spins (while #t 1) 1)", /limits are fixed/],
+    ['#![include("lib.lisp")] 1', /no files to include/],
+    ['#![include("lib.lisp")] (test t 1 1)', /no files to include/],
+  ]) {
+    await press(page, "#run", program);
+    const text = await page.textContent("#answers");
+    assert.match(text, advice);
+    assert.doesNotMatch(text, /`--|::/);
+  }
+});

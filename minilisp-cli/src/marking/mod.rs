@@ -27,6 +27,7 @@ use gradebook::Gradebook;
 use marker::Marker;
 use marks::Marks;
 use minilisp_core::Options;
+use minilisp_core::cli_support::Audience;
 use minilisp_core::cli_support::testing::DEFAULT_MAX_STEPS;
 use minilisp_syntax::diagnostic::for_terminal;
 use minilisp_syntax::source::Source;
@@ -55,6 +56,7 @@ pub fn with_suite<T>(
                 .limits_over(Options::new().max_memory(DEFAULT_MAX_MEMORY).timeout(DEFAULT_TIMEOUT))
         },
         max_steps: settings.max_steps.unwrap_or(DEFAULT_MAX_STEPS),
+        audience: Audience::CommandUser,
     };
     let suite = Suite::read(source, bench)?;
     report::warn(&suite.alone.warnings, &suite.alone.checked.core.sources, settings.json);

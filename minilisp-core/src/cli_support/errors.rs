@@ -12,7 +12,6 @@ pub enum Report<'a> {
     Run {
         rule: Rule,
         message: String,
-        help: Option<String>,
         /// It passed a limit that a flag can raise.
         limit: Option<Limit>,
         place: Option<&'a (Source, Span)>,
@@ -27,7 +26,6 @@ pub fn report(error: &Error) -> Report<'_> {
             callers,
             rule: *rule,
             message: error.0.message(),
-            help: error.0.help(Audience::CommandUser),
             limit: *limit,
             place: place.as_ref(),
         },
@@ -38,7 +36,11 @@ pub fn refused(refusal: Refusal) -> Error {
     Error::refused(refusal)
 }
 
-/// As the error displays, but with the command's flags for Rust's API.
-pub fn describe(error: &Error) -> String {
-    error.describe(Audience::CommandUser)
+pub fn help(error: &Error, audience: Audience) -> Option<String> {
+    error.0.help(audience)
+}
+
+/// As the error displays, but with advice that this audience can follow.
+pub fn describe(error: &Error, audience: Audience) -> String {
+    error.describe(audience)
 }

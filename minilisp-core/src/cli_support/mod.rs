@@ -6,7 +6,8 @@ mod runs;
 
 pub use crate::api::testing;
 pub use crate::error::callers::Callers;
-pub use errors::{Report, describe, refused, report};
+pub use crate::error::limit::Audience;
+pub use errors::{Report, describe, help, refused, report};
 pub use repl::{Content, Entered, declare, defined_names, enter, inspect, trace};
 pub use runs::{
     Configuration, Notation, View, configuration, innermost_context, is_in_prelude, print, program,

@@ -14,6 +14,8 @@ pub enum Limit {
 pub enum Audience {
     RustProgrammer,
     CommandUser,
+    /// Of the playground, who can change no limit.
+    PageVisitor,
 }
 
 impl Limit {
@@ -27,6 +29,9 @@ impl Limit {
         };
         match audience {
             Audience::RustProgrammer => format!("raise the limit with `Options::{option}`"),
+            Audience::PageVisitor => {
+                "run it on your own computer: this page's limits are fixed".to_owned()
+            }
             Audience::CommandUser => {
                 format!("raise the limit with `--{}`", option.replace('_', "-"))
             }

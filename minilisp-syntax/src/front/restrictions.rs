@@ -60,7 +60,7 @@ impl Front {
                 let near = closest(word, forbiddable_names().chain([RECURSION, "normal_order"]));
                 let help = match near {
                     Some(near) => format!("did you mean `{near}`?"),
-                    None => "it takes the functions and the forms that `minilisp doc` lists, `recursion`, and a pragma such as `normal_order`".to_owned(),
+                    None => "it takes the built-in functions, operators and special forms, `recursion`, and a pragma such as `normal_order`".to_owned(),
                 };
                 let message = format!("`{}` is nothing that can be forbidden", tree.quote(&[item]));
                 let mistake = Diagnostic::new(tree.span(item), message);

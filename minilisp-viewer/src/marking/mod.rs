@@ -6,6 +6,7 @@ mod slips;
 
 pub use reasons::Reason;
 
+use minilisp_core::cli_support::Audience;
 use minilisp_core::cli_support::testing::{Block, Blunder, Case, Expected, Verdict};
 use minilisp_core::{Options, Rule};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, excerpt};
@@ -25,6 +26,7 @@ pub struct Bench<'a> {
     /// For each test. Its steps are `max_steps`, unless it asks for others.
     pub limits: &'a (dyn Fn() -> Options + Sync),
     pub max_steps: u64,
+    pub audience: Audience,
 }
 
 pub struct Suite<'a> {
@@ -143,7 +145,7 @@ impl<'a> Suite<'a> {
 
     /// For tests that take no submission. `announce` gets the name of each as it starts.
     pub fn run_alone(&self, replay: Replay, announce: &dyn Fn(&str)) -> Outcome {
-        let slips = Slips::new(&self.alone, &[], self.secrets());
+        let slips = self.slips(&self.alone, &[]);
         self.run(&self.alone, &self.alone, &slips, replay, announce)
     }
 
@@ -160,7 +162,7 @@ impl<'a> Suite<'a> {
         };
         let marked = join(Vec::new()).and_then(|whole| {
             let Loaded { pruned, failures } = self.load(&whole, &join)?;
-            let slips = Slips::new(&whole, &failures, self.secrets());
+            let slips = self.slips(&whole, &failures);
             let outcome =
                 self.run(&whole, pruned.as_ref().unwrap_or(&whole), &slips, replay, announce);
             let note =
@@ -192,7 +194,7 @@ impl<'a> Suite<'a> {
             let Err(error) = block.reach(AFTER_SUBMISSION, &options) else { return Ok(loaded) };
             let values = &file.checked.submitted_values;
             let sound = values.partition_point(|value| block.can_reach(value.rest, &options));
-            let slips = Slips::new(whole, &loaded.failures, self.secrets());
+            let slips = self.slips(whole, &loaded.failures);
             let Some(value) = values.get(sound).filter(|_| may_load_again(&loaded.failures, file))
             else {
                 return Err(slips.explain(&error).after("the submission fails while it loads"));
@@ -201,6 +203,10 @@ impl<'a> Suite<'a> {
             loaded.pruned =
                 Some(join(loaded.failures.iter().map(|failure| failure.place).collect())?);
         }
+    }
+
+    fn slips<'s>(&'s self, file: &'s TestFile, failures: &'s [FailingDefinition]) -> Slips<'s> {
+        Slips::new(file, failures, self.secrets(), self.bench.audience)
     }
 
     fn secrets(&self) -> Secrets<'_> {
@@ -259,7 +265,7 @@ impl<'a> Suite<'a> {
                 let last_steps =
                     (replay == Replay::Wanted).then(|| block.last_steps(case)).flatten();
                 let brief = mismatch.errors().find_map(|error| self.secrets().instead_of(error));
-                Reason::of_mismatch(&mismatch, last_steps)
+                Reason::of_mismatch(&mismatch, last_steps, self.bench.audience)
                     .or_tell(brief.map(|brief| reasons::with_inputs(&mismatch.inputs) + &brief))
             }
         })

@@ -1,7 +1,7 @@
 //! Why a test failed, for each kind of reader.
 
-use minilisp_core::cli_support::testing::{Audience, Mismatch, TermFailure, Wanted};
-use minilisp_core::cli_support::{self, Report};
+use minilisp_core::cli_support::testing::{Mismatch, TermFailure, Wanted};
+use minilisp_core::cli_support::{self, Audience, Report};
 use minilisp_core::{Error, Value};
 use minilisp_syntax::diagnostic::{Refusal, excerpt, for_terminal, printable};
 use minilisp_syntax::reader::literals::reveal_invisible;
@@ -26,19 +26,13 @@ impl Reason {
         Self::new(text.clone(), text)
     }
 
-    pub fn of_error(error: &Error) -> Self {
-        Self::new(
-            summary(error),
-            if error.rule().is_some() {
-                cli_support::describe(error)
-            } else {
-                format!("refused: {error}")
-            },
-        )
+    pub(super) fn of_error(error: &Error, audience: Audience) -> Self {
+        Self::new(summary(error), cli_support::describe(error, audience))
     }
 
     pub(super) fn of_refusal(refusal: Refusal) -> Self {
-        Self::of_error(&cli_support::refused(refusal))
+        let error = cli_support::refused(refusal);
+        Self::new(summary(&error), format!("refused: {error}"))
     }
 
     /// Tells a student this instead, if there is something.
@@ -52,17 +46,21 @@ impl Reason {
         Self::new(for_terminal(&format!("{message}{place}")), error.to_string())
     }
 
-    pub(super) fn of_mismatch(mismatch: &Mismatch, last_steps: Option<String>) -> Self {
+    pub(super) fn of_mismatch(
+        mismatch: &Mismatch,
+        last_steps: Option<String>,
+        audience: Audience,
+    ) -> Self {
         let mut reason = Self::new(
             with_inputs(&mismatch.inputs) + &one_line(mismatch),
-            mismatch.describe(Audience::CommandUser),
+            mismatch.describe(audience),
         );
         reason.whole.extend(last_steps.map(|steps| format!("\n{steps}")));
         reason
     }
 
-    pub(super) fn of_terms(failure: &TermFailure) -> Self {
-        let whole = failure.describe(Audience::CommandUser);
+    pub(super) fn of_terms(failure: &TermFailure, audience: Audience) -> Self {
+        let whole = failure.describe(audience);
         let line = match failure {
             TermFailure::Differs { expected, actual } => {
                 let [expected, actual] = [expected, actual].map(|term| excerpt(&term.to_string()));

@@ -3,7 +3,7 @@
 use super::reasons::Reason;
 use super::secrets::Secrets;
 use minilisp_core::cli_support::testing::TermFailure;
-use minilisp_core::cli_support::{self, Report};
+use minilisp_core::cli_support::{self, Audience, Report};
 use minilisp_core::{Error, Rule};
 use minilisp_syntax::diagnostic::{Diagnostic, Refusal, count};
 use minilisp_syntax::front::suite::TestFile;
@@ -23,6 +23,7 @@ pub struct Slips<'a> {
     file: &'a TestFile,
     failures: &'a [FailingDefinition],
     secrets: Secrets<'a>,
+    audience: Audience,
     /// The places of those that have been the reason for some test.
     mentioned: RefCell<HashSet<Span>>,
 }
@@ -32,8 +33,9 @@ impl<'a> Slips<'a> {
         file: &'a TestFile,
         failures: &'a [FailingDefinition],
         secrets: Secrets<'a>,
+        audience: Audience,
     ) -> Self {
-        Self { file, failures, secrets, mentioned: RefCell::default() }
+        Self { file, failures, secrets, audience, mentioned: RefCell::default() }
     }
 
     pub fn explain(&self, error: &Error) -> Reason {
@@ -48,7 +50,7 @@ impl<'a> Slips<'a> {
     }
 
     fn of_error(&self, error: &Error) -> Reason {
-        Reason::of_error(error).or_tell(self.secrets.instead_of(error))
+        Reason::of_error(error, self.audience).or_tell(self.secrets.instead_of(error))
     }
 
     /// The reason, if the run has reached a slip or a definition that is left out.
@@ -70,7 +72,7 @@ impl<'a> Slips<'a> {
             },
             TermFailure::Differs { .. } => None,
         };
-        mistake.unwrap_or_else(|| Reason::of_terms(failure))
+        mistake.unwrap_or_else(|| Reason::of_terms(failure, self.audience))
     }
 
     fn at(&self, place: Span) -> Option<Reason> {

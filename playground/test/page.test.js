@@ -177,6 +177,56 @@ visit("a stored link with input still runs its program", (page) => shows(page, "
   fragment: "#program=%28newvar+%28n+0%29+%28begin+%28input+n%29+%28*+2+%28val+n%29%29%29%29&input=21",
 });
 
+const lines = async (page, editor = "#editor") => (await page.locator(`${editor} .cm-line`).allTextContents()).join("\n");
+const link = (fields) => ({ fragment: `#${new URLSearchParams(fields)}` });
+const MINE = { program: "(define (double n) (* 2 n))", tests: "#![submission(double)] (test t (double 1) 2)" };
+
+for (const [way, goBack] of Object.entries({
+  "a button": (page) => page.click("#restore"),
+  "the browser": (page) => page.goBack(),
+  "undo": (page) => page.press("#editor .cm-content", "Control+z"),
+})) {
+  visit(`${way} brings back the work that an example has replaced`, async (page) => {
+    await page.click("#editor .cm-content");
+    await page.keyboard.press("Control+End");
+    await page.keyboard.type(" ; mine");
+    await page.selectOption("#examples", "10");
+    await shows(page, "#value", "(lambda (x) x)");
+    await goBack(page);
+    await shows(page, "#editor", "; mine");
+    assert.deepEqual([await lines(page), await lines(page, "#tests-editor")], [`${MINE.program} ; mine`, MINE.tests]);
+    assert.equal(await page.inputValue("#language"), "minilisp");
+  }, link(MINE));
+}
+
+visit("the arrow keys only browse the examples, and the work outlasts several", async (page) => {
+  await page.focus("#examples");
+  await page.keyboard.press("ArrowDown");
+  await page.keyboard.press("ArrowDown");
+  assert.equal(await lines(page), MINE.program);
+  await page.keyboard.press("Enter");
+  await shows(page, "#value", "[9, 36");
+  await page.selectOption("#examples", "4");
+  await shows(page, "#value", "42");
+  await page.click("#restore");
+  assert.equal(await lines(page), MINE.program);
+  assert.ok(await page.isHidden("#restore"));
+}, link(MINE));
+
+visit("there is nothing to undo after a load", async (page) => {
+  for (const editor of ["#editor", "#tests-editor"]) await page.press(`${editor} .cm-content`, "Control+z");
+  await press(page, "#run");
+  assert.deepEqual([await lines(page), new URL(page.url()).hash], [MINE.program, link(MINE).fragment]);
+}, link(MINE));
+
+visit("a reload keeps the last key", async (page) => {
+  // The pause after typing never comes.
+  await page.evaluate(() => (window.setTimeout = () => 0));
+  await type(page, "(+ 40 3)");
+  await page.reload();
+  await shows(page, "#value", "43");
+});
+
 const results = (page) => page.locator("#results p, #results li").allTextContents();
 
 visit("a file of tests shows each result", async (page) => {

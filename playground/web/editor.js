@@ -1,7 +1,8 @@
 // CodeMirror, set up for MiniLisp. Tab is not bound, so that it leaves the editor.
-import { history, historyKeymap, standardKeymap } from "@codemirror/commands";
+import { history, historyKeymap, isolateHistory, standardKeymap } from "@codemirror/commands";
 import { bracketMatching, syntaxHighlighting } from "@codemirror/language";
 import { lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { tagHighlighter, tags } from "@lezer/highlight";
 import { offset } from "../../minilisp-viewer/web/viewer.js";
@@ -19,33 +20,41 @@ const highlighter = tagHighlighter([
 export class Editor {
   #view;
   #file;
+  #extensions;
 
-  /** `file` is what messages call its text. */
+  /** `file` is what messages call its text. `onChange` is told whether the change undoes another. */
   constructor(parent, { file, label, extension, onChange }) {
     this.#file = file;
-    this.#view = new EditorView({
-      parent,
-      extensions: [
-        lineNumbers(),
-        history(),
-        bracketMatching(),
-        extension,
-language,
-        syntaxHighlighting(highlighter),
-        keymap.of([...standardKeymap, ...historyKeymap, ...lintKeymap]),
-        EditorView.lineWrapping,
-        EditorView.contentAttributes.of({ "aria-label": label }),
-        EditorView.updateListener.of((update) => update.docChanged && onChange()),
-      ],
-    });
+    this.#extensions = [
+      lineNumbers(),
+      history(),
+      bracketMatching(),
+      extension,
+      language,
+      syntaxHighlighting(highlighter),
+      keymap.of([...standardKeymap, ...historyKeymap, ...lintKeymap]),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ "aria-label": label }),
+      EditorView.updateListener.of(({ docChanged, transactions }) => {
+        if (docChanged) onChange({ isUndo: transactions.some((transaction) => transaction.isUserEvent("undo")) });
+      }),
+    ];
+    this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
 
   get text() {
     return this.#view.state.doc.toString();
   }
 
-  set text(insert) {
-    this.change({ from: 0, to: this.#view.state.doc.length, insert });
+  /** Starts afresh, with nothing to undo. */
+  load(doc) {
+    this.#view.setState(EditorState.create({ doc, extensions: this.#extensions }));
+  }
+
+  /** In one step, which can be undone. */
+  replace(insert) {
+    const changes = { from: 0, to: this.#view.state.doc.length, insert };
+    this.#view.dispatch({ changes, annotations: isolateHistory.of("full") });
   }
 
   change(changes) {

@@ -5,7 +5,7 @@ export function toFragment({ program, tests, language, input, eta }) {
   const fields = new URLSearchParams({ program });
   if (language !== "minilisp") fields.set("language", language);
   if (tests) fields.set("tests", tests);
-if (input) fields.set("input", input);
+  if (input) fields.set("input", input);
   if (eta) fields.set("eta", "1");
   return `#${fields}`;
 }

@@ -1,9 +1,11 @@
 // Connects the page's controls to the editor, the workers and the viewer.
 import { createViewer } from "../../minilisp-viewer/web/viewer.js";
+import * as address from "./address.js";
 import { assistance } from "./assistance.js";
 import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
-import { fromFragment, toFragment } from "./link.js";
+import { offerExamples } from "./examples.js";
+import { toFragment } from "./link.js";
 import { findPragma, togglePragma } from "./pragmas.js";
 import { showResults } from "./results.js";
 
@@ -22,10 +24,12 @@ let pause;
 let activeRun = null;
 /** The last check found tests to run, in either editor. */
 let isExercise = false;
+/** The work that has made way for an example, the latest last. */
+const setAside = [];
 
 const isLambda = () => element("language").value === "lambda";
 const work = () => ({ program: editor.text, tests: tests.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
-const save = () => history.replaceState(null, "", toFragment(work()));
+const isExample = (work) => EXAMPLES.some((example) => toFragment(example) === toFragment(work));
 
 function showCrash(error) {
   const advice = location.protocol === "file:" ? " Open this page from a web server, not as a file." : "";
@@ -40,7 +44,9 @@ function showMessages(text, messages = []) {
   tests.underline(messages);
 }
 
-function edited() {
+function edited({ isUndo } = {}) {
+  if (isUndo && editor.text === setAside.at(-1)?.program) showBesideProgram(setAside.pop());
+  address.saveDraft(work());
   for (const box of pragmas) box.checked = Boolean(findPragma(editor.text, box.value));
   document.body.classList.add("edited");
   element("share-status").textContent = "";
@@ -52,7 +58,7 @@ function edited() {
 
 async function check() {
   clearTimeout(pause);
-  save();
+  address.save(work());
   const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text, tests.text.trim() !== ""]);
   if (!answer) return;
   isExercise = Boolean(answer.isExercise);
@@ -116,12 +122,12 @@ function stop() {
 async function format() {
   for (const each of [editor, tests]) {
     const text = each.text, answer = await formatter.call("format", [text]).catch(showCrash);
-    if (answer?.text !== undefined && answer.text !== text && each.text === text) each.text = answer.text;
+    if (answer?.text !== undefined && answer.text !== text && each.text === text) each.replace(answer.text);
   }
 }
 
 async function share() {
-  save();
+  address.save(work());
   try {
     await navigator.clipboard.writeText(location.href);
     element("share-status").textContent = "Link copied.";
@@ -130,17 +136,38 @@ async function share() {
   }
 }
 
-function open({ program, tests: testsText = "", language, input = "", eta = false }) {
+/** All of some work but its program. */
+function showBesideProgram({ tests: testsText = "", language, input = "", eta = false }) {
   element("language").value = document.body.dataset.language = language;
   element("input").value = input;
   element("eta").checked = eta;
-  editor.text = program;
-  tests.text = testsText;
+  tests.load(testsText);
   element("tests").open = testsText !== "";
-  return run();
+  element("restore").hidden = setAside.every(isExample);
 }
 
-for (const [id, action] of Object.entries({ run, step, stop, format, share })) element(id).onclick = action;
+function open(work) {
+  editor.load(work.program);
+  showBesideProgram(work);
+  edited();
+  run();
+}
+
+/** Undo, the browser's Back and a button each bring the present work back. */
+function switchTo(other) {
+  address.save(work());
+  address.moveOn(other);
+  setAside.push(work());
+  showBesideProgram(other);
+  editor.replace(other.program);
+  run();
+}
+
+function restore() {
+  switchTo(setAside.splice(setAside.findLastIndex((work) => !isExample(work)), 1)[0]);
+}
+
+for (const [id, action] of Object.entries({ run, step, stop, format, share, restore })) element(id).onclick = action;
 for (const box of pragmas) box.onchange = () => editor.change(togglePragma(editor.text, box.value));
 element("skip-prelude").onchange = element("core").onchange = step;
 element("input").oninput = element("eta").onchange = edited;
@@ -148,12 +175,7 @@ element("language").onchange = () => {
   document.body.dataset.language = element("language").value;
   edited();
 };
-element("examples").append(...EXAMPLES.map((it, index) => new Option(it.title, index)));
-element("examples").onchange = ({ target }) => {
-  const index = target.value;
-  open(EXAMPLES[index]);
-  target.value = index;
-};
+offerExamples(element("examples"), EXAMPLES, switchTo);
 document.onkeydown = (event) => {
   if (event.key === "Escape") stop();
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
@@ -161,6 +183,6 @@ document.onkeydown = (event) => {
     (event.shiftKey ? step : run)();
   }
 };
-onhashchange = () => fromFragment(location.hash) && open(fromFragment(location.hash));
+onhashchange = () => address.saved() && open(address.saved());
 
-open(fromFragment(location.hash) ?? EXAMPLES[0]);
+open(address.saved() ?? EXAMPLES[0]);

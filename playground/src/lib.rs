@@ -6,11 +6,11 @@ mod lambda;
 mod output;
 mod program;
 
-use minilisp_core::cli_support::Audience;
+use minilisp_core::cli_support::{self, Audience};
 use minilisp_core::{Error, Options};
 use minilisp_editor::setting::Setting;
-use minilisp_syntax::diagnostic::Diagnostic;
-use minilisp_syntax::front::{Front, Loader};
+use minilisp_syntax::diagnostic::{Diagnostic, Refusal};
+use minilisp_syntax::front::{Analysis, Front, Loader};
 use minilisp_syntax::language::builtins::Builtin;
 use minilisp_syntax::source::Source;
 use minilisp_viewer::report::Messages;
@@ -21,8 +21,12 @@ use wasm_bindgen::prelude::wasm_bindgen;
 /// What a phone can spare.
 const MAX_MEMORY: usize = 128 << 20;
 
+/// What messages call the text of each editor.
+const PROGRAM: &str = "program";
+const TESTS: &str = "tests";
+
 fn source(text: &str) -> Source {
-    Source::new("program", text)
+    Source::new(PROGRAM, text)
 }
 
 fn no_files() -> Loader {
@@ -37,6 +41,11 @@ fn new_front() -> Front {
 
 fn setting() -> Setting {
     Setting { new_loader: Some(Rc::new(no_files)), ..Setting::default() }
+}
+
+/// For the text of one of the editors.
+fn setting_of(file: &str) -> Setting {
+    Setting { expects_tests: file == TESTS, ..setting() }
 }
 
 fn limits() -> Options {
@@ -67,6 +76,18 @@ fn warned(warnings: &[Diagnostic], sources: &[Source]) -> Vec<Value> {
 
 fn failed(error: &Error) -> Vec<Value> {
     listed(&Messages::error(error, Audience::PageVisitor))
+}
+
+/// The mistakes, or else the warnings.
+fn analysed(Analysis { mistakes, warnings, core, .. }: Analysis) -> Vec<Value> {
+    if mistakes.is_empty() {
+        return warned(&warnings, &core.sources);
+    }
+    failed(&cli_support::refused(Refusal {
+        diagnostics: mistakes,
+        omitted: 0,
+        sources: core.sources,
+    }))
 }
 
 fn answer(outcome: Result<Value, Error>) -> String {

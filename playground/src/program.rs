@@ -1,11 +1,12 @@
 //! Checking, running and tracing a program.
 
 use crate::output::PageOutput;
-use crate::{answer, failed, limits, new_front, setting, shortened, source, warned};
+use crate::{analysed, answer, limits, new_front, setting, shortened, source, warned};
 use minilisp_core::cli_support::{self, Notation, View};
 use minilisp_core::{Error, Options, Pragma};
-use minilisp_syntax::diagnostic::Refusal;
-use minilisp_syntax::front::{Analysis, Checked, check_text, warnings};
+use minilisp_syntax::desugar::is_definition;
+use minilisp_syntax::front::{Checked, check_text, warnings};
+use minilisp_syntax::reader::{Reader, Syntax};
 use minilisp_viewer::page::Entries;
 use minilisp_viewer::rows::{Ending, Rows, SHOWN_STEPS, Selection};
 use serde_json::{Value, json};
@@ -27,10 +28,17 @@ fn options(input: String) -> Options {
 }
 
 /// The mistakes or the warnings, and the type if the program has one, with or without the pragma.
+/// `ending` says what there is to run.
 #[wasm_bindgen]
 pub fn check(text: &str, has_tests: bool) -> String {
-    if has_tests || setting().is_tests(&source(text)) {
-        return check_exercise(text);
+    if setting().is_tests(&source(text)) {
+        let analysis = setting().analyze(&source(text));
+        return json!({ "messages": analysed(analysis), "ending": "tests" }).to_string();
+    }
+    // A submission needs no expression.
+    if has_tests && !has_expression(text) {
+        let analysis = setting().analyze(&source(text));
+        return json!({ "messages": analysed(analysis), "ending": "definitions" }).to_string();
     }
     answer(accept(text).map(|checked| {
         let infer = || check_text(source(text), &[Pragma::Typed]).ok()?.inferred_type;
@@ -39,18 +47,14 @@ pub fn check(text: &str, has_tests: bool) -> String {
     }))
 }
 
-/// A file of tests or a submission needs no expression.
-fn check_exercise(text: &str) -> String {
-    let Analysis { mistakes, warnings, core, .. } = setting().analyze(&source(text));
-    let messages = match mistakes.is_empty() {
-        true => warned(&warnings, &core.sources),
-        false => failed(&cli_support::refused(Refusal {
-            diagnostics: mistakes,
-            omitted: 0,
-            sources: core.sources,
-        })),
-    };
-    json!({ "messages": messages, "isExercise": true }).to_string()
+fn has_expression(text: &str) -> bool {
+    let mut reader = Reader::default();
+    let forms = reader.read_leniently(source(text));
+    let tree = &reader.tree;
+    forms
+        .items
+        .iter()
+        .any(|&form| !is_definition(tree, form) && !matches!(tree.get(form), Syntax::Pragma(_)))
 }
 
 #[wasm_bindgen]

@@ -240,17 +240,56 @@ visit("a link holds an exercise, which a student then solves", async (page) => {
   await page.click("#tests summary");
   await page.fill("#tests-editor .cm-content", "#![submission(double)]\n(test zero (double 0) 0)\n#[points(2)] #[hidden] (test more (double 21) 42)");
   await page.click("#share");
-  await shows(page, "#share-status", "Link copied.");
+  await shows(page, "#share-status", "Link copied. Whoever has it can read the hidden tests.");
   const student = await page.context().newPage();
   await student.goto(await page.evaluate(() => navigator.clipboard.readText()));
   await shows(student, "#results", "passed");
   assert.deepEqual(await results(student), ["1 of 2 passed, for 1 of 3 points", "✓ zero", "✗ morethis test is hidden"]);
   await press(student, "#run", "(define (double n) (* 2 n))");
   assert.equal((await results(student))[0], "2 of 2 passed, for 3 of 3 points");
+  assert.doesNotMatch(await student.innerText("body"), /double 21/);
+  await student.click("#tests summary");
   await student.fill("#tests-editor .cm-content", "#![submission(double)] (test a typo 0)");
   await press(student, "#run");
   assert.equal(await student.textContent("#tests-editor .cm-lintRange-error"), "typo");
 });
+
+visit("in an exercise, Run also runs the student's own expression or tests", async (page) => {
+  await press(page, "#run", `${MINE.program}\n(begin (output "trying") (double 21))`);
+  assert.deepEqual(await results(page), ["1 of 1 passed", "✓ t"]);
+  assert.deepEqual([await page.textContent("#value"), await page.textContent("#printed")], ["42", "trying\n"]);
+  await press(page, "#run", `${MINE.program}\n#[within(1)] (test mine (double 2) 5)`);
+  assert.deepEqual(await results(page), ["1 of 1 passed", "✓ t"]);
+  assert.match(await page.textContent("#own-results"), /^Your own tests: 0 of 1 passed✗ mine/);
+  await type(page, `${MINE.program}\n(while #t skip)`);
+  await page.click("#run");
+  await shows(page, "#status", "Running");
+  await shows(page, "#results", "1 of 1 passed");
+  await page.click("#stop");
+  await press(page, "#run", `(define (unused x) (x - 0))\n${MINE.program}`);
+  assert.equal((await results(page))[0], "1 of 1 passed");
+  assert.match(await page.textContent("#messages"), /infix/);
+}, link(MINE));
+
+visit("tests that cannot see the program say so", (page) => shows(page, "#results", "do not see the program"), link({ program: "1", tests: "(test t 1 1)" }));
+
+visit("tests are checked and completed while they are typed", async (page) => {
+  await page.fill("#tests-editor .cm-content", "#![submission(double)] (test t (double typo) 2)");
+  assert.equal(await page.textContent("#tests-editor .cm-lintRange-error"), "typo");
+  for (const [start, typed, label] of [["(", "te", "test-random"], ["#![submission(double)] (test t (", "dou", "double"], ["(test-random t ((n (", "int", "integers"]]) {
+    await page.fill("#tests-editor .cm-content", start);
+    await page.keyboard.type(typed);
+    await page.locator(".cm-completionLabel", { hasText: label }).click();
+    assert.equal(await lines(page, "#tests-editor"), start + label);
+  }
+}, link(MINE));
+
+visit("on a phone the marks are on the screen", async (page) => {
+  const isOnScreen = () => page.$eval("#results p", (marks) => marks.getBoundingClientRect().bottom <= innerHeight + 1);
+  assert.ok(await isOnScreen());
+  await press(page, "#run", `(define (a x) (x - 0))\n(define (b x) (x - 0))\n(define (c x) (x - 0))\n${MINE.program}`);
+  assert.ok(await isOnScreen());
+}, { viewport: { width: 360, height: 640 }, isMobile: true, ...link(MINE) });
 
 visit("names and fields are completed", async (page) => {
   for (const [start, typed, label] of [['(let (total-cost "😀") ', "tota", "total-cost"], ["(let (r (price: 1)) r", ".", "price"]]) {

@@ -8,29 +8,29 @@ const engine = new Engine();
 let latest = Promise.resolve();
 
 /** One question at a time, since a second would end the worker. A failure only means no help. */
-function ask(name, { doc }, at) {
+function ask(name, file, { doc }, at) {
   const line = doc.lineAt(at), column = [...line.text.slice(0, at - line.from)].length + 1;
-  return (latest = latest.then(() => engine.call(name, [doc.toString(), line.number, column])).catch(() => null));
+  return (latest = latest.then(() => engine.call(name, [file, doc.toString(), line.number, column])).catch(() => null));
 }
 
-async function complete(context) {
+async function complete(file, context) {
   if (!context.explicit && !context.matchBefore(/(?<![\d\s]|^)\.|(?<=[\s([]):|(?<![^\s([,.:])\p{L}[^\s()[\],;".:]*/u)) return null;
-  const found = await ask("complete", context.state, context.pos);
+  const found = await ask("complete", file, context.state, context.pos);
   const line = context.state.doc.lineAt(context.pos);
   if (!found) return null;
   const options = found.options.map(({ label, detail, info }) => ({ label, detail: detail ?? undefined, info: info ?? undefined }));
   return { from: line.from + offset([line.text], 1, found.column), options, validFor: /^[^\s()[\],;".:]*$/ };
 }
 
-async function hover(view, at) {
-  const found = await ask("hover", view.state, at);
+async function hover(file, view, at) {
+  const found = await ask("hover", file, view.state, at);
   const text = found && [found.code, found.help].filter(Boolean).join("\n");
   return found && { pos: at, above: true, create: () => ({ dom: Object.assign(document.createElement("pre"), { textContent: text, className: "hover" }) }) };
 }
 
-/** `isOn` says whether the text is MiniLisp. */
-export const assistance = (isOn) => [
+/** `file` is which editor it is for, and `isOn` says whether the text is MiniLisp. */
+export const assistance = (file, isOn) => [
   // Enter starts a new line, unless the visitor has gone to a completion.
-  autocompletion({ override: [(context) => (isOn() ? complete(context) : null)], selectOnOpen: false, icons: false }),
-  hoverTooltip((view, at) => (isOn() ? hover(view, at) : null)),
+  autocompletion({ override: [(context) => (isOn() ? complete(file, context) : null)], selectOnOpen: false, icons: false }),
+  hoverTooltip((view, at) => (isOn() ? hover(file, view, at) : null)),
 ];

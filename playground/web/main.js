@@ -16,18 +16,18 @@ const element = (id) => document.getElementById(id);
 const pragmas = document.querySelectorAll("#pragmas input");
 // One checks while the other runs.
 const checker = new Engine(), runner = new Engine(), formatter = new Engine();
-const editorOf = (id, file, label) => new Editor(element(id), { file, label, extension: assistance(() => !isLambda()), onChange: edited });
+const editorOf = (id, file, label) => new Editor(element(id), { file, label, extension: assistance(file, () => !isLambda()), onChange: edited });
 const editor = editorOf("editor", "program", "Program"), tests = editorOf("tests-editor", "tests", "Tests");
 const showSteps = createViewer(element("derivation"));
 let pause;
 /** Stands for the run in progress. */
 let activeRun = null;
-/** The last check found tests to run, in either editor. */
-let isExercise = false;
 /** The work that has made way for an example, the latest last. */
 const setAside = [];
 
 const isLambda = () => element("language").value === "lambda";
+const hasTests = () => !isLambda() && tests.text.trim() !== "";
+const hasHiddenTests = () => /#\[\s*hidden\s*\]/.test(tests.text);
 const work = () => ({ program: editor.text, tests: tests.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
 const isExample = (work) => EXAMPLES.some((example) => toFragment(example) === toFragment(work));
 
@@ -56,39 +56,50 @@ function edited({ isUndo } = {}) {
   pause = setTimeout(() => check().catch(showCrash), PAUSE);
 }
 
+/** Gives what the program ends in, if that is no expression: "tests" or "definitions". */
 async function check() {
   clearTimeout(pause);
   address.save(work());
-  const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text, tests.text.trim() !== ""]);
-  if (!answer) return;
-  isExercise = Boolean(answer.isExercise);
+  const answer = await checker.call(isLambda() ? "checkTerm" : "check", [editor.text, hasTests()]);
+  // A message would quote a line of tests that are folded away.
+  const ofTests = answer && hasTests() && element("tests").open ? await checker.call("checkTests", [tests.text]) : { messages: [] };
+  if (!answer || !ofTests) return;
   element("type").textContent = answer.type ?? (answer.isAccepted ? "None. Tick “typed” to see why." : "");
-  showMessages(editor.text, answer.messages);
+  showMessages(editor.text, [...answer.messages, ...ofTests.messages]);
+  return answer.ending;
 }
 
-/** Gives the runner's answer, or nothing if the run was stopped. Where there are tests, to run is to run those. */
-async function perform(name, ...parameters) {
-  const text = editor.text, thisRun = (activeRun = Symbol());
+/**
+ * Runs what `plan` gives for the program's ending: calls of the library, each with what shows its answer.
+ * Gives the last answer, or nothing if the run was stopped.
+ */
+async function perform(plan) {
+  const text = editor.text;
+  const thisRun = (activeRun = Symbol());
   runner.stop();
   document.body.classList.remove("edited");
-  for (const id of ["value", "printed", "results"]) element(id).replaceChildren();
+  for (const id of ["value", "printed", "results", "own-results"]) element(id).replaceChildren();
   element("derivation").hidden = true;
   element("status").textContent = "Running…";
   element("stop").disabled = false;
+  const messages = [];
   let answer;
   try {
-    await check();
-    if (activeRun !== thisRun) return;
-    if (name === "run" && isExercise) [name, parameters] = ["test", [tests.text]];
-answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
+    for (const { name, parameters, show } of plan(await check())) {
+      if (activeRun !== thisRun) return;
+      answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
+      if (activeRun !== thisRun) return;
+      if (answer.messages) {
+        messages.push(...answer.messages);
+        showMessages(text, messages);
+      }
+      show?.(answer);
+    }
   } catch (error) {
     showCrash(error);
   }
   if (activeRun !== thisRun) return;
-  conclude(name === "normalize" && answer?.messages?.[0].rule === "Limit" ? "The term may have no normal form." : "");
-  element("value").textContent = answer?.value ?? "";
-  if (answer?.results) showResults(element("results"), answer);
-if (answer?.messages) showMessages(text, answer.messages);
+  conclude(isLambda() && messages[0]?.rule === "Limit" ? "The term may have no normal form." : "");
   return answer;
 }
 
@@ -99,12 +110,34 @@ function conclude(status) {
   element("status").textContent = status;
 }
 
-const run = () => (isLambda() ? perform("normalize", element("eta").checked) : perform("run", element("input").value));
+const showValue = (answer) => (element("value").textContent = answer.value ?? "");
+const resultsIn = (id, title) => (answer) => answer.results && showResults(element(id), answer, title);
+
+/** The marks come first, since the student's own expression may never end. */
+function planOfRun(ending) {
+  if (isLambda()) return [{ name: "normalize", parameters: [element("eta").checked], show: showValue }];
+  const calls = hasTests() ? [{ name: "test", parameters: [tests.text], show: resultsIn("results") }] : [];
+  if (ending === "tests") {
+    calls.push({ name: "test", parameters: [""], show: hasTests() ? resultsIn("own-results", "Your own tests: ") : resultsIn("results") });
+  } else if (ending !== "definitions") {
+    calls.push({ name: "run", parameters: [element("input").value], show: showValue });
+  }
+  return calls;
+}
+
+/** On a small screen the answers may be below the edge. */
+async function run() {
+  await perform(planOfRun);
+  const first = [...element("answers").children].find((child) => child.offsetHeight > 0);
+  const marks = document.querySelector("#results p");
+  (marks ?? first)?.scrollIntoView({ block: "nearest" });
+}
 
 async function step() {
-  const answer = await (isLambda()
-    ? perform("reduce", element("eta").checked)
-    : perform("trace", element("input").value, element("skip-prelude").checked, element("core").checked));
+  const call = isLambda()
+    ? { name: "reduce", parameters: [element("eta").checked] }
+    : { name: "trace", parameters: [element("input").value, element("skip-prelude").checked, element("core").checked] };
+  const answer = await perform(() => [call]);
   if (!answer?.entries) return;
   element("derivation").hidden = false;
   showSteps(answer.entries);
@@ -128,11 +161,12 @@ async function format() {
 
 async function share() {
   address.save(work());
+  const warning = hasHiddenTests() ? " Whoever has it can read the hidden tests." : "";
   try {
     await navigator.clipboard.writeText(location.href);
-    element("share-status").textContent = "Link copied.";
+    element("share-status").textContent = `Link copied.${warning}`;
   } catch {
-    element("share-status").textContent = "The address bar has the link.";
+    element("share-status").textContent = `The address bar has the link.${warning}`;
   }
 }
 
@@ -142,7 +176,7 @@ function showBesideProgram({ tests: testsText = "", language, input = "", eta = 
   element("input").value = input;
   element("eta").checked = eta;
   tests.load(testsText);
-  element("tests").open = testsText !== "";
+  element("tests").open = testsText !== "" && !hasHiddenTests();
   element("restore").hidden = setAside.every(isExample);
 }
 
@@ -150,7 +184,7 @@ function open(work) {
   editor.load(work.program);
   showBesideProgram(work);
   edited();
-  run();
+  perform(planOfRun);
 }
 
 /** Undo, the browser's Back and a button each bring the present work back. */
@@ -160,7 +194,7 @@ function switchTo(other) {
   setAside.push(work());
   showBesideProgram(other);
   editor.replace(other.program);
-  run();
+  perform(planOfRun);
 }
 
 function restore() {

@@ -4,7 +4,8 @@ const make = (tag, textContent, className = "") => Object.assign(document.create
 
 const points = (results) => Number(results.reduce((sum, result) => sum + (result.points ?? 1), 0).toFixed(6));
 
-export function showResults(parent, { results, unloaded }) {
+/** `title` goes before the count. */
+export function showResults(parent, { results, unloaded, notes }, title = "") {
   const passed = results.filter((result) => result.passed);
   const worth = results.some((result) => result.points !== null) ? `, for ${points(passed)} of ${points(results)} points` : "";
   const list = document.createElement("ul");
@@ -13,5 +14,7 @@ export function showResults(parent, { results, unloaded }) {
     if (reason) item.append(make("pre", reason));
     list.append(item);
   }
-  parent.replaceChildren(make("p", `${passed.length} of ${results.length} passed${worth}`), ...(unloaded ? [make("pre", unloaded)] : []), list);
+  const remarks = [...(unloaded ? [unloaded] : []), ...notes.map((note) => `note: ${note}`)];
+  const count = make("p", `${title}${passed.length} of ${results.length} passed${worth}`);
+  parent.replaceChildren(count, ...remarks.map((remark) => make("pre", remark)), list);
 }

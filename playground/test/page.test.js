@@ -300,6 +300,44 @@ visit("names and fields are completed", async (page) => {
   }
 });
 
+visit("a completion inside a word replaces all of it", async (page) => {
+  await type(page, "(filter odd? [1])");
+  await page.keyboard.press("Home");
+  for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "ArrowRight", "Control+Space"]) await page.keyboard.press(key);
+  await page.locator(".cm-completionLabel", { hasText: /^filter-map$/ }).click();
+  assert.equal(await lines(page), "(filter-map odd? [1])");
+});
+
+visit("Format leaves the cursor where it was", async (page) => {
+  await type(page, "(cond  [#f 1]   [else 2])");
+  await page.keyboard.press("End");
+  for (const key of ["ArrowLeft", "ArrowLeft", "ArrowLeft"]) await page.keyboard.press(key);
+  await page.click("#format");
+  await page.waitForSelector("#editor .cm-line:nth-child(2)");
+  await page.focus("#editor .cm-content");
+  await page.keyboard.type("4");
+  assert.equal(await lines(page), "(cond [#f 1]\n      [else 42])\n");
+});
+
+visit("nothing of an earlier text passes for the new one's", async (page) => {
+  await press(page, "#step", "(+ 1 2)");
+  await type(page, "(+ 1 3)");
+  assert.ok(await page.isHidden("#derivation"));
+  await type(page, '(begin (output "started") (let go ((n 50_000_000)) (if0 n (head []) (go (- n 1)))))');
+  await page.click("#run");
+  await shows(page, "#printed", "started");
+  await type(page, "(+ 1 4)");
+  await finished(page);
+  await shows(page, "#type", "Int");
+  assert.equal(await page.textContent("#messages"), "");
+});
+
+visit("a long line of a message wraps, with its place marked", async (page) => {
+  await type(page, `(str "${"😀 words ".repeat(6)}" typo "${"more ".repeat(8)}")`);
+  await shows(page, "#messages mark", /^typo$/);
+  assert.ok(await page.$eval("#messages", (messages) => messages.scrollWidth <= messages.clientWidth));
+});
+
 visit("a hover shows a type", async (page) => {
   await type(page, "(not #t)");
   await page.hover("#editor .builtin");

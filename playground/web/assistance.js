@@ -1,5 +1,5 @@
 // Completions and hovers, which a worker of their own answers.
-import { autocompletion } from "@codemirror/autocomplete";
+import { autocompletion, insertCompletionText, pickedCompletion } from "@codemirror/autocomplete";
 import { hoverTooltip } from "@codemirror/view";
 import { offset } from "../../minilisp-viewer/web/viewer.js";
 import { Engine } from "./engine.js";
@@ -18,7 +18,11 @@ async function complete(file, context) {
   const found = await ask("complete", file, context.state, context.pos);
   const line = context.state.doc.lineAt(context.pos);
   if (!found) return null;
-  const options = found.options.map(({ label, detail, info }) => ({ label, detail: detail ?? undefined, info: info ?? undefined }));
+  const rest = line.from + offset([line.text], 1, found.endColumn) - context.pos;
+  // The completion takes the place of the whole word, also of its part after the cursor.
+  const apply = (view, completion, from, to) =>
+    view.dispatch({ ...insertCompletionText(view.state, completion.label, from, to + rest), annotations: pickedCompletion.of(completion) });
+  const options = found.options.map(({ label, detail, info }) => ({ label, detail: detail ?? undefined, info: info ?? undefined, apply }));
   return { from: line.from + offset([line.text], 1, found.column), options, validFor: /^[^\s()[\],;".:]*$/ };
 }
 

@@ -17,6 +17,19 @@ const highlighter = tagHighlighter([
   { tag: tags.comment, class: "comment" },
 ]);
 
+/** The place in `other` that has as many visible characters before it as `at` has in `text`. */
+function samePlace(text, at, other) {
+  const isSpace = (character) => /\s/.test(character);
+  let place = 0;
+  for (let left = text.slice(0, at).replace(/\s/g, "").length; left > 0 && place < other.length; place++) {
+    if (!isSpace(other[place])) left--;
+  }
+  // A cursor at the start of a word stays with that word.
+  const startsWord = isSpace(text[at - 1] ?? " ") && !isSpace(text[at] ?? " ");
+  while (startsWord && isSpace(other[place] ?? "")) place++;
+  return place;
+}
+
 export class Editor {
   #view;
   #file;
@@ -55,6 +68,17 @@ export class Editor {
   replace(insert) {
     const changes = { from: 0, to: this.#view.state.doc.length, insert };
     this.#view.dispatch({ changes, annotations: isolateHistory.of("full") });
+  }
+
+  /** Takes a text that differs only in its white space. The cursor stays by the same character. */
+  layOut(insert) {
+    const { anchor, head } = this.#view.state.selection.main;
+    const hadCursor = this.#view.contentDOM.contains(getSelection().anchorNode);
+    const moved = (at) => samePlace(this.text, at, insert);
+    const changes = { from: 0, to: this.#view.state.doc.length, insert };
+    this.#view.dispatch({ changes, selection: { anchor: moved(anchor), head: moved(head) }, annotations: isolateHistory.of("full") });
+    // Only an editor that has the focus puts the browser's cursor where its own is.
+    if (hadCursor) this.#view.focus();
   }
 
   change(changes) {

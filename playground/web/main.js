@@ -6,6 +6,7 @@ import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
 import { offerExamples } from "./examples.js";
 import { toFragment } from "./link.js";
+import { withMarkedPlaces } from "./messages.js";
 import { findPragma, togglePragma } from "./pragmas.js";
 import { showResults } from "./results.js";
 
@@ -29,6 +30,8 @@ const isLambda = () => element("language").value === "lambda";
 const hasTests = () => !isLambda() && tests.text.trim() !== "";
 const hasHiddenTests = () => /#\[\s*hidden\s*\]/.test(tests.text);
 const work = () => ({ program: editor.text, tests: tests.text, language: element("language").value, input: element("input").value, eta: element("eta").checked });
+/** The work has changed since the last run started. */
+const isEdited = () => document.body.classList.contains("edited");
 const isExample = (work) => EXAMPLES.some((example) => toFragment(example) === toFragment(work));
 
 function showCrash(error) {
@@ -36,11 +39,9 @@ function showCrash(error) {
   element("messages").textContent = `MiniLisp could not go on in this browser: ${error.message}.${advice}`;
 }
 
-function showMessages(text, messages = []) {
-  const line = (text) => Object.assign(document.createElement("span"), { textContent: `${text}\n`, className: /^[\d ]*\|/.test(text) ? "excerpt" : "" });
-  const lines = messages.flatMap((it) => ["", ...it.text.split("\n")]).slice(1);
-  element("messages").replaceChildren(...lines.map(line));
-  if (editor.text === text) editor.underline(messages);
+function showMessages(messages) {
+  element("messages").replaceChildren(...messages.flatMap(({ text }, index) => withMarkedPlaces(index > 0 ? `\n\n${text}` : text)));
+  editor.underline(messages);
   tests.underline(messages);
 }
 
@@ -49,6 +50,8 @@ function edited({ isUndo } = {}) {
   address.saveDraft(work());
   for (const box of pragmas) box.checked = Boolean(findPragma(editor.text, box.value));
   document.body.classList.add("edited");
+  element("derivation").hidden = true;
+  if (!activeRun) element("status").textContent = "";
   element("share-status").textContent = "";
   element("examples").selectedIndex = 0;
   checker.stop();
@@ -65,13 +68,13 @@ async function check() {
   const ofTests = answer && hasTests() && element("tests").open ? await checker.call("checkTests", [tests.text]) : { messages: [] };
   if (!answer || !ofTests) return;
   element("type").textContent = answer.type ?? (answer.isAccepted ? "None. Tick “typed” to see why." : "");
-  showMessages(editor.text, [...answer.messages, ...ofTests.messages]);
+  showMessages([...answer.messages, ...ofTests.messages]);
   return answer.ending;
 }
 
 /**
  * Runs what `plan` gives for the program's ending: calls of the library, each with what shows its answer.
- * Gives the last answer, or nothing if the run was stopped.
+ * Gives the last answer, or nothing if the run was stopped or the work has changed since.
  */
 async function perform(plan) {
   const text = editor.text;
@@ -89,16 +92,15 @@ async function perform(plan) {
       if (activeRun !== thisRun) return;
       answer = await runner.call(name, [text, ...parameters], (line) => element("printed").append(line));
       if (activeRun !== thisRun) return;
-      if (answer.messages) {
-        messages.push(...answer.messages);
-        showMessages(text, messages);
-      }
+      messages.push(...(answer.messages ?? []));
+      if (answer.messages && !isEdited()) showMessages(messages);
       show?.(answer);
     }
   } catch (error) {
     showCrash(error);
   }
   if (activeRun !== thisRun) return;
+  if (isEdited()) return conclude("The run was of an earlier text.");
   conclude(isLambda() && messages[0]?.rule === "Limit" ? "The term may have no normal form." : "");
   return answer;
 }
@@ -155,7 +157,7 @@ function stop() {
 async function format() {
   for (const each of [editor, tests]) {
     const text = each.text, answer = await formatter.call("format", [text]).catch(showCrash);
-    if (answer?.text !== undefined && answer.text !== text && each.text === text) each.replace(answer.text);
+    if (answer?.text !== undefined && answer.text !== text && each.text === text) each.layOut(answer.text);
   }
 }
 

@@ -1,4 +1,11 @@
 // The results of a file of tests.
+import { withMarkedPlaces } from "./messages.js";
+
+function preformatted(text) {
+  const element = document.createElement("pre");
+  element.append(...withMarkedPlaces(text));
+  return element;
+}
 
 const make = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
 
@@ -11,10 +18,10 @@ export function showResults(parent, { results, unloaded, notes }, title = "") {
   const list = document.createElement("ul");
   for (const { name, passed, reason } of results) {
     const item = make("li", `${passed ? "✓" : "✗"} ${name}`, passed ? "passed" : "failed");
-    if (reason) item.append(make("pre", reason));
+    if (reason) item.append(preformatted(reason));
     list.append(item);
   }
   const remarks = [...(unloaded ? [unloaded] : []), ...notes.map((note) => `note: ${note}`)];
   const count = make("p", `${title}${passed.length} of ${results.length} passed${worth}`);
-  parent.replaceChildren(count, ...remarks.map((remark) => make("pre", remark)), list);
+  parent.replaceChildren(count, ...remarks.map(preformatted), list);
 }

@@ -87,3 +87,28 @@ fn advice_names_no_function_that_the_user_did_not_write() {
         assert!(message.contains(expected) && !message.contains(hidden), "{message}");
     }
 }
+
+#[test]
+fn a_habit_from_elsewhere_gets_the_word_for_it() {
+    for (text, expected) in [
+        ("(catch fail 1)", "`(catchin body handler)`"),
+        ("(1, 2).0", "`(proj 0 tuple)`"),
+        ("(let (r (a: (1, 2))) r.a.1)", "`(proj 1 tuple)`"),
+        ("(+ (abs 1) .5)", "write `0.5`"),
+        ("(! 1)", "`(output a)`"),
+        ("x := 1", "`(:= x 1)`"),
+        ("1 + 2", "`(+ 1 2)`"),
+        ("(newvar (x 0) x := 1)", "`(:= x 1)`"),
+        ("#![deny(warnings)] (newvar (x 0) (begin x := 1))", "`(:= x 1)`"),
+        ("(a: 1 + 2)", "`(+ 1 2)`"),
+        ("[1 + 2, 3]", "`(+ 1 2)`"),
+        ("(let (x 1) in x)", "there is no `in`"),
+        ("(pair? 1)", "`match`"),
+        ("(caddr [1])", "`(nth 2 l)`"),
+        ("(newline)", "`(output value)`"),
+        ("(log 1)", "`(ln x)`"),
+        ("(eval 1)", "there is no `eval`"),
+    ] {
+        assert_one_mistake(complaint(text).split("\n\n").next().unwrap(), &[expected]);
+    }
+}

@@ -31,6 +31,24 @@ pub(super) fn habit(name: &str) -> Option<&'static str> {
         "car" | "first" => "the first item of a list is `(head l)`",
         "cdr" | "rest" => "the rest of a list is `(tail l)`",
         "cadr" | "second" => "the second item of a list is `(head (tail l))`",
+        "caddr" | "third" | "cadddr" | "list-ref" => {
+            "an item of a list is `(nth 2 l)`, counted from 0"
+        }
+        "cddr" | "cdddr" | "list-tail" => "a list without its first items is `(drop 2 l)`",
+        "pair?" | "list?" | "cons?" | "consp" | "atom?" | "atom" => {
+            "look at a value's shape with `match`, as in `(match x [(cons _ _) #t] [_ #f])`"
+        }
+        "newline" | "terpri" => {
+            "`(output value)` ends its line by itself, and `(output \"\")` prints an empty one"
+        }
+        "log" => "the natural logarithm is `(ln x)`; to print a value, write `(output value)`",
+        "eval" => "there is no `eval`, since code is not data here; pass a function, and call it",
+        "catch" | "try" | "with-handlers" | "handler-case" => {
+            "write `(catchin body handler)`, which runs the handler if the body reaches `fail`"
+        }
+        "throw" | "raise" => {
+            "`fail` can be caught by `catchin`, and `(error \"message\")` ends the run"
+        }
         "defun" | "defn" | "def" | "defvar" | "defparameter" | "defconstant" => {
             "write `(define (name parameter ...) body)` or `(define name value)`"
         }
@@ -95,6 +113,8 @@ fn synonym(name: &str) -> Option<&'static str> {
         "car" | "first" => "head",
         "cdr" | "rest" => "tail",
         "progn" => "begin",
+        "catch" => "catchin",
+        "log" => "ln",
         "fn" | "fun" => "lambda",
         "vector-length" => "array-length",
         "display" | "print" | "println" | "write" => "output",

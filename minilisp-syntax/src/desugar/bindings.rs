@@ -102,8 +102,10 @@ impl<'a> Desugarer<'a> {
             )
             .help("definitions go first, and the one expression last; or check the parentheses"),
             [first, second, ..] => {
-                let help = if tree.symbol(first).is_some() {
-                    format!("a call needs parentheses: `({})`", tree.quote(body))
+                let help = if tree.word(first) == Some("in") {
+                    "there is no `in`: the body comes right after the bindings".to_owned()
+                } else if tree.symbol(first).is_some() || tree.is_infix(body) {
+                    format!("a call needs parentheses: `{}`", tree.quote_as_call(body))
                 } else {
                     "check the parentheses, or run several steps in turn with `(begin a b)`"
                         .to_owned()

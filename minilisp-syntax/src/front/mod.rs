@@ -175,14 +175,15 @@ impl Front {
         if matches!(tree.get(next), Syntax::Invalid | Syntax::Spoiled(_) | Syntax::Pragma(_)) {
             return Some(first);
         }
+        let loose: Vec<_> = expressions.iter().map(|&(form, _)| form).collect();
+        let is_call = tree.symbol(first).is_some() || tree.is_infix(&loose);
         let mistake = if is_definition(tree, next) {
             Diagnostic::new(span, "a definition comes after the program's expression")
                 .related(tree.span(first), "the expression is here")
                 .help("definitions go first, and the one expression last")
-        } else if tree.symbol(first).is_some() && !tree.is_damaged(tree.span(first)) {
-            let call: Vec<_> = expressions.iter().map(|&(form, _)| form).collect();
+        } else if is_call && !tree.is_damaged(tree.span(first)) {
             Diagnostic::new(span, "more than one expression")
-                .help(format!("a call needs parentheses: `({})`", tree.quote(&call)))
+                .help(format!("a call needs parentheses: `{}`", tree.quote_as_call(&loose)))
         } else {
             Diagnostic::new(span, "more than one expression")
                 .related(tree.span(first), "the first ends here")

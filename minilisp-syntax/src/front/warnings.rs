@@ -3,7 +3,7 @@
 use super::Checked;
 use crate::ast::bindings::Let;
 use crate::ast::loops::FOR_EACH;
-use crate::ast::{Core, Node, NodeId, Unary};
+use crate::ast::{Binary, Core, Node, NodeId, Unary};
 use crate::diagnostic::{Diagnostic, Diagnostics, Refusal, count, excerpt};
 use crate::print::surface::{call_form, name_of};
 use std::collections::BTreeSet;
@@ -95,6 +95,11 @@ fn fixed_set(
         let (head, given) = call_form(core, value);
         let is_let = given > 0 && matches!(core.node(head), Node::Lambda(..));
         let wanted = Some(arity(head)).filter(|&wanted| given < wanted && !is_let)?;
+        if is_bare_assignment(core, value) {
+            return Some(
+                "an operator goes first, in parentheses of its own: `(:= x 1)`".to_owned(),
+            );
+        }
         let name =
             name_of(core, head).map_or("it".to_owned(), |name| format!("`{}`", excerpt(name)));
         Some(format!(
@@ -144,6 +149,16 @@ fn fixed_set(
         .collect();
     all.sort_by_key(|warning| warning.span);
     all
+}
+
+/// Whether a node is `:=` as a value, as it is in `(begin x := 1)`.
+fn is_bare_assignment(core: &Core, id: NodeId) -> bool {
+    let body =
+        |lambda| if let Node::Lambda(_, body) = core.node(lambda) { Some(body) } else { None };
+    body(id).and_then(body).is_some_and(|inside| {
+        matches!(core.node(inside), Node::Binary(Binary::Assign, ..))
+            && core.span(inside) == core.span(id)
+    })
 }
 
 /// Refuses the program, if there are any `warnings`.

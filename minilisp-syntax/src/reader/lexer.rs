@@ -48,6 +48,8 @@ pub struct Lexer<'a> {
     /// Between `#!` and `]`, where a string is a path and a backslash is only that.
     is_in_pragma: bool,
     pub allows_attributes: bool,
+    /// Where the last item ends, if the reader has said so.
+    pub(super) item_end: Option<Position>,
     /// The place of each comment so far, if that is wanted.
     pub comments: Option<Vec<Span>>,
 }
@@ -61,6 +63,7 @@ impl<'a> Lexer<'a> {
             token_start: at,
             is_in_pragma: false,
             allows_attributes: false,
+            item_end: None,
             comments: None,
         }
     }
@@ -135,7 +138,13 @@ impl<'a> Lexer<'a> {
             {
                 self.number()
             }
-            '.' if after_first.starts_with(|c: char| c.is_ascii_digit()) => self.number(),
+            '.' if after_first.starts_with(|c: char| c.is_ascii_digit()) => {
+                if self.item_end == Some(self.at) {
+                    self.numbered_field("tuple")
+                } else {
+                    self.number()
+                }
+            }
             '.' if after_first.starts_with('.') => {
                 self.advance(2);
                 Ok(Token::Dots)
@@ -178,18 +187,23 @@ impl<'a> Lexer<'a> {
         if let Some(mistake) = self.before_string(name) {
             return mistake;
         }
-        if let Some(index) = self
+        if self
             .rest
             .strip_prefix('.')
-            .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
         {
-            let index =
-                excerpt(index.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default());
-            self.take_while(|c| !is_delimiter(c));
-            let mistake = Diagnostic::new(self.span(), "the parts of a tuple are not fields");
-            return invalid(mistake.help(format!("write `(proj {index} {})`", excerpt(name))));
+            return self.numbered_field(&excerpt(name));
         }
         self.end_of_word(Token::Name(if name == "λ" { "lambda" } else { name }))
+    }
+
+    /// The `.0` after something that the help calls `tuple`.
+    fn numbered_field(&mut self, tuple: &str) -> Lexed<'a> {
+        let field = self.take_while(|c| !is_delimiter(c));
+        let index =
+            excerpt(field[1..].split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default());
+        let mistake = Diagnostic::new(self.span(), "the parts of a tuple are not fields");
+        invalid(mistake.help(format!("write `(proj {index} {tuple})`")))
     }
 
     /// A tag or a field.
@@ -261,7 +275,7 @@ impl<'a> Lexer<'a> {
                     "=<" => "write `<=`",
                     "**" => "the power is `(expt a b)`",
                     ":" => "a tag is `:Name` and a label is `name:`, with no space",
-                    "!" => "negation is `(not a)`",
+                    "!" => "to print a value, write `(output a)`; negation is `(not a)`",
                     "->" => {
                         "to pass a value through functions, write `(pipe value f g)`; a clause is `[guard result]` or `[guard => result]`"
                     }

@@ -215,9 +215,9 @@ impl Reader {
 
     fn drain(&mut self, mut lexer: Lexer<'_>) {
         lexer.comments = self.comments.take();
-        while !self.broken
-            && let Some((token, span)) = lexer.next(&mut self.mistakes)
-        {
+        while !self.broken {
+            lexer.item_end = self.item_end.map(|end| end.start);
+            let Some((token, span)) = lexer.next(&mut self.mistakes) else { break };
             match token {
                 Token::Open(bracket) => self.open(bracket, span),
                 Token::Close(bracket) => self.close(bracket, span),
@@ -317,9 +317,9 @@ impl Reader {
                 self.tree.span_of_all(items),
                 format!("more than one expression {side} a comma"),
             );
-            let call = self.tree.quote(items);
+            let call = self.tree.quote_as_call(items);
             self.mistakes.push(mistake.help(format!(
-                "a call inside a tuple or a list needs its own parentheses, `({call})`; operands and parameters take no commas"
+                "a call inside a tuple or a list needs its own parentheses, `{call}`; operands and parameters take no commas"
             )));
         }
     }

@@ -74,8 +74,8 @@ impl Reader {
             (values, None) => {
                 Diagnostic::new(self.tree.span_of_all(values), "this field has more than one value")
                     .help(format!(
-                        "a call needs its own parentheses, `({})`",
-                        self.tree.quote(values)
+                        "a call needs its own parentheses, `{}`",
+                        self.tree.quote_as_call(values)
                     ))
             }
         };

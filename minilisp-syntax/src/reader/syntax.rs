@@ -225,6 +225,24 @@ impl Tree {
         excerpt(&items.iter().take(40).map(quote_one).collect::<Vec<_>>().join(" "))
     }
 
+    /// The form that some loose items were meant to be: `(f x)` for `f x`, and `(+ a 1)` for `a + 1`.
+    pub fn quote_as_call(&self, items: &[SyntaxId]) -> String {
+        match *items {
+            [left, operator, right] if self.is_infix(items) => {
+                format!("({})", self.quote(&[operator, left, right]))
+            }
+            _ => format!("({})", self.quote(items)),
+        }
+    }
+
+    /// Whether the items are an operator between its two operands. `foldl + 0` is not.
+    pub fn is_infix(&self, items: &[SyntaxId]) -> bool {
+        let is_operator = |item| matches!(self.get(item), Syntax::Operator(_));
+        matches!(*items, [left, operator, _] if is_operator(operator)
+            && !is_operator(left)
+            && !matches!(self.word(left), Some("foldl" | "foldr" | "map")))
+    }
+
     pub(super) fn push(&mut self, syntax: Syntax, span: Span) -> SyntaxId {
         self.nodes.push((syntax, span));
         SyntaxId(self.nodes.len() as u32 - 1)

@@ -202,3 +202,19 @@ fn habits_from_other_languages_point_to_the_new_forms() {
         assert!(refusal.contains(expected), "{refusal}");
     }
 }
+
+#[test]
+fn a_semicolon_that_hides_the_next_step_gets_a_warning() {
+    let with = |line: &str| format!("(newvar (x 0) (begin {line}\n(val x)))");
+    for line in ["(:= x 1); (:= x 2)", "(:= x 1);(:= x 2); (:= x 3) ; set", "[1]; (output [2])"] {
+        let warnings = later_warnings(&with(line));
+        assert!(warnings.len() == 1 && warnings[0].contains("is in a comment"), "{warnings:?}");
+    }
+    for line in
+        ["(:= x 1) ; (:= x 2)", "(:= x 1); set it", "(:= x 1); (a) first", "(:= x 1);; (old)"]
+    {
+        assert_eq!(later_warnings(&with(line)), [""; 0], "{line}");
+    }
+    let refusal = Program::parse("(newvar (x 0) (begin (:= x 1); (:= x 2)))").unwrap_err();
+    assert!(refusal.to_string().contains("`;` starts a comment"), "{refusal}");
+}

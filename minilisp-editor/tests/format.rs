@@ -91,8 +91,9 @@ fn a_block_comment_moves_as_a_whole() {
 }
 
 #[test]
-fn an_index_keeps_its_warning() {
+fn white_space_that_has_a_warning_keeps_it() {
     for (text, expected) in [
+        ("(f  1); (g 2)\n(f 1); fine", "(f 1); (g 2)\n(f 1) ; fine\n"),
         ("(f  l[0] l [0])", "(f l[0] l [0])\n"),
         (
             "(f  r.l[i[0]] (g l)[(+ i 1)] m[0][1] .x[0])",

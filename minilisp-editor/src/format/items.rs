@@ -4,6 +4,7 @@ use super::text::{Text, column_after};
 use minilisp_syntax::diagnostic::Diagnostics;
 use minilisp_syntax::language::builtins::Special;
 use minilisp_syntax::reader::lexer::{Lexer, Token};
+use minilisp_syntax::reader::other_languages::hides_form;
 use minilisp_syntax::reader::{Bracket, as_name};
 use minilisp_syntax::source::{Position, SourceId, Span};
 
@@ -20,6 +21,8 @@ pub struct Item {
     pub has_comma: bool,
     /// The comment that ends its line.
     pub beside: Option<Text>,
+    /// That comment is meant as the next step, as in `(f); (g)`. A space would hide this from its warning.
+    pub is_touched_by_comment: bool,
     /// The comments that stand exactly under that one, and so continue it.
     pub continued: Vec<Text>,
     pub next: Join,
@@ -135,6 +138,12 @@ pub fn read(text: &str) -> Sequence {
 impl Builder {
     fn comment(&mut self, before: &str, text: &str) {
         let (text, breaks) = (text.trim_end_matches([' ', '\t']), std::mem::take(&mut self.breaks));
+        if let Some(last) = self.current.items.last_mut()
+            && before.ends_with([')', ']'])
+            && hides_form(text)
+        {
+            last.is_touched_by_comment = true;
+        }
         match self.comments.last_mut() {
             Some(line) if breaks == 0 => line.text.push_spaced(Text::comment(before, text)),
             _ => self.comments.push(CommentLine {

@@ -249,6 +249,7 @@ impl Writer {
             }
             self.item(measured, closers);
             if let Some(comment) = &item.beside {
+                self.push(if item.is_touched_by_comment { "" } else { " " });
                 self.comment_beside(comment, &item.continued);
             }
             last = Some(item);
@@ -269,7 +270,6 @@ impl Writer {
     }
 
     fn comment_beside(&mut self, comment: &Text, continued: &[Text]) {
-        self.push(" ");
         let indent = column_after(&self.text);
         self.write(comment);
         for line in continued {

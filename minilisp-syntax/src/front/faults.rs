@@ -27,6 +27,11 @@ impl Front {
 
     /// Takes the mistakes so far, if they are all in the submission. The items must then be desugared again.
     pub(super) fn leave_out_faulty_definitions(&mut self) -> Option<Vec<Diagnostic>> {
+        if self.submitted_sources.is_empty() {
+            return None;
+        }
+        self.reader.explain_indexings();
+        self.reader.explain_semicolons();
         let mistakes = self.reader.mistakes.all()?;
         let tree = &self.reader.tree;
         let is_submitted =

@@ -380,6 +380,7 @@ impl Front {
         doubts.extend(program.warnings);
         doubts.extend(inference.iter().flat_map(|inference| inference.incomplete_matches.clone()));
         let mut later_doubts = program.later_warnings;
+        later_doubts.extend(self.reader.semicolon_warnings());
         later_doubts.extend(match inference {
             Some(inference) => inference.later_warnings.clone(),
             None => unreached_clauses_without_types(&program.core),
@@ -407,6 +408,7 @@ impl Front {
 
     fn take_refusal(&mut self) -> Refusal {
         self.reader.explain_indexings();
+        self.reader.explain_semicolons();
         std::mem::take(&mut self.reader.mistakes)
             .into_refusal(std::mem::take(&mut self.reader.sources))
     }

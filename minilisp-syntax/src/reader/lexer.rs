@@ -50,6 +50,9 @@ pub struct Lexer<'a> {
     pub allows_attributes: bool,
     /// Where the last item ends, if the reader has said so.
     pub(super) item_end: Option<Position>,
+    bracket_end: Option<Position>,
+    /// The comments that touch a closing bracket, and look like the next step.
+    pub(super) hidden_forms: Vec<Span>,
     /// The place of each comment so far, if that is wanted.
     pub comments: Option<Vec<Span>>,
 }
@@ -64,13 +67,15 @@ impl<'a> Lexer<'a> {
             is_in_pragma: false,
             allows_attributes: false,
             item_end: None,
+            bracket_end: None,
+            hidden_forms: Vec::new(),
             comments: None,
         }
     }
 
-    pub fn skip_line(&mut self) {
+    pub fn skip_line(&mut self) -> &'a str {
         let length = self.rest.find('\n').unwrap_or(self.rest.len());
-        self.advance(length);
+        self.advance(length)
     }
 
     pub fn next(&mut self, mistakes: &mut Diagnostics) -> Option<(Token<'a>, Span)> {
@@ -79,8 +84,13 @@ impl<'a> Lexer<'a> {
             self.token_start = self.at;
             let first = self.rest.chars().next()?;
             if first == ';' || self.rest.starts_with("//") {
-                self.skip_line();
+                let comment = self.skip_line();
                 self.note_comment();
+                if self.bracket_end == Some(self.token_start)
+                    && other_languages::hides_form(comment)
+                {
+                    self.hidden_forms.push(self.span());
+                }
             } else if self.rest.starts_with("/*") {
                 if !self.skip_block_comment() {
                     let start = self.token_start;
@@ -127,6 +137,7 @@ impl<'a> Lexer<'a> {
         if let Some(token) = mark(first) {
             self.is_in_pragma &= first != ']';
             self.advance(1);
+            self.bracket_end = matches!(token, Token::Close(_)).then_some(self.at);
             return Ok(token);
         }
         match first {

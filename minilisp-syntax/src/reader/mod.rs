@@ -10,6 +10,7 @@ pub mod other_languages;
 pub mod outline;
 mod records;
 mod recovery;
+mod semicolons;
 mod syntax;
 
 pub use syntax::{Bracket, Group, Symbol, Syntax, SyntaxId, Tree};
@@ -21,6 +22,7 @@ use lexer::{Lexer, Token};
 use unicode_normalization::UnicodeNormalization;
 
 pub const MAX_NESTING: usize = 1000;
+const MOST_HIDDEN_FORMS: usize = 100;
 
 /// The top-level forms of one source.
 pub struct Forms {
@@ -52,6 +54,7 @@ pub struct Reader {
     pub comments: Option<Vec<Span>>,
     indentation: indentation::Indentation,
     indexings: Vec<indexing::Indexing>,
+    hidden_forms: Vec<Span>,
     /// The brackets of each `#[...]` between the top-level forms. `None` refuses them.
     pub attributes: Option<Vec<SyntaxId>>,
 }
@@ -243,6 +246,7 @@ impl Reader {
             }
         }
         self.comments = lexer.comments;
+        self.hidden_forms.extend(lexer.hidden_forms.into_iter().take(MOST_HIDDEN_FORMS));
     }
 
     fn integer(&mut self, text: &str, span: Span) {

@@ -72,3 +72,10 @@ pub fn textbook_lambda(text: &str) -> Option<usize> {
     let is_no_field = text.starts_with('\\') || body.starts_with(|c| is_space(c) || c == '(');
     (length > 0 && is_no_field).then(|| text.len() - body.len())
 }
+
+/// Whether a comment, were it to touch a closing bracket, would look like `;` and the next step.
+pub fn hides_form(comment: &str) -> bool {
+    let step =
+        comment.strip_prefix(';').and_then(|rest| rest.split(';').next()).unwrap_or("").trim();
+    step.starts_with('(') && step.ends_with([')', ']'])
+}

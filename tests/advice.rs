@@ -112,3 +112,51 @@ fn a_habit_from_elsewhere_gets_the_word_for_it() {
         assert_one_mistake(complaint(text).split("\n\n").next().unwrap(), &[expected]);
     }
 }
+
+#[test]
+fn a_call_that_is_not_swapped_is_not_said_to_be() {
+    for pragma in ["", "#![typed]"] {
+        for (text, expected) in [
+            ("(append 1 2)", "both arguments of `append` must be lists"),
+            ("(append \"a\" [1])", "`(str a b)`"),
+            ("(zip 1 [2])", "both arguments of `zip` must be lists"),
+            ("(concat [\"x\"] [\"y\"])", "`(append a b)`"),
+            ("(concat [[1]] [[2]])", "`(append a b)`"),
+            ("(newvar (x 0) (:= (val x) 3))", "remove the `val`"),
+            (
+                "(define (set r) (:= (val r) 3)) (set (ref 0))",
+                if pragma.is_empty() { "remove the `val`" } else { "Ref" },
+            ),
+        ] {
+            let message = complaint(&format!("{pragma} {text}"));
+            assert_one_mistake(message.split("\n\n").next().unwrap(), &[expected]);
+            assert!(!message.contains("swapped") && !message.contains("split"), "{message}");
+        }
+    }
+    assert_one_mistake(&complaint("#![typed] (concat [\"x\"] [\"y\"])"), &["too many arguments"]);
+}
+
+#[test]
+fn a_missing_argument_is_blamed_where_it_is_missing() {
+    let own = "(define (add a b) (+ a b))";
+    for (call, function, shape) in [
+        ("(min n)", "min", "(min a b)"),
+        ("(add n)", "add", "(add a b)"),
+        ("(compare n)", "compare", "(compare a b)"),
+    ] {
+        for user in [
+            "(map (lambda (r) (+ r.v 1)) (map g [1, 2]))",
+            "(sum (map .v (map g [1, 2])))",
+            "(+ 1 (g 1).v)",
+        ] {
+            let text = format!("#![typed] {own}\n(define (g n) (v: {call}))\n{user}");
+            let error = Program::parse(&text).unwrap_err();
+            let place = error.location().unwrap();
+            assert_eq!((place.line(), place.column()), (2, 19), "{error}");
+            assert_one_mistake(
+                &error.to_string(),
+                &[&format!("`{function}` takes 2 arguments"), shape],
+            );
+        }
+    }
+}

@@ -5,8 +5,9 @@ use crate::heap::Heap;
 use crate::heap::view::View;
 use crate::heap::word::Word;
 use crate::runtime::print::abbreviate;
-use minilisp_syntax::ast::{Core, NodeId, Raise};
+use minilisp_syntax::ast::{Core, Node, NodeId, Raise};
 use minilisp_syntax::diagnostic::{closest_of_few, count, excerpt, listing, printable};
+use minilisp_syntax::language::misuse::{CONCAT, STRING_IS_NO_LIST, what_it_takes};
 use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::print::surface::{call_form, name_of};
 use std::fmt;
@@ -75,7 +76,7 @@ fn how_to_take_apart(view: View<'_>) -> Option<&'static str> {
         View::Function => {
             "a call needs parentheses of its own, as in `(f (tail l))`, and all its arguments"
         }
-        View::Str(_) => "a string is no list: `(split \"\" s)` gives its characters",
+        View::Str(_) => STRING_IS_NO_LIST,
         View::Dict => "a dictionary is no list: `(entries d)` gives its pairs",
         View::Record(..) => "take a field of a record with `r.name`",
         View::Variant(..) => "take a variant apart with `match`",
@@ -153,8 +154,15 @@ pub fn not_a_function(
         let message = format!(
             "too many arguments: {name} takes {takes}, and gives `{found}`, which is no function to apply to `{argument}`"
         );
-        return Error::of_rule(Rule::AppErr, message)
-            .with_help(Some("remove the argument, or check the parentheses"));
+        let is_concat = form.is_some_and(|(core, (head, _))| {
+            matches!(core.node(head), Node::Prelude(_)) && name_of(core, head) == Some(CONCAT)
+        });
+        let help = if is_concat {
+            what_it_takes(CONCAT)
+        } else {
+            Some("remove the argument, or check the parentheses")
+        };
+        return Error::of_rule(Rule::AppErr, message).with_help(help);
     }
     let help = match heap.view(function) {
         View::Variant(..) => "a tag is no function; write `(lambda (x) (:Some x))`",

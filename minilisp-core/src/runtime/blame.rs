@@ -4,8 +4,12 @@
 use crate::code::unit::Unit;
 use crate::error::callers::Caller;
 use crate::error::{Detail, Error, ErrorKind, Location};
-use minilisp_syntax::ast::{Binary, Node, NodeId};
+use minilisp_syntax::ast::{Binary, Node, NodeId, Unary};
 use minilisp_syntax::diagnostic::excerpt;
+use minilisp_syntax::language::misuse::{
+    NEEDLESS_VAL, STRING_IS_NO_LIST, joins_lists, what_it_takes,
+};
+use minilisp_syntax::language::rule::Rule;
 use minilisp_syntax::print::surface::{call_form, name_of};
 
 /// A node of a unit's own core.
@@ -38,6 +42,8 @@ impl Scene<'_> {
         if let (Some(place), None) = (self.place, error.location()) {
             if self.is_in_prelude {
                 in_terms_of_call(&mut error, place);
+            } else if error.rule() == Some(Rule::RefErr) && reads_too_early(place) {
+                error = error.with_help(Some(NEEDLESS_VAL));
             }
             error = error.or_at(&place.unit.core, place.node);
         }
@@ -87,6 +93,12 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
         let shape = format!("write `({} {})`", function.name, parameters.join(" "));
         // How to call a function inside the prelude is of no use here.
         let inner_help = help.take().filter(|help| !help.starts_with("write `("));
+        if let Some(advice) = what_it_takes(&function.name) {
+            let is_helpful =
+                |help: &String| !(joins_lists(&function.name) && help == STRING_IS_NO_LIST);
+            let more = inner_help.filter(is_helpful).map(|help| format!("\n{help}"));
+            return *help = Some(format!("{advice}{}", more.unwrap_or_default()));
+        }
         *help = Some(match (inner_help, parameters.len()) {
             (help, 1) => help.unwrap_or(shape),
             (None, _) => format!("check the order of the arguments: {shape}; are they swapped?"),
@@ -96,6 +108,17 @@ fn in_terms_of_call(error: &mut Error, Spot { unit, node }: Spot<'_>) {
                 )
             }
         });
+    }
+}
+
+/// Whether the operand that must be a reference is written as `(val x)`.
+fn reads_too_early(Spot { unit, node }: Spot<'_>) -> bool {
+    match unit.core.node(node) {
+        Node::Binary(Binary::Assign, operand, _)
+        | Node::Unary(Unary::Val | Unary::Input, operand) => {
+            matches!(unit.core.node(operand), Node::Unary(Unary::Val, _))
+        }
+        _ => false,
     }
 }
 

@@ -21,6 +21,13 @@ impl Checker<'_> {
         conflict: Conflict,
     ) -> Diagnostic {
         let mut printer = Printer::new(self.store, MAX_TYPE_LENGTH);
+        if let Some(call) = self.partial_call_behind(conflict).filter(|call| call.node != id) {
+            return self.missing_argument(
+                &call,
+                id,
+                &self.describe(&mut printer, conflict.expected),
+            );
+        }
         let (core, span) = (self.core, self.core.span(id));
         // Inside a field or a tag, only that part is shown.
         let within = conflict.within.map(|step| match step {
@@ -29,6 +36,7 @@ impl Checker<'_> {
                 format!(" in `:{}`", excerpt(self.store.name(name)))
             }
         });
+        let is_within = within.is_some();
         let (expectation, found) = match within {
             Some(_) => (Expectation { ty: conflict.expected, ..expectation }, conflict.found),
             None => (expectation, found),
@@ -113,12 +121,14 @@ impl Checker<'_> {
         };
         mistake.help = (self
             .advice_on_kinds(expectation.reason, conflict)
+            .or(self.advice_on_call(id, expectation, found))
             .or(self.advice(expectation, found)))
         .map(str::to_owned)
         .or(is_inner.then(inner));
         if let Reason::Argument(function) = expectation.reason
-            && let Some(question) =
-                self.swapped_arguments(function, expectation.ty, found).filter(|_| !is_inner)
+            && let Some(question) = self
+                .swapped_arguments(function, expectation.ty, found)
+                .filter(|_| !is_inner && !is_within)
         {
             let otherwise =
                 mistake.help.take().filter(|_| matches!(core.node(id), Node::Apply(..)));

@@ -10,6 +10,7 @@ use crate::ast::recursion::components;
 use crate::ast::{Binder, Node, NodeId, Part, Raise, Unary};
 use crate::desugar::Sugar;
 use crate::diagnostic::Diagnostic;
+use crate::language::misuse::{CONCAT, what_it_takes};
 
 impl Checker<'_> {
     pub(super) fn infer(&mut self, id: NodeId, expectation: Expectation) {
@@ -183,6 +184,9 @@ impl Checker<'_> {
         if arguments.is_empty() {
             return self.tasks.push(Goal::Check(function, expectation));
         }
+        if self.refuse_concat_of_several(id, function, &arguments) {
+            return;
+        }
         let mut ty = self.variable(function);
         self.check(function, ty, Reason::Inferred);
         for (given, (call, argument)) in
@@ -194,6 +198,28 @@ impl Checker<'_> {
             ty = result;
         }
         self.tasks.push(Goal::Found(id, ty, expectation));
+    }
+
+    /// `(concat a b)` is one mistake, whatever is wrong with each argument.
+    fn refuse_concat_of_several(
+        &mut self,
+        call: NodeId,
+        function: NodeId,
+        arguments: &[(NodeId, NodeId)],
+    ) -> bool {
+        let core = self.core;
+        let is_concat = matches!(core.node(function), Node::Prelude(index) if &*core.prelude[index as usize].name == CONCAT);
+        if !is_concat || arguments.len() < 2 {
+            return false;
+        }
+        let mistake = Diagnostic::new(core.span(call), "too many arguments");
+        self.mistakes
+            .push(Diagnostic { help: what_it_takes(CONCAT).map(str::to_owned), ..mistake });
+        for &(_, argument) in arguments.iter().rev() {
+            let ty = self.variable(argument);
+            self.check(argument, ty, Reason::Inferred);
+        }
+        true
     }
 
     /// `(Z (lambda (f) value))`, typed as `Z` types it but explained as the `letrec` it was.

@@ -160,3 +160,23 @@ fn a_missing_argument_is_blamed_where_it_is_missing() {
         }
     }
 }
+
+#[test]
+fn a_mistake_of_the_hosts_has_no_place_in_the_script() {
+    let builder = Script::builder().pragma(Pragma::Typed);
+    for (builder, expected) in [
+        (
+            builder.clone().define("note", |value: minilisp::Value| value),
+            "the host's function `note`",
+        ),
+        (builder.clone().define("two words", 1), "`two words` cannot be defined"),
+        (builder.pragma(Pragma::AllowUnbound), "exclude each other"),
+    ] {
+        let error = builder.parse("rules.lisp", "(define (f n) n)").unwrap_err();
+        let shown = format!("{error} {}", error.without_values());
+        assert!(
+            error.location().is_none() && shown.contains(expected) && !shown.contains(":1"),
+            "{shown}"
+        );
+    }
+}

@@ -80,8 +80,10 @@ impl<'a> Messages<'a> {
                 )
             }
             Report::Refused(refusal) => {
-                let listed =
-                    refusal.diagnostics.iter().map(|diagnostic| Message::of(kind, diagnostic));
+                let listed = refusal.diagnostics.iter().map(move |diagnostic| Message {
+                    place: refusal.has_places().then_some(diagnostic.span),
+                    ..Message::of(kind, diagnostic)
+                });
                 let omitted =
                     refusal.omitted_note().map(|note| Message { kind, ..Message::plain(&note) });
                 Self::new(listed.chain(omitted), &refusal.sources)

@@ -1,5 +1,5 @@
 use super::includes::{FilesRead, confined_loader};
-use super::{Embed, Error, Options, Trace, UNNAMED, Value, files};
+use super::{Embed, Error, Options, Trace, UNNAMED, Value, ValueKind, files};
 use crate::api::evaluate;
 use crate::code::unit::Unit;
 use crate::convert::embed::sealed;
@@ -17,7 +17,7 @@ use minilisp_syntax::front::{Checked, Front, warnings};
 use minilisp_syntax::language::builtins::is_reserved;
 use minilisp_syntax::language::pragma::{EXCLUSION, Pragma};
 use minilisp_syntax::reader::as_name;
-use minilisp_syntax::source::{Position, Source, SourceId, Span};
+use minilisp_syntax::source::Source;
 use minilisp_syntax::types::{Builder, Environment, Inference, Shape, Type};
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -99,11 +99,7 @@ impl Interpreter {
         let mut interpreter = Self::new();
         interpreter.pragmas.extend(pragmas);
         if interpreter.is_typed() && interpreter.pragmas.contains(&Pragma::AllowUnbound) {
-            return Err(refuse(
-                "#![typed] #![allow(unbound)]",
-                EXCLUSION,
-                "an unbound name has no type; leave one of them out",
-            ));
+            return Err(refuse(EXCLUSION, "an unbound name has no type; leave one of them out"));
         }
         Ok(interpreter)
     }
@@ -130,7 +126,7 @@ impl Interpreter {
     ) -> Result<(), Error> {
         let Some(normal) = as_name(name).filter(|name| !is_reserved(name) && name != "_") else {
             let help = "a name starts with a letter, goes on with letters, digits and `_ - ? ! * + / < > =`, and is not reserved";
-            return Err(refuse(name, &format!("`{}` cannot be defined", excerpt(name)), help));
+            return Err(refuse(&format!("`{}` cannot be defined", excerpt(name)), help));
         };
         let normal = Arc::<str>::from(normal);
         if self.is_typed() {
@@ -140,17 +136,12 @@ impl Interpreter {
                 && self.types.define_with(normal.clone(), |types| type_of(&value, types));
             if !is_typed_by_value {
                 if shape.is_vague() {
-                    let help = "give data whose dictionaries each have one type of key and of value, or a function whose result has a standard or a derived type";
-                    return Err(refuse(
-                        name,
-                        &format!("the type of `{}` is not known", excerpt(name)),
-                        help,
-                    ));
+                    return Err(unknown_type(name, value.kind()));
                 }
                 self.types.define(normal.clone(), &shape);
             }
         }
-        self.has_rust_functions |= value.kind() == super::ValueKind::Function;
+        self.has_rust_functions |= value.kind() == ValueKind::Function;
         self.bind(normal.clone(), value);
         self.host_names.insert(normal);
         Ok(())
@@ -397,14 +388,27 @@ fn type_of(data: &Value, types: &mut Builder<'_>) -> Option<Type> {
     })
 }
 
-/// A refusal of something that Rust code passed, shown as `text`.
-fn refuse(text: &str, message: &str, help: &str) -> Error {
-    let span =
-        Span { end: Position { line: 2, column: 1 }, ..Span::point(SourceId(0), Position::START) };
-    Error::refused(Refusal::of(
-        Diagnostic::new(span, message).help(help),
-        vec![Source::new(UNNAMED, text)],
-    ))
+/// A refusal of something that Rust code passed.
+fn refuse(message: &str, help: &str) -> Error {
+    Error::refused(Refusal::without_place(message, help))
+}
+
+/// Under `#![typed]`, for something that the host defines.
+fn unknown_type(name: &str, kind: ValueKind) -> Error {
+    let name = excerpt(name);
+    if kind == ValueKind::Function {
+        refuse(
+            &format!(
+                "the result type of the host's function `{name}` is not known, and `#![typed]` needs it"
+            ),
+            "change that Rust function: let it return a standard or a derived type, and not a `Value` or a type that is converted by hand",
+        )
+    } else {
+        refuse(
+            &format!("the type of the host's `{name}` is not known, and `#![typed]` needs it"),
+            "give data whose dictionaries each have one type of key and of value",
+        )
+    }
 }
 
 /// The globals, and those of them that are the host's.

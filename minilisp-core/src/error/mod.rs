@@ -99,13 +99,15 @@ impl Error {
     }
 
     /// The expression that failed, or the first mistake of a refusal. An error inside the
-    /// prelude points at a call that led there. A conversion outside any program has no place.
+    /// prelude points at a call that led there. A conversion outside any program has no place, and
+    /// nor has a mistake in what the host defines.
     #[must_use]
     pub fn location(&self) -> Option<Location> {
         match &*self.0 {
             Detail::Refused(refusal, _) => refusal
                 .diagnostics
                 .first()
+                .filter(|_| refusal.has_places())
                 .map(|mistake| Location::new(refusal.source_of(mistake.span), mistake.span)),
             Detail::Run { place, .. } => {
                 place.as_ref().map(|(source, span)| Location::new(source, *span))

@@ -37,6 +37,9 @@ impl fmt::Display for Redacted {
         match &*self.0.0 {
             Detail::Refused(refusal, _) => {
                 let lines = refusal.diagnostics.iter().map(|mistake| {
+                    if !refusal.has_places() {
+                        return format!("error: {}", mistake.message);
+                    }
                     let place = Location::new(refusal.source_of(mistake.span), mistake.span);
                     format!("error: {} at {place}", mistake.message)
                 });

@@ -5,7 +5,7 @@ mod spelling;
 
 pub use spelling::{closest, closest_of_few};
 
-use crate::source::{Lines, Source, Span};
+use crate::source::{Lines, Position, Source, SourceId, Span};
 
 /// A refusal lists this many mistakes and counts the rest.
 const MAX_LISTED: usize = 100;
@@ -170,6 +170,17 @@ pub struct Refusal {
 impl Refusal {
     pub fn of(diagnostic: Diagnostic, sources: Vec<Source>) -> Self {
         Self { diagnostics: vec![diagnostic], omitted: 0, sources }
+    }
+
+    /// For a mistake of the host's, which is in no text.
+    pub fn without_place(message: &str, help: &str) -> Self {
+        let nowhere = Span::point(SourceId(0), Position::START);
+        Self::of(Diagnostic::new(nowhere, message).help(help), Vec::new())
+    }
+
+    /// If not, its spans mean nothing.
+    pub fn has_places(&self) -> bool {
+        !self.sources.is_empty()
     }
 
     pub fn source_of(&self, span: Span) -> &Source {

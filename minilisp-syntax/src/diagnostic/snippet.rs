@@ -19,7 +19,10 @@ impl<'a> Snippets<'a> {
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> String {
-        let mut text = format!("{}\n{}", diagnostic.message, self.place(diagnostic.span));
+        let mut text = diagnostic.message.clone();
+        if !self.sources.is_empty() {
+            text += &format!("\n{}", self.place(diagnostic.span));
+        }
         if let Some(related) = &diagnostic.related {
             text += &format!("\nnote: {}\n{}", related.message, self.place(related.span));
         }

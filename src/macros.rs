@@ -89,8 +89,9 @@ macro_rules! minilisp_fn {
 }
 
 /// Makes a `#[test]` function of each `(test name expression expected)`,
-/// `(test-error name expression Rule)`, `(test-output name expression ["line", ...])`, `(test-term name expression term)`
-/// and `(test-random name ((x generator) ...) expression expected)`.
+/// `(test-error name expression Rule)`, `(test-output name expression ["line", ...])`,
+/// `(test-term name expression term)` and
+/// `(test-random name ((x generator) ...) expression expected)`.
 ///
 /// A test sees the pragmas and definitions above it, and takes attributes such as `#[ignore]`.
 /// It fails after 50,000,000 steps, or as many as `#[max_steps(N)]` says. `#[within(1e-9)]` lets floats differ,

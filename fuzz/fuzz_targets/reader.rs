@@ -25,7 +25,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Outline::of(source.text.as_deref().unwrap_or_default());
     minilisp_syntax::front::entries(&source);
     let limits = Options::new().max_steps(200).max_memory(1 << 13);
-    if let Ok(normal) = cli_support::term(source).and_then(|term| term.normalize_with(limits)) {
+    if let Ok(normal) =
+        cli_support::term(source, |_, _| {}).and_then(|term| term.normalize_with(limits))
+    {
         let reduced = normal.eta_reduce();
         assert_eq!(Term::parse(&reduced.to_string()).unwrap(), reduced);
     }

@@ -80,7 +80,7 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self, mistakes: &mut Diagnostics) -> Option<(Token<'a>, Span)> {
         loop {
-            self.take_while(is_space);
+            let starts_line = self.take_while(is_space).contains('\n') || self.at.column == 1;
             self.token_start = self.at;
             let first = self.rest.chars().next()?;
             if first == ';' || self.rest.starts_with("//") {
@@ -91,6 +91,11 @@ impl<'a> Lexer<'a> {
                 {
                     self.hidden_forms.push(self.span());
                 }
+            } else if starts_line && let Some(mark) = other_languages::hash_comment(self.rest) {
+                self.advance(mark.len());
+                let message = format!("a comment starts with `;`, not `{}`", excerpt(mark));
+                mistakes.push(self.respelt(message, "write `;`"));
+                self.skip_line();
             } else if self.rest.starts_with("/*") {
                 if !self.skip_block_comment() {
                     let start = self.token_start;

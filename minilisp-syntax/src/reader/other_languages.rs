@@ -79,3 +79,9 @@ pub fn hides_form(comment: &str) -> bool {
         comment.strip_prefix(';').and_then(|rest| rest.split(';').next()).unwrap_or("").trim();
     step.starts_with('(') && step.ends_with([')', ']'])
 }
+
+/// The marks that start a line of comment in Python, if `line` starts so.
+pub fn hash_comment(line: &str) -> Option<&str> {
+    let words = line.strip_prefix('#')?.trim_start_matches('#');
+    words.starts_with(' ').then(|| &line[..line.len() - words.len()])
+}

@@ -101,6 +101,30 @@ fn a_mistake_that_no_test_reaches_costs_nothing_and_is_noted() {
 }
 
 #[test]
+fn a_bracket_at_the_end_does_not_hide_the_definitions_after_a_missing_one() {
+    for unclosed in ["(double 1", "(define (unused n) (+ n 1)", "(define (unused n) [(+ n"] {
+        let marked = mark("balanced", TESTS, &[unclosed, DOUBLE, SIGN, LAST_ONE, "(double 2))"]);
+        marked.assert(&["passed"; 3]);
+        assert!(marked.notes.contains("unclosed"), "{}", marked.notes);
+    }
+    let lines = ["(define (double n) (* 2 n)", SIGN, LAST_ONE, ")"];
+    mark("balanced", TESTS, &lines).assert(&["unclosed `(`", "passed", "passed"]);
+}
+
+#[test]
+fn inner_definitions_need_no_indentation() {
+    for (start, end) in
+        [("", ""), ("(let (k 1)", ")"), ("(let go ((k 1))", ")"), ("((λ (k)", ") 1)")]
+    {
+        let inner = ["(define two 2)", "(define (times a b) (* a b))", "(times two n)"].join("\n");
+        let lines = ["(define (double n)", start, &inner, end, ")", SIGN, LAST_ONE];
+        let marked = mark("flat", TESTS, &lines);
+        marked.assert(&["passed"; 3]);
+        assert_eq!(marked.notes, "[]");
+    }
+}
+
+#[test]
 fn the_neighbours_of_a_faulty_function_still_see_one_another() {
     let lines = [
         "(define (double n) (twice n))",

@@ -1,7 +1,7 @@
 //! Reads a student's file to its end, past the mistakes at which reading usually stops.
 
 use super::lexer::Token;
-use super::{Forms, Reader};
+use super::{Forms, Reader, SyntaxId};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Position, Source, Span};
 
@@ -33,6 +33,32 @@ impl Reader {
     /// Reports something at the top level that belongs inside brackets.
     pub(super) fn between_forms(&mut self, mistake: Diagnostic) {
         if self.is_lenient { self.mistakes.push(mistake) } else { self.give_up(mistake) }
+    }
+
+    /// A definition that starts at the margin, where none may stand, shows that a bracket is missing
+    /// above it. Students often balance that by one at the end of the file, which would leave all
+    /// the definitions between them inside one form.
+    pub(super) fn abandon_groups_around_definition(&mut self) {
+        let [.., outer, definition] = &self.open[self.abandoned..] else { return };
+        let is_head = definition.first_item + 1 == self.items.len();
+        if is_head
+            && definition.span.start.column <= self.open[0].span.start.column
+            && !self.may_precede_definition(&self.items[outer.first_item..definition.first_item])
+        {
+            self.abandoned = self.open.len() - 1;
+        }
+    }
+
+    /// Whether these items of a form end in the start of a body, or in another definition.
+    fn may_precede_definition(&self, items: &[SyntaxId]) -> bool {
+        let tree = &self.tree;
+        let head = items.first().and_then(|&head| tree.word(head));
+        match (head, items) {
+            (Some("define" | "lambda" | "λ" | "let" | "let*" | "letrec"), [_, _]) => true,
+            (Some("let"), &[_, name, _]) if tree.word(name).is_some() => true,
+            (_, &[.., last]) => tree.form(last).is_some_and(|(head, _)| head == "define"),
+            (_, []) => false,
+        }
     }
 
     fn stops_early(&self, text: &str, origin: Span) -> bool {

@@ -49,6 +49,8 @@ pub struct Reader {
     /// A comma or a label between the forms does not stop it.
     is_lenient: bool,
     misfits: recovery::Misfits,
+    /// So many of the open groups have lost their closing brackets, and no later one is theirs.
+    abandoned: usize,
     /// The place of each comment, if a tool has asked for all that can be known. Then the forms
     /// are given even if reading has stopped.
     pub comments: Option<Vec<Span>>,
@@ -182,7 +184,8 @@ impl Reader {
 
     pub fn close(&mut self, bracket: Bracket, span: Span) {
         self.end_prefix();
-        let Some(mut group) = self.open.pop_if(|group| group.bracket == bracket) else {
+        let is_own = self.open.len() > self.abandoned;
+        let Some(mut group) = self.open.pop_if(|group| is_own && group.bracket == bracket) else {
             return self.close_misfit(bracket, span);
         };
         self.note_indexing(&group, span);
@@ -228,7 +231,12 @@ impl Reader {
                 Token::Integer(text) => self.integer(text, span),
                 Token::Bool(value) => self.atom(Syntax::Bool(value), span),
                 Token::Float(value) => self.atom(Syntax::Float(value), span),
-                Token::Name(name) => self.named(Syntax::Name, name, span),
+                Token::Name(name) => {
+                    self.named(Syntax::Name, name, span);
+                    if self.is_lenient && name == "define" {
+                        self.abandon_groups_around_definition();
+                    }
+                }
                 Token::Tag(name) => self.named(Syntax::Tag, name, span),
                 Token::Label(name) => self.named(Syntax::Label, name, span),
                 Token::Field(name) => self.field(name, span),

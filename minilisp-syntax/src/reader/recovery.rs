@@ -27,6 +27,10 @@ impl Misfits {
 impl Reader {
     /// A closing bracket that does not close the innermost group.
     pub(super) fn close_misfit(&mut self, bracket: Bracket, span: Span) {
+        // It makes up for one that is missing above, so the form that it follows is not to blame.
+        if self.abandoned > 0 && self.abandoned == self.open.len() {
+            return;
+        }
         if self.misfits.mistakes.is_empty() {
             self.misfits.earlier_mistakes = self.mistakes.listed_mut().len();
         }
@@ -43,11 +47,13 @@ impl Reader {
                 .related(group.span, format!("the `{opened}` is here"));
         self.misfits.mistakes.push(mistake.help(format!("close it with `{expected}`")));
         let fitting = self.open.iter().rposition(|group| group.bracket == bracket);
+        let fitting = fitting.filter(|&fitting| fitting >= self.abandoned);
         self.close_quietly(fitting.unwrap_or(self.open.len() - 1), span);
     }
 
     /// Closes groups at `end` until so many are left open.
     pub(super) fn close_quietly(&mut self, left_open: usize, end: Span) {
+        self.abandoned = self.abandoned.min(left_open);
         let mistakes = std::mem::take(&mut self.mistakes);
         while self.open.len() > left_open
             && let Some(group) = self.open.last_mut()
@@ -62,6 +68,7 @@ impl Reader {
 
     /// At the end of a source, closes what is open, and reports each damaged form once.
     pub(super) fn recover(&mut self, origin: Span) {
+        self.abandoned = 0;
         if self.open.is_empty() && self.misfits.mistakes.is_empty() && !self.broken {
             return;
         }

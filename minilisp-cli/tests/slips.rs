@@ -90,6 +90,7 @@ fn a_mistake_that_no_test_reaches_costs_nothing_and_is_noted() {
         ("(define (+ a b) a)", "the operator `+` is reserved"),
         ("(define (unused x) (x - 0))", "written infix"),
         ("(double '(1))", "no quotation"),
+        ("#![include(\"lib.lisp\")]", "so this one is ignored at hw.lisp:2:1"),
         ("# (define (sign n) 0)", "a comment starts with `;`, not `#`"),
         ("Exercise: signs, by Ann", "a label belongs in a record"),
         ("/* old\n(define (sign n) 1)\n*/ (define greeting \"hello)", "unclosed string"),

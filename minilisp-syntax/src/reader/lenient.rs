@@ -1,7 +1,7 @@
 //! Reads a student's file to its end, past the mistakes at which reading usually stops.
 
 use super::lexer::Token;
-use super::{Forms, Reader, SyntaxId};
+use super::{Forms, Reader, Syntax, SyntaxId};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Position, Source, Span};
 
@@ -27,7 +27,20 @@ impl Reader {
         }
         let forms = self.finish(origin);
         self.is_lenient = false;
+        self.report_late_pragmas(&forms.items);
         forms
+    }
+
+    /// Nobody else would, since only the definitions are taken from the rest of the file.
+    fn report_late_pragmas(&mut self, forms: &[SyntaxId]) {
+        let is_pragma = |form: &&SyntaxId| matches!(self.tree.get(**form), Syntax::Pragma(_));
+        for &late in forms.iter().skip_while(is_pragma).filter(is_pragma) {
+            let mistake = Diagnostic::new(
+                self.tree.span(late),
+                "a pragma must come before the first form, so this one is ignored",
+            );
+            self.mistakes.push(mistake.help("move it to the start of the file"));
+        }
     }
 
     /// Reports something at the top level that belongs inside brackets.

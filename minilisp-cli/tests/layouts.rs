@@ -259,3 +259,18 @@ fn an_answer_that_was_typed_online_is_read_and_a_file_wins_over_it() {
     let canvas = [("ann_106_text.html", &*page), ("bob_LATE_107_link.html", "<a href=\"x\">x</a>")];
     mark("typed", &canvas, &[]).assert(&["ann 106 ✓", "bob 107 ·"], &[]);
 }
+
+#[test]
+fn a_program_wins_over_a_report_that_quotes_it() {
+    let report = format!("My answer:\n```\n{WRONG}\n```");
+    let export = [("ann/README.md", &*report), ("ann/hw.lisp", RIGHT), ("bob/hw.lisp", WRONG)];
+    mark("quoted", &export, &[]).assert(&["ann ✓", "bob ·"], &[]);
+}
+
+#[test]
+fn an_include_may_double_its_backslashes() {
+    let main = r#"#![include("lib\\twice.lisp")] (define double twice)"#;
+    let twice = "(define (twice n) (* 2 n))";
+    let export = [("ann/main.lisp", main), ("ann/lib/twice.lisp", twice), ("bob/hw.lisp", WRONG)];
+    mark("backslashes", &export, &[]).assert(&["ann ✓", "bob ·"], &[]);
+}

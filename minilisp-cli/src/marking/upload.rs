@@ -203,8 +203,8 @@ impl Upload {
                 _ => {
                     let rivals =
                         if outermost.is_empty() { candidates.iter().collect() } else { outermost };
-                    if let Some(latest) = self.latest(&rivals) {
-                        return Ok(latest);
+                    if let Some(best) = self.latest(&rivals).or_else(|| beside_reports(&rivals)) {
+                        return Ok(best);
                     }
                     let files = listing(rivals.iter().map(|candidate| &candidate.source.name));
                     return Err(format!(
@@ -300,7 +300,7 @@ impl Upload {
         parts.pop();
         for part in written.split(['/', '\\']) {
             match part {
-                "." => {}
+                "" | "." => {}
                 ".." => _ = parts.pop()?,
                 _ => parts.push(part),
             }
@@ -316,6 +316,18 @@ impl Upload {
             self.texts.get(self.texts.keys().filter(|name| *name != includer).find(is_renamed)?)
         })
     }
+}
+
+/// The only one that is no report, since a report may quote the program.
+fn beside_reports<'a>(rivals: &[&Candidate<'a>]) -> Option<&'a Source> {
+    let mut others = rivals.iter().filter(|rival| !is_report(&rival.source.name));
+    let first = others.next()?;
+    others.next().is_none().then_some(first.source)
+}
+
+fn is_report(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+    name.starts_with("readme") || name.ends_with(".md") || name.ends_with(".tex")
 }
 
 /// A name, and what it may have been before Canvas or a browser made it unique: `lib-1.lisp`,

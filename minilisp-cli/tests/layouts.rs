@@ -168,6 +168,25 @@ fn blackboard_has_receipts_and_several_attempts() {
 }
 
 #[test]
+fn blackboard_puts_a_typed_answer_in_its_receipt() {
+    let receipt = |answer: &str| {
+        format!(
+            "Name: A (a)\r\n\r\nSubmission Field:\r\n{answer}\r\n\r\nComments:\r\n{WRONG}\r\n\r\nFiles:\r\n"
+        )
+    };
+    let none = receipt("There is no student submission text data for this assignment.");
+    let export = [
+        ("HW_ann_attempt_2026-01-15-10-30-00.txt", &*receipt(WRONG)),
+        ("HW_ann_attempt_2026-01-16-10-30-00.txt", &receipt(&format!("<p>{RIGHT}</p>"))),
+        ("HW_bob_attempt_2026-01-15-10-30-00.txt", &receipt(RIGHT)),
+        ("HW_bob_attempt_2026-01-16-10-30-00.txt", &none),
+        ("HW_cy_attempt_2026-01-15-10-30-00.txt", &receipt(RIGHT)),
+        ("HW_cy_attempt_2026-01-15-10-30-00_main.lisp", WRONG),
+    ];
+    mark("receipts", &export, &[]).assert(&["ann ✓", "bob ✓", "cy ·"], &["a later upload"]);
+}
+
+#[test]
 fn brightspace_gives_the_latest_of_a_file() {
     let export = [
         ("123-456 - Ann Lee - Jan 15, 2026 1030 AM - main.lisp", WRONG),

@@ -46,6 +46,7 @@ pub struct Content {
 enum Place {
     Disk(PathBuf),
     Zip(ZipArchive<Cursor<Arc<[u8]>>>, usize),
+    Memory(Arc<str>),
 }
 
 impl Content {
@@ -53,6 +54,10 @@ impl Content {
     pub fn on_disk(path: &Path) -> Self {
         let size = path.metadata().map_or(0, |metadata| metadata.len());
         Self { size, place: Place::Disk(path.to_owned()) }
+    }
+
+    pub fn of_text(text: &str) -> Self {
+        Self { size: text.len() as u64, place: Place::Memory(text.into()) }
     }
 
     pub fn file(&self) -> Option<&Path> {
@@ -67,6 +72,7 @@ impl Content {
             Place::Zip(mut archive, index) => {
                 archive.by_index(index)?.take(length).read_to_end(&mut bytes)?
             }
+            Place::Memory(text) => text.as_bytes().take(length).read_to_end(&mut bytes)?,
         };
         if bytes.len() as u64 > self.size {
             Err(io::Error::other("it is larger than it says"))

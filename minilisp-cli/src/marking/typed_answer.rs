@@ -27,6 +27,14 @@ pub fn is_html(file: &str) -> bool {
     file.ends_with(".html") || file.ends_with(".htm")
 }
 
+/// The answer in one of Blackboard's receipts, if that is in English.
+pub fn in_receipt(receipt: &str) -> Option<&str> {
+    let (_, rest) = receipt.split_once("\nSubmission Field:")?;
+    let answer = rest.rsplit_once("\nComments:").map_or(rest, |(answer, _)| answer).trim();
+    let is_empty = answer.is_empty() || answer.starts_with("There is no student submission text");
+    (!is_empty).then_some(answer)
+}
+
 /// With a line for each line that the student saw, so that a comment ends where it did.
 pub fn text_of(html: &str) -> String {
     let mut emitter = DefaultEmitter::default();

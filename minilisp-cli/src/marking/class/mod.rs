@@ -5,9 +5,11 @@ mod top_level;
 
 use super::archive::{self, Content, Listing};
 use super::labels::{Label, Role, Timestamp};
+use super::typed_answer;
 use crate::arguments::ExportLayout;
 use layout::{Name, Reading, plain_students};
 use minilisp_syntax::diagnostic::count;
+use minilisp_syntax::source::MAX_SOURCE_BYTES;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use top_level::{Container, Kind, TopEntry};
@@ -140,7 +142,10 @@ impl Class {
         let receipts = labels.iter().flatten().filter(|label| label.role == Role::Receipt).count();
         if receipts > 0 {
             let receipts = count(receipts, "`.txt` receipt");
-            self.notes.push(format!("{} wrote {receipts}, and those are left out", self.layout));
+            self.notes.push(format!(
+                "{} wrote {receipts}; all but an answer under `Submission Field:` is left out",
+                self.layout
+            ));
         }
     }
 
@@ -149,7 +154,11 @@ impl Class {
         let mut files = Vec::new();
         for &(entry, Label { role, uploaded, .. }) in entries {
             match (role, &entry.kind) {
-                (Role::Receipt, _) => {}
+                (Role::Receipt, Kind::File(receipt)) => {
+                    let answer = OwnFile::typed_into(receipt, uploaded);
+                    files.extend(answer.map(|file| (entry.name.clone(), file)));
+                }
+                (Role::Receipt, Kind::Folder(_)) => {}
                 (Role::Work(name), Kind::File(content)) => {
                     let file =
                         OwnFile { name: name.to_owned(), content: content.clone(), uploaded };
@@ -195,6 +204,12 @@ impl OwnFile {
             Some(Self { name: entry.path.join("/"), content: entry.content.clone()?, uploaded })
         };
         entries.iter().filter_map(file).collect()
+    }
+
+    fn typed_into(receipt: &Content, uploaded: Option<Timestamp>) -> Option<Self> {
+        let bytes = receipt.read(MAX_SOURCE_BYTES as u64).ok()?;
+        let content = Content::of_text(typed_answer::in_receipt(&String::from_utf8_lossy(&bytes))?);
+        Some(Self { name: "Submission Field.html".to_owned(), content, uploaded })
     }
 }
 

@@ -95,6 +95,25 @@ fn a_spanish_worksheet_of_moodle_gets_its_points() {
 }
 
 #[test]
+fn work_that_no_test_could_judge_is_never_a_silent_zero() {
+    let export = [
+        ("leeann_101_9001_a.lisp", RIGHT),
+        ("leeann_101_9002_b.lisp", WRONG),
+        ("kimbo_102_9003_a.lisp", "#![include(\"gone.lisp\")] (define (double n) n)"),
+        ("roedi_103_9004_a.pdf", "%PDF-1.4\0\0"),
+    ];
+    fill("unjudged", &export, with_points(CANVAS, "", "").as_bytes(), "Homework 1").assert(
+        &with_points(CANVAS, "", "0"),
+        &[
+            "leeann (101): it is ambiguous which file",
+            "Lee, Ann (101), on line 4, has no file to mark",
+            "cannot include `gone.lisp`",
+            "roedi (103): cannot read `a.pdf`",
+        ],
+    );
+}
+
+#[test]
 fn a_gradebook_of_canvas_gets_its_points() {
     for column in ["Homework 1 (4711)", "homework 1"] {
         fill("canvas", &CANVAS_EXPORT, with_points(CANVAS, "", "1.00").as_bytes(), column).assert(

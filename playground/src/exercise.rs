@@ -4,7 +4,7 @@ use crate::{TESTS, analysed, answer, limits, new_front, no_files, setting_of, sh
 use minilisp_core::cli_support::{self, Audience, testing::DEFAULT_MAX_STEPS};
 use minilisp_syntax::front::Submission;
 use minilisp_syntax::source::Source;
-use minilisp_viewer::marking::{Bench, Marked, Outcome, Planned, Reason, Replay, Suite};
+use minilisp_viewer::marking::{Bench, Marked, Planned, Reason, Replay, Suite};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -46,7 +46,7 @@ pub fn test(program: &str, tests: &str) -> String {
 
 fn report(tests: &[Planned<'_>], Marked { outcome, notes }: &Marked) -> Value {
     let text = |reason: &Reason| shortened(reason.for_student.clone(), MAX_REASON);
-    let unloaded = if let Outcome::Unloaded(reason) = outcome { Some(text(reason)) } else { None };
+    let unloaded = outcome.obstacle().map(text);
     let result = |(index, planned): (usize, &Planned<'_>)| {
         let failure = outcome.failure(index);
         let reason = failure.filter(|_| unloaded.is_none()).map(text);

@@ -3,7 +3,6 @@
 use super::marks::{Marks, as_json};
 use super::output::heading;
 use minilisp_syntax::diagnostic::printable;
-use minilisp_viewer::marking::Outcome;
 use serde_json::json;
 use std::fmt::Write;
 
@@ -64,11 +63,7 @@ fn escaped(text: &str) -> String {
 
 /// Gradescope's `results.json`.
 pub fn gradescope(marks: &Marks<'_>) -> String {
-    let unloaded = if let Outcome::Unloaded(reason) = &marks.outcome {
-        Some(&reason.for_student)
-    } else {
-        None
-    };
+    let unloaded = marks.outcome.obstacle().map(|reason| &reason.for_student);
     let tests = marks.results().map(|(planned, failure)| {
         json!({
             "name": planned.test.name,

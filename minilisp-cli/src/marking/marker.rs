@@ -37,7 +37,7 @@ impl<'a> Marker<'a> {
                 notes.extend(marked.notes);
                 marked.outcome
             }
-            Err(problem) => Outcome::Unloaded(Reason::plain(&problem)),
+            Err(problem) => Outcome::NoProgram(Reason::plain(&problem)),
         };
         Marks { student: Some(student), tests: self.tests, outcome, notes }
     }

@@ -103,7 +103,8 @@ impl Report {
             Self::Overview => output::reasons(marks, out)?,
             Self::Json => output::json(marks, out)?,
             Self::Csv | Self::Gradebook => {
-                for note in &marks.notes {
+                let obstacle = marks.outcome.obstacle().map(|reason| &reason.line);
+                for note in marks.notes.iter().chain(obstacle) {
                     report::note(&format!("{}: {note}", output::heading(marks)), false);
                 }
             }

@@ -58,6 +58,8 @@ pub struct Marked {
 }
 
 pub enum Outcome {
+    /// None of the student's files can be taken for the submission, so a person has to look at them.
+    NoProgram(Reason),
     /// No test could be run.
     Unloaded(Reason),
     /// For each planned test, why it failed.
@@ -73,8 +75,16 @@ struct Loaded {
 impl Outcome {
     pub fn failure(&self, test: usize) -> Option<&Reason> {
         match self {
-            Self::Unloaded(reason) => Some(reason),
+            Self::NoProgram(reason) | Self::Unloaded(reason) => Some(reason),
             Self::Judged(failures) => failures[test].as_ref(),
+        }
+    }
+
+    /// Why no test was run.
+    pub fn obstacle(&self) -> Option<&Reason> {
+        match self {
+            Self::NoProgram(reason) | Self::Unloaded(reason) => Some(reason),
+            Self::Judged(_) => None,
         }
     }
 }

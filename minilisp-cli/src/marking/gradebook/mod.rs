@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use matching::Matching;
 use minilisp_syntax::diagnostic::{count, excerpt};
 use minilisp_syntax::source::encoding::{DecodeError, Encoding, read_as_saved};
+use minilisp_viewer::marking::Outcome;
 use sheet::{Sheet, number_in};
 use std::fs::File;
 use std::path::Path;
@@ -82,6 +83,12 @@ impl Gradebook {
                 let old = row.get(sheet.points_column);
                 if sheet.platform == ExportLayout::Canvas && old.eq_ignore_ascii_case(EXCUSED) {
                     notes.push(format!("{}, is excused, and stays so", sheet.describe(person)));
+                    continue;
+                }
+                if let Outcome::NoProgram(_) = marks.outcome {
+                    let person = sheet.describe(person);
+                    notes
+                        .push(format!("{person}, has no file to mark, so the cell stays as it is"));
                     continue;
                 }
                 if !old.is_empty() && number_in(old) != Some(marks.points()) {

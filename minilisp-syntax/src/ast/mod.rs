@@ -18,6 +18,11 @@ pub struct NodeId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Binder(pub u32);
 
+/// Whether sugar has made up this name of a binder. No program can write such a name.
+pub fn is_made_up(name: &str) -> bool {
+    name.ends_with('\'')
+}
+
 /// A start and a length in [`Core::lists`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeList(pub u32, pub u32);

@@ -3,7 +3,7 @@
 use super::Front;
 use super::written_pragma::{Written, parse};
 use crate::ast::recursion::components;
-use crate::ast::{Binder, Core, Node, NodeId};
+use crate::ast::{Binder, Node, NodeId, is_made_up};
 use crate::desugar::{Desugared, Sugar, predefined_names};
 use crate::diagnostic::{Diagnostic, closest, excerpt};
 use crate::language::builtins::Special;
@@ -96,7 +96,8 @@ impl Front {
         }
         for (id, binder) in recursive_uses(program) {
             let place = program.core.span(id);
-            if !self.is_submitted(place) || is_sugars_own(&program.core, binder) {
+            // `while` and `rec` are recursive in the core, but have words of their own to be forbidden by.
+            if !self.is_submitted(place) || is_made_up(program.core.name(binder)) {
                 continue;
             }
             let name = excerpt(program.core.name(binder));
@@ -128,11 +129,6 @@ fn forbiddable_names() -> impl Iterator<Item = &'static str> {
     predefined_names().filter(|name| {
         !matches!(Special::named(name), Some(Special::Define | Special::Else | Special::Arrow))
     })
-}
-
-/// `while` and `rec` are recursive in the core, but have words of their own to be forbidden by.
-fn is_sugars_own(core: &Core, binder: Binder) -> bool {
-    core.name(binder).ends_with('\'')
 }
 
 /// Each use of a name inside its own value, or inside that of another name in its cycle.

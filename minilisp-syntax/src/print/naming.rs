@@ -1,6 +1,7 @@
 //! Chooses the names that a term is printed with: the source's own, except where one would
 //! capture another.
 
+use crate::ast::is_made_up;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -47,7 +48,7 @@ pub fn choose(wanted: &[Arc<str>], events: &[Event]) -> Vec<Arc<str>> {
                     let captures = uses
                         .and_then(|uses| uses.get(uses.partition_point(|&used| used < at)))
                         .is_some_and(|&used| used < ends[at]);
-                    if captures || wanted[binder].ends_with('\'') {
+                    if captures || is_made_up(&wanted[binder]) {
                         chosen[binder] = fresh.name(&wanted[binder]);
                     } else {
                         same_name.push(binder);

@@ -1,7 +1,7 @@
 //! What the core still shows of how a program was written: its calls, the names of its
 //! functions, and the text of its forms.
 
-use crate::ast::{Core, Node, NodeId, Unary};
+use crate::ast::{Core, Node, NodeId, Unary, is_made_up};
 use crate::collections::IndexedMap;
 use crate::reader::outline::on_one_line;
 use crate::source::{Position, Span};
@@ -193,7 +193,7 @@ pub fn call_form(core: &Core, apply: NodeId) -> (NodeId, usize) {
 pub fn name_of(core: &Core, id: NodeId) -> Option<&str> {
     match core.node(id) {
         Node::Var(binder) | Node::Unbound(binder) => {
-            Some(core.name(binder)).filter(|name| !name.ends_with('\''))
+            Some(core.name(binder)).filter(|name| !is_made_up(name))
         }
         Node::Prelude(index) => Some(&core.prelude[index as usize].name),
         Node::Library(function) => Some(function.row().name),

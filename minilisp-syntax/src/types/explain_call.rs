@@ -6,7 +6,7 @@ use super::expectation::{Expectation, Reason};
 use super::store::{Kind, Store, Type};
 use super::unify::Conflict;
 use crate::ast::library::Function;
-use crate::ast::{Core, Node, NodeId, Unary};
+use crate::ast::{Core, Node, NodeId, Unary, is_made_up};
 use crate::collections::IndexedMap;
 use crate::diagnostic::{Diagnostic, count, excerpt};
 use crate::language::misuse::{NEEDLESS_VAL, what_it_takes};
@@ -115,7 +115,7 @@ impl Checker<'_> {
             format!("too few arguments: `{name}` takes {takes}, and here it has {}", call.given);
         // Sugar names a pattern, with a name that the user has not seen.
         let shown = |parameter: &&str| {
-            if parameter.ends_with('\'') { "…".to_owned() } else { excerpt(parameter) }
+            if is_made_up(parameter) { "…".to_owned() } else { excerpt(parameter) }
         };
         let parameters: Vec<_> = call.parameters.iter().map(shown).collect();
         let shape = excerpt(&format!("({name} {})", parameters.join(" ")));

@@ -211,11 +211,15 @@ pub fn listing(names: impl ExactSizeIterator<Item: AsRef<str>>) -> String {
 /// Cuts program text to a length that suits a message.
 pub fn excerpt(text: &str) -> String {
     const MAX_CHARS: usize = 60;
-    let mut short: String = text.chars().take(MAX_CHARS).map(printable).collect();
-    if text.chars().nth(MAX_CHARS).is_some() {
-        short.push('…');
+    for_terminal(&cut_after(text, MAX_CHARS))
+}
+
+/// With `…` in place of what is cut.
+pub fn cut_after(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
     }
-    short
 }
 
 /// Makes each character [`printable`].

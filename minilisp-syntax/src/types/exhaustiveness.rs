@@ -7,7 +7,7 @@
 
 use super::store::{Kind, Store, Type};
 use crate::ast::{Core, Node, NodeId};
-use crate::diagnostic::excerpt;
+use crate::diagnostic::{cut_after, excerpt};
 use crate::reader::literals::quoted;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -293,10 +293,7 @@ impl<'a> Search<'a> {
 
 fn excerpt_of_value(text: String) -> String {
     const LONGEST: usize = 200;
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
-    }
+    cut_after(&text, LONGEST)
 }
 
 fn form_of(core: &Core, case: Node) -> Form<'_> {

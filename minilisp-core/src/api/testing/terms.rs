@@ -5,6 +5,7 @@ use super::{Audience, Block, Case};
 use crate::api::{Error, Term};
 use minilisp_syntax::ast::{Core, Node, NodeId};
 use minilisp_syntax::desugar::SLIP;
+use minilisp_syntax::diagnostic::cut_after;
 use minilisp_syntax::source::Span;
 
 pub enum TermFailure {
@@ -21,13 +22,7 @@ pub enum TermFailure {
 impl TermFailure {
     pub fn describe(&self, audience: Audience) -> String {
         const MAX_CHARS: usize = 2000;
-        let shown = |term: &Term| {
-            let text = term.to_string();
-            match text.char_indices().nth(MAX_CHARS) {
-                Some((end, _)) => format!("{}…", &text[..end]),
-                None => text,
-            }
-        };
+        let shown = |term: &Term| cut_after(&term.to_string(), MAX_CHARS);
         match self {
             Self::Slip(_) => "a definition that it uses has a mistake".to_owned(),
             Self::NoNormalForm(error) if error.rule().is_none() => error.describe(audience),

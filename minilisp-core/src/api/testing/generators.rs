@@ -68,6 +68,11 @@ fn bounds<T: FromValue + PartialOrd>(
     }
 }
 
+/// The integer of a range that is nearest to zero.
+pub fn goal_of(range: &RangeInclusive<i128>) -> i128 {
+    0.clamp(*range.start(), *range.end())
+}
+
 impl Generator {
     /// From the data that the front end has made of a generator.
     pub fn of(data: &Value) -> Result<Self, String> {
@@ -183,7 +188,7 @@ impl Generator {
 
     pub fn simplest(&self) -> Sample {
         match self {
-            Self::Integers(range) => Sample::Integer(0.clamp(*range.start(), *range.end())),
+            Self::Integers(range) => Sample::Integer(goal_of(range)),
             Self::Floats(range) => Sample::Float(0_f64.clamp(*range.start(), *range.end())),
             Self::Just(_) => Sample::Parts(Vec::new()),
             Self::OneOf(choices) => Sample::Chosen(0, choices[0].simplest().into()),

@@ -4,7 +4,7 @@
 //! tried. So the candidates come in the order of their promise: bold steps on one part, then steps on
 //! several parts together, and last a search among small numbers.
 
-use super::generators::{Generator, Sample};
+use super::generators::{Generator, Sample, goal_of};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::iter::{empty, once, successors};
 use std::ops::RangeInclusive;
@@ -103,11 +103,6 @@ fn with_simpler_part<'a>(
 
 fn halvings(distance: u128) -> impl Iterator<Item = u128> {
     successors(Some(distance), |step| Some(step / 2)).take_while(|&step| step != 0)
-}
-
-/// The integer of a range that is nearest to zero.
-fn goal_of(range: &RangeInclusive<i128>) -> i128 {
-    0.clamp(*range.start(), *range.end())
 }
 
 /// The integer that is so far from `goal`, on the side of `integer`.

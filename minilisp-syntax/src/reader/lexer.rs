@@ -80,7 +80,7 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self, mistakes: &mut Diagnostics) -> Option<(Token<'a>, Span)> {
         loop {
-            let starts_line = self.take_while(is_space).contains('\n') || self.at.column == 1;
+            let space = self.take_while(is_space);
             self.token_start = self.at;
             let first = self.rest.chars().next()?;
             if first == ';' || self.rest.starts_with("//") {
@@ -91,7 +91,9 @@ impl<'a> Lexer<'a> {
                 {
                     self.hidden_forms.push(self.span());
                 }
-            } else if starts_line && let Some(mark) = other_languages::hash_comment(self.rest) {
+            } else if let Some(mark) = other_languages::hash_comment(self.rest)
+                && (space.contains('\n') || self.at.column == 1)
+            {
                 self.advance(mark.len());
                 let message = format!("a comment starts with `;`, not `{}`", excerpt(mark));
                 mistakes.push(self.respelt(message, "write `;`"));
